@@ -1,0 +1,49 @@
+"""Canonical JSON: the one spelling of a document that is hashed, and a reader with no surprises."""
+
+import hashlib
+import json
+from typing import Any, NoReturn
+
+from fairdraw_common.errors import Malformed
+
+Document = dict[str, Any]
+"""A JSON object with ASCII keys and no floats."""
+
+
+def encode(document: object) -> bytes:
+    """Sorted keys, no spaces, UTF-8: RFC 8785, for the documents that we hash."""
+    text = json.dumps(document, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+    try:
+        return text.encode()
+    except UnicodeEncodeError:
+        raise Malformed("the text holds a lone surrogate") from None
+
+
+def digest(document: object) -> str:
+    return hashlib.sha256(encode(document)).hexdigest()
+
+
+def decode(data: bytes) -> Any:
+    """Parse JSON, refusing what parsers disagree on: repeated keys, floats and NaN."""
+    try:
+        return json.loads(
+            data.decode(),
+            object_pairs_hook=_without_repeats,
+            parse_float=_refuse_number,
+            parse_constant=_refuse_number,
+        )
+    except RecursionError:
+        raise Malformed("the JSON is nested too deeply") from None
+    except ValueError as error:
+        raise Malformed(f"not valid JSON: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
+    document = dict(pairs)
+    if len(document) != len(pairs):
+        raise Malformed("a JSON key is repeated")
+    return document
+
+
+def _refuse_number(text: str) -> NoReturn:
+    raise Malformed(f"{text[:20]} is not an integer")

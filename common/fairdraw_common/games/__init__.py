@@ -1,0 +1,1 @@
+"""Coalitional games: one file a kind."""

@@ -1,0 +1,61 @@
+"""What a player may be called, in a game and on a roster."""
+
+import difflib
+import unicodedata
+from collections.abc import Sequence
+
+from fairdraw_common.errors import BadInput
+
+MAX_PLAYERS = 1000
+MAX_NAME_LENGTH = 200
+
+# Controls, surrogates and line breaks would let a name rewrite the terminal that shows it.
+_UNPRINTABLE = {"Cc", "Cs", "Zl", "Zp"}
+_REORDERS_TEXT = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def lookalike_key(name: str) -> str:
+    """Equal for names that differ only in case, spacing or invisible characters."""
+    folded = unicodedata.normalize("NFKC", name).casefold()
+    return "".join(c for c in folded if not c.isspace() and unicodedata.category(c) != "Cf")
+
+
+def check_names(names: Sequence[str]) -> None:
+    if not 1 <= len(names) <= MAX_PLAYERS:
+        raise BadInput(f"there must be 1 to {MAX_PLAYERS} players, not {len(names)}")
+    seen: dict[str, str] = {}
+    for name in names:
+        if len(name) > MAX_NAME_LENGTH:
+            raise BadInput(f"the name {name[:20]!r}… is over {MAX_NAME_LENGTH} characters")
+        if any(map(_is_unprintable, name)):
+            raise BadInput(f"the name {name!r} holds a control character")
+        key = lookalike_key(name)
+        if not key:
+            raise BadInput("a player's name is blank")
+        if seen.get(key) == name:
+            raise BadInput(f"the player {name!r} is repeated")
+        if key in seen:
+            raise BadInput(f"the names {seen[key]!r} and {name!r} differ only in case or spacing")
+        seen[key] = name
+
+
+def index_of(name: str, names: Sequence[str]) -> int:
+    if name in names:
+        return names.index(name)
+    close = difflib.get_close_matches(name, names, n=1)
+    hint = f"did you mean {close[0]!r}?" if close else f"the players are {listed(names)}"
+    raise BadInput(f"there is no player {name!r}; {hint}")
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def printable(text: str) -> str:
+    """Text from elsewhere, made safe for a terminal."""
+    return "".join(ascii(c)[1:-1] if c != "\n" and _is_unprintable(c) else c for c in text)
+
+
+def _is_unprintable(character: str) -> bool:
+    return unicodedata.category(character) in _UNPRINTABLE or character in _REORDERS_TEXT

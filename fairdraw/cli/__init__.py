@@ -1,0 +1,26 @@
+"""The `fairdraw` command. One file a command; each imports what it needs only when it runs."""
+
+import sys
+
+import typer
+
+from fairdraw.cli import shell
+from fairdraw_common.errors import BadInput, FairdrawError, InvalidTranscript, LedgerFault
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+@app.callback()
+def fairdraw() -> None:
+    """Split a gain or a cost by Shapley value among parties who distrust each other."""
+
+
+def main() -> None:
+    try:
+        app(prog_name="fairdraw")
+    except FairdrawError as error:
+        shell.tell(f"error: {error}")
+        if isinstance(error, BadInput):
+            sys.exit(shell.EXIT_BAD_INPUT)
+        invalid = isinstance(error, InvalidTranscript | LedgerFault)
+        sys.exit(shell.EXIT_INVALID if invalid else shell.EXIT_INCOMPLETE)

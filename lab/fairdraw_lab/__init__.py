@@ -1,0 +1,1 @@
+"""Experiments without a network: the optimal adversary, the simulator, the figures."""

@@ -1,0 +1,1 @@
+"""The networked player, honest or not."""

@@ -1,0 +1,1 @@
+"""The two services: the ledger and the evaluator."""
