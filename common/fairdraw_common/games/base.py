@@ -7,6 +7,7 @@ integers that count multiples of `unit`. A fact that a game cannot derive is Non
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
@@ -24,7 +25,30 @@ Orders = NDArray[np.integer[Any]]
 """Samples × players. A row lists the players from first to last."""
 
 Marginals = NDArray[Any]
-"""Samples × players, by player. A signed integer type, or Python integers where 2⁶² is too small."""
+"""Samples × players, by player. 64-bit integers, or Python integers where 2⁶² is too small."""
+
+Bounds = tuple[tuple[Fraction, Fraction], ...]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Why a game is not monotone, supermodular or submodular.
+
+    Not monotone: `player` adds less than nothing to `coalition`. Not supermodular (submodular): it
+    adds less (more) once `other` has joined `coalition`.
+    """
+
+    player: int
+    coalition: frozenset[int]
+    other: int | None = None
+
+
+Verdict = Literal[True] | Counterexample | None
+"""The property holds, fails on this counterexample, or is not known."""
+
+
+def _holds(verdict: Verdict) -> bool | None:
+    return None if verdict is None else verdict is True
 
 
 class Game(ABC):
@@ -58,21 +82,37 @@ class Game(ABC):
         return None
 
     @cached_property
-    def marginal_bounds(self) -> tuple[tuple[Fraction, Fraction], ...] | None:
+    def marginal_bounds(self) -> Bounds | None:
         """For each player, bounds (low, high) on what it adds to any coalition."""
         return None
 
     @cached_property
-    def monotone(self) -> bool | None:
+    def monotonicity(self) -> Verdict:
         return None
+
+    @cached_property
+    def supermodularity(self) -> Verdict:
+        return None
+
+    @cached_property
+    def submodularity(self) -> Verdict:
+        return None
+
+    @cached_property
+    def monotone(self) -> bool | None:
+        return _holds(self.monotonicity)
 
     @cached_property
     def supermodular(self) -> bool | None:
-        return None
+        return _holds(self.supermodularity)
 
     @cached_property
     def submodular(self) -> bool | None:
-        return None
+        return _holds(self.submodularity)
+
+    def adds(self, player: int, coalition: Collection[int]) -> Fraction:
+        """The marginal contribution of a player to a coalition that lacks it."""
+        return self.value({*coalition, player}) - self.value(coalition)
 
     def interchangeable(self, first: int, second: int) -> bool:
         """True only if swapping the two is known to change no coalition's value."""

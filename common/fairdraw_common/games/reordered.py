@@ -1,0 +1,80 @@
+"""A game with its players numbered in another order."""
+
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from fairdraw_common import canonical
+from fairdraw_common.games.base import Bounds, Counterexample, Game, Marginals, Orders, Verdict
+
+Fact = TypeVar("Fact")
+
+
+class Reordered(Game):
+    """Made by `Game.in_order`. Every fact comes from the original."""
+
+    def __init__(self, original: Game, players: Sequence[str]) -> None:
+        super().__init__(players, original.sense)
+        self.original = original
+        number = {name: index for index, name in enumerate(original.players)}
+        self._there = [number[name] for name in players]
+
+    @property
+    def unit(self) -> Fraction:
+        return self.original.unit
+
+    def value(self, coalition: Collection[int]) -> Fraction:
+        return self.original.value([self._there[player] for player in coalition])
+
+    def marginals(self, orders: Orders) -> Marginals:
+        there = np.array(self._there, dtype=np.int16)
+        return self.original.marginals(there.take(orders)).take(there, axis=1)
+
+    def document(self) -> canonical.Document:
+        return self.original.document()
+
+    @cached_property
+    def digest(self) -> str:
+        return self.original.digest
+
+    @cached_property
+    def shapley(self) -> tuple[Fraction, ...] | None:
+        return self._each(self.original.shapley)
+
+    @cached_property
+    def marginal_bounds(self) -> Bounds | None:
+        return self._each(self.original.marginal_bounds)
+
+    @cached_property
+    def monotonicity(self) -> Verdict:
+        return self._renumbered(self.original.monotonicity)
+
+    @cached_property
+    def supermodularity(self) -> Verdict:
+        return self._renumbered(self.original.supermodularity)
+
+    @cached_property
+    def submodularity(self) -> Verdict:
+        return self._renumbered(self.original.submodularity)
+
+    def interchangeable(self, first: int, second: int) -> bool:
+        return self.original.interchangeable(self._there[first], self._there[second])
+
+    def in_order(self, players: Sequence[str]) -> Game:
+        return self if tuple(players) == self.players else self.original.in_order(players)
+
+    def _each(self, facts: tuple[Fact, ...] | None) -> tuple[Fact, ...] | None:
+        return None if facts is None else tuple(facts[player] for player in self._there)
+
+    def _renumbered(self, verdict: Verdict) -> Verdict:
+        if not isinstance(verdict, Counterexample):
+            return verdict
+        here = {there: player for player, there in enumerate(self._there)}
+        return Counterexample(
+            here[verdict.player],
+            frozenset(here[member] for member in verdict.coalition),
+            None if verdict.other is None else here[verdict.other],
+        )

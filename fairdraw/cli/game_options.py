@@ -1,0 +1,97 @@
+"""The options that name a game, and the code of a Python game."""
+
+from contextlib import AbstractContextManager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from fairdraw.cli.shell import Progress
+
+if TYPE_CHECKING:
+    from fairdraw_common.games.base import Game
+
+
+def _file_option(help: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=help, metavar=metavar, rich_help_panel="Reading the game file")
+
+
+def _python_option(help: str, metavar: str, **limits: Any) -> Any:
+    return typer.Option(help=help, metavar=metavar, rich_help_panel="Python games", **limits)
+
+
+@dataclass(frozen=True)
+class UtilityOptions:
+    utility: Annotated[
+        str | None,
+        _python_option(
+            "The function that values a coalition; MODULE may be a .py file.", "MODULE:FUNCTION"
+        ),
+    ] = None
+    jobs: Annotated[
+        int,
+        _python_option("Processes that compute values; 0 for one a core.", "N", min=0, max=1024),
+    ] = 1
+    scheduler: Annotated[
+        str | None, _python_option("Compute values on this Dask cluster.", "ADDRESS")
+    ] = None
+    cache: Annotated[
+        Path | None,
+        _python_option("Keep computed values in this file, for later runs too.", "FILE"),
+    ] = None
+
+    def evaluating(
+        self,
+        game: "Game",
+        *,
+        progress: Progress | None = None,
+        publish_to: Path | None = None,
+        published: Path | None = None,
+        spot_check: int | None = None,
+    ) -> AbstractContextManager["Game"]:
+        """The game, ready to be evaluated. See `fairdraw.utility.evaluating`."""
+        from contextlib import nullcontext
+
+        return nullcontext(game)
+
+
+@dataclass(frozen=True)
+class GameOptions:
+    game: Annotated[
+        Path, typer.Argument(metavar="GAME", help="A game file: JSON, CSV, TSV or xlsx.")
+    ]
+    kind: Annotated[
+        str | None,
+        _file_option(
+            "What the file holds, where its header does not say: table, vector, synergy, paths, "
+            "voting, airport or bankruptcy.",
+            "KIND",
+        ),
+    ] = None
+    sense: Annotated[
+        Literal["gain", "cost"] | None, _file_option("Whether the values are gains or costs.")
+    ] = None
+    order: Annotated[
+        Literal["size", "binary"] | None, _file_option("The order of a bare vector of values.")
+    ] = None
+    quota: Annotated[
+        str | None, _file_option("The weight that wins, for a list of weights.", "NUMBER")
+    ] = None
+    estate: Annotated[
+        str | None, _file_option("What there is to share, for a list of claims.", "NUMBER")
+    ] = None
+    decimal: Annotated[
+        Literal["point", "comma"] | None,
+        _file_option("The decimal mark, where a number such as 1,234 is ambiguous."),
+    ] = None
+    sheet: Annotated[str | None, _file_option("The sheet of a workbook.", "NAME")] = None
+    encoding: Annotated[
+        str | None, _file_option("The text encoding, if not Unicode or Windows-1252.", "NAME")
+    ] = None
+
+    def load(self, utility: UtilityOptions) -> "Game":
+        from fairdraw_common.readers import read_game
+
+        hints = asdict(self)
+        return read_game(hints.pop("game"), **hints)
