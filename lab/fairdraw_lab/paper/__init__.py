@@ -1,0 +1,1 @@
+"""The experiments of Chan, Kuang and Xue, as CSV files and figures."""

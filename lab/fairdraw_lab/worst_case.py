@@ -1,0 +1,76 @@
+"""The victim's expected share under the optimal attack on SeqPerm, and the samples it needs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from fairdraw_common.errors import BadInput
+from fairdraw_lab.progress import Progress, no_progress
+from fairdraw_lab.recurrence import Recurrence
+from fairdraw_lab.states import States
+
+_TIE = 1e-11
+"""A loss within this part of what ε allows counts as allowed: exact ties are common."""
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    samples: int
+    expected: float
+    error: float
+    """The most by which `expected` is off because the recurrence stopped early."""
+
+
+def after_samples(
+    states: States, budget: int, samples: int, progress: Progress = no_progress
+) -> WorstCase:
+    """The expected share after `samples` (T) samples, against `budget` (C) violations."""
+    recurrence = Recurrence(states, min(budget, samples * (states.players - 1)))
+    done = 0
+    for chunk in recurrence.unroll(samples):
+        done += len(chunk)
+        progress(done, samples)
+    error = recurrence.tolerance(chunk[-1]) if done < samples else 0.0
+    return _worst_case(states, samples, chunk[-1, -1], error)
+
+
+def least_samples(
+    states: States, goals: Sequence[tuple[int, Fraction]], progress: Progress = no_progress
+) -> list[WorstCase]:
+    """For each (budget, ε), the least T whose expected loss is at most ε·φ a sample."""
+    if states.scale == 0:
+        return [WorstCase(1, 0.0, 0.0) for _ in goals]
+    if not states.has_due:
+        raise BadInput(
+            "the victim's Shapley value is not positive, so no fraction of it can be promised. "
+            "Give --samples instead of --epsilon."
+        )
+    recurrence = Recurrence(states, max(budget for budget, _ in goals))
+    allowed = [float(epsilon) * states.shapley * (1 + _TIE) for _, epsilon in goals]
+    # A violation costs the victim at most the range of its marginal contributions.
+    most = math.ceil(recurrence.budget * np.ptp(states.graph.marginal) / min(allowed)) + 1
+    found: dict[int, WorstCase] = {}
+    done = 0
+    for chunk in recurrence.unroll(most):
+        samples = np.arange(done + 1, done + len(chunk) + 1)
+        for goal, (budget, _) in enumerate(goals):
+            met = np.flatnonzero(chunk[:, budget] <= allowed[goal] * samples)
+            if goal not in found and len(met):
+                found[goal] = _worst_case(states, int(samples[met[0]]), chunk[met[0], budget], 0.0)
+        done += len(chunk)
+        progress(done, most)
+        if len(found) == len(goals):
+            break
+    for goal, (budget, _) in enumerate(goals):
+        if goal not in found:
+            loss = chunk[-1, budget]
+            error = recurrence.tolerance(chunk[-1])
+            found[goal] = _worst_case(states, math.ceil(loss / allowed[goal]), loss, error)
+    return [found[goal] for goal in range(len(goals))]
+
+
+def _worst_case(states: States, samples: int, loss: float, error: float) -> WorstCase:
+    return WorstCase(samples, states.shapley - states.harm * float(loss) / samples, error)
