@@ -1,0 +1,11 @@
+"""How large a run may be. Every party refuses terms beyond these."""
+
+MAX_SAMPLES = 10**9
+MAX_BATCH = 10_000
+MAX_ENTRY_BYTES = 1 << 20
+MAX_BLOCK_BYTES = 32 << 20
+MAX_HEADER_BYTES = 64 << 20
+MAX_TRANSCRIPT_BYTES = 8 * 10**9
+MAX_TIMEOUT_MS = 30 * 24 * 3600 * 1000
+MIN_GRINDING_BITS = 80
+MAX_GRINDING_BITS = 256

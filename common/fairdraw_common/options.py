@@ -1,0 +1,175 @@
+"""From what a user asks for to the parameters of a run, with every default filled in."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Any
+
+from pydantic import ValidationError
+
+from fairdraw_common import limits
+from fairdraw_common.errors import BadInput
+from fairdraw_common.games.base import Game
+from fairdraw_common.parameters import Parameters
+from fairdraw_common.payouts import parse_pot
+from fairdraw_common.protocols import protocol_named
+from fairdraw_common.rules import rule_of
+from fairdraw_common.soundness import check_combination, check_game, check_parameters, most_lanes
+from fairdraw_common.wire import first_problem
+
+Number = int | float | str | Fraction | Decimal
+"""Read as written: 0.1 is exactly 1/10, and "60/19" is allowed."""
+
+_COMFORTABLE_BLOCK_BYTES = 1 << 20
+_SAMPLES_A_YEAR = 10**5 * 365 * 24 * 3600
+
+_CHOOSING = """\
+this game's Γ cannot be derived, so the guarantee needs one fact from you:
+  --range W   Any one player's marginal contributions lie within an interval of width W, in the
+              game's units. For a score from 0 to 1, W is at most 2; if no player ever lowers
+              the value, v(everyone) − v(nobody) will do. The error is then a fraction of W.
+  --gamma G   No player ever lowers the value, and none ever adds more than G times its Shapley
+              value. In a supermodular game the number of players will do. The error is then a
+              fraction of each player's own due."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The terms that a user can choose. Each is the command-line flag of the same name."""
+
+    protocol: str = "naive"
+    rule: str | None = None
+    epsilon: Number = "0.1"
+    delta: Number = "0.05"
+    budget: int | None = None
+    samples: int | None = None
+    max_samples: int | None = None
+    gamma: Number | None = None
+    range: Number | None = None
+    batch: int | None = None
+    punish: str = "transient"
+    bound: str = "paper"
+    grinding_bits: int | None = None
+    round_timeout: Number = 10
+    join_timeout: Number = 3600
+    patience: int = 6
+    pot: str | Decimal | None = None
+    private: bool = False
+
+
+def resolve(options: Options, game: Game) -> Parameters:
+    parameters = size_up(options, game)
+    if parameters.samples > limits.MAX_SAMPLES:
+        raise BadInput(_too_long(parameters, game))
+    check_parameters(parameters, len(game.players))
+    return parameters
+
+
+def size_up(options: Options, game: Game) -> Parameters:
+    """Like `resolve`, but a run too large to be allowed is sized and not refused."""
+    players = len(game.players)
+    draft = _draft(options, game)
+    check_combination(draft, players)
+    check_game(draft, game)
+    rule = rule_of(draft, players)
+    samples, batch = rule.threshold, options.batch
+    if batch is None and protocol_named(draft.protocol).one_lane_a_sample:
+        # One crash between commit and open then costs a player at most ε/2.
+        harmless = math.floor(draft.epsilon * samples / (2 * rule.tail.gamma))
+        batch = min(harmless, most_lanes(draft.protocol, players, _COMFORTABLE_BLOCK_BYTES))
+    max_samples = options.max_samples or max(samples, min(4 * samples, limits.MAX_SAMPLES))
+    sizes = {"samples": samples, "max_samples": max_samples, "batch": batch or 1}
+    return draft.model_copy(update=sizes)
+
+
+def exact(flag: str, number: Number) -> Fraction:
+    try:
+        above, slash, below = str(number).partition("/")
+        parts = [Decimal(above), Decimal(below if slash else 1)]
+        if all(part.is_finite() and abs(part.adjusted()) <= 305 and part >= 0 for part in parts):
+            return Fraction(parts[0]) / Fraction(parts[1])
+    except (InvalidOperation, ZeroDivisionError):
+        pass
+    raise BadInput(f"{flag} must be a positive number, such as 0.05 or 60/19, not {number!r}")
+
+
+def _draft(options: Options, game: Game) -> Parameters:
+    """All but the sizes, which need a rule to work them out."""
+    gamma, width = _scale(options, game)
+    fields: dict[str, Any] = {
+        "protocol": options.protocol,
+        "rule": _rule_name(options),
+        "bound": options.bound,
+        "punish": options.punish,
+        "sense": game.sense,
+        "epsilon": exact("--epsilon", options.epsilon),
+        "delta": exact("--delta", options.delta),
+        "gamma": gamma,
+        "range": width,
+        "budget": options.budget,
+        "grinding_bits": options.grinding_bits,
+        "samples": 1 if options.samples is None else options.samples,
+        "max_samples": 1 if options.max_samples is None else options.max_samples,
+        "batch": 1 if options.batch is None else options.batch,
+        "round_timeout_ms": math.ceil(1000 * exact("--round-timeout", options.round_timeout)),
+        "join_timeout_ms": math.ceil(1000 * exact("--join-timeout", options.join_timeout)),
+        "patience": options.patience,
+        "pot": _pot(options, game),
+        "private": options.private,
+    }
+    try:
+        return Parameters(**fields)
+    except ValidationError as error:
+        problem = first_problem(error).replace("_ms: ", " (in ms): ").replace("Input ", "")
+        raise BadInput("--" + problem.replace("_", "-")) from None
+
+
+def _rule_name(options: Options) -> str:
+    default = protocol_named(options.protocol).rules[0]
+    rule = options.rule or (default if options.samples is None else "fixed")
+    if rule == "fixed" and options.samples is None:
+        raise BadInput("--rule fixed needs --samples")
+    if rule != "fixed" and options.samples is not None:
+        raise BadInput(f"--rule {rule} works out the number of samples itself; leave out --samples")
+    return rule
+
+
+def _scale(options: Options, game: Game) -> tuple[Fraction | None, Fraction | None]:
+    """Γ for a relative guarantee, or else W for an additive one."""
+    if options.gamma is not None and options.range is not None:
+        raise BadInput("give --gamma or --range, not both")
+    if options.gamma is not None:
+        return exact("--gamma", options.gamma), None
+    if options.range is not None:
+        return None, exact("--range", options.range)
+    if game.gammas is not None:
+        gamma = max(game.gammas)
+        # Rounding up keeps the promise and the terms short.
+        short = gamma.denominator <= 10**6
+        return (gamma if short else Fraction(math.ceil(gamma * 10**6), 10**6)), None
+    if game.monotone is False and game.marginal_range is not None:
+        return None, game.marginal_range
+    raise BadInput(_CHOOSING)
+
+
+def _pot(options: Options, game: Game) -> str | None:
+    if options.pot is None:
+        return None
+    pot = parse_pot(str(options.pot))
+    if game.total == 0:
+        raise BadInput("--pot cannot be split in proportion to shares that sum to 0")
+    return f"{pot:f}"
+
+
+def _too_long(parameters: Parameters, game: Game) -> str:
+    years = parameters.samples // _SAMPLES_A_YEAR
+    duration = f": about {Decimal(years):.2g} years at 100,000 a second" if years else ""
+    cause = f"Γ = {float(parameters.gamma):.4g} and " if parameters.gamma else ""
+    exact_route = ", or take the exact values from `fairdraw game`" if game.shapley else ""
+    return (
+        f"with {cause}ε = {float(parameters.epsilon):g} this run needs "
+        f"{Decimal(parameters.samples):.3g} samples{duration}. The limit is "
+        f"{limits.MAX_SAMPLES:,}. Raise --epsilon, settle for an additive guarantee with --range, "
+        f"fix --samples{exact_route}"
+    )

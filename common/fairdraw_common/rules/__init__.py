@@ -1,0 +1,28 @@
+"""Stopping rules: one file a rule, and one line here."""
+
+from fairdraw_common.errors import BadInput
+from fairdraw_common.parameters import Parameters
+from fairdraw_common.rules.adaptive import Adaptive
+from fairdraw_common.rules.base import Rule
+from fairdraw_common.rules.expected import Expected
+from fairdraw_common.rules.fixed import Fixed
+from fairdraw_common.rules.honest import Honest
+from fairdraw_common.rules.known import Known
+from fairdraw_common.rules.seeded import Seeded
+from fairdraw_common.rules.unknown import Unknown
+
+RULES: dict[str, type[Rule]] = {
+    "fixed": Fixed,
+    "honest": Honest,
+    "known": Known,
+    "expected": Expected,
+    "unknown": Unknown,
+    "adaptive": Adaptive,
+    "seeded": Seeded,
+}
+
+
+def rule_of(parameters: Parameters, players: int) -> Rule:
+    if parameters.rule not in RULES:
+        raise BadInput(f"there is no rule {parameters.rule!r}; the rules are {', '.join(RULES)}")
+    return RULES[parameters.rule](parameters, players)

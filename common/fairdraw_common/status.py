@@ -1,0 +1,46 @@
+"""What the ledger says of its runs over REST. It is unsigned, and no guarantee rests on it."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from fairdraw_common.blocks import Kind
+
+State = Literal["joining", "running", "closed", "halted"]
+
+
+class _Answer(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, defer_build=True)
+
+
+class LedgerInfo(_Answer):
+    key: str
+    """The public key that terms must name."""
+
+
+class RunStatus(_Answer):
+    run: str
+    state: State
+    """`halted`: the ledger cannot store blocks, and goes on when it is started again."""
+    created: datetime
+    protocol: str
+    rule: str
+    private: bool
+    players: tuple[str, ...]
+    joined: tuple[str, ...]
+    """Who is connected now."""
+    waiting_for: tuple[str, ...]
+    round: int
+    """The open round, which is also the number of blocks so far."""
+    phase: Kind
+    samples: int
+    target: int
+    """The samples at which the run could end, as things stand."""
+
+
+class RunPage(_Answer):
+    runs: tuple[RunStatus, ...]
+    """Newest first."""
+    next: int | None
+    """The `start` of the next page, if there is one."""

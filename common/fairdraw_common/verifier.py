@@ -1,0 +1,127 @@
+"""Checks a transcript from first line to last, and works out the report from it alone.
+
+The obligations, numbered as in docs/protocol.md:
+
+ 1. The terms are well formed and sound, and are those of the run that the caller names.
+ 2. The game matches its digest and its roster, and suits the terms.
+ 3-7. Each block is next in line, signed, chained, in turn, and holds only signed entries (`Chain`).
+ 8. Openings are checked against commitments, and give the samples (`Machine`).
+ 9. A closing block ends the transcript.
+ 10. Whether the rule was met, the shares and the certificates are worked out afresh.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext, suppress
+
+from fairdraw_common.blocks import Block
+from fairdraw_common.chain import Chain
+from fairdraw_common.errors import BadInput, InvalidTranscript, LedgerFault, Malformed
+from fairdraw_common.evidence import Evidence, LedgerConvicted
+from fairdraw_common.games.base import Game, Marginals
+from fairdraw_common.protocols.base import Batch
+from fairdraw_common.report import Report
+from fairdraw_common.reporting import Missed, build_report
+from fairdraw_common.tally import Observer, Tally
+from fairdraw_common.terms import Terms
+from fairdraw_common.transcript import Header, lines_of
+
+Evaluating = Callable[[Game], AbstractContextManager[Game]]
+"""Readies a game for evaluation, such as by giving a `python` game its code."""
+
+
+class Audit:
+    """A verification in progress, fed one block at a time."""
+
+    def __init__(self, terms: Terms, game: Game, observer: Observer | None = None) -> None:
+        self.terms = terms
+        self.game = game.in_order(terms.names)
+        self.chain = Chain(terms)
+        self.tally = Tally(self.game, self.chain.machine.sampler.rule, observer)
+        self._missed: dict[int, Missed] = {}
+
+    def add(self, line: bytes) -> Batch | None:
+        """3 to 8. Return the batch that this block finished, if any."""
+        machine = self.chain.machine
+        try:
+            verified = self.chain.check(Block.decode(line))
+        except Malformed as error:
+            raise InvalidTranscript(f"block {machine.height}: {error}") from None
+        except LedgerFault as fault:
+            raise InvalidTranscript(str(fault)) from None
+        if verified.block.kind != "close":
+            for player in machine.due:
+                if player not in verified.payloads:
+                    first = Missed(machine.height, machine.phase)
+                    self._missed.setdefault(player, first).rounds += 1
+        batch = self.chain.append(verified)
+        if batch is not None:
+            self.tally.add(batch)
+        return batch
+
+    def report(self) -> Report:
+        """9 and 10."""
+        machine = self.chain.machine
+        if not machine.closed:
+            raise InvalidTranscript(
+                f"block {machine.height}: it is missing. The transcript has no closing block, so "
+                "it is truncated or the run has not ended"
+            )
+        return build_report(self.terms, self.game, machine, self.tally, self._missed)
+
+
+def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
+    """1 and 2."""
+    try:
+        header = Header.decode(line)
+        _pin(header.terms, run)
+        return header, header.checked_game()
+    except BadInput as error:
+        _weigh_if_evidence(line, run)
+        raise InvalidTranscript(f"line 1 (the terms, before block 0): {error}") from None
+
+
+def verify(
+    chunks: Iterable[bytes],
+    *,
+    run: bytes | None = None,
+    evaluating: Evaluating = nullcontext,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Report:
+    """Raise `InvalidTranscript` for a bad transcript, and `LedgerConvicted` for good evidence."""
+    lines = lines_of(chunks)
+    header, stored = read_header(_next_line(lines, "line 1") or b"", run)
+
+    def observe(before: int, marginals: Marginals) -> None:
+        if progress:
+            progress("Verifying", before, audit.chain.machine.sampler.target)
+
+    with evaluating(stored) as game:
+        audit = Audit(header.terms, game, observe)
+        while line := _next_line(lines, f"block {audit.chain.machine.height}"):
+            audit.add(line)
+        return audit.report()
+
+
+def _next_line(lines: Iterator[bytes], place: str) -> bytes | None:
+    try:
+        return next(lines, None)
+    except Malformed as error:
+        raise InvalidTranscript(f"{place}: {error}") from None
+
+
+def _pin(terms: Terms, run: bytes | None) -> None:
+    """Against colluders who put a key of their own under an honest player's name."""
+    if run is not None and terms.run != run:
+        raise InvalidTranscript(
+            f"line 1 (the terms, before block 0): these are the terms of run {terms.run.hex()}, "
+            f"not of {run.hex()}"
+        )
+
+
+def _weigh_if_evidence(line: bytes, run: bytes | None) -> None:
+    with suppress(Malformed):
+        evidence = Evidence.decode(line)
+        _pin(evidence.terms, run)
+        if charge := evidence.charge():
+            raise LedgerConvicted(evidence, charge)
+        raise BadInput("this evidence proves nothing against the ledger")
