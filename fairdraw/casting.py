@@ -1,0 +1,83 @@
+"""From names on a command line to a strategy and its plot."""
+
+import importlib
+import sys
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+
+from fairdraw_common.errors import BadInput, needs_extra
+from fairdraw_common.games.base import Game
+from fairdraw_common.names import index_of
+from fairdraw_common.options import Number, exact
+from fairdraw_common.parameters import Parameters
+from fairdraw_common.strategy import Plot, Strategy
+from fairdraw_player.adversaries import ADVERSARIES
+
+_OPTIMAL = "Plays the lab's computed worst case against seq. Needs --attack-budget."
+
+
+@dataclass(frozen=True)
+class Attack:
+    """Everyone but the victim and the `honest` players cheats, by the named adversary."""
+
+    adversary: str
+    _: KW_ONLY
+    victim: str
+    honest: Sequence[str] = ()
+    favour: str | None = None
+    budget: int | None = None
+    rate: Number | None = None
+    silent: bool = False
+
+
+def plot_of(attack: Attack, game: Game, parameters: Parameters) -> Plot:
+    """`game` must be in roster order."""
+    names = game.players
+    victim = index_of(attack.victim, names)
+    spared = {victim}
+    for text in attack.honest:
+        # A comma separates names unless it is part of one.
+        listed = [text] if text in names else [name.strip() for name in text.split(",")]
+        spared |= {index_of(name, names) for name in listed}
+    coalition = tuple(player for player in range(len(names)) if player not in spared)
+    if not coalition:
+        raise BadInput("every player is honest, so nobody is left to be the adversary")
+    if attack.budget is not None and not 0 <= attack.budget < 2**62:
+        raise BadInput(f"--attack-budget must be a count from 0, not {attack.budget}")
+    rate = None if attack.rate is None else exact("--attack-rate", attack.rate)
+    if rate is not None and rate > len(names):
+        raise BadInput("--attack-rate cannot exceed the number of players")
+    favour = None if attack.favour is None else index_of(attack.favour, names)
+    return Plot(game, parameters, coalition, victim, favour, attack.budget, rate)
+
+
+def strategy_named(name: str) -> type[Strategy]:
+    if name in ADVERSARIES:
+        return ADVERSARIES[name]
+    if name == "optimal":
+        with needs_extra("lab", "the optimal adversary"):
+            from fairdraw_lab.optimal import Optimal
+        return Optimal
+    if ":" not in name:
+        choices = ", ".join(descriptions())
+        raise BadInput(f"there is no adversary {name!r}; choose from {choices}, or module:Class")
+    strategy = _import(name)
+    if not (isinstance(strategy, type) and issubclass(strategy, Strategy)):
+        raise BadInput(f"{name} is not a subclass of fairdraw.Strategy")
+    return strategy
+
+
+def descriptions() -> dict[str, str]:
+    """One line for each built-in adversary."""
+    lines = {name: str(cls.__doc__).splitlines()[0] for name, cls in ADVERSARIES.items()}
+    return lines | {"optimal": _OPTIMAL}
+
+
+def _import(reference: str) -> object:
+    module, _, name = reference.rpartition(":")
+    sys.path.insert(0, str(Path.cwd()))
+    try:
+        return getattr(importlib.import_module(module), name)
+    except Exception as error:
+        raise BadInput(f"cannot load {reference}: {type(error).__name__}: {error}") from error

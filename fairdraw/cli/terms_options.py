@@ -1,0 +1,57 @@
+"""The flags that choose a run's terms."""
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from fairdraw_common.options import Options
+
+
+def _flag(help: str, metavar: str, default: str | bool = False) -> Any:
+    return typer.Option(help=help, metavar=metavar, show_default=default, rich_help_panel="Terms")
+
+
+@dataclass(frozen=True)
+class TermsOptions:
+    protocol: Annotated[str | None, _flag("naive, seq or seeded.", "NAME", "naive")] = None
+    rule: Annotated[
+        str | None,
+        _flag(
+            "When to stop: fixed, honest, known, expected, unknown, adaptive.", "NAME", "unknown"
+        ),
+    ] = None
+    epsilon: Annotated[str | None, _flag("The most that a player may lose.", "ε", "0.1")] = None
+    delta: Annotated[str | None, _flag("The odds that it loses more.", "δ", "0.05")] = None
+    budget: Annotated[int | None, _flag("Violations that known or expected allow for.", "C")] = None
+    samples: Annotated[int | None, _flag("Draw exactly this many (--rule fixed).", "R")] = None
+    max_samples: Annotated[int | None, _flag("Give up here.", "R", "4 × the rule's least")] = None
+    gamma: Annotated[
+        str | None, _flag("Largest marginal contribution ÷ Shapley value.", "Γ", "derived")
+    ] = None
+    range: Annotated[
+        str | None, _flag("Range of a marginal contribution, for an additive guarantee.", "W")
+    ] = None
+    batch: Annotated[int | None, _flag("Samples drawn in the same rounds.", "LANES")] = None
+    punish: Annotated[str | None, _flag("transient or perpetual.", "HOW", "transient")] = None
+    bound: Annotated[str | None, _flag("paper, or tight for fewer samples.", "NAME", "paper")] = (
+        None
+    )
+    grinding_bits: Annotated[
+        int | None, _flag("With seeded: also cover players left out of the seed.", "BITS")
+    ] = None
+    round_timeout: Annotated[str | None, _flag("How long a round waits.", "SECONDS", "10")] = None
+    join_timeout: Annotated[
+        str | None, _flag("How long the run waits for all to join.", "SECONDS", "3600")
+    ] = None
+    patience: Annotated[
+        int | None, _flag("Rounds that wait for a disconnected player.", "ROUNDS", "6")
+    ] = None
+    pot: Annotated[str | None, _flag("Money to split, such as 10000.00.", "AMOUNT")] = None
+
+    def options(self, **more: Any) -> "Options":
+        from fairdraw_common.options import Options
+
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        return Options(**(more | given))

@@ -1,0 +1,76 @@
+"""Where a run is: the invitation that names it, and how to reach its ledger."""
+
+import ipaddress
+import ssl
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from fairdraw_common.errors import BadInput
+from fairdraw_common.transcript import parse_run_id
+
+_RUNS = "/v1/runs/"
+
+
+@dataclass(frozen=True)
+class LedgerAddress:
+    url: str
+    ca_file: Path | None = None
+    """Certificates to trust in place of the system's."""
+
+    def __post_init__(self) -> None:
+        try:
+            parts = urlsplit(self.url)
+            valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        except ValueError:
+            valid = False
+        if not valid or not self.url.isprintable() or parts.query or parts.fragment:
+            raise BadInput(f"a ledger's address is like https://host:port, not {self.url!r}")
+        object.__setattr__(self, "url", parts.geturl().rstrip("/"))
+
+    @property
+    def is_loopback(self) -> bool:
+        """Proxy variables would otherwise apply even to this machine."""
+        host = urlsplit(self.url).hostname or ""
+        try:
+            return ipaddress.ip_address(host).is_loopback
+        except ValueError:
+            return host == "localhost"
+
+    @cached_property
+    def tls(self) -> ssl.SSLContext | None:
+        if not self.url.startswith("https"):
+            return None
+        try:
+            return ssl.create_default_context(cafile=self.ca_file)
+        except OSError as error:
+            raise BadInput(f"cannot load certificates from {self.ca_file}: {error}") from None
+
+
+@dataclass(frozen=True)
+class Invitation:
+    """The ledger's URL and the run id, written as the run's own URL."""
+
+    ledger: LedgerAddress
+    run: bytes
+
+    @classmethod
+    def parse(cls, text: str, ca_file: Path | None = None) -> "Invitation":
+        # Mail programs wrap links in angle brackets.
+        url, found, rest = text.strip().strip("<>").rpartition(_RUNS)
+        if not found:
+            raise BadInput(f"an invitation is like https://host{_RUNS}RUN, not {text[:200]!r}")
+        run = parse_run_id(rest.rstrip("/").removesuffix("/transcript"))
+        return cls(LedgerAddress(url, ca_file), run)
+
+    @property
+    def path(self) -> str:
+        return _RUNS + self.run.hex()
+
+    @property
+    def websocket_url(self) -> str:
+        return "ws" + str(self).removeprefix("http") + "/ws"
+
+    def __str__(self) -> str:
+        return self.ledger.url + self.path

@@ -1,0 +1,158 @@
+"""Carries a party's messages over a websocket, and reconnects until the run is closed."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+from typing import TypeVar
+
+from websockets.asyncio.client import ClientConnection, connect
+from websockets.exceptions import WebSocketException
+
+from fairdraw_common.blocks import Block
+from fairdraw_common.errors import ConnectionLost, LedgerFault, Malformed, PlayerFault
+from fairdraw_common.footprint import largest_block
+from fairdraw_common.messages import (
+    MAX_REFUSAL_LENGTH,
+    Challenge,
+    FromLedger,
+    Hello,
+    Post,
+    Refusal,
+    Welcome,
+    decode_from_ledger,
+    prove,
+)
+from fairdraw_player.address import Invitation
+from fairdraw_player.journal import ThrowawayJournal
+from fairdraw_player.party import Party
+
+GIVE_UP_SECONDS = 600.0
+_INLINE_BYTES = 1 << 16
+_log = logging.getLogger("fairdraw.player")
+T = TypeVar("T")
+
+
+class _Retry(Exception):
+    """The ledger turned us away for now."""
+
+
+class Client:
+    def __init__(
+        self,
+        party: Party,
+        invitation: Invitation,
+        *,
+        give_up_after: float = GIVE_UP_SECONDS,
+        on_block: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._party = party
+        self._invitation = invitation
+        self._give_up_after = give_up_after
+        self._on_block = on_block
+        self._round_timeout = party.terms.parameters.round_timeout_ms / 1000
+        # Strategies and disks can take long enough to miss a ping, and so can a large block.
+        self._is_quick = not party.rushes and isinstance(party.journal, ThrowawayJournal)
+        self._lost_at: float | None = None
+
+    async def play(self) -> None:
+        """Return when the party is done."""
+        loop = asyncio.get_running_loop()
+        while not self._party.done:
+            try:
+                async with self._connect() as socket:
+                    await self._follow(socket, await self._greet(socket))
+            except (Malformed, PlayerFault) as error:
+                raise LedgerFault(f"the ledger sent an invalid message: {error}") from None
+            except (OSError, WebSocketException, _Retry) as error:
+                cause = str(error) or "no answer in time"
+                if self._lost_at is None:
+                    self._lost_at = loop.time()
+                    _log.warning("No connection to the ledger (%s); trying again.", cause)
+                if loop.time() - self._lost_at >= self._give_up_after:
+                    url = self._invitation.ledger.url
+                    raise ConnectionLost(f"gave up on the ledger at {url}: {cause}") from None
+                # Well within a round, so that a dropped connection costs none.
+                await asyncio.sleep(min(0.5, self._round_timeout / 20))
+
+    def _connect(self) -> connect:
+        ledger, terms = self._invitation.ledger, self._party.terms
+        block = largest_block(terms.parameters.protocol, len(terms.roster), terms.parameters.batch)
+        # A dead link must be noticed, and mended, within a round.
+        keepalive = min(20.0, max(1.0, self._round_timeout / 4))
+        return connect(
+            self._invitation.websocket_url,
+            ssl=ledger.tls,
+            proxy=None if ledger.is_loopback else True,
+            compression=None,
+            max_size=block + 8 * MAX_REFUSAL_LENGTH,
+            ping_interval=keepalive,
+            ping_timeout=keepalive + block / 1e6,
+            close_timeout=0.5,
+        )
+
+    async def _greet(self, socket: ClientConnection) -> int:
+        """Prove our keys, and return the ledger's open round."""
+        party = self._party
+        async with asyncio.timeout(max(10.0, self._round_timeout)):
+            challenge = _decode(await socket.recv(decode=False))
+            if not isinstance(challenge, Challenge):
+                raise Malformed("a challenge was due")
+            proofs = tuple(prove(key, party.terms, challenge) for key in party.keys.values())
+            # Asking for our last block again shows at once whether the ledger still stands by it.
+            height = max(0, party.machine.height - 1)
+            await socket.send(
+                Hello(proofs=proofs, height=height, live=party.rushes).encode(), text=True
+            )
+            welcome = _decode(await socket.recv(decode=False))
+        if not isinstance(welcome, Welcome):
+            raise Malformed("a welcome was due")
+        self._lost_at = None
+        return welcome.height
+
+    async def _follow(self, socket: ClientConnection, open_round: int) -> None:
+        party, loop = self._party, asyncio.get_running_loop()
+        answered, size = -1, 0
+        # A party that waits for others must still answer before the deadline.
+        answer_by = loop.time() + self._round_timeout / 2
+        while not party.done:
+            owes_answer = answered < party.machine.height >= open_round
+            if owes_answer and (not party.waiting or loop.time() >= answer_by):
+                answered = party.machine.height
+                for post in await self._work(size, party.posts):
+                    await socket.send(post.encode(), text=True)
+                continue
+            data = await _receive(socket, answer_by if owes_answer else None)
+            if data is None:
+                continue
+            message, size = _decode(data), len(data)
+            if isinstance(message, Post):
+                party.see(message)
+            elif not isinstance(message, Block):
+                raise Malformed(f"a {message.type} came in mid-run")
+            elif await self._work(size, party.receive, message, data):
+                answer_by = loop.time() + self._round_timeout / 2
+                self._on_block()
+
+    async def _work(self, size: int, function: Callable[..., T], *arguments: object) -> T:
+        if self._is_quick and size <= _INLINE_BYTES:
+            return function(*arguments)
+        return await asyncio.to_thread(function, *arguments)
+
+
+async def _receive(socket: ClientConnection, until: float | None) -> bytes | None:
+    if until is None:
+        return await socket.recv(decode=False)
+    try:
+        async with asyncio.timeout_at(until):
+            return await socket.recv(decode=False)
+    except TimeoutError:
+        return None
+
+
+def _decode(data: bytes) -> FromLedger:
+    message = decode_from_ledger(data)
+    if not isinstance(message, Refusal):
+        return message
+    if message.retry:
+        raise _Retry(message.reason)
+    raise ConnectionLost(f"the ledger turned this player away: {message.reason}")

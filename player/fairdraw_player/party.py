@@ -1,0 +1,130 @@
+"""The players in one process, and their view of the chain. No sockets here.
+
+Invariants, whatever the ledger sends:
+- A key signs at most one entry for a round, and the journal has it before anyone else does.
+- An opening is signed on top of the commit block that holds its own commitment, and no other.
+"""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import ClassVar
+
+from fairdraw_common.blocks import Block, Entry, block_hash, entry_is_signed, sign_entry
+from fairdraw_common.chain import Chain
+from fairdraw_common.errors import BadInput, LedgerFault
+from fairdraw_common.evidence import Evidence, LedgerConvicted
+from fairdraw_common.keys import SigningKey
+from fairdraw_common.messages import Post
+from fairdraw_common.protocols.base import Entropy
+from fairdraw_common.terms import Terms
+from fairdraw_player.journal import Journal, Sent, ThrowawayJournal
+
+
+class Party:
+    """Plays honestly."""
+
+    rushes: ClassVar[bool] = False
+    """Whether it wants the others' entries as they arrive."""
+
+    def __init__(
+        self,
+        terms: Terms,
+        keys: Iterable[SigningKey],
+        journal: Journal | None = None,
+        entropy: Entropy = os.urandom,
+    ) -> None:
+        self.terms = terms
+        self.keys = {seat_of(key, terms): key for key in keys}
+        self.journal = journal or ThrowawayJournal()
+        self.entropy = entropy
+        self.chain = Chain(terms)
+        self.machine = self.chain.machine
+        for line in self.journal.blocks():
+            self.chain.append(self.chain.check(Block.decode(line), entry_signatures=False))
+
+    @property
+    def done(self) -> bool:
+        return self.machine.closed
+
+    @property
+    def waiting(self) -> bool:
+        """Whether it would rather see more entries before it answers the open round."""
+        return False
+
+    def see(self, post: Post) -> None:
+        """Another player's entry, relayed before its round has closed."""
+
+    def receive(self, block: Block, line: bytes) -> bool:
+        """Follow the chain by one block. False if that block was known already."""
+        if block.height < self.machine.height:
+            self._compare_with_known(block)
+            return False
+        try:
+            verified = self.chain.check(block, entry_signatures=False)
+        except LedgerFault:
+            self._convict_if_proved(block, against=block.height - 1)
+            raise
+        sent = self.journal.sent(block.height)
+        for entry in block.entries:
+            if entry.player in self.keys:
+                self._recognise(block, entry, sent.get(entry.player))
+        self.journal.keep_block(block.height, line)
+        self.chain.append(verified)
+        return True
+
+    def posts(self) -> list[Post]:
+        """This party's entries for the open round: the same ones, however often it is asked."""
+        height, due = self.machine.height, self.machine.due
+        sent = self.journal.sent(height)
+        if not sent and (players := [player for player in self.keys if player in due]):
+            sent = self._commit(players) if self.machine.phase == "commit" else self._open(players)
+            self.journal.keep_sent(height, sent)
+        return [Post(round=height, entry=one.entry) for one in sent.values()]
+
+    def _commit(self, players: Sequence[int]) -> Mapping[int, Sent]:
+        step = self.machine.step
+        values = step.batch.random_values(self.entropy, len(players))
+        sent = {}
+        for player, own in zip(players, values, strict=True):
+            records = step.records(player, own, self.entropy)
+            sent[player] = self._sign(player, step.commitments(player, records), records)
+        return sent
+
+    def _open(self, players: Sequence[int]) -> Mapping[int, Sent]:
+        committed = self.journal.sent(self.machine.step.height)
+        return {player: self._sign(player, committed[player].secret) for player in players}
+
+    def _sign(self, player: int, payload: bytes, secret: bytes = b"") -> Sent:
+        key, height = self.keys[player], self.machine.height
+        return Sent(sign_entry(key, self.terms, height, self.chain.head, player, payload), secret)
+
+    def _recognise(self, block: Block, entry: Entry, sent: Sent | None) -> None:
+        """An entry under our name must be the one that we sent."""
+        if sent and (entry.payload, entry.signature) == (sent.entry.payload, sent.entry.signature):
+            return
+        if not entry_is_signed(self.terms, block.height, block.previous, entry):
+            self._convict_if_proved(block, against=None)
+        raise BadInput(
+            f"{self.terms.names[entry.player]} posted in round {block.height} of this run, but "
+            "this journal has no record of it. Without its journal a key could be led to open "
+            "twice, so it does not rejoin. Point --journal at the one that it used"
+        )
+
+    def _compare_with_known(self, block: Block) -> None:
+        known = self.journal.block(block.height)
+        if known and block_hash(self.terms, Block.decode(known)) != block_hash(self.terms, block):
+            self._convict_if_proved(block, against=block.height)
+            raise LedgerFault(f"block {block.height}: it differs from the one sent before")
+
+    def _convict_if_proved(self, block: Block, against: int | None) -> None:
+        known = None if against is None else self.journal.block(against)
+        blocks = (Block.decode(known), block) if known else (block,)
+        evidence = Evidence(terms=self.terms, blocks=blocks)
+        if charge := evidence.charge():
+            raise LedgerConvicted(evidence, charge) from None
+
+
+def seat_of(key: SigningKey, terms: Terms) -> int:
+    if key.public not in terms.player_with_key:
+        raise BadInput(f"the key {key.public} is not on this run's roster")
+    return terms.player_with_key[key.public]

@@ -1,0 +1,122 @@
+"""The REST routes of a ledger, as a player, an organiser or an auditor calls them."""
+
+import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import httpx
+from pydantic import BaseModel, ValidationError
+
+from fairdraw_common.errors import (
+    BadInput,
+    ConnectionLost,
+    InvalidTranscript,
+    LedgerFault,
+    Malformed,
+)
+from fairdraw_common.limits import MAX_HEADER_BYTES
+from fairdraw_common.status import LedgerInfo, RunPage, RunStatus
+from fairdraw_common.transcript import Header
+from fairdraw_player.address import LedgerAddress
+
+M = TypeVar("M", bound=BaseModel)
+
+
+class Rest:
+    def __init__(self, address: LedgerAddress, token: str | None = None) -> None:
+        """`token` is the operator's token or a read pass."""
+        if token is not None and not (token.isascii() and token.isprintable()):
+            raise BadInput("the token holds characters that no token has")
+        self._address = address
+        self._headers = {"authorization": f"Bearer {token}"} if token else {}
+
+    def ledger_key(self) -> str:
+        return self.fetch(LedgerInfo, "GET", "/v1/ledger").key
+
+    def create(self, header: Header) -> RunStatus:
+        return self.fetch(RunStatus, "POST", "/v1/runs", content=header.encode())
+
+    def status(self, run: bytes) -> RunStatus:
+        return self.fetch(RunStatus, "GET", f"/v1/runs/{run.hex()}")
+
+    def runs(self) -> Iterator[RunStatus]:
+        start: int | None = 0
+        while start is not None:
+            page = self.fetch(RunPage, "GET", "/v1/runs", params={"start": start})
+            yield from page.runs
+            start = page.next
+
+    def header(self, run: bytes) -> Header:
+        """The terms and the game, checked against the run id: the ledger is not trusted."""
+        try:
+            header = Header.decode(self._body("GET", f"/v1/runs/{run.hex()}/terms"))
+        except Malformed as error:
+            raise LedgerFault(f"the ledger sent invalid terms: {error}") from None
+        if header.terms.run != run:
+            raise LedgerFault("the ledger sent terms that are not those of this run id")
+        return header
+
+    def transcript(self, run: bytes) -> Iterator[bytes]:
+        with self._response("GET", f"/v1/runs/{run.hex()}/transcript") as response:
+            yield from response.iter_bytes()
+
+    def fetch(self, model: type[M], method: str, path: str, **request: Any) -> M:
+        try:
+            return model.model_validate_json(self._body(method, path, **request))
+        except ValidationError:
+            raise ConnectionLost(f"{self._address.url} does not answer as fairdraw does") from None
+
+    def _body(self, method: str, path: str, **request: Any) -> bytes:
+        with self._response(method, path, **request) as response:
+            return _read(response)
+
+    @contextmanager
+    def _response(self, method: str, path: str, **request: Any) -> Iterator[httpx.Response]:
+        address = self._address
+        try:
+            with (
+                httpx.Client(
+                    base_url=address.url,
+                    headers=self._headers | {"content-type": "application/json"},
+                    # Plain HTTP gets a context that trusts nobody, and so loads no certificates.
+                    verify=address.tls or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
+                    trust_env=not address.is_loopback,
+                    timeout=60,
+                ) as client,
+                client.stream(method, path, **request) as response,
+            ):
+                if not response.is_success:
+                    raise _refusal(response, address.url)
+                yield response
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            raise ConnectionLost(f"cannot reach {address.url}: {error}") from None
+
+
+class _Problem(BaseModel):
+    code: str
+    message: str
+
+
+class _Failure(BaseModel):
+    error: _Problem
+
+
+def _refusal(response: httpx.Response, url: str) -> Exception:
+    try:
+        problem = _Failure.model_validate_json(_read(response)).error
+    except ValidationError:
+        return ConnectionLost(f"{url} answered with HTTP status {response.status_code}")
+    if problem.code == "invalid-transcript":
+        return InvalidTranscript(problem.message)
+    kind = BadInput if response.is_client_error else ConnectionLost
+    return kind(f"{url} says: {problem.message[:1000]}")
+
+
+def _read(response: httpx.Response) -> bytes:
+    body = bytearray()
+    for chunk in response.iter_bytes():
+        body += chunk
+        if len(body) > MAX_HEADER_BYTES:
+            raise ConnectionLost("the answer is larger than any that fairdraw gives")
+    return bytes(body)

@@ -1,0 +1,114 @@
+"""A whole run in memory: the real parties and formats, with a ledger that can misbehave."""
+
+import random
+from pathlib import Path
+
+import numpy as np
+
+from fairdraw.casting import plot_of, strategy_named
+from fairdraw_common.blocks import Block, sign_block
+from fairdraw_common.chain import Chain
+from fairdraw_common.coalition import Coalition
+from fairdraw_common.keys import SigningKey
+from fairdraw_common.options import Options, resolve
+from fairdraw_common.readers import read_game
+from fairdraw_common.terms import Member, Terms
+from fairdraw_common.transcript import Header
+from fairdraw_common.verifier import verify
+from fairdraw_player.corrupt_party import CorruptParty
+from fairdraw_player.party import Party
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def example(name):
+    return read_game(EXAMPLES / name)
+
+
+def make_header(game, keys, ledger, nonce="00" * 32, **options):
+    terms = Terms(
+        game=game.digest,
+        roster=tuple(
+            Member(name=name, key=key.public) for name, key in zip(game.players, keys, strict=True)
+        ),
+        ledger=ledger,
+        parameters=resolve(Options(**options), game),
+        nonce=nonce,
+    )
+    return Header(terms=terms, game=game.document())
+
+
+class MemoryRun:
+    """Seeded from end to end. `strategy` is a class that stands in for the attack's adversary."""
+
+    def __init__(self, game, attack=None, *, strategy=None, seed=0, **options):
+        entropy = random.Random(seed).randbytes
+        self.game = game
+        self.keys = [SigningKey(entropy(32)) for _ in game.players]
+        self.ledger_key = SigningKey(entropy(32))
+        self.header = make_header(game, self.keys, self.ledger_key.public, **options)
+        self.terms = self.header.terms
+        self.chain = Chain(self.terms)
+        self.machine = self.chain.machine
+        self.lines = [self.header.encode()]
+        self.batches = []
+        plot = attack and plot_of(attack, game, self.terms.parameters)
+        cheaters = plot.coalition if plot else ()
+        honest = [key for player, key in enumerate(self.keys) if player not in cheaters]
+        self.parties = [Party(self.terms, honest, entropy=entropy)]
+        if plot:
+            strategy = strategy or strategy_named(attack.adversary)
+            coalition = Coalition(strategy, plot, np.random.default_rng(seed))
+            corrupt = [self.keys[player] for player in cheaters]
+            self.parties.append(CorruptParty(self.terms, corrupt, coalition, silent=attack.silent))
+            self.parties[-1].entropy = entropy
+
+    def collect(self):
+        """The open round's entries by player. Each party sees what those before it posted."""
+        posts = []
+        for party in self.parties:
+            if not party.done:
+                for post in posts:
+                    party.see(post)
+                posts += [post for post in party.posts() if post.round == self.machine.height]
+        return {post.entry.player: post.entry for post in posts}
+
+    def sign(self, entries, kind=None):
+        """A block for the open round, which is not yet on the chain."""
+        ordered = [entries[player] for player in sorted(entries)]
+        machine, head = self.machine, self.chain.head
+        kind = kind or machine.phase
+        return sign_block(self.ledger_key, self.terms, machine.height, kind, head, ordered)[0]
+
+    def publish(self, block: Block):
+        line = block.encode()
+        self.lines.append(line)
+        batch = self.chain.append(self.chain.check(block, entry_signatures=False))
+        if batch is not None:
+            self.batches.append(batch)
+        for party in self.parties:
+            if not party.done:
+                party.receive(block, line)
+
+    def step(self, edit=None):
+        """One round. `edit(run, entries)` may change the entries in place."""
+        entries = self.collect()
+        if edit:
+            edit(self, entries)
+        self.publish(self.sign(entries))
+
+    def finish(self, edit=None):
+        while not self.machine.closed:
+            self.step(edit)
+        return self
+
+    @property
+    def transcript(self):
+        return b"\n".join(self.lines) + b"\n"
+
+    @property
+    def orders(self):
+        return np.concatenate([batch.orders(0, batch.size) for batch in self.batches])
+
+    def report(self):
+        return verify([self.transcript], run=self.terms.run)
