@@ -3,6 +3,7 @@
 import typer
 
 from fairdraw.cli.lab.paper import paper
+from fairdraw.cli.lab.simulate import simulate
 from fairdraw.cli.lab.worst_case import worst_case
 
 lab = typer.Typer(
@@ -14,4 +15,8 @@ lab.command(
     epilog="Example: fairdraw lab worst-case examples/coauthors-14.json --victim author "
     "--budget 5 --epsilon 0.1"
 )(worst_case)
+lab.command(
+    epilog="Example: fairdraw lab simulate examples/pair-8.json --rule known --budget 10 "
+    "--adversary greedy --victim p1 --attack-budget 10"
+)(simulate)
 lab.command(epilog="Example: fairdraw lab paper --quick --out figures")(paper)

@@ -1,0 +1,95 @@
+"""What many simulated runs say about the victim's share and about the promises made to it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from fairdraw_common.rules import rule_of
+from fairdraw_common.strategy import Plot
+from fairdraw_lab.simulator import Outcome
+
+PERCENTILES = (0, 1, 5, 25, 50, 75, 95, 99, 100)
+
+
+@dataclass(frozen=True)
+class Spread:
+    mean: float
+    standard_error: float | None
+    """Of the mean. None after one run."""
+    percentiles: dict[int, float]
+
+    @classmethod
+    def of(cls, values: Sequence[float]) -> "Spread":
+        error = float(np.std(values, ddof=1)) / math.sqrt(len(values)) if len(values) > 1 else None
+        points = np.percentile(values, PERCENTILES, method="inverted_cdf").tolist()
+        return cls(float(np.mean(values)), error, dict(zip(PERCENTILES, points, strict=True)))
+
+
+@dataclass(frozen=True)
+class Record:
+    """How a kind of assurance fared."""
+
+    given: int
+    failed: int | None
+    """None if the Shapley value is not known, or if the assurance is about the mean."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    runs: int
+    complete: int
+    shapley: float | None
+    epsilon: float
+    delta: float
+    share: Spread | None
+    """Over the runs that drew a sample."""
+    samples: Spread
+    rounds: Spread
+    violations: Spread
+    beyond_epsilon: int | None
+    """Runs in which the victim lost more than ε, promised or not."""
+    promise: Record
+    certificate: Record
+
+
+def findings_of(plot: Plot, outcomes: Sequence[Outcome]) -> Findings:
+    game, parameters = plot.game, plot.parameters
+    due = game.shapley[plot.victim] if game.shapley else None
+
+    def lost_more_than(epsilons: Sequence[float | Fraction | None]) -> int | None:
+        if due is None:
+            return None
+        harm = 1 if game.sense == "gain" else -1
+        scale = due if parameters.range is None else parameters.range
+        return sum(
+            # Read as written, so that a loss of exactly 0.3 is not beyond the float nearest 0.3.
+            harm * (due - outcome.share) > Fraction(str(epsilon)) * scale
+            for outcome, epsilon in zip(outcomes, epsilons, strict=True)
+            if outcome.share is not None and epsilon is not None
+        )
+
+    def record(epsilons: Sequence[float | None], *, of_the_mean: bool = False) -> Record:
+        given = sum(epsilon is not None for epsilon in epsilons)
+        return Record(given, None if of_the_mean else lost_more_than(epsilons))
+
+    shares = [float(outcome.share) for outcome in outcomes if outcome.share is not None]
+    return Findings(
+        runs=len(outcomes),
+        complete=sum(outcome.complete for outcome in outcomes),
+        shapley=None if due is None else float(due),
+        epsilon=float(parameters.epsilon),
+        delta=float(parameters.delta),
+        share=Spread.of(shares) if shares else None,
+        samples=Spread.of([outcome.samples for outcome in outcomes]),
+        rounds=Spread.of([outcome.rounds for outcome in outcomes]),
+        violations=Spread.of([outcome.violations for outcome in outcomes]),
+        beyond_epsilon=lost_more_than([parameters.epsilon] * len(outcomes)),
+        promise=record(
+            [outcome.promise for outcome in outcomes],
+            of_the_mean=rule_of(parameters, len(game.players)).in_expectation,
+        ),
+        certificate=record([outcome.certificate for outcome in outcomes]),
+    )

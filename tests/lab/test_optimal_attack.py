@@ -1,0 +1,77 @@
+import random
+from functools import cache
+
+import numpy as np
+import pytest
+
+from fairdraw.casting import Attack, plot_of
+from fairdraw_common.games.airport import Airport
+from fairdraw_common.games.family import numbered
+from fairdraw_common.games.lower_bound import LowerBound
+from fairdraw_common.games.table import Table
+from fairdraw_common.options import Options, resolve
+from fairdraw_lab.optimal import Optimal
+from fairdraw_lab.policy import Policy
+from fairdraw_lab.simulator import Simulation
+from fairdraw_lab.states import States
+from fairdraw_lab.worst_case import after_samples
+from tests.support.memory import example
+
+
+@pytest.mark.parametrize("sense", ["gain", "cost"])
+@pytest.mark.parametrize("seed", range(6))
+def test_following_the_policy_through_every_draw_gives_the_worst_case(seed, sense):
+    rng = random.Random(seed)
+    game = Table(numbered(5), [rng.randint(-9, 9) for _ in range(32)], sense)
+    others, cheaters, budget, samples = frozenset({1, 2, 3, 4}), range(1 + seed % 2, 5), 4, 3
+    states = States(game, 0, cheaters)
+    policy = Policy(states, budget, samples)
+
+    @cache
+    def total(samples_left, left, c):
+        if samples_left == 0:
+            return 0
+        outcomes = []
+        for drawn in {0, *left}:
+            withholders = policy.withholders(samples_left, c, left, cheaters, drawn)
+            assert len(withholders) <= c
+            assert set(withholders) <= set(cheaters)
+            if withholders or drawn != 0:
+                placed = set(withholders or [drawn])
+                outcomes.append(total(samples_left, left - placed, c - len(withholders)))
+            else:
+                outcomes.append(game.adds(0, others - left) + total(samples_left - 1, others, c))
+        return sum(outcomes) / len(outcomes)
+
+    expected = after_samples(states, budget, samples).expected
+    assert total(samples, others, budget) / samples == pytest.approx(expected, abs=1e-11)
+
+
+def simulated(game, runs, limits, **options):
+    attack = Attack("optimal", victim=game.players[0], **limits)
+    plot = plot_of(attack, game, resolve(Options(protocol="seq", **options), game))
+    return list(Simulation(plot, Optimal, 0).outcomes(runs, processes=1))
+
+
+@pytest.mark.parametrize(
+    ("game", "budget"),
+    [(LowerBound(4), 2), (Airport({"a": 9, "b": 1, "c": 2, "d": 8}), 3)],
+    ids=["gain", "cost"],
+)
+def test_the_simulated_attack_averages_to_the_computed_expectation(game, budget):
+    runs = simulated(game, 900, {"budget": budget}, samples=3, batch=1)
+    shares = np.array([float(run.share) for run in runs])
+    expected = after_samples(States(game, 0), budget, 3).expected
+    margin = 3 * shares.std() / 30
+    assert abs(shares.mean() - expected) < margin < abs(game.shapley[0] - expected) / 2
+
+
+def test_with_no_limit_every_sample_is_attacked_in_full():
+    # The victim then gains only if it is last, one time in n.
+    (run,) = simulated(example("pair-8.json"), 1, {}, samples=2000, batch=500)
+    assert float(run.share) == pytest.approx(2 / 8, abs=0.05)
+
+
+def test_a_rate_is_spent_and_not_passed():
+    (run,) = simulated(example("pair-8.json"), 1, {"rate": "0.1"}, samples=100, batch=1)
+    assert 8 <= run.violations <= 10

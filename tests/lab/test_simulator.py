@@ -1,0 +1,126 @@
+import os
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from fairdraw.casting import Attack, plot_of
+from fairdraw_common.coalition import Coalition
+from fairdraw_common.commitments import Step
+from fairdraw_common.errors import FairdrawError
+from fairdraw_common.options import Options, resolve
+from fairdraw_common.strategy import Strategy
+from fairdraw_lab.findings import Record, findings_of
+from fairdraw_lab.optimal import Optimal
+from fairdraw_lab.simulator import Outcome, Simulation, play
+from tests.support.memory import MemoryRun, example
+
+
+class Erratic(Strategy):
+    """Makes every kind of move, at random."""
+
+    def abstain(self, batch):
+        return self.rng.random(batch.players) < 0.1
+
+    def spoil(self, batch):
+        return self.rng.random(batch.due.shape) < 0.02
+
+    def withhold(self, rush):
+        return self.rng.random(rush.own.shape) < 0.7
+
+
+class Dying(Strategy):
+    def choose(self, batch):
+        os._exit(1)
+
+
+def plot_for(name, **options):
+    game = example(name)
+    attack = Attack("", victim=game.players[0])
+    return plot_of(attack, game, resolve(Options(**options), game))
+
+
+@pytest.mark.parametrize(
+    ("strategy", "budget", "options"),
+    [
+        (Strategy, None, {"rule": "honest", "batch": 50}),
+        (Erratic, 30, {"rule": "unknown", "bound": "tight", "batch": 40}),
+        (Erratic, None, {"rule": "unknown", "bound": "tight", "batch": 100}),
+        (Erratic, 5, {"rule": "adaptive", "batch": 100}),
+        (Erratic, 9, {"rule": "known", "budget": 5, "batch": 100}),
+        (Erratic, 4, {"samples": 30, "batch": 4, "punish": "perpetual"}),
+        (Erratic, 6, {"protocol": "seq", "rule": "expected", "budget": 6, "batch": 20}),
+        (Erratic, None, {"protocol": "seq", "samples": 9, "batch": 2, "punish": "perpetual"}),
+        (Optimal, 3, {"protocol": "seq", "samples": 10, "batch": 1}),
+        (Erratic, None, {"protocol": "seeded"}),
+    ],
+)
+def test_the_same_random_choices_give_the_real_state_machines_report(
+    strategy, budget, options, monkeypatch
+):
+    # The simulator has no nonces, so the real players take theirs from another stream.
+    records, nonces = Step.records, random.Random(0).randbytes
+    monkeypatch.setattr(Step, "records", lambda *given: records(*given[:3], nonces))
+    game = example("runway.json")
+    victim = game.players[-1]
+    attack = Attack("", victim=victim, honest=[game.players[1]], budget=budget)
+    real = MemoryRun(game, attack, strategy=strategy, seed=3, epsilon="0.5", **options)
+    real.parties[0].entropy = random.Random(1).randbytes
+    report = real.finish().report()
+
+    plot = plot_of(attack, game, real.terms.parameters)
+    coalition = Coalition(strategy, plot, np.random.default_rng(3))
+    outcome = play(plot, coalition, real.terms.run, random.Random(1).randbytes)
+
+    assert float(outcome.share) == report.player(victim).share
+    assert outcome.certificate == pytest.approx(report.player(victim).epsilon, abs=1e-9)
+    assert (outcome.promise is not None) == (victim in report.guarantee.covers)
+    assert outcome.complete == (report.status == "complete")
+    assert (outcome.samples, outcome.rounds) == (report.samples, report.rounds)
+    assert outcome.violations == report.violations
+    assert (outcome.violations > 0) == (strategy is not Strategy)
+
+
+def test_the_seed_decides_the_runs_and_the_number_of_processes_does_not():
+    plot = plot_for("pair-8.json", samples=50)
+    alone = list(Simulation(plot, Strategy, 1).outcomes(9, processes=1))
+    assert list(Simulation(plot, Strategy, 1).outcomes(9, processes=2)) == alone
+    assert list(Simulation(plot, Strategy, 2).outcomes(9, processes=1)) != alone
+    assert len({outcome.share for outcome in alone}) > 1
+
+
+def test_a_worker_that_dies_is_an_error_and_not_a_hang():
+    with pytest.raises(FairdrawError, match="process died"):
+        list(Simulation(plot_for("pair-8.json", samples=1), Dying, 0).outcomes(2, processes=2))
+
+
+def outcomes(shares, promise, certificate):
+    return [
+        Outcome(True, 1, 2, 0, share and Fraction(share), promise, certificate) for share in shares
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "on_the_line", "beyond", "lucky"),
+    [
+        ("pair-8.json", {}, "0.7", "0.69", "2"),
+        ("runway.json", {}, "2.6", "2.61", "1"),
+        ("pair-8.json", {"range": 2}, "0.4", "0.39", "2"),
+    ],
+    ids=["gain", "cost", "additive"],
+)
+def test_only_a_loss_beyond_what_was_promised_is_a_failure(
+    name, options, on_the_line, beyond, lucky
+):
+    plot = plot_for(name, rule="honest", epsilon="0.3", **options)
+    promised = outcomes([on_the_line, beyond, lucky], 0.3, 0.25)
+    found = findings_of(plot, promised + outcomes([beyond, None], None, None))
+    assert (found.runs, found.beyond_epsilon) == (5, 2)
+    assert found.promise == Record(given=3, failed=1)
+    assert found.certificate == Record(given=3, failed=2)
+
+
+def test_a_promise_about_the_mean_is_not_judged_run_by_run():
+    plot = plot_for("pair-8.json", rule="expected", budget=1)
+    assert findings_of(plot, outcomes(["0.1"], 0.1, None)).promise == Record(given=1, failed=None)
