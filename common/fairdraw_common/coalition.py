@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fairdraw_common.errors import BadInput
 from fairdraw_common.protocols.base import Batch, Flags, Mask, PlainReveal, Reveal, Values
-from fairdraw_common.strategy import Plot, Rush, Strategy
+from fairdraw_common.strategy import Plot, Rush, Strategy, charge
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Coalition:
         if strategy.protocols is not None and protocol not in strategy.protocols:
             choices = " or ".join(strategy.protocols)
             raise BadInput(f"this adversary cannot attack {protocol}; use --protocol {choices}")
+        if plot.favour is not None and not strategy.favours:
+            raise BadInput("this adversary cannot --favour a player; use --adversary greedy")
         self.strategy = strategy(plot, rng)
         self.members: Flags = np.isin(np.arange(len(plot.game.players)), plot.coalition)
         self._allowance = _Allowance(plot)
@@ -51,7 +53,7 @@ class Coalition:
         affordable = self._allowance.left()
         if affordable == 0 or not own.any():
             return reveal
-        wish = self.strategy.withhold(Rush(batch, reveal, own, affordable))
+        wish = self.strategy.withhold(Rush(batch, reveal, own, affordable, self._allowance.slack))
         withheld = self._allowance.grant(_shaped("withhold", wish, own.shape, np.bool_) & own)
         return PlainReveal(seen.committed, opened & ~withheld, values)
 
@@ -63,7 +65,7 @@ class _Allowance:
         self._plot = plot
         self._spent = 0
         self._first = -1
-        self._slack: NDArray[np.int64] | None = None
+        self.slack: NDArray[np.int64] | None = None
 
     def enter(self, batch: Batch) -> None:
         if batch.first == self._first:
@@ -73,24 +75,19 @@ class _Allowance:
         if rate is not None:
             ends = range(batch.first + batch.size - batch.lanes + 1, batch.first + batch.size + 1)
             limits = np.array([math.floor(rate * samples) for samples in ends])
-            self._slack = (limits if budget is None else limits.clip(max=budget)) - self._spent
+            self.slack = (limits if budget is None else limits.clip(max=budget)) - self._spent
         elif budget is not None:
-            self._slack = np.full(batch.lanes, budget - self._spent)
+            self.slack = np.full(batch.lanes, budget - self._spent)
 
     def left(self) -> int | None:
-        return None if self._slack is None else int(self._slack[-1])
+        return None if self.slack is None else int(self.slack[-1])
 
     def grant(self, wish: Mask) -> Mask:
-        if self._slack is None:
+        if self.slack is None:
             return wish
-        costs = wish.sum(axis=0)
-        granted = np.zeros(len(costs), dtype=np.bool_)
-        for lane in np.flatnonzero(costs):
-            if costs[lane] <= self._slack[lane:].min():
-                self._slack[lane:] -= costs[lane]
-                self._spent += int(costs[lane])
-                granted[lane] = True
-        return wish & granted
+        granted = charge(self.slack, wish, np.flatnonzero(wish.any(axis=0)))
+        self._spent += int(np.count_nonzero(granted))
+        return granted
 
 
 def _shaped(method: str, answer: object, shape: tuple[int, ...], dtype: Any) -> NDArray[Any]:

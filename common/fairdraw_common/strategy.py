@@ -5,12 +5,13 @@ then sees every honest opening, then chooses which of its own lanes to withhold.
 keeps it within its budget. Arrays cover all players; rows outside the coalition are ignored.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fairdraw_common.games.base import Game, Marginals, Orders
 from fairdraw_common.parameters import Parameters
@@ -48,6 +49,12 @@ class Rush:
     """The openings that it may still withhold."""
     affordable: int | None
     """The most lanes that it can withhold from here to the batch's end. None is no limit."""
+    slack: NDArray[np.int64] | None = None
+    """For each lane, how many more violations may fall in it or before it. None is no limit."""
+
+    def afford(self, wish: Mask, lanes: Iterable[int]) -> Mask:
+        """As much of the wish as the limits allow, serving only these lanes, in this order."""
+        return charge(None if self.slack is None else self.slack.copy(), wish, lanes)
 
     def outcome(self, withheld: Mask) -> Batch:
         """The batch as it would stand if these were withheld."""
@@ -65,6 +72,8 @@ class Strategy:
 
     protocols: ClassVar[tuple[str, ...] | None] = None
     """The protocols that it can attack. None is all."""
+    favours: ClassVar[bool] = False
+    """Whether it acts on `plot.favour`. If not, --favour is refused."""
 
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         self.plot = plot
@@ -101,3 +110,18 @@ class Strategy:
         `phase` is "commit" or "open". `honest` holds what honest players sent in that lane.
         """
         return record if phase == "commit" else bytes(len(record))
+
+
+def charge(slack: NDArray[np.int64] | None, wish: Mask, lanes: Iterable[int]) -> Mask:
+    """Grant each lane's wish in full or not at all, and take what is granted out of `slack`."""
+    costs = wish.sum(axis=0)
+    granted = np.zeros(len(costs), dtype=np.bool_)
+    for lane in lanes:
+        if slack is None:
+            granted[lane] = True
+        elif slack[-1] == 0:
+            break
+        elif costs[lane] <= slack[lane:].min():
+            slack[lane:] -= costs[lane]
+            granted[lane] = True
+    return wish & granted
