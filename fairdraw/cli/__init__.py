@@ -5,10 +5,12 @@ import sys
 import typer
 
 from fairdraw.cli import shell
+from fairdraw.cli.game import game
 from fairdraw.cli.lab import lab
 from fairdraw_common.errors import BadInput, FairdrawError, InvalidTranscript, LedgerFault
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+app.command()(game)
 app.add_typer(lab, name="lab")
 
 

@@ -51,9 +51,16 @@ class UtilityOptions:
         spot_check: int | None = None,
     ) -> AbstractContextManager["Game"]:
         """The game, ready to be evaluated. See `fairdraw.utility.evaluating`."""
-        from contextlib import nullcontext
+        from fairdraw.utility import evaluating
 
-        return nullcontext(game)
+        return evaluating(
+            game,
+            **asdict(self),
+            progress=progress,
+            publish_to=publish_to,
+            published=published,
+            spot_check=spot_check,
+        )
 
 
 @dataclass(frozen=True)
@@ -91,7 +98,7 @@ class GameOptions:
     ] = None
 
     def load(self, utility: UtilityOptions) -> "Game":
-        from fairdraw_common.readers import read_game
+        from fairdraw.utility import load_game
 
         hints = asdict(self)
-        return read_game(hints.pop("game"), **hints)
+        return load_game(hints.pop("game"), utility=utility.utility, **hints)

@@ -62,10 +62,10 @@ class PythonGame(Kind):
 
     def document(self) -> canonical.Document:
         if self.code_digest is None:
-            raise self._unbound()
+            raise self.unbound()
         return self._document(name=self.name, digest=self.code_digest)
 
-    def bound(self, code_digest: str, source: Source) -> "PythonGame":
+    def bound(self, code_digest: str, source: Source | None) -> "PythonGame":
         """This game with its values, if they come from the code and data that it names."""
         if self.code_digest not in (None, code_digest):
             raise BadInput(
@@ -89,10 +89,10 @@ class PythonGame(Kind):
 
     def _counts(self, masks: Sequence[int]) -> Sequence[int]:
         if self.source is None:
-            raise self._unbound()
+            raise self.unbound()
         return self.source(masks)
 
-    def _unbound(self) -> BadInput:
+    def unbound(self) -> BadInput:
         return BadInput(
             f"the game {self.name!r} is a Python function, which is never loaded from a game file "
             "or a transcript; name your own copy with --utility module:function"

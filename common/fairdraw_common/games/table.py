@@ -13,7 +13,7 @@ from fairdraw_common.errors import BadInput
 from fairdraw_common.games import enumeration
 from fairdraw_common.games.base import Bounds, Marginals, Orders, Sense, Verdict
 from fairdraw_common.games.enumeration import MAX_ENUMERATED, mask_of, members_of
-from fairdraw_common.games.fields import Field, at
+from fairdraw_common.games.fields import Field
 from fairdraw_common.games.kind import Kind, by_player
 from fairdraw_common.games.numbers import Exact, integer_type, scale
 
@@ -28,8 +28,8 @@ def check_size(players: Sized) -> None:
         )
 
 
-def coalition_name(names: Collection[str]) -> str:
-    return "{" + ", ".join(names) + "}"
+def coalition_name(players: Sequence[str], mask: int) -> str:
+    return "{" + ", ".join(players[member] for member in members_of(mask)) + "}"
 
 
 class Table(Kind):
@@ -57,8 +57,7 @@ class Table(Kind):
         check_size(players)
         masks = range(1, 1 << len(players))
         if missing := [mask for mask in masks if mask not in values]:
-            first = min(missing, key=int.bit_count)
-            name = coalition_name([players[i] for i in members_of(first)])
+            name = coalition_name(players, min(missing, key=int.bit_count))
             more = f", and so are {len(missing) - 1:,} more" if len(missing) > 1 else ""
             raise BadInput(f"the coalition {name} is missing{more}")
         return cls(players, [values.get(0, 0), *map(values.__getitem__, masks)], sense)
@@ -72,12 +71,13 @@ class Table(Kind):
         values: dict[int, Exact] = {}
         for row in fields["values"]:
             row.only("coalition", "value")
-            coalition = row["coalition"]
-            mask = mask_of(coalition.members(numbers))
-            with at(f"the coalition {coalition_name(coalition.items())}"):
+            mask = mask_of(row["coalition"].members(numbers))
+            try:
                 value = row["value"].number()
                 if values.setdefault(mask, value) != value:
                     row.refuse("it was given another value earlier")
+            except BadInput as error:
+                raise BadInput(f"the coalition {coalition_name(players, mask)}, {error}") from None
         return cls.from_masks(players, values, fields.sense())
 
     @classmethod

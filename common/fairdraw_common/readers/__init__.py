@@ -1,20 +1,97 @@
-"""Game files, as people have them."""
+"""Game files, as people have them. The content decides the format, never the file's name."""
 
+import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from fairdraw_common.errors import BadInput
+from fairdraw_common.games.bankruptcy import Bankruptcy
 from fairdraw_common.games.base import Game
 from fairdraw_common.games.fields import at
+from fairdraw_common.games.voting import Voting
+from fairdraw_common.readers.coalition_table import read_table
+from fairdraw_common.readers.edge_list import read_edges, read_paths
 from fairdraw_common.readers.hints import Hints
 from fairdraw_common.readers.json_file import read_json
+from fairdraw_common.readers.lists import read_airport, read_bankruptcy, read_voting
+from fairdraw_common.readers.sheet import Sheet, sheet_of_rows, sheet_of_text
+from fairdraw_common.readers.text import decode
+from fairdraw_common.readers.vector import looks_like_vector, read_vector, vector_cells
+from fairdraw_common.readers.workbook import workbook_rows
+
+MAX_FILE_BYTES = 256 * 2**20
+
+_READERS: dict[str, Callable[[Sheet], Game]] = {
+    "table": read_table,
+    "synergy": read_edges,
+    "paths": read_paths,
+    "voting": read_voting,
+    "airport": read_airport,
+    "bankruptcy": read_bankruptcy,
+}
+# A table may start with {A} or {"A"}, which no JSON object does.
+_JSON = re.compile(r'\s*(//|/\*|\{\s*(\}\s*\Z|\Z|//|"[^"\n]*"\s*:|\'?\w+\'?\s*:)|\[\s*\{)')
 
 
 def read_game(path: str | Path, **hints: Any) -> Game:
     """The game in a file. `hints` are the fields of `Hints`, such as `kind`."""
+    given = Hints(**hints)
     with at(str(path)):
-        try:
-            text = Path(path).read_text(encoding="utf-8-sig")
-        except OSError as error:
-            raise BadInput(error.strerror) from None
-        return read_json(text, Hints(**hints))
+        game = _read(_content(Path(path)), given)
+        for option, kind in (("quota", Voting), ("estate", Bankruptcy)):
+            if getattr(given, option) is not None and not isinstance(game, kind):
+                raise BadInput(f"--{option} is only for --kind {kind.kind}")
+        return game
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if path.stat().st_size <= MAX_FILE_BYTES:
+            with path.open("rb") as file:  # A pipe has no size.
+                data = file.read(MAX_FILE_BYTES + 1)
+            if len(data) <= MAX_FILE_BYTES:
+                return data
+    except OSError as error:
+        raise BadInput(error.strerror) from None
+    raise BadInput(f"a game file can be at most {MAX_FILE_BYTES >> 20} MiB")
+
+
+def _read(data: bytes, hints: Hints) -> Game:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise BadInput("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
+    vector = hints.kind == "vector" or hints.order is not None
+    if vector and hints.kind not in (None, "vector", "table"):
+        raise BadInput("--order is only for --kind vector")
+    if data.startswith(b"PK\x03\x04"):
+        rows = workbook_rows(data, hints.sheet)
+        cells = [cell for _, row in rows for cell in row if cell.strip()]
+        in_line = len(rows) == 1 or len(cells) == len(rows)
+        if in_line and (vector or (hints.kind is None and looks_like_vector(cells))):
+            return read_vector(cells, hints, point_is_usual=False)
+        if vector:
+            raise BadInput("a vector is one row or one column")
+        return _read_sheet(sheet_of_rows(rows, hints))
+    text = decode(data, hints.encoding)
+    if _JSON.match(text) and not vector:
+        return read_json(text, hints)
+    if vector or (hints.kind is None and _is_vector(text)):
+        cells, point_is_usual = vector_cells(text)
+        return read_vector(cells, hints, point_is_usual)
+    return _read_sheet(sheet_of_text(text, hints))
+
+
+def _is_vector(text: str) -> bool:
+    start = text if len(text) < 10_000 else text[:5_000] + text[-5_000:]
+    return looks_like_vector(vector_cells(start)[0])
+
+
+def _read_sheet(sheet: Sheet) -> Game:
+    if sheet.kind is not None:
+        if sheet.kind not in _READERS:
+            raise BadInput(f"--kind for this file must be one of vector, {', '.join(_READERS)}")
+        return _READERS[sheet.kind](sheet)
+    try:
+        return read_table(sheet)
+    except BadInput as error:
+        raise BadInput(f"{error}. If this is no table of coalitions, give its --kind") from None

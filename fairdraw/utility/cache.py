@@ -1,0 +1,109 @@
+"""Coalition values in SQLite, so that memory stays bounded and a killed evaluation resumes."""
+
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from fairdraw_common.errors import BadInput
+
+VERSION = 1
+_APPLICATION_ID = int.from_bytes(b"fdrw")
+# A coalition is its mask in hexadecimal, and a value is a decimal count of the game's unit.
+_SCHEMA = f"""
+    BEGIN;
+    CREATE TABLE worth (
+        game TEXT, coalition TEXT, value TEXT NOT NULL, PRIMARY KEY (game, coalition)
+    ) WITHOUT ROWID;
+    PRAGMA application_id = {_APPLICATION_ID};
+    PRAGMA user_version = {VERSION};
+    COMMIT;
+"""
+_USED = "FROM used CROSS JOIN worth USING (coalition) WHERE game = ?"
+
+
+def resume_path(game_digest: str) -> Path:
+    """Where the values of an unfinished evaluation wait."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    return Path(home, "fairdraw", f"{game_digest}.sqlite")
+
+
+class Cache:
+    """One game's values, and which of them were asked for. With no path, it is temporary."""
+
+    def __init__(self, game_digest: str, path: Path | None = None) -> None:
+        self._game, self._path = game_digest, path
+        with self._reporting():
+            if path:
+                path.parent.mkdir(parents=True, exist_ok=True)
+            self._db = sqlite3.connect(path or "", timeout=0, check_same_thread=False)
+            try:
+                self._prepare()
+            except BaseException:
+                self._db.close()
+                raise
+
+    def _prepare(self) -> None:
+        self._db.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT")
+        stamp = self._one("PRAGMA application_id"), self._one("PRAGMA user_version")
+        if stamp == (0, 0) and not self._one("SELECT count(*) FROM sqlite_master"):
+            self._db.executescript(_SCHEMA)
+        elif stamp != (_APPLICATION_ID, VERSION):
+            raise BadInput(f"{self._path} is not a fairdraw cache of version {VERSION}")
+        # A power cut may lose the last values, which are then computed again.
+        self._db.executescript(
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
+            "CREATE TEMP TABLE used (coalition TEXT PRIMARY KEY) WITHOUT ROWID"
+        )
+
+    def use(self, masks: Sequence[int]) -> dict[int, int]:
+        """Note that these are needed, and give those that are known."""
+        query = "SELECT value FROM worth WHERE game = ? AND coalition = ?"
+        keys = [f"{mask:x}" for mask in masks]
+        with self._reporting(), self._db:
+            self._db.executemany("INSERT OR IGNORE INTO used VALUES (?)", zip(keys))
+            rows = (self._db.execute(query, (self._game, key)).fetchone() for key in keys)
+            return {mask: int(row[0]) for mask, row in zip(masks, rows, strict=True) if row}
+
+    def store(self, counts: Iterable[tuple[int, int]]) -> int:
+        """Returns how many were new."""
+        rows = ((self._game, f"{mask:x}", str(count)) for mask, count in counts)
+        with self._reporting(), self._db:
+            return self._db.executemany(
+                "INSERT OR IGNORE INTO worth VALUES (?, ?, ?)", rows
+            ).rowcount
+
+    def used(self) -> Iterator[tuple[int, int]]:
+        with self._reporting():
+            query = f"SELECT coalition, value {_USED} ORDER BY coalition"
+            for key, value in self._db.execute(query, (self._game,)):
+                yield int(key, 16), int(value)
+
+    def count_used(self) -> int:
+        return self._one(f"SELECT count(*) {_USED}", self._game)
+
+    def discard_used(self) -> None:
+        """Forget what was asked for, and remove the file if nothing else is in it."""
+        with self._reporting():
+            with self._db:
+                query = "DELETE FROM worth WHERE game = ? AND coalition IN used"
+                self._db.execute(query, (self._game,))
+            if self._path and not self._one("SELECT count(*) FROM worth"):
+                self.close()
+                self._path.unlink(missing_ok=True)
+
+    def close(self) -> None:
+        self._db.close()
+
+    def _one(self, query: str, *parameters: str) -> int:
+        return int(self._db.execute(query, parameters).fetchone()[0])
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OSError) as error:
+            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
+                raise BadInput(f"the cache {self._path} is in use by another process") from None
+            raise BadInput(f"the cache {self._path or 'of values'}: {error}") from None

@@ -1,0 +1,135 @@
+"""Finds the user's function on this machine, and digests its code and data."""
+
+import hashlib
+import importlib.util
+import inspect
+import marshal
+import os
+import sys
+import types
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fairdraw_common import canonical
+from fairdraw_common.errors import BadInput
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a worker finds its own copy of a function. It holds no code."""
+
+    spec: str
+    directory: Path
+    digest: str
+
+
+@dataclass(frozen=True)
+class Utility:
+    function: Callable[[Any], Any]
+    digest: str
+    recipe: Recipe | None = None
+
+    @property
+    def bulk(self) -> bool:
+        """Whether it takes a list of coalitions, and returns a value for each."""
+        return bool(getattr(self.function, "bulk", False))
+
+
+def load_utility(spec: str, directory: Path | None = None) -> Utility:
+    """The function named by module:function or path.py:function, as seen from a directory."""
+    directory = directory or Path.cwd()
+    module_name, _, name = spec.rpartition(":")
+    if not module_name or not name.isidentifier():
+        raise BadInput(f"--utility takes module:function or file.py:function, not {spec!r}")
+    try:
+        with redirect_stdout(sys.stderr):
+            path, package = _locate(module_name, directory)
+            source = path.read_bytes()
+            module = _execute(source, path, package)
+    except (Exception, SystemExit) as error:
+        raise BadInput(f"--utility {spec} cannot be loaded: {describe(error)}") from error
+    function = getattr(module, name, None)
+    if not callable(function):
+        raise BadInput(f"--utility {spec}: {path} has no function {name!r}")
+    digest = _digest(name, source, function)
+    return Utility(function, digest, Recipe(spec, directory, digest))
+
+
+def utility_of(function: Callable[[Any], Any]) -> Utility:
+    """A function from a script or a notebook. In a file, it has the digest that --utility gives."""
+    if not callable(function):
+        raise BadInput(f"expected a function, not {type(function).__name__}")
+    name = getattr(function, "__name__", type(function).__name__)
+    return Utility(function, _digest(name, _source_of(function), function))
+
+
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+def _locate(module_name: str, directory: Path) -> tuple[Path, str]:
+    """A module's file and package. It can import its neighbours, as a script can."""
+    path = (directory / module_name).resolve() if module_name.endswith(".py") else None
+    neighbours = str(path.parent if path else directory)
+    if neighbours not in sys.path:
+        sys.path.insert(0, neighbours)
+    if path:
+        return path, ""
+    importlib.invalidate_caches()
+    found = importlib.util.find_spec(module_name)
+    if found is None or not (found.origin or "").endswith(".py"):
+        raise ModuleNotFoundError(f"no Python source for {module_name!r} from {directory}")
+    return Path(str(found.origin)), found.parent or ""
+
+
+def _execute(source: bytes, path: Path, package: str) -> types.ModuleType:
+    """Run the very bytes that are digested. An import could give an older, cached module."""
+    module = types.ModuleType(f"_fairdraw_utility_{hashlib.sha256(source).hexdigest()[:16]}")
+    module.__file__, module.__package__ = str(path), package
+    sys.modules[module.__name__] = module
+    exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    return module
+
+
+def _source_of(function: Callable[[Any], Any]) -> bytes:
+    inner = inspect.unwrap(getattr(function, "func", function))
+    defined = inner if inspect.isroutine(inner) else type(inner)
+    try:
+        path = Path(inspect.getfile(defined))
+        return path.read_bytes() if path.is_file() else inspect.getsource(defined).encode()
+    except (OSError, TypeError):
+        return marshal.dumps(getattr(inner, "__code__", defined.__qualname__))
+
+
+def _digest(name: str, source: bytes, function: object) -> str:
+    data = getattr(function, "data", [])
+    return canonical.digest(
+        {
+            "function": name,
+            # A checkout on Windows changes line ends and nothing else.
+            "source": hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest(),
+            "data": list(map(_data_digest, data if isinstance(data, list | tuple) else [data])),
+        }
+    )
+
+
+def _data_digest(item: object) -> str:
+    if isinstance(item, bytes):
+        return hashlib.sha256(item).hexdigest()
+    if isinstance(item, str | os.PathLike):
+        try:
+            with Path(item).open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError as error:
+            raise BadInput(f"the function's data file {item}: {error.strerror}") from None
+    array = np.asarray(item)
+    if array.dtype.hasobject:
+        raise BadInput("a function's `data` lists files, bytes, or arrays of numbers or text")
+    array = array.astype(array.dtype.newbyteorder("<"))
+    content = hashlib.sha256(array.tobytes()).hexdigest()
+    return canonical.digest([array.dtype.str, list(array.shape), content])

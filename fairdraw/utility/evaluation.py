@@ -1,0 +1,81 @@
+"""A Python game's source of values: the cache first, then the function."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+
+from fairdraw.utility.batch import Outcome, compute
+from fairdraw.utility.cache import Cache
+from fairdraw.utility.code import Utility, describe
+from fairdraw.utility.workers import IN_PROCESS, Workers
+from fairdraw_common.errors import BadInput
+from fairdraw_common.games.table import coalition_name
+
+Progress = Callable[[str, int, int], None]
+
+# A batch is sized to take this long: little is lost to a kill, and little to overhead.
+_BATCH_SECONDS = 0.25
+_LARGEST_BATCH = 4096
+_FIRST_BULK_BATCH = 64
+
+
+@dataclass
+class Evaluation:
+    utility: Utility
+    players: Sequence[str]
+    """In order of name, as masks number them."""
+    cache: Cache
+    workers: Workers = IN_PROCESS
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        self._batch = _FIRST_BULK_BATCH if self.utility.bulk else 1
+
+    def __call__(self, masks: Sequence[int]) -> list[int]:
+        counts = self.cache.use(masks)
+        for computed in self.compute([mask for mask in masks if mask not in counts]):
+            self.cache.store(computed.items())
+            counts |= computed
+        return [counts[mask] for mask in masks]
+
+    def compute(self, masks: Sequence[int]) -> Iterator[dict[int, int]]:
+        """Fresh values, batch by batch, in no fixed order."""
+        code = (self.workers.remote and self.utility.recipe) or self.utility
+        under_way: dict[Future[Outcome], Sequence[int]] = {}
+        sent = done = 0
+        while done < len(masks):
+            if self.progress:
+                self.progress("Computing coalition values", done, len(masks))
+            capacity = self.workers.capacity()
+            while sent < len(masks) and len(under_way) < capacity:
+                # Near the end, smaller batches keep every worker busy.
+                batch = masks[sent : sent + min(self._batch, -(-(len(masks) - sent) // capacity))]
+                try:
+                    future = self.workers.executor.submit(compute, code, self.players, batch)
+                except RuntimeError as error:
+                    raise self._stopped(error, [*under_way.values(), batch]) from None
+                under_way[future] = batch
+                sent += len(batch)
+            for future in wait(under_way, timeout=1, return_when=FIRST_COMPLETED).done:
+                try:
+                    outcome = future.result()
+                except Exception as error:
+                    self.workers.capacity()  # Raises if it is the cluster that has gone.
+                    raise self._stopped(error, list(under_way.values())) from None
+                yield outcome.counts
+                if outcome.failure:
+                    raise BadInput(outcome.failure)
+                size = len(under_way.pop(future))
+                done += size
+                fitting = int(size * _BATCH_SECONDS / max(outcome.seconds, 1e-6))
+                self._batch = max(1, min(fitting, 4 * self._batch, _LARGEST_BATCH))
+                if self.utility.bulk:
+                    self._batch = max(self._batch, _FIRST_BULK_BATCH)
+
+    def _stopped(self, error: Exception, batches: list[Sequence[int]]) -> BadInput:
+        return BadInput(
+            f"a worker failed ({describe(error).splitlines()[0]}) with "
+            f"{sum(map(len, batches))} coalitions under way, the first being "
+            f"{coalition_name(self.players, batches[0][0])}; the function may have crashed or run "
+            "out of memory"
+        )

@@ -1,0 +1,103 @@
+"""The coalition values that an evaluation used, as a file that an auditor can check in part.
+
+JSON Lines: a header, then one line a coalition. A coalition is a 0 or 1 for each of the header's
+players, and a value is a count of the header's unit.
+"""
+
+import re
+import secrets
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+
+from fairdraw.utility.cache import Cache
+from fairdraw.utility.evaluation import Evaluation
+from fairdraw_common import canonical
+from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
+from fairdraw_common.games.python import UNIT, PythonGame
+from fairdraw_common.games.table import coalition_name
+
+VERSION = 1
+_LONGEST_LINE = 2**20
+_COUNT = re.compile(r"-?[0-9]{1,53}")
+
+
+def publish(game: PythonGame, cache: Cache, path: Path) -> None:
+    partial = path.with_name(path.name + ".partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("wb") as file:
+            file.write(canonical.encode(_header(game)) + b"\n")
+            for mask, count in cache.used():
+                line = {"coalition": f"{mask:0{len(game.players)}b}"[::-1], "value": str(count)}
+                file.write(canonical.encode(line) + b"\n")
+        partial.replace(path)
+    except OSError as error:
+        raise BadInput(f"cannot write {path}: {error.strerror}") from None
+
+
+class Published:
+    """A source of values that takes them on trust, until `spot_check`."""
+
+    def __init__(self, game: PythonGame, path: Path, cache: Cache) -> None:
+        self._game, self._path, self._cache = game, path, cache
+        self._players = sorted(game.players)
+        self._lines = 0
+        if cache.store(self._read()) != self._lines - 1:
+            raise InvalidTranscript(f"{path} gives a coalition twice")
+
+    def __call__(self, masks: Sequence[int]) -> list[int]:
+        counts = self._cache.use(masks)
+        for mask in (mask for mask in masks if mask not in counts):
+            name = coalition_name(self._players, mask)
+            raise InvalidTranscript(f"{self._path} has no value for the coalition {name}")
+        return [counts[mask] for mask in masks]
+
+    def spot_check(self, evaluation: Evaluation, count: int) -> None:
+        """Only values that were used are drawn, so padding the file cannot thin out the check."""
+        used = self._cache.count_used()
+        chosen = set(secrets.SystemRandom().sample(range(used), min(count, used)))
+        claimed = dict(row for index, row in enumerate(self._cache.used()) if index in chosen)
+        for computed in evaluation.compute(list(claimed)):
+            for mask in (mask for mask in computed if computed[mask] != claimed[mask]):
+                raise InvalidTranscript(
+                    f"{self._path} values the coalition {coalition_name(self._players, mask)} at "
+                    f"{_decimal(claimed[mask])}, but the function gives {_decimal(computed[mask])}"
+                )
+
+    def _read(self) -> Iterator[tuple[int, int]]:
+        try:
+            with self._path.open("rb") as file:
+                lines = iter(lambda: file.readline(_LONGEST_LINE), b"")
+                self._lines = 1
+                if canonical.decode(next(lines, b"")) != _header(self._game):
+                    raise Malformed(f"these are not values of this game, in version {VERSION}")
+                for line in lines:
+                    self._lines += 1
+                    yield self._entry(canonical.decode(line))
+        except OSError as error:
+            raise BadInput(f"cannot read {self._path}: {error.strerror}") from None
+        except Malformed as error:
+            raise InvalidTranscript(f"{self._path}, line {self._lines}: {error}") from None
+
+    def _entry(self, line: object) -> tuple[int, int]:
+        match line:
+            case {"coalition": str(flags), "value": str(count), **rest} if not rest:
+                fits = len(flags) == len(self._players) and set(flags) <= {"0", "1"}
+                if fits and _COUNT.fullmatch(count):
+                    return int(flags[::-1], 2), int(count)
+        raise Malformed("expected a coalition and its value")
+
+
+def _header(game: PythonGame) -> canonical.Document:
+    return {
+        "format": "fairdraw-values",
+        "version": VERSION,
+        "game": game.digest,
+        "players": sorted(game.players),
+        "unit": str(UNIT),
+    }
+
+
+def _decimal(count: int) -> str:
+    return f"{Decimal(count) / UNIT.denominator:f}"

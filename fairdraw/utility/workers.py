@@ -1,0 +1,107 @@
+"""Where values are computed: in this process, in local processes, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
+from typing import Any
+
+from fairdraw_common.errors import BadInput, ConnectionLost, needs_extra
+
+_CONNECT_SECONDS = 10
+_SECONDS_WITHOUT_WORKERS = 60
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class _InProcess(Executor):
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    capacity: Callable[[], int]
+    """How many batches to have under way. Raises if none will ever finish."""
+
+    @property
+    def remote(self) -> bool:
+        return not isinstance(self.executor, _InProcess)
+
+
+IN_PROCESS = Workers(_InProcess(), lambda: 1)
+
+
+def start_workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
+    if jobs < 0:
+        raise BadInput("--jobs cannot be negative")
+    if scheduler is None:
+        return nullcontext(IN_PROCESS) if jobs == 1 else _processes(jobs)
+    if jobs != 1:
+        raise BadInput("give --jobs or --scheduler, not both")
+    return _cluster(scheduler)
+
+
+@contextmanager
+def _processes(jobs: int) -> Iterator[Workers]:
+    import loky  # type: ignore[import-untyped]
+
+    jobs = jobs or loky.cpu_count()
+    # Each process already has a core, so its libraries should not start a thread for every core.
+    limits = {name: os.environ.get(name, "1") for name in _THREAD_LIMITS}
+    pool = loky.ProcessPoolExecutor(jobs, initializer=_follow, initargs=(os.getpid(),), env=limits)
+    try:
+        yield Workers(pool, lambda: 2 * jobs)
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(2, 1)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Workers]:
+    with needs_extra("dask", "--scheduler"):
+        import distributed
+    connect: Any = distributed.Client
+    try:
+        client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except ValueError as error:
+        raise BadInput(f"--scheduler {address} is not an address: {error}") from None
+    except OSError:
+        raise ConnectionLost(f"no Dask scheduler answers at {address}") from None
+    empty_since: float | None = None
+
+    def capacity() -> int:
+        nonlocal empty_since
+        try:
+            threads = sum(client.nthreads().values()) if client.status == "running" else None
+        except (OSError, AttributeError):  # The client drops its link when the scheduler goes.
+            threads = None
+        if threads is None:
+            raise ConnectionLost(f"lost the Dask scheduler at {address}")
+        empty_since = None if threads else empty_since or time.monotonic()
+        if empty_since and time.monotonic() - empty_since > _SECONDS_WITHOUT_WORKERS:
+            raise ConnectionLost(f"the Dask cluster at {address} has no workers")
+        return max(1, 2 * threads)
+
+    try:
+        yield Workers(client.get_executor(pure=False), capacity)
+    finally:
+        client.close()
