@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from typing import Any, NoReturn
 
 from fairdraw_common.errors import Malformed
@@ -9,12 +10,16 @@ from fairdraw_common.errors import Malformed
 Document = dict[str, Any]
 """A JSON object with ASCII keys and no floats."""
 
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+
 
 def encode(document: object) -> bytes:
     """Sorted keys, no spaces, UTF-8: RFC 8785, for the documents that we hash."""
-    text = json.dumps(document, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
     try:
+        text = json.dumps(document, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
         return text.encode()
+    except RecursionError:
+        raise Malformed("the JSON is nested too deeply") from None
     except UnicodeEncodeError:
         raise Malformed("the text holds a lone surrogate") from None
 
@@ -36,6 +41,18 @@ def decode(data: bytes) -> Any:
         raise Malformed("the JSON is nested too deeply") from None
     except ValueError as error:
         raise Malformed(f"not valid JSON: {error}") from None
+
+
+def has_more_values(data: bytes, most: int) -> bool:
+    """Told without parsing, which takes a hundred bytes of memory for each value."""
+    if len(data) <= most or _count_values(data) <= most:
+        return False
+    # Commas and brackets in text are no values. Each value has at most a key and a text.
+    return _count_values(_STRING.sub(b"", data, count=2 * most + 2)) > most
+
+
+def _count_values(data: bytes) -> int:
+    return sum(data.count(mark) for mark in (b",", b"[", b"{"))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:

@@ -5,6 +5,7 @@ that the run ended where its terms said and not at a moment of the ledger's choo
 """
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 from fairdraw_common.games.base import Game
@@ -42,7 +43,7 @@ def certificates(
 
 def intervals(
     parameters: Parameters, game: Game, moments: Moments, confidence: Confidence
-) -> list[tuple[float, float]]:
+) -> list[tuple[Fraction, Fraction]]:
     """Empirical Bernstein intervals (Maurer and Pontil), each of confidence 1 − δ.
 
     They assume untouched samples, at least two, and so hold for `seeded` alone.
@@ -56,8 +57,8 @@ def intervals(
         deviation = unit * math.sqrt(scatter / (samples - 1))
         radius = deviation * math.sqrt(2 * surprise / samples)
         radius += 7 * float(high - low) * surprise / (3 * (samples - 1))
-        share = float(total * game.unit / samples)
-        found.append((share - radius, share + radius))
+        share = total * game.unit / samples
+        found.append((share - Fraction(radius), share + Fraction(radius)))
     return found
 
 
@@ -68,34 +69,42 @@ def is_declared(parameters: Parameters, game: Game) -> bool:
     return game.marginal_range is None or parameters.range < game.marginal_range
 
 
-def contradiction(
-    parameters: Parameters, game: Game, standing: Standing, confidence: Confidence
-) -> str | None:
-    """How the samples disprove the declared Γ or range, if they do."""
-    moments = standing.moments
-    if moments is None:
-        return None
+def contradiction(parameters: Parameters, game: Game, moments: Moments) -> str | None:
+    """How the samples disprove the declared Γ or range, if they do, whoever chose them."""
     lows, highs = ([end * game.unit for end in ends] for ends in (moments.lows, moments.highs))
     for name, low, high in zip(game.players, lows, highs, strict=True):
         if parameters.range is None and low < 0:
             return f"{name} has a negative marginal contribution ({float(low):g})"
         if parameters.range is not None and high - low > parameters.range:
             return f"the marginal contributions of {name} span {float(high - low):g}"
-    if parameters.gamma is None:
-        return None
     # A true Γ makes each Shapley value at least the player's largest contribution ÷ Γ.
-    if sum(highs) > parameters.gamma * game.total:
+    if parameters.gamma is not None and sum(highs) > parameters.gamma * game.total:
         return "the players' largest contributions sum to more than Γ times the total"
-    tails: list[Tail] = [Gain(parameters.gamma)] * len(highs)
-    errors = _errors(tails, standing, confidence, _FALSE_ALARM / len(highs))
-    for name, total, high, error in zip(game.players, moments.sums, highs, errors, strict=True):
-        if total * game.unit / moments.samples < (1 - Fraction(error)) * high / parameters.gamma:
-            return f"{name} once adds {float(high):g}, far more than Γ times its share"
     return None
 
 
+def doubted(parameters: Parameters, standing: Standing, confidence: Confidence) -> list[int]:
+    """The players whose share is too far below their largest contribution ÷ the declared Γ.
+
+    It assumes of each player what its own certificate assumes.
+    """
+    gamma, moments = parameters.gamma, standing.moments
+    if gamma is None or moments is None:
+        return []
+    if parameters.sense == "cost" and parameters.punish == "perpetual" and standing.withheld.any():
+        return []  # Punishment rightly lowers what the others pay.
+    players = len(moments.sums)
+    errors = _errors([Gain(gamma)] * players, standing, confidence, _FALSE_ALARM / players)
+    return [
+        player
+        for player, error in enumerate(errors)
+        if moments.sums[player] * gamma
+        < (1 - Fraction(error)) * moments.highs[player] * moments.samples
+    ]
+
+
 def _errors(
-    tails: list[Tail], standing: Standing, confidence: Confidence, odds: Fraction
+    tails: Sequence[Tail], standing: Standing, confidence: Confidence, odds: Fraction
 ) -> list[float]:
     surprise = _ln(confidence.chances / odds)
     by_chance = {tail: tail.error(confidence.samples, surprise) for tail in set(tails)}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 
 from fairdraw_common.commitments import DIGEST_BYTES, NONCE_BYTES
 from fairdraw_common.parameters import Parameters
@@ -26,14 +27,14 @@ def footprint(parameters: Parameters, players: int, samples: int) -> Footprint:
     layout = protocol.layout_for(players)
     full, rest = divmod(samples, parameters.batch) if protocol.one_lane_a_sample else (0, 1)
     lane_bytes = (DIGEST_BYTES + layout.value_bytes + NONCE_BYTES) * 4 / 3
-    rounds, size = 0, 2.0 * _BLOCK_FRAME_BYTES
+    rounds, size = 0, 2 * _BLOCK_FRAME_BYTES
     for batches, lanes in ((full, parameters.batch), (int(rest > 0), rest)):
         for drawers in layout.drawers:
             entries = players * (1 - (1 - drawers / players) ** lanes)
             frames = 2 * (_BLOCK_FRAME_BYTES + entries * _ENTRY_FRAME_BYTES)
             rounds += 2 * batches
-            size += batches * (frames + drawers * lanes * lane_bytes)
-    return Footprint(rounds, round(size))
+            size += batches * round(frames + drawers * lanes * lane_bytes)
+    return Footprint(rounds, size)
 
 
 def largest_entry(protocol: str, players: int, lanes: int) -> int:
@@ -48,6 +49,8 @@ def largest_block(protocol: str, players: int, lanes: int) -> int:
 
 
 def describe_bytes(size: float) -> str:
+    if size >= 10**18:
+        return f"{Decimal(size):.2e} B"
     for unit in ("B", "kB", "MB", "GB", "TB"):
         if size < 999.5:
             return f"{size:.3g} {unit}"

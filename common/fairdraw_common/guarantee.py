@@ -1,20 +1,24 @@
 """Decides what a finished run promises, and to whom, and puts it in words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
 from fairdraw_common.certificates import (
     certificates,
     confidence_of,
     contradiction,
+    doubted,
     is_declared,
     player_tails,
 )
 from fairdraw_common.games.base import Game
+from fairdraw_common.names import listed
 from fairdraw_common.parameters import Parameters
 from fairdraw_common.report import Guarantee
 from fairdraw_common.sampler import Sampler
+from fairdraw_common.tails import to_decimal
 from fairdraw_common.tally import Standing, Tally
 
 
@@ -23,12 +27,15 @@ class Verdict:
     guarantee: Guarantee
     certificates: list[float | None]
     """ε_i, in roster order."""
+    doubted: Sequence[int] = ()
+    """The players who lost their certificates because their samples belie the declared Γ."""
 
 
 def judge(sampler: Sampler, game: Game, tally: Tally) -> Verdict:
     """`sampler` and `tally` stand at the closing block, and `game` is in roster order."""
     parameters, rule, used = sampler.parameters, sampler.rule, tally.used()
-    declared = is_declared(parameters, game)
+    drawn, declared = tally.drawn(), is_declared(parameters, game)
+    in_doubt: list[int] = []
 
     def no_promise(reason: str, epsilons: list[float | None] | None = None) -> Verdict:
         certified = any(epsilon is not None for epsilon in epsilons or ())
@@ -44,20 +51,26 @@ def judge(sampler: Sampler, game: Game, tally: Tally) -> Verdict:
             conditional=declared and certified,
             statement=reason,
         )
-        return Verdict(guarantee, epsilons or [None] * len(game.players))
+        return Verdict(guarantee, epsilons or [None] * len(game.players), in_doubt)
 
     if sampler.batch is not None:
         return no_promise("No guarantee: the ledger ended the run early, at a moment it chose.")
-    if used.moments is None:
+    if drawn.moments is None:
         return no_promise("No guarantee: no seed was agreed, so no sample was drawn.")
     confidence = confidence_of(rule, used)
     if confidence is None:
         return no_promise("No guarantee: there were too many violations to pass any checkpoint.")
-    if declared and (proof := contradiction(parameters, game, tally.drawn(), confidence)):
-        what = "Γ" if parameters.range is None else "range"
-        return no_promise(f"No guarantee: the samples contradict the declared {what}: {proof}.")
+    if declared and (proof := contradiction(parameters, game, drawn.moments)):
+        return no_promise(_withdrawn(parameters, proof))
+    suspects = doubted(parameters, drawn, confidence) if declared else []
+    # Where cheaters can order themselves at will, their samples must not void others' guarantee.
+    if suspects and sampler.protocol.uniform_for_all:
+        return no_promise(_withdrawn(parameters, describe_doubt(game, suspects)))
+    in_doubt += suspects
 
     epsilons = certificates(parameters, game, used, confidence)
+    for player in in_doubt:
+        epsilons[player] = None
     promised, allowed = rule.promise(used.counts), rule.assumed_violations
     if not sampler.rule_met:
         return no_promise(
@@ -73,9 +86,13 @@ def judge(sampler: Sampler, game: Game, tally: Tally) -> Verdict:
         covered = _covered_in_expectation(parameters, game, used)
     else:
         covered = [epsilon is not None and epsilon <= float(promised) for epsilon in epsilons]
-    covers = tuple(name for name, is_in in zip(game.players, covered, strict=True) if is_in)
+    covers = tuple(
+        name
+        for player, name in enumerate(game.players)
+        if covered[player] and player not in in_doubt
+    )
     if not covers:
-        return no_promise("No promise: no player's certificate is within ε.", epsilons)
+        return no_promise("No promise: the rule's ε holds for no player.", epsilons)
     statement = _promise(parameters, promised, rule.in_expectation, len(covers), len(covered))
     likely = "high-probability" if parameters.range is None else "additive"
     guarantee = Guarantee.model_validate(
@@ -89,7 +106,16 @@ def judge(sampler: Sampler, game: Game, tally: Tally) -> Verdict:
             "statement": statement + (_condition(parameters) if declared else ""),
         }
     )
-    return Verdict(guarantee, epsilons)
+    return Verdict(guarantee, epsilons, in_doubt)
+
+
+def describe_doubt(game: Game, players: Sequence[int]) -> str:
+    names = listed([game.players[player] for player in players])
+    return f"the largest contribution of {names} is far more than Γ times its share"
+
+
+def _withdrawn(parameters: Parameters, proof: str) -> str:
+    return f"No guarantee: the samples contradict the declared {_scale(parameters)}: {proof}."
 
 
 def _covered_in_expectation(parameters: Parameters, game: Game, used: Standing) -> list[bool]:
@@ -119,7 +145,11 @@ def _promise(
         what = f"pays at most {_digits(100 * (1 + epsilon), ROUND_CEILING)}% of"
     claim = f"{who} who followed the protocol {what} its fair share (its Shapley value)"
     if on_average:
-        return f"{claim} on average over runs, provided that the ledger neither stalls nor censors."
+        # Keeping within the budget in this one run says nothing about the average.
+        return (
+            f"{claim} on average over runs, provided that the others never go beyond their budget "
+            f"of violations ({parameters.budget:,}) and the ledger neither stalls nor censors."
+        )
     return f"{claim}, whatever the others did, except {_odds(parameters)}."
 
 
@@ -128,11 +158,13 @@ def _odds(parameters: Parameters) -> str:
 
 
 def _condition(parameters: Parameters) -> str:
-    what = "Γ" if parameters.range is None else "range"
-    return f" This is conditional on the declared {what}, which cannot be checked."
+    return f" This is conditional on the declared {_scale(parameters)}, which cannot be checked."
+
+
+def _scale(parameters: Parameters) -> str:
+    return "Γ" if parameters.range is None else "range"
 
 
 def _digits(value: Fraction, rounding: str) -> str:
     """Six digits, rounded so that the words never promise more than the bound."""
-    rounded = Context(prec=6, rounding=rounding).divide(value.numerator, Decimal(value.denominator))
-    return f"{rounded.normalize():f}"
+    return f"{to_decimal(value, 6, rounding).normalize():f}"

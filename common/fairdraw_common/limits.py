@@ -5,6 +5,9 @@ MAX_BATCH = 10_000
 MAX_ENTRY_BYTES = 1 << 20
 MAX_BLOCK_BYTES = 32 << 20
 MAX_HEADER_BYTES = 64 << 20
+MAX_VALUES = 16_000
+"""JSON values in one message or line, a game aside. Evidence among 1,000 players has the most."""
+MAX_GAME_VALUES = 5_000_000
 MAX_TRANSCRIPT_BYTES = 8 * 10**9
 MAX_TIMEOUT_MS = 30 * 24 * 3600 * 1000
 MIN_GRINDING_BITS = 80

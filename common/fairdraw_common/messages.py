@@ -5,7 +5,7 @@ player: entry        ledger: entry (to those who asked for live entries), block,
 """
 
 from functools import cache
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field, TypeAdapter
 
@@ -46,6 +46,8 @@ class Welcome(Model):
 
 
 class Post(Model):
+    most_values: ClassVar[int] = 100
+
     type: Literal["entry"] = "entry"
     round: Height
     entry: Entry

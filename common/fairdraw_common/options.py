@@ -14,7 +14,7 @@ from fairdraw_common.games.base import Game
 from fairdraw_common.parameters import Parameters
 from fairdraw_common.payouts import parse_pot
 from fairdraw_common.protocols import protocol_named
-from fairdraw_common.rules import rule_of
+from fairdraw_common.rules import rule_named, rule_of
 from fairdraw_common.soundness import check_combination, check_game, check_parameters, most_lanes
 from fairdraw_common.wire import first_problem
 
@@ -89,7 +89,7 @@ def exact(flag: str, number: Number) -> Fraction:
         parts = [Decimal(above), Decimal(below if slash else 1)]
         if all(part.is_finite() and abs(part.adjusted()) <= 305 and part >= 0 for part in parts):
             return Fraction(parts[0]) / Fraction(parts[1])
-    except (InvalidOperation, ZeroDivisionError):
+    except (InvalidOperation, ValueError, ZeroDivisionError):
         pass
     raise BadInput(f"{flag} must be a positive number, such as 0.05 or 60/19, not {number!r}")
 
@@ -128,6 +128,7 @@ def _draft(options: Options, game: Game) -> Parameters:
 def _rule_name(options: Options) -> str:
     default = protocol_named(options.protocol).rules[0]
     rule = options.rule or (default if options.samples is None else "fixed")
+    rule_named(rule)
     if rule == "fixed" and options.samples is None:
         raise BadInput("--rule fixed needs --samples")
     if rule != "fixed" and options.samples is not None:

@@ -2,18 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 
 from fairdraw_common.blocks import Kind
 from fairdraw_common.certificates import confidence_of, intervals
 from fairdraw_common.games.base import Game
-from fairdraw_common.guarantee import Verdict, judge
+from fairdraw_common.guarantee import Verdict, describe_doubt, judge
 from fairdraw_common.machine import Machine
 from fairdraw_common.names import listed
 from fairdraw_common.payouts import split_pot
 from fairdraw_common.report import PlayerReport, Report
 from fairdraw_common.sampler import Sampler
+from fairdraw_common.tails import to_decimal
 from fairdraw_common.tally import Standing, Tally
 from fairdraw_common.terms import Terms
 
@@ -94,7 +95,7 @@ def _intervals(
         return {}
     bands = intervals(sampler.parameters, game, used.moments, confidence)
     return {
-        player: (_steady(low), _steady(high))
+        player: (_steady(low, ROUND_FLOOR), _steady(high, ROUND_CEILING))
         for player, (low, high) in enumerate(bands)
         if verdict.certificates[player] is not None
     }
@@ -105,6 +106,11 @@ def _notes(game: Game, verdict: Verdict, drawn: Standing, used: Standing) -> lis
     covers = verdict.guarantee.covers
     if covers and (others := [name for name in game.players if name not in covers]):
         notes.append(f"Not covered: {listed(others)}.")
+    if verdict.doubted:
+        notes.append(
+            f"No certificate where the samples belie the declared Γ: "
+            f"{describe_doubt(game, verdict.doubted)}. Either Γ is wrong, or cheaters arranged it."
+        )
     if used.counts != drawn.counts:
         notes.append(
             f"{drawn.counts.samples:,} samples were drawn. The shares are those at the last "
@@ -145,6 +151,6 @@ def _margin(epsilon: float | None, width: Fraction | None) -> float | None:
     return None if rounded is None or width is None else rounded * float(width)
 
 
-def _steady(value: float) -> float:
+def _steady(value: Fraction, outwards: str) -> float:
     """Without the last digits, which depend on the order of summation."""
-    return float(f"{value:.10g}")
+    return float(to_decimal(value, 10, outwards))

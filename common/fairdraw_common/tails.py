@@ -9,17 +9,20 @@ docs/security.md derives each K. Thresholds that parties must agree on use no fl
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import ClassVar
 
 from fairdraw_common.parameters import Parameters
 
 
+def to_decimal(value: Fraction, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
+    return Context(prec=digits, rounding=rounding).divide(value.numerator, value.denominator)
+
+
 def ln(value: Fraction, digits: int = 60) -> Fraction:
     """The natural logarithm, the same on every machine: `decimal` rounds correctly."""
-    context = Context(prec=digits)
-    return Fraction(context.ln(context.divide(value.numerator, Decimal(value.denominator))))
+    return Fraction(Context(prec=digits).ln(to_decimal(value, digits)))
 
 
 @dataclass(frozen=True)
@@ -55,10 +58,11 @@ class _Relative(Tail):
         return 1 / (tilted * heads + (1 - tilted) * tails)
 
     def error(self, samples: int, surprise: float) -> float:
-        spread = float(self.gamma - 1)
+        if self.gamma == 1:
+            return 0.0
+        # A larger Γ only weakens the bound, and this one cannot underflow.
+        spread = max(float(self.gamma - 1), 1e-200)
         low, high = 0.0, 1.0 if self.sign < 0 else min(1.0, spread)
-        if spread < 1e-15:
-            return spread
         for _ in range(50):
             middle = (low + high) / 2
             step = self.sign * middle

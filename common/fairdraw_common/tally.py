@@ -32,8 +32,12 @@ class Moments:
     def of(cls, marginals: Marginals) -> "Moments":
         by_player = np.ascontiguousarray(marginals.T)
         lows, highs = by_player.min(axis=1).tolist(), by_player.max(axis=1).tolist()
-        fits = max(-min(lows), max(highs)) * len(marginals) < 2**63
+        largest = max(-min(lows), max(highs))
+        fits = largest * len(marginals) < 2**63
         sums = by_player.sum(axis=1, dtype=np.int64 if fits else object).tolist()
+        if largest > 2**53:
+            # Floats would round away the differences between such large numbers.
+            by_player = by_player.astype(object) - np.array(lows, dtype=object)[:, None]
         centred = by_player.astype(np.float64)
         centred -= centred.mean(axis=1, keepdims=True)
         return cls(len(marginals), sums, lows, highs, np.einsum("ij,ij->i", centred, centred))
@@ -41,13 +45,15 @@ class Moments:
     def __add__(self, other: "Moments") -> "Moments":
         samples = self.samples + other.samples
         pairs = list(zip(self.sums, other.sums, strict=True))
-        gap = np.array([mine / self.samples - theirs / other.samples for mine, theirs in pairs])
+        # How far apart the two means are, times both counts: exact, so that nothing cancels.
+        gaps = [mine * other.samples - theirs * self.samples for mine, theirs in pairs]
+        between = np.array(gaps, dtype=np.float64) ** 2 / (self.samples * other.samples * samples)
         return Moments(
             samples,
             [mine + theirs for mine, theirs in pairs],
             list(map(min, self.lows, other.lows)),
             list(map(max, self.highs, other.highs)),
-            self.scatter + other.scatter + gap**2 * (self.samples * other.samples / samples),
+            self.scatter + other.scatter + between,
         )
 
 

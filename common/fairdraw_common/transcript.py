@@ -13,10 +13,10 @@ from fairdraw_common import canonical
 from fairdraw_common.errors import BadInput, Malformed
 from fairdraw_common.games.base import Game
 from fairdraw_common.games.kinds import from_document
-from fairdraw_common.limits import MAX_HEADER_BYTES
+from fairdraw_common.limits import MAX_GAME_VALUES, MAX_HEADER_BYTES, MAX_VALUES
 from fairdraw_common.soundness import check_game
 from fairdraw_common.terms import Terms
-from fairdraw_common.wire import Model
+from fairdraw_common.wire import Model, refuse_crowded
 
 _CHUNK_BYTES = 1 << 18
 
@@ -34,6 +34,15 @@ class Header(Model):
             raise ValueError("the game does not match its digest in the terms")
         return self
 
+    @classmethod
+    def _refuse_crowded(cls, data: bytes) -> None:
+        """Only the game may be large."""
+        if canonical.has_more_values(data, MAX_VALUES):
+            refuse_crowded(data, MAX_GAME_VALUES)
+            document = canonical.decode(data)
+            if isinstance(document, dict):
+                refuse_crowded(canonical.encode(document | {"game": None}))
+
     def checked_game(self) -> Game:
         """The game, once it is known to suit the terms. Its players are not in roster order."""
         game = from_document(self.game)
@@ -46,7 +55,7 @@ class Header(Model):
 def parse_run_id(text: str) -> bytes:
     if not re.fullmatch(r"[0-9a-fA-F]{64}", text.strip()):
         raise BadInput(f"a run id is 64 hex digits, not {text[:80]!r}")
-    return bytes.fromhex(text)
+    return bytes.fromhex(text.strip())
 
 
 def file_chunks(path: Path) -> Iterator[bytes]:
@@ -65,13 +74,18 @@ def lines_of(chunks: Iterable[bytes]) -> Iterator[bytes]:
     for chunk in itertools.chain(_as_utf8(iter(chunks)), [b"\n"]):
         start = 0
         while (end := chunk.find(b"\n", start)) >= 0:
+            _check_length(size + end - start)
             if line := b"".join([*pieces, chunk[start:end]]).strip():
                 yield line
             pieces, size, start = [], 0, end + 1
         pieces.append(chunk[start:])
         size += len(pieces[-1])
-        if size > MAX_HEADER_BYTES:
-            raise Malformed(f"the line is longer than {MAX_HEADER_BYTES >> 20} MiB")
+        _check_length(size)
+
+
+def _check_length(size: int) -> None:
+    if size > MAX_HEADER_BYTES:
+        raise Malformed(f"the line is longer than {MAX_HEADER_BYTES >> 20} MiB")
 
 
 def _as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:

@@ -1,10 +1,12 @@
 """The ground rules of every signed format: strict models, and one value for each spelling."""
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
@@ -17,7 +19,8 @@ from pydantic import (
 
 from fairdraw_common import canonical
 from fairdraw_common.errors import Malformed
-from fairdraw_common.names import MAX_PLAYERS
+from fairdraw_common.limits import MAX_VALUES
+from fairdraw_common.names import MAX_PLAYERS, printable
 
 _RATIO = r"^(0|[1-9][0-9]{0,319})(/[1-9][0-9]{0,319})?$"
 
@@ -27,6 +30,12 @@ def _ratio(value: object) -> Fraction:
     if not (isinstance(text, str) and re.fullmatch(_RATIO, text) and str(Fraction(text)) == text):
         raise ValueError('must be a fraction in lowest terms, such as "1/10"')
     return Fraction(text)
+
+
+def _version_1(version: int) -> int:
+    if version != 1:
+        raise ValueError("this release of fairdraw reads only format 1; a later one may read this")
+    return version
 
 
 Ratio = Annotated[
@@ -40,7 +49,7 @@ Bytes32 = Annotated[bytes, Field(min_length=32, max_length=32)]
 Signature = Annotated[bytes, Field(min_length=64, max_length=64)]
 Height = Annotated[int, Field(ge=0, lt=2**53)]
 Player = Annotated[int, Field(ge=0, lt=MAX_PLAYERS)]
-Version1 = Annotated[int, Field(ge=1, le=1)]
+Version1 = Annotated[int, AfterValidator(_version_1)]
 
 
 class Model(BaseModel):
@@ -52,26 +61,33 @@ class Model(BaseModel):
         val_json_bytes="base64",
         defer_build=True,
     )
+    most_values: ClassVar[int] = MAX_VALUES
 
     def encode(self) -> bytes:
         return self.__pydantic_serializer__.to_json(self)
 
     @classmethod
     def decode(cls, data: bytes) -> Self:
-        try:
-            return _spelled_as(cls.model_validate_json(data), data)
-        except ValidationError as error:
-            raise Malformed(first_problem(error)) from None
+        cls._refuse_crowded(data)
+        return _parse(cls.model_validate_json, data)
+
+    @classmethod
+    def _refuse_crowded(cls, data: bytes) -> None:
+        refuse_crowded(data, cls.most_values)
 
 
 M = TypeVar("M", bound=Model)
 
 
 def decode_any(union: TypeAdapter[M], data: bytes) -> M:
-    try:
-        return _spelled_as(union.validate_json(data), data)
-    except ValidationError as error:
-        raise Malformed(first_problem(error)) from None
+    refuse_crowded(data)
+    return _parse(union.validate_json, data)
+
+
+def refuse_crowded(data: bytes, most: int = MAX_VALUES) -> None:
+    """pydantic builds an error for every bad value, which turns megabytes into gigabytes."""
+    if canonical.has_more_values(data, most):
+        raise Malformed(f"the JSON holds more than {most:,} values")
 
 
 def first_problem(error: ValidationError) -> str:
@@ -79,7 +95,14 @@ def first_problem(error: ValidationError) -> str:
     problem = error.errors(include_input=False, include_url=False)[0]
     place = ".".join(str(part)[:40] for part in problem["loc"])
     cause = problem["msg"].removeprefix("Value error, ")[:500]
-    return f"{place}: {cause}" if place else cause
+    return printable(f"{place}: {cause}" if place else cause).replace("\n", "\\n")
+
+
+def _parse(validate: Callable[[bytes], M], data: bytes) -> M:
+    try:
+        return _spelled_as(validate(data), data)
+    except ValidationError as error:
+        raise Malformed(first_problem(error)) from None
 
 
 def _spelled_as(model: M, data: bytes) -> M:

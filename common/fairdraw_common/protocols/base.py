@@ -79,6 +79,8 @@ class Batch(ABC):
     )
     """The rules that are sound with this protocol, the default first."""
     one_lane_a_sample: ClassVar[bool] = True
+    uniform_for_all: ClassVar[bool] = True
+    """Whether one honest player makes the whole order uniform, and not only its own place."""
 
     def __init__(
         self, parameters: Parameters, run: bytes, first: int, size: int, punished: Flags

@@ -28,6 +28,8 @@ UNPLACED = -1
 
 
 class SeqBatch(Batch):
+    uniform_for_all = False
+
     def __init__(
         self, parameters: Parameters, run: bytes, first: int, size: int, punished: Flags
     ) -> None:

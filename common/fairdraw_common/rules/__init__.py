@@ -22,7 +22,11 @@ RULES: dict[str, type[Rule]] = {
 }
 
 
+def rule_named(name: str) -> type[Rule]:
+    if name not in RULES:
+        raise BadInput(f"there is no rule {name!r}; the rules are {', '.join(RULES)}")
+    return RULES[name]
+
+
 def rule_of(parameters: Parameters, players: int) -> Rule:
-    if parameters.rule not in RULES:
-        raise BadInput(f"there is no rule {parameters.rule!r}; the rules are {', '.join(RULES)}")
-    return RULES[parameters.rule](parameters, players)
+    return rule_named(parameters.rule)(parameters, players)
