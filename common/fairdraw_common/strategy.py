@@ -5,6 +5,7 @@ then sees every honest opening, then chooses which of its own lanes to withhold.
 keeps it within its budget. Arrays cover all players; rows outside the coalition are ignored.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -31,6 +32,11 @@ class Plot:
     """The most withheld lanes in the whole run (C)."""
     rate: Fraction | None = None
     """At most rate·T withheld lanes in the first T samples, for every T (f)."""
+
+    def limit(self, samples: int) -> int | None:
+        """The most withheld lanes in the first so many samples. None is no limit."""
+        by_rate = None if self.rate is None else math.floor(self.rate * samples)
+        return min((limit for limit in (self.budget, by_rate) if limit is not None), default=None)
 
     def payoffs(self, orders: Orders, player: int) -> Marginals:
         """How good each order is for the player: its gain, or its cost negated."""
@@ -84,7 +90,7 @@ class Strategy:
         return np.zeros(batch.players, dtype=np.bool_)
 
     def choose(self, batch: Batch) -> Values:
-        """The values to commit to."""
+        """The values to commit to. One that is not well formed spoils its lane."""
         return batch.random_values(self.rng.bytes, batch.players)
 
     def spoil(self, batch: Batch) -> Mask:

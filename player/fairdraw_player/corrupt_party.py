@@ -111,7 +111,7 @@ class CorruptParty(Party):
         honest = {other: _by_lane(seen, lanes[other]) for other, seen in self._seen.items()}
         for lane in spoiled:
             others = {other: records[lane] for other, records in honest.items() if lane in records}
-            own[lane] = self._strategy.forge(self.machine.phase, lane, own[lane], others)
+            own[lane] = self._coalition.forge(self.machine.phase, lane, own[lane], others)
         return b"".join(own.values())
 
 

@@ -67,6 +67,8 @@ class Routes:
                 aborts = np.take_along_axis(aborts, stage.T, axis=0)
         self.aborts = aborts
         """Positions × lanes."""
+        most = batch.players if rush.affordable is None else min(batch.players, rush.affordable)
+        self.affordable: Mask = aborts <= most
 
     def to(self, positions: Indices, lanes: Indices) -> tuple[Mask, Orders]:
         """Who withholds in these lanes to reach these positions, and the samples that result."""

@@ -18,9 +18,7 @@ class Shift(Strategy):
     def withhold(self, rush: Rush) -> Mask:
         plot, lanes = self.plot, np.arange(rush.batch.lanes)
         routes = Routes(rush, plot.victim)
-        most_aborts = min(len(plot.coalition), rush.affordable or len(plot.coalition))
-        earliest = (routes.aborts <= most_aborts).argmax(axis=0)
-        withheld, orders = routes.to(earliest, lanes)
+        withheld, orders = routes.to(routes.affordable.argmax(axis=0), lanes)
         if rush.affordable is None:
             return withheld
         hurts = plot.payoffs(orders, plot.victim) < plot.payoffs(routes.unsteered(), plot.victim)

@@ -1,0 +1,32 @@
+"""An attack on any game: one tactic a protocol, all with the same aim."""
+
+import numpy as np
+
+from fairdraw_common.protocols.base import Batch, Mask, Values
+from fairdraw_common.strategy import Plot, Rush, Strategy
+from fairdraw_player.adversaries.greedy.naive import GreedyNaive
+from fairdraw_player.adversaries.greedy.seeded import GreedySeeded
+from fairdraw_player.adversaries.greedy.seq import GreedySeq
+
+_TACTICS: dict[str, type[Strategy]] = {
+    "naive": GreedyNaive,
+    "seq": GreedySeq,
+    "seeded": GreedySeeded,
+}
+
+
+class Greedy(Strategy):
+    """Any game and protocol: withholds where that hurts the victim, or helps --favour, most."""
+
+    protocols = tuple(_TACTICS)
+    favours = True
+
+    def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
+        super().__init__(plot, rng)
+        self._tactic = _TACTICS[plot.parameters.protocol](plot, rng)
+
+    def choose(self, batch: Batch) -> Values:
+        return self._tactic.choose(batch)
+
+    def withhold(self, rush: Rush) -> Mask:
+        return self._tactic.withhold(rush)

@@ -1,0 +1,16 @@
+"""One violation spoils a lane as surely as many, so most attacks pick one member a lane."""
+
+import numpy as np
+
+from fairdraw_common.protocols.base import Batch, Mask
+from fairdraw_common.strategy import Plot
+
+
+def first_in_lane(candidates: Mask) -> Mask:
+    """In each lane, only the candidate that is first on the roster."""
+    return np.asarray(candidates & (candidates.cumsum(axis=0) == 1))
+
+
+def first_member_due(plot: Plot, batch: Batch) -> Mask:
+    members = np.isin(np.arange(batch.players), plot.coalition)
+    return first_in_lane(batch.due & members[:, None])

@@ -1,0 +1,15 @@
+"""Violations with no aim, as from faulty software."""
+
+import numpy as np
+
+from fairdraw_common.protocols.base import Mask
+from fairdraw_common.strategy import Rush, Strategy
+
+
+class RandomAbort(Strategy):
+    """In each lane of each step, on the toss of a coin, a random cheater withholds."""
+
+    def withhold(self, rush: Rush) -> Mask:
+        tickets = np.where(rush.own, self.rng.random(rush.own.shape), -1)
+        heads = self.rng.random(rush.batch.lanes) < 0.5
+        return np.asarray((tickets == tickets.max(axis=0)) & heads)
