@@ -128,6 +128,5 @@ def _number(value: Fraction | None) -> int | float | None:
 def _decimal(value: Fraction | float | None) -> str:
     if value is None:
         return "-"
-    if 1000 <= abs(value) < 10**15:
-        return f"{float(value):,.2f}".removesuffix(".00")
-    return f"{float(value):.6g}"
+    near = float(value)
+    return f"{near:,.2f}".removesuffix(".00") if 1000 <= abs(near) < 1e15 else f"{near:.6g}"

@@ -52,7 +52,9 @@ class Table(Kind):
         self._values = np.array(counts, integer_type(max(map(abs, counts))))
 
     @classmethod
-    def from_masks(cls, players: Sequence[str], values: Mapping[int, Exact], sense: Sense) -> Self:
+    def from_masks(
+        cls, players: Sequence[str], values: Mapping[int, Exact], sense: Sense, times: Exact = 1
+    ) -> Self:
         """From a value for every coalition. The empty one is worth 0 unless it is given."""
         check_size(players)
         masks = range(1, 1 << len(players))
@@ -60,7 +62,7 @@ class Table(Kind):
             name = coalition_name(players, min(missing, key=int.bit_count))
             more = f", and so are {len(missing) - 1:,} more" if len(missing) > 1 else ""
             raise BadInput(f"the coalition {name} is missing{more}")
-        return cls(players, [values.get(0, 0), *map(values.__getitem__, masks)], sense)
+        return cls(players, [values.get(0, 0), *map(values.__getitem__, masks)], sense, times)
 
     @classmethod
     def from_file(cls, fields: Field) -> Self:

@@ -33,6 +33,7 @@ _MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 # Groups of three, or India's groups of two before the last.
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])(?:(?:\d{3}\1)*|(?:\d\d\1)+)\d{3}")
 _LONGEST = 250
+_SHORT_DECIMAL = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,30})?")
 
 
 def is_number(cell: str) -> bool:
@@ -77,6 +78,22 @@ def read_numbers(
             f"and {float(with_comma[index]):g} with --decimal comma; say which"
         )
     return numbers
+
+
+def read_scaled(
+    cells: Sequence[str],
+    place: Callable[[int], str],
+    decimal: DecimalMark | None,
+    point_is_usual: bool = False,
+) -> tuple[list[Exact], Exact]:
+    """As `read_numbers`, but as multiples of one factor. A million fractions would take seconds."""
+    point = decimal == "point" or (decimal is None and point_is_usual)
+    if not point or not all(map(_SHORT_DECIMAL.fullmatch, cells)):
+        return read_numbers(cells, place, decimal, point_is_usual), 1
+    places = max(len(cell.partition(".")[2]) for cell in cells)
+    parts = (cell.partition(".") for cell in cells)
+    counts: list[Exact] = [int(whole + rest.ljust(places, "0")) for whole, _, rest in parts]
+    return counts, Fraction(1, 10**places) if places else 1
 
 
 def _bare(cell: str) -> bool:

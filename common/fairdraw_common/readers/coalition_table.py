@@ -35,12 +35,15 @@ def read_table(sheet: Sheet) -> Game:
     sheet.check_width()
     flags = [column for column in others if _holds_flags(sheet, column)]
     if len(flags) > 1 or (flags == others and sheet.find("coalition") is None):
-        players, masks, values = _by_flags(sheet, flags, value)
+        players, masks = _by_flags(sheet, flags)
+        values, times = sheet.numbers(value, lambda index: coalition_name(players, masks[index]))
     else:
-        players, masks, values = _by_members(sheet, sheet.find("coalition") or others[0], value)
+        labels = sheet.column(sheet.find("coalition") or others[0])
+        values, times = sheet.numbers(value, labels.__getitem__)
+        players, masks = _by_members(sheet, labels, values)
     costs = sheet.header and headings.word(sheet.header[value]) == "cost"
     sense: Sense = sheet.hints.sense or ("cost" if costs else "gain")
-    return Table.from_masks(players, _by_mask(sheet, players, masks, values), sense)
+    return Table.from_masks(players, _by_mask(sheet, players, masks, values), sense, times)
 
 
 def _by_mask(
@@ -61,9 +64,9 @@ def _by_mask(
     return table
 
 
-def _by_members(sheet: Sheet, column: int, value: int) -> tuple[list[str], list[int], list[Exact]]:
-    labels = sheet.column(column)
-    values = sheet.numbers(value, labels.__getitem__)
+def _by_members(
+    sheet: Sheet, labels: list[str], values: list[Exact]
+) -> tuple[list[str], list[int]]:
     cells = unwrapped(labels)
     longest = max(cells, key=len)
     split = _fitting_splitter(cells, longest)
@@ -82,7 +85,7 @@ def _by_members(sheet: Sheet, column: int, value: int) -> tuple[list[str], list[
     except BadInput as error:
         raise BadInput(f"{sheet.place(len(masks))}: {error}") from None
     _check_strangers(sheet, roster.names, masks)
-    return roster.names, masks, values
+    return roster.names, masks
 
 
 def _fitting_splitter(cells: Sequence[str], longest: str) -> Splitter:
@@ -127,9 +130,7 @@ def _holds_flags(sheet: Sheet, column: int) -> bool:
     )
 
 
-def _by_flags(
-    sheet: Sheet, columns: list[int], value: int
-) -> tuple[list[str], list[int], list[Exact]]:
+def _by_flags(sheet: Sheet, columns: list[int]) -> tuple[list[str], list[int]]:
     players = [tidy_name(sheet.header[column]) for column in columns]
     with at("the header"):
         check_names(players)
@@ -142,5 +143,4 @@ def _by_flags(
             place = sheet.place(cells.index(cell))
             raise BadInput(f"{place}: {cell[:40]!r} under {players[player]!r} is neither 0 nor 1")
         array |= np.fromiter(map(flags.__getitem__, cells), np.int64, len(cells)) << player
-    masks = array.tolist()
-    return players, masks, sheet.numbers(value, lambda index: coalition_name(players, masks[index]))
+    return players, array.tolist()

@@ -43,8 +43,9 @@ def weighed_rows(sheet: Sheet, label: int, weight: int | None) -> tuple[list[str
     labels = sheet.column(label)
     weights: list[Exact] = [1] * len(labels)
     if weight is not None:
-        weights = sheet.numbers(weight, labels.__getitem__)
-        sheet.drop_total(labels, weights)
+        counts, times = sheet.numbers(weight, labels.__getitem__)
+        sheet.drop_total(labels, counts)
+        weights = counts if times == 1 else [count * times for count in counts]
     if is_total(labels[-1]):
         raise BadInput(
             f"{sheet.place(-1)} looks like a total, but is not the sum of the rows above; "

@@ -1,6 +1,7 @@
 """Rows and columns, from delimited text or a workbook: finding the header and the data."""
 
 import csv
+import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from statistics import multimode
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.numbers import Exact
 from fairdraw_common.readers import headings
-from fairdraw_common.readers.cells import Typed, is_number, read_numbers
+from fairdraw_common.readers.cells import Typed, is_number, read_scaled
 from fairdraw_common.readers.hints import Hints
 
 Row = tuple[int, tuple[str, ...]]
@@ -52,11 +53,13 @@ class Sheet:
         cells = (cells[column] if column < len(cells) else "" for _, cells in self.rows)
         return [cell if type(cell) is Typed else cell.strip() for cell in cells]
 
-    def numbers(self, column: int, label: Callable[[int], str]) -> list[Exact]:
+    def numbers(self, column: int, label: Callable[[int], str]) -> tuple[list[Exact], Exact]:
+        """A column as multiples of one factor, and that factor."""
+
         def place(index: int) -> str:
             return self.place(index) + (f" ({label(index)[:200]})" if label(index) else "")
 
-        return read_numbers(self.column(column), place, self.hints.decimal, self.comma_separated)
+        return read_scaled(self.column(column), place, self.hints.decimal, self.comma_separated)
 
     def check_width(self) -> None:
         width = self.width
@@ -119,7 +122,7 @@ def sheet_of_rows(rows: list[Row], hints: Hints, comma_separated: bool = False) 
 
 
 def _split(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
-    lines = (line[0] for line in re.finditer(r".*\n?", text))
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8")
     if delimiter == _NO_DELIMITER:
         yield from ((number, [line.strip()]) for number, line in enumerate(lines, 1))
         return
@@ -160,7 +163,9 @@ def _known_header(rows: list[Row], kind: str | None) -> tuple[int, int, str] | N
     for index, (_, cells) in enumerate(rows[:_HEAD]):
         if found := headings.announced(cells, kind):
             known, layout = found
-            if best is None or known > best[0]:
+            # A title such as "Values" may stand just above the real header.
+            wider = index > 0 and len(cells) > len(rows[index - 1][1])
+            if best is None or known > best[0] or ((known, index - 1) == best[:2] and wider):
                 best = known, index, layout
         elif best and any(map(is_number, cells)):
             break

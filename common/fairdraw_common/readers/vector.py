@@ -8,7 +8,7 @@ from fairdraw_common.errors import BadInput
 from fairdraw_common.games.base import Game
 from fairdraw_common.games.family import numbered
 from fairdraw_common.games.table import Table, check_size, coalition_name
-from fairdraw_common.readers.cells import is_number, read_numbers
+from fairdraw_common.readers.cells import is_number, read_scaled
 from fairdraw_common.readers.hints import Hints
 from fairdraw_common.readers.sheet import MAX_ROWS
 
@@ -61,5 +61,6 @@ def read_vector(cells: Sequence[str], hints: Hints, point_is_usual: bool) -> Gam
     def place(index: int) -> str:
         return f"value {index + 1} ({coalition_name(players, masks[index])})"
 
-    values = read_numbers(cells, place, hints.decimal, point_is_usual)
-    return Table.from_masks(players, dict(zip(masks, values, strict=True)), hints.sense or "gain")
+    values, times = read_scaled(cells, place, hints.decimal, point_is_usual)
+    table = dict(zip(masks, values, strict=True))
+    return Table.from_masks(players, table, hints.sense or "gain", times)

@@ -6,7 +6,8 @@ import zipfile
 from collections.abc import Iterable, Iterator
 
 from fairdraw_common.errors import BadInput
-from fairdraw_common.readers.cells import Typed
+from fairdraw_common.readers.cells import Typed, is_number
+from fairdraw_common.readers.headings import announced
 from fairdraw_common.readers.sheet import Row, collect
 
 MAX_UNPACKED_BYTES = 256 * 2**20
@@ -37,10 +38,19 @@ def _rows(data: bytes, sheet: str | None) -> list[Row]:
             page.reset_dimensions()
             if rows := collect(_numbered(page.iter_rows(values_only=True))):
                 filled[page.title] = rows
+    if len(filled) > 1:
+        filled = {title: rows for title, rows in filled.items() if not _is_prose(rows)} or filled
     if len(filled) > 1 or (sheet is not None and not filled):
         names = ", ".join(map(repr, filled or book.sheetnames))
         raise BadInput(f"name the sheet that holds the game with --sheet: {names}")
     return next(iter(filled.values()), [])
+
+
+def _is_prose(rows: list[Row]) -> bool:
+    """A page of notes, which has no header that we know and hardly a number."""
+    head = [cells for _, cells in rows[:50]]
+    numbers = sum(is_number(cell) for cells in head for cell in cells[:100])
+    return numbers < 2 and not any(announced(cells, None) for cells in head)
 
 
 def _numbered(rows: Iterable[Iterable[object]]) -> Iterator[tuple[int, list[str]]]:

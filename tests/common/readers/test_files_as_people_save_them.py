@@ -64,6 +64,7 @@ SAME_TABLE = {
     "flags": "Zoë,A,value\n0,1,1200.5\n1,1,5000\n0,0,0\n1,0,2\n",
     "ticks": ",worth,A,Zoë\n0,1200.5,x,\n1,2,,TRUE\n2,5000,X,yes\n",
     "xlsx": workbook(game=[["Plan"], [], *([None, *row] for row in ROWS)]),
+    "xlsx with notes": workbook(notes=[["Agreed in May"]], game=ROWS),
     "json": table_json((["Zoë", "A"], 5e3), ("A", "1200.50"), (["Zoë"], 2), players=["Zoë", "A"]),
 }
 OTHER_GAMES = [
@@ -77,7 +78,7 @@ OTHER_GAMES = [
     ("1,2\n2,3\n", {"kind": "synergy"}, Synergy("123", [((0, 1), 1), ((1, 2), 1)])),
     ("path,total_conversions,total_null\na > b > a,2,9\nb>a,1,0\nc > b,1,4\n", {}, GRAPH),
     ("a > b,3\nc > b,1\nTotal,4\n", {"kind": "paths"}, GRAPH),
-    ('Title,Year,Authors\nx,2020,"Lee, A.; R&D; Wu"\ny,2021,"Wu; Lee, A."\nz,2021,Wu\n', {}, PAPERS),
+    ('Title,Year,Authors\nx,2020,"Lee, A.; R&D; Wu"\ny,2021,"Wu; Lee, A."\nz,,Wu\n', {}, PAPERS),
     ("authors\nLee, A.; R&D; Wu\nWu; Lee, A.\nWu\n", {}, PAPERS),
     ("Lee, A.; R&D; Wu\nWu; Lee, A.\nWu\n", {"kind": "synergy"}, PAPERS),
     ('author 1,author 2,author 3\n"Lee, A.",R&D,Wu\nWu,"Lee, A."\nWu,,\n', {}, PAPERS),
@@ -92,6 +93,7 @@ OTHER_GAMES = [
     ("coalition;value\na;1.234\n", {"decimal": "comma"}, Table("a", [0, 1234])),
     ('coalition,value\na,"12,34,567"\n', {}, Table("a", [0, 1234567])),
     ("coalition,value\nЮля,1\n".encode("cp1251"), {"encoding": "cp1251"}, Table(["Юля"], [0, 1])),
+    ("Values,\ntitle,authors\nx,a;b\n", {}, Synergy("ab", [((0, 1), 1)])),
     (workbook(old=[["a", 1]], new=ROWS), {"sheet": "new"}, TABLE),
     (workbook(game=[ROWS[0], [7, 0.1 + 0.2]]), {}, Table("7", [0, Fraction(3, 10)])),
 ]  # fmt: skip

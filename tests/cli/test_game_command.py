@@ -1,0 +1,64 @@
+"""`fairdraw game` on the examples, against published values."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from fairdraw.cli import app
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+COAUTHORS = {"author": "38/15", "co1": "6/5", "co2": "1", "co3": "1/2", "co6": "1/5"}
+# The Shapley values of some players, and Γ.
+PUBLISHED = {
+    "coauthors-14.json": (COAUTHORS, 5),
+    "coauthors-100.json": (COAUTHORS | {"other1": "0"}, 5),
+    "pair-8.json": ({"p1": "1", "p2": "1", "p3": "0"}, 2),
+    "lower-bound-20.json": ({"p1": "1", "p11": "1"}, 4 * 20 * 19 / 98),
+    "lower-bound-100.json": ({"p1": "1", "p51": "1"}, 4 * 100 * 99 / 498),
+    "max-gamma-5.json": ({"p1": "1/30", "p3": "1/30", "p4": "9/20", "p5": "9/20"}, 30),
+    "security-council.json": ({"China": "421/2145", "elected 1": "4/2145"}, 2145 / 4),
+    "eec-1958.json": ({"France": "7/30", "Belgium": "3/20", "Luxembourg": "0"}, 20 / 3),
+    "tennessee-valley.json": (
+        {"navigation": "117829", "flood control": "100756.5", "power": "193998.5"},
+        140826 / 100756.5,
+    ),
+    "runway.json": ({"glider": "2", "turboprop": "3", "regional jet": "4", "wide-body": "9"}, 4),
+    "estate.json": ({"first": "100/3", "second": "250/3", "third": "250/3"}, 3),
+    "channels.csv": ({"search": "520/3", "social": "250/3", "email": "310/3"}, 39 / 25),
+}
+
+
+def game(*arguments):
+    result = CliRunner().invoke(app, ["game", *map(str, arguments)], catch_exceptions=False)
+    assert result.exit_code == 0
+    return json.loads(result.stdout) if "--json" in arguments else result.stdout
+
+
+@pytest.mark.parametrize("file", PUBLISHED)
+def test_an_example_has_its_published_values(file):
+    dues, gamma = PUBLISHED[file]
+    shown = game(EXAMPLES / file, "--json")
+    players = {player["name"]: player for player in shown["players"]}
+    for name, due in dues.items():
+        assert Fraction(players[name]["shapley_exact"]) == Fraction(due)
+        assert players[name]["shapley"] == float(Fraction(due))
+    assert (shown["gamma"], shown["monotone"]) == (gamma, True)
+
+
+def test_the_electoral_college_has_its_published_values():
+    players = game(EXAMPLES / "electoral-college.json", "--json")["players"]
+    assert [round(player["shapley"], 5) for player in players[:3]] == [0.08831, 0.07973, 0.05096]
+
+
+def test_a_counterexample_and_the_baseline_are_stated(tmp_path):
+    (path := tmp_path / "game.csv").write_text("coalition,value\n,10\n[b]a,15\nc,12\n[b]a+c,14\n")
+    text = game(path)
+    assert "baseline of 10" in text
+    assert "Monotone: no. c adds -1 to {[b]a}." in text
+    shown = game(path, "--json")
+    assert (shown["gamma"], shown["range"], shown["total"]) == (None, 3, 4)
+    example = {"player": "c", "coalition": ["[b]a"], "adds": -1}
+    assert shown["counterexamples"]["monotone"] == example

@@ -1,0 +1,63 @@
+"""The data valuation example on a real scheduler and two real workers."""
+
+import re
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fairdraw.utility import evaluating, load_game
+from fairdraw_common.errors import ConnectionLost
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The scheduler's address, its process and the workers' processes."""
+
+    def start(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, cwd=tmp_path)
+        stack.enter_context(process)
+        stack.callback(process.kill)
+        return process
+
+    def logged(process, pattern):
+        return next(found for line in process.stderr if (found := re.search(pattern, line)))
+
+    with ExitStack() as stack:
+        scheduler = start("scheduler", "--port", "0")
+        address = logged(scheduler, r"Scheduler at: +(\S+)")[1]
+        options = ["--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path)]
+        workers = [start("worker", address, *options) for _ in range(2)]
+        for worker in workers:
+            logged(worker, "Registered to")
+        yield address, scheduler, workers
+
+
+def test_a_cluster_that_loses_a_worker_agrees_with_one_core(cluster):
+    address, scheduler, workers = cluster
+    game = load_game(
+        EXAMPLES / "data_valuation.json", utility=f"{EXAMPLES / 'data_valuation.py'}:accuracy"
+    )
+    orders = np.array([np.arange(20) * step % 20 for step in (3, 7, 11)])
+    orders = np.concatenate([orders, orders[:, ::-1]])
+    with evaluating(game) as alone:
+        expected = alone.marginals(orders)
+    assert {game.players[i] for i in expected.sum(axis=0).argsort()[:2]} == {"owner07", "owner14"}
+
+    def kill_a_worker(stage, done, total):
+        if done > total // 10:
+            workers[0].kill()
+
+    with evaluating(game, scheduler=address, progress=kill_a_worker) as spread:
+        assert spread.marginals(orders).tolist() == expected.tolist()
+        assert workers[0].wait() == -9
+        scheduler.kill()
+        with pytest.raises(ConnectionLost, match="scheduler"):
+            spread.value([1, 2])
