@@ -47,10 +47,11 @@ class GreedySeeded(Strategy):
         samples = self.plot.parameters.samples
         trial = np.concatenate(list(self._scores(self.rng.bytes(32), _TRIAL_SAMPLES)))
         scores, counts = np.unique(trial, return_counts=True)
-        means = np.array(
+        at_once = min(_IMAGINED_SEEDS, NUMBERS_AT_ONCE // len(scores))
+        means = np.concatenate(
             [
-                self.rng.multinomial(samples, counts / len(trial)) @ scores / samples
-                for _ in range(_IMAGINED_SEEDS)
+                self.rng.multinomial(samples, counts / len(trial), at_once) @ scores / samples
+                for _ in range(_IMAGINED_SEEDS // at_once)
             ]
         )
         # The trial gives the shape, but its own mean is too rough beside that of a long run.

@@ -1,0 +1,71 @@
+import re
+
+import numpy as np
+import pytest
+
+from fairdraw.casting import Attack
+from fairdraw_common.errors import BadInput
+from fairdraw_common.games.pair import Pair
+from fairdraw_common.strategy import Strategy
+from tests.support.memory import EXAMPLES, MemoryRun
+
+
+def played(strategy):
+    return MemoryRun(Pair(4), Attack("own", victim="p1"), strategy=strategy, samples=2).finish()
+
+
+def test_the_example_is_short_and_halves_the_victims_share():
+    assert len((EXAMPLES / "own_adversary.py").read_text().splitlines()) < 30
+    attack = Attack("examples.own_adversary:SecondChance", victim="p1")
+    report = MemoryRun(Pair(8), attack, samples=1000, batch=500).finish().report()
+    assert report.player("p1").share == pytest.approx(0.5, abs=0.1)
+
+
+def broken(*arguments):
+    return np.zeros(3).reshape(2)
+
+
+@pytest.mark.parametrize("method", ["__init__", "abstain", "choose", "spoil", "withhold", "forge"])
+def test_an_exception_is_reported_with_its_cause_and_line(method):
+    def spoil(self, batch):
+        return batch.due & (method == "forge")
+
+    place = re.escape(f"{__file__}, line {broken.__code__.co_firstlineno + 1}")
+    with pytest.raises(
+        BadInput, match=rf"Mine\.{method}\(\) failed at {place}: ValueError: cannot"
+    ):
+        played(type("Mine", (Strategy,), {"spoil": spoil} | {method: broken}))
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        (None, r"must return an array of shape \(4, 1\), not NoneType"),
+        (np.zeros(4), r"must return an array of shape \(4, 1\), not shape \(4,\)"),
+        ([[1], [1, 0]], r"Mine\.withhold\(\) failed: ValueError"),
+    ],
+)
+def test_a_wrong_answer_is_reported(answer, message):
+    with pytest.raises(BadInput, match=message):
+        played(type("Mine", (Strategy,), {"withhold": lambda self, rush: answer}))
+
+
+def test_a_forgery_of_the_wrong_size_is_reported():
+    class Short(Strategy):
+        def spoil(self, batch):
+            return batch.due
+
+        def forge(self, phase, lane, record, honest):
+            return b"short"
+
+    with pytest.raises(BadInput, match=r"Short\.forge\(\) must return 32 bytes"):
+        played(Short)
+
+
+def test_a_strategy_cannot_withhold_for_an_honest_player():
+    class Overreaching(Strategy):
+        def withhold(self, rush):
+            return np.ones_like(rush.own)
+
+    report = played(Overreaching).report()
+    assert (report.player("p1").withheld, report.violations) == (0, 6)
