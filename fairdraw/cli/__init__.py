@@ -1,25 +1,75 @@
 """The `fairdraw` command. One file a command; each imports what it needs only when it runs."""
 
+import signal
 import sys
+from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
 from fairdraw.cli import shell
+from fairdraw.cli.attack import attack
+from fairdraw.cli.create import create
+from fairdraw.cli.environment import EnvironmentCommand
+from fairdraw.cli.evaluator import evaluator
 from fairdraw.cli.game import game
+from fairdraw.cli.keygen import keygen
 from fairdraw.cli.lab import lab
+from fairdraw.cli.ledger import ledger
+from fairdraw.cli.list_runs import list_runs
+from fairdraw.cli.plan import plan
+from fairdraw.cli.play import play
+from fairdraw.cli.run import run
+from fairdraw.cli.show import show
+from fairdraw.cli.verify import verify
 from fairdraw_common.errors import BadInput, FairdrawError, InvalidTranscript, LedgerFault
 
+_COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
+    "On this machine": {"game": game, "plan": plan, "run": run, "verify": verify},
+    "Between machines": {
+        "keygen": keygen,
+        "create": create,
+        "list": list_runs,
+        "show": show,
+        "play": play,
+        "attack": attack,
+    },
+    "Services": {"ledger": ledger, "evaluator": evaluator},
+}
+
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
-app.command()(game)
-app.add_typer(lab, name="lab")
+for _panel, _commands in _COMMANDS.items():
+    for _name, _command in _commands.items():
+        app.command(_name, cls=EnvironmentCommand, rich_help_panel=_panel)(_command)
+app.add_typer(lab, name="lab", rich_help_panel="Research")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"fairdraw {version('fairdraw')}")
+        raise typer.Exit
 
 
 @app.callback()
-def fairdraw() -> None:
-    """Split a gain or a cost by Shapley value among parties who distrust each other."""
+def fairdraw(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Split a gain or a cost by Shapley value among parties who distrust each other.
+
+    An option such as --round-timeout can also be set as FAIRDRAW_ROUND_TIMEOUT.
+
+    Example: fairdraw run examples/channels.csv --pot 10000.00
+    """
 
 
 def main() -> None:
+    # Being told to stop cleans up just as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="fairdraw")
     except FairdrawError as error:

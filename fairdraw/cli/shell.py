@@ -5,11 +5,14 @@ Results go to standard output, everything else to standard error. Users' text is
 
 import json
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from fairdraw.progress import Progress as Progress
+from fairdraw.progress import no_progress
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -20,9 +23,6 @@ EXIT_INVALID = 3
 EXIT_INTERRUPTED = 130
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-
-Progress = Callable[[str, int, int], None]
-"""Told the stage, the work done and the work in all."""
 
 
 def console(*, stderr: bool = False) -> "Console":
@@ -41,26 +41,38 @@ def tell(message: str) -> None:
 
 
 def print_json(document: object) -> None:
-    print(json.dumps(document, indent=2, allow_nan=False))
+    print(json.dumps(document, indent=2, allow_nan=False), flush=True)
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on standard error, only if that is a terminal."""
     if not sys.stderr.isatty():
-        yield lambda stage, done, total: None
+        yield no_progress
         return
     from rich import progress
 
-    with progress.Progress(
+    bar = progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
         console=console(stderr=True),
         transient=True,
-    ) as bar:
-        task = bar.add_task("Starting", total=None)
-        yield lambda stage, done, total: bar.update(
-            task, description=stage, completed=done, total=total
-        )
+    )
+    tasks: dict[bool, progress.TaskID] = {}
+
+    def update(stage: str, done: int, total: int) -> None:
+        # It appears with the first news, so that a question can be asked before it.
+        if (known := total > 0) not in tasks:
+            bar.start()
+            while tasks:
+                bar.remove_task(tasks.popitem()[1])
+            tasks[known] = bar.add_task(stage, total=total or None)
+        bar.update(tasks[known], description=stage, completed=done, total=total or None)
+
+    try:
+        yield update
+    finally:
+        if tasks:
+            bar.stop()

@@ -10,14 +10,14 @@ from pathlib import Path
 
 from fairdraw_common.blocks import Entry
 from fairdraw_common.errors import BadInput
-from fairdraw_common.terms import Terms
 from fairdraw_player.journal import Journal, Sent
 
 _APPLICATION_ID = int.from_bytes(b"fdjl", "big")
 _VERSION = 1
 _SCHEMA = f"""
 BEGIN;
-CREATE TABLE runs (run BLOB PRIMARY KEY, game TEXT NOT NULL, key TEXT NOT NULL);
+CREATE TABLE runs (
+    run BLOB PRIMARY KEY, game TEXT NOT NULL, key TEXT NOT NULL, header BLOB NOT NULL);
 CREATE TABLE blocks (
     run BLOB NOT NULL, height INTEGER NOT NULL, line BLOB NOT NULL, PRIMARY KEY (run, height));
 CREATE TABLE sent (
@@ -30,58 +30,58 @@ COMMIT;
 
 
 class DiskJournal(Journal):
-    def __init__(self, database: sqlite3.Connection, terms: Terms, key: str) -> None:
+    def __init__(self, database: sqlite3.Connection, run: bytes, key: str) -> None:
         self._database = database
-        self._terms = terms
+        self._run = run
         self._key = key
 
-    def has_joined(self) -> bool:
-        query = "SELECT key FROM runs WHERE run = ?"
-        row = self._database.execute(query, (self._terms.run,)).fetchone()
+    def header(self) -> bytes | None:
+        """The transcript's first line, if the run was joined. A restart then needs no ledger."""
+        query = "SELECT key, header FROM runs WHERE run = ?"
+        row = self._database.execute(query, (self._run,)).fetchone()
         if row and row[0] != self._key:
             raise BadInput("this journal belongs to another key; each key needs its own")
-        return row is not None
+        return row[1] if row else None
 
-    def earlier_run(self) -> str | None:
-        """Another run of the same game in which this key has posted."""
-        query = """SELECT run FROM runs WHERE game = ? AND run != ?
-                   AND EXISTS (SELECT 1 FROM sent WHERE sent.run = runs.run)"""
-        row = self._database.execute(query, (self._terms.game, self._terms.run)).fetchone()
+    def earlier_run(self, game: str) -> str | None:
+        """Another run of the game with this digest that the key has joined."""
+        query = "SELECT run FROM runs WHERE game = ? AND run != ?"
+        row = self._database.execute(query, (game, self._run)).fetchone()
         return row[0].hex() if row else None
 
-    def join(self) -> None:
-        row = (self._terms.run, self._terms.game, self._key)
-        self._database.execute("INSERT OR IGNORE INTO runs VALUES (?, ?, ?)", row)
+    def join(self, game: str, header: bytes) -> None:
+        row = (self._run, game, self._key, header)
+        self._database.execute("INSERT INTO runs VALUES (?, ?, ?, ?)", row)
         self._database.commit()
 
     def keep_block(self, height: int, line: bytes) -> None:
         # Committed along with the next entry: one flush a round.
-        row = (self._terms.run, height, line)
+        row = (self._run, height, line)
         self._database.execute("INSERT INTO blocks VALUES (?, ?, ?)", row)
 
     def keep_sent(self, height: int, sent: Mapping[int, Sent]) -> None:
-        rows = [(self._terms.run, height, one.entry.encode(), one.secret) for one in sent.values()]
+        rows = [(self._run, height, one.entry.encode(), one.secret) for one in sent.values()]
         self._database.executemany("INSERT INTO sent VALUES (?, ?, ?, ?)", rows)
         self._database.commit()
 
     def block(self, height: int) -> bytes | None:
         query = "SELECT line FROM blocks WHERE run = ? AND height = ?"
-        row = self._database.execute(query, (self._terms.run, height)).fetchone()
+        row = self._database.execute(query, (self._run, height)).fetchone()
         return row[0] if row else None
 
     def blocks(self) -> Iterator[bytes]:
         query = "SELECT line FROM blocks WHERE run = ? ORDER BY height"
-        return (line for (line,) in self._database.execute(query, (self._terms.run,)))
+        return (line for (line,) in self._database.execute(query, (self._run,)))
 
     def sent(self, height: int) -> Mapping[int, Sent]:
         query = "SELECT entry, secret FROM sent WHERE run = ? AND height = ?"
-        rows = self._database.execute(query, (self._terms.run, height))
+        rows = self._database.execute(query, (self._run, height))
         found = [Sent(Entry.decode(entry), secret) for entry, secret in rows]
         return {sent.entry.player: sent for sent in found}
 
 
 @contextmanager
-def open_journal(path: Path, terms: Terms, key: str) -> Iterator[DiskJournal]:
+def open_journal(path: Path, run: bytes, key: str) -> Iterator[DiskJournal]:
     try:
         # Closing any handle on a file drops this process's locks on it, so open none needlessly.
         if not path.exists():
@@ -92,7 +92,7 @@ def open_journal(path: Path, terms: Terms, key: str) -> Iterator[DiskJournal]:
         with closing(sqlite3.connect(path, timeout=0, check_same_thread=False)) as database:
             _prepare(database, path)
             try:
-                yield DiskJournal(database, terms, key)
+                yield DiskJournal(database, run, key)
             finally:
                 database.commit()
     except sqlite3.Error as error:

@@ -9,8 +9,8 @@ from fairdraw_common.errors import BadInput
 from fairdraw_common.keys import SigningKey
 
 PUBLIC_PREFIX = "fairdraw1:"
-_PRIVATE_PREFIX = "fairdraw1-private:"
-_PRIVATE = re.compile(re.escape(_PRIVATE_PREFIX) + "([0-9a-f]{64})")
+PRIVATE_PREFIX = "fairdraw1-private:"
+_PRIVATE = re.compile(re.escape(PRIVATE_PREFIX) + "([0-9a-f]{64})")
 
 
 def create_key(path: Path) -> SigningKey:
@@ -18,7 +18,7 @@ def create_key(path: Path) -> SigningKey:
     try:
         descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
         with os.fdopen(descriptor, "w") as file:
-            file.write(f"{_PRIVATE_PREFIX}{key.secret.hex()}\n")
+            file.write(f"{PRIVATE_PREFIX}{key.secret.hex()}\n")
             file.flush()
             os.fsync(descriptor)
     except FileExistsError:

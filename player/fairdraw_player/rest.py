@@ -24,11 +24,14 @@ M = TypeVar("M", bound=BaseModel)
 
 
 class Rest:
-    def __init__(self, address: LedgerAddress, token: str | None = None) -> None:
+    def __init__(
+        self, address: LedgerAddress, token: str | None = None, *, read_timeout: float | None = 60
+    ) -> None:
         """`token` is the operator's token or a read pass."""
         if token is not None and not (token.isascii() and token.isprintable()):
             raise BadInput("the token holds characters that no token has")
         self._address = address
+        self._read_timeout = read_timeout
         self._headers = {"authorization": f"Bearer {token}"} if token else {}
 
     def ledger_key(self) -> str:
@@ -58,7 +61,10 @@ class Rest:
         return header
 
     def transcript(self, run: bytes) -> Iterator[bytes]:
-        with self._response("GET", f"/v1/runs/{run.hex()}/transcript") as response:
+        return self.download(f"/v1/runs/{run.hex()}/transcript")
+
+    def download(self, path: str) -> Iterator[bytes]:
+        with self._response("GET", path) as response:
             yield from response.iter_bytes()
 
     def fetch(self, model: type[M], method: str, path: str, **request: Any) -> M:
@@ -82,7 +88,7 @@ class Rest:
                     # Plain HTTP gets a context that trusts nobody, and so loads no certificates.
                     verify=address.tls or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
                     trust_env=not address.is_loopback,
-                    timeout=60,
+                    timeout=httpx.Timeout(60, read=self._read_timeout),
                 ) as client,
                 client.stream(method, path, **request) as response,
             ):

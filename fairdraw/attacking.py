@@ -1,0 +1,35 @@
+"""Plays a coalition of cheaters in a run on some ledger."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fairdraw.casting import Attack, plot_of, strategy_named
+from fairdraw.looping import run_to_end
+from fairdraw_common.coalition import Coalition
+from fairdraw_common.errors import BadInput
+from fairdraw_common.games.base import Game
+from fairdraw_common.keys import SigningKey
+from fairdraw_common.terms import Terms
+from fairdraw_player.address import Invitation
+from fairdraw_player.client import Client
+from fairdraw_player.corrupt_party import CorruptParty
+from fairdraw_player.party import seat_of
+
+
+def attack_run(
+    invitation: Invitation, terms: Terms, game: Game, keys: Sequence[SigningKey], attack: Attack
+) -> None:
+    """The coalition is the players whose keys these are, less any that the attack calls honest."""
+    plot = plot_of(attack, game.in_order(terms.names), terms.parameters)
+    held = {seat_of(key, terms): key for key in keys}
+    members = tuple(player for player in plot.coalition if player in held)
+    if not members:
+        raise BadInput("none of these keys is a cheater's: each is the victim's or an honest one")
+    strategy = strategy_named(attack.adversary)
+    coalition = Coalition(strategy, replace(plot, coalition=members), np.random.default_rng())
+    party = CorruptParty(
+        terms, [held[player] for player in members], coalition, silent=attack.silent
+    )
+    run_to_end(Client(party, invitation).play())

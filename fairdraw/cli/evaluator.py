@@ -1,0 +1,27 @@
+"""`fairdraw evaluator`"""
+
+from fairdraw.cli.game_options import UtilityOptions
+from fairdraw.cli.groups import grouped
+from fairdraw.cli.listen_options import ListenOptions, PortOption, announce
+from fairdraw.cli.remote_options import DEFAULT_LEDGER, CaFileOption, LedgerOption
+
+
+@grouped
+def evaluator(
+    where: ListenOptions,
+    utility: UtilityOptions,
+    port: PortOption = 8401,
+    ledger: LedgerOption = DEFAULT_LEDGER,
+    ca_file: CaFileOption = None,
+) -> None:
+    """Serve the evaluator, which verifies one ledger's runs, and the web page.
+
+    Example: fairdraw evaluator --ledger http://127.0.0.1:8400
+    """
+    from fairdraw_player.address import LedgerAddress
+    from fairdraw_server.evaluator.app import serve
+    from fairdraw_server.logs import log_as_json
+
+    log_as_json()
+    url = LedgerAddress(ledger).url
+    serve(url, where.listen(port), announce, ca_file=ca_file, evaluating=utility.evaluating)

@@ -1,0 +1,32 @@
+"""`fairdraw ledger`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fairdraw.cli.groups import grouped
+from fairdraw.cli.listen_options import ListenOptions, PortOption, announce
+from fairdraw.cli.remote_options import DEFAULT_TOKEN_FILE
+
+
+@grouped
+def ledger(
+    where: ListenOptions,
+    port: PortOption = 8400,
+    db: Annotated[
+        str, typer.Option(metavar="URL", help="sqlite:///PATH or postgresql://…")
+    ] = "sqlite:///ledger.db",
+    token_file: Annotated[
+        Path, typer.Option(metavar="FILE", help="The operator's token, made at first start.")
+    ] = DEFAULT_TOKEN_FILE,
+) -> None:
+    """Serve the ledger, which enforces rounds and stores blocks.
+
+    Example: fairdraw ledger --port 8400 --db sqlite:///ledger.db
+    """
+    from fairdraw_server.ledger.app import serve
+    from fairdraw_server.logs import log_as_json
+
+    log_as_json()
+    serve(db, token_file, where.listen(port), announce)

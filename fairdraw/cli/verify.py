@@ -1,0 +1,96 @@
+"""`fairdraw verify`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fairdraw.cli import display, shell
+from fairdraw.cli.game_options import UtilityOptions
+from fairdraw.cli.groups import grouped
+from fairdraw.cli.remote_options import Credentials, KeyOption
+
+_UNPINNED = (
+    "The transcript is consistent, but nobody has checked whose keys these are. "
+    "Pass --run with the id from your own invitation."
+)
+
+
+@grouped
+def verify(
+    source: Annotated[
+        str, typer.Argument(metavar="FILE|URL", help="A transcript, an invitation, or evidence.")
+    ],
+    credentials: Credentials,
+    utility: UtilityOptions,
+    run: Annotated[
+        str | None, typer.Option(metavar="ID", help="Insist on this run id, or invitation.")
+    ] = None,
+    key: KeyOption = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the report here.")] = None,
+    spot_check: Annotated[
+        int | None,
+        typer.Option(
+            metavar="K",
+            min=1,
+            help="Recompute only K of the published values, chosen at random.",
+            rich_help_panel="Python games",
+        ),
+    ] = None,
+    values: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="The published values.",
+            show_default="values.jsonl beside the transcript",
+            rich_help_panel="Python games",
+        ),
+    ] = None,
+    as_json: shell.JsonFlag = False,
+) -> None:
+    """Check a transcript offline, and print its report.
+
+    Example: fairdraw verify result/transcript.jsonl
+    """
+    from fairdraw import checking
+    from fairdraw.outputs import VALUES, OutFolder
+    from fairdraw_common import verifier
+    from fairdraw_common.evidence import LedgerConvicted
+    from fairdraw_common.transcript import file_chunks
+
+    pinned = checking.pinned_run(source, run)
+    token = checking.read_pass(key, pinned) if key and pinned else credentials.token()
+    chunks = checking.transcript_at(source, token, credentials.ca_file)
+    folder = None if out is None else OutFolder(out)
+    if folder and checking.is_url(source):
+        folder.save_transcript(chunks)
+        chunks = file_chunks(folder.transcript)
+    published = values or checking.transcript_file(source).parent / VALUES
+    try:
+        with shell.progress_bar() as progress:
+            report = verifier.verify(
+                chunks,
+                run=pinned,
+                progress=progress,
+                evaluating=lambda game: utility.evaluating(
+                    game,
+                    progress=progress,
+                    publish_to=folder.values if folder and not spot_check else None,
+                    published=published,
+                    spot_check=spot_check,
+                ),
+            )
+    except LedgerConvicted as conviction:
+        convicted = conviction.evidence.terms.run.hex()
+        if as_json:
+            shell.print_json({"run": convicted, "proof": str(conviction)})
+        else:
+            print(f"The evidence is proof: in run {convicted}, {conviction}.")
+        raise typer.Exit(shell.EXIT_INVALID) from None
+    if folder:
+        folder.save_report(report)
+    display.show_report(report, as_json=as_json)
+    shell.tell("Verified: this is the run that you named." if pinned else _UNPINNED)
+    if spot_check:
+        shell.tell(f"Of a Python game's values, only up to {spot_check:,} were recomputed.")
+    display.exit_if_incomplete(report)

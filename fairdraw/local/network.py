@@ -1,0 +1,141 @@
+"""Starts a ledger, an evaluator and the players on loopback, and sees one run through."""
+
+import os
+import tempfile
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from fairdraw.casting import Attack, plot_of, strategy_named
+from fairdraw.local.process import Process
+from fairdraw.organising import draw_up
+from fairdraw.progress import Progress
+from fairdraw.utility.evaluation import Evaluation
+from fairdraw_common.coalition import Coalition
+from fairdraw_common.errors import BadInput, ConnectionLost
+from fairdraw_common.games.base import Game
+from fairdraw_common.games.python import PythonGame
+from fairdraw_common.parameters import Parameters
+from fairdraw_common.report import Report
+from fairdraw_player.address import Invitation, LedgerAddress
+from fairdraw_player.rest import Rest
+
+OWN_PROCESS_UP_TO = 16
+_POLL_SECONDS = 0.25
+
+
+@contextmanager
+def local_network(
+    game: Game,
+    parameters: Parameters,
+    attack: Attack | None = None,
+    processes: int | None = None,
+) -> Iterator["LocalNetwork"]:
+    cheaters: Sequence[int] = ()
+    if attack is not None:
+        plot = plot_of(attack, game, parameters)
+        Coalition(strategy_named(attack.adversary), plot, np.random.default_rng())  # Refuse early.
+        cheaters = plot.coalition
+    honest = [player for player in range(len(game.players)) if player not in cheaters]
+    groups = _spread(honest, processes)
+    with ExitStack() as stack:
+        yield LocalNetwork(stack, game, parameters, groups, cheaters, attack)
+
+
+class LocalNetwork:
+    def __init__(
+        self,
+        stack: ExitStack,
+        game: Game,
+        parameters: Parameters,
+        honest_groups: Sequence[Sequence[int]],
+        cheaters: Sequence[int],
+        attack: Attack | None,
+    ) -> None:
+        self._stack = stack
+        utility = _utility_of(game)
+        self._news = threading.Event()
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fairdraw-")))
+        self._ledger = self._start("ledger", folder)
+        self._evaluator = self._start("evaluator")
+        self._parties = {self._start("players", len(group)): group for group in honest_groups}
+        if cheaters:
+            self._parties[self._start("coalition", len(cheaters))] = cheaters
+
+        address = LedgerAddress(self._ledger.receive())
+        self._evaluator.send((address.url, utility))
+        self._token = (folder / "token").read_text().strip()
+        self._rest = Rest(address, self._token)
+        keys = {
+            game.players[player]: key
+            for process, group in self._parties.items()
+            for player, key in zip(group, process.receive(), strict=True)
+        }
+        header = draw_up(game, keys, self._rest.ledger_key(), parameters)
+        self._rest.create(header)
+        self.invitation = Invitation(address, header.terms.run)
+        self.evaluator_url: str = self._evaluator.receive()
+        for process in self._parties:
+            if process.role == "coalition":
+                process.send((self.invitation, header.encode(), attack, utility))
+            else:
+                process.send((self.invitation, header.terms.encode()))
+
+    def wait(self, progress: Progress) -> None:
+        """Until the run is closed."""
+        while True:
+            self._news.clear()
+            self._check()
+            status = self._rest.status(self.invitation.run)
+            if status.state == "closed":
+                return
+            if status.state == "halted":
+                raise ConnectionLost("the ledger cannot store blocks; is the temporary disk full?")
+            progress(f"Drawing, round {status.round}", status.samples, status.target)
+            self._news.wait(_POLL_SECONDS)
+
+    def transcript(self) -> Iterator[bytes]:
+        return self._rest.transcript(self.invitation.run)
+
+    def allocation(self) -> Report:
+        evaluator = Rest(LedgerAddress(self.evaluator_url), self._token, read_timeout=None)
+        return evaluator.fetch(Report, "GET", f"{self.invitation.path}/allocation")
+
+    def serve(self) -> None:
+        """Keep the services up until interrupted."""
+        while True:
+            self._news.clear()
+            self._check()
+            self._news.wait(_POLL_SECONDS)
+
+    def _check(self) -> None:
+        for service in (self._ledger, self._evaluator):
+            service.raise_if_failed(may_end=False)
+        for party in self._parties:
+            party.raise_if_failed(may_end=True)
+
+    def _start(self, role: str, first_message: object = None) -> Process:
+        process = Process(role, self._news)
+        self._stack.callback(process.stop)
+        if first_message is not None:
+            process.send(first_message)
+        return process
+
+
+def _utility_of(game: Game) -> str | None:
+    """How the coalition and the evaluator can load a Python game's code for themselves."""
+    source = game.source if isinstance(game, PythonGame) else None
+    recipe = source.utility.recipe if isinstance(source, Evaluation) else None
+    return recipe.spec if recipe else None
+
+
+def _spread(honest: Sequence[int], processes: int | None) -> list[Sequence[int]]:
+    if processes is None:
+        crowded = len(honest) > OWN_PROCESS_UP_TO
+        processes = min(OWN_PROCESS_UP_TO, os.cpu_count() or 1) if crowded else len(honest)
+    if processes < 1:
+        raise BadInput("--processes must be at least 1")
+    return [honest[first::processes] for first in range(min(processes, len(honest)))]

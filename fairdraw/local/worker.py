@@ -1,0 +1,111 @@
+"""One process of a local network. It lives no longer than its launcher's end of standard input.
+
+Each role imports only what it needs. Players make their own keys, which never leave the process.
+"""
+
+import logging
+import os
+import queue
+import shutil
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from fairdraw.local.channel import Channel
+from fairdraw_common.errors import BadInput, ConnectionLost, FairdrawError
+
+
+class Launcher:
+    """The process that started this one."""
+
+    def __init__(self) -> None:
+        # Users' code may print, so messages leave by a copy of standard output.
+        self._channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
+        os.dup2(2, 1)
+        self.cleanup = ExitStack()
+        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def send(self, message: object) -> None:
+        with suppress(BrokenPipeError):
+            self._channel.send(message)
+
+    def receive(self) -> Any:
+        return self._inbox.get()
+
+    def _listen(self) -> None:
+        try:
+            while True:
+                self._inbox.put(self._channel.receive())
+        finally:
+            self.cleanup.close()
+            os._exit(0)
+
+
+def ledger(launcher: Launcher) -> None:
+    folder: Path = launcher.receive()
+    launcher.cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+    from fairdraw_server.hosting import Listen
+    from fairdraw_server.ledger.app import serve
+
+    serve(str(folder / "ledger.db"), folder / "token", Listen(), launcher.send)
+
+
+def evaluator(launcher: Launcher) -> None:
+    from fairdraw.utility import evaluating
+    from fairdraw_server.evaluator.app import serve
+    from fairdraw_server.hosting import Listen
+
+    url, utility = launcher.receive()
+    serve(url, Listen(), launcher.send, evaluating=lambda game: evaluating(game, utility=utility))
+
+
+def players(launcher: Launcher) -> None:
+    from fairdraw.looping import run_to_end
+    from fairdraw_common.keys import SigningKey
+    from fairdraw_common.terms import Terms
+    from fairdraw_player.client import Client
+    from fairdraw_player.party import Party
+
+    keys = [SigningKey.generate() for _ in range(launcher.receive())]
+    launcher.send([key.public for key in keys])
+    invitation, terms = launcher.receive()
+    run_to_end(Client(Party(Terms.decode(terms), keys), invitation).play())
+
+
+def coalition(launcher: Launcher) -> None:
+    from fairdraw.attacking import attack_run
+    from fairdraw.utility import evaluating
+    from fairdraw_common.keys import SigningKey
+    from fairdraw_common.transcript import Header
+
+    keys = [SigningKey.generate() for _ in range(launcher.receive())]
+    launcher.send([key.public for key in keys])
+    invitation, line, attack, utility = launcher.receive()
+    header = Header.decode(line)
+    with ExitStack() as stack:
+        game = header.checked_game()
+        if utility is not None:
+            game = stack.enter_context(evaluating(game, utility=utility))
+        attack_run(invitation, header.terms, game, keys, attack)
+
+
+_ROLES: dict[str, Callable[[Launcher], None]] = {
+    role.__name__: role for role in (ledger, evaluator, players, coalition)
+}
+
+
+def main() -> None:
+    launcher = Launcher()
+    logging.getLogger("fairdraw").setLevel(logging.CRITICAL)  # The launcher does the telling.
+    try:
+        _ROLES[sys.argv[1]](launcher)
+    except FairdrawError as error:
+        launcher.send((BadInput if isinstance(error, BadInput) else ConnectionLost)(str(error)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""Before a run between machines: each party makes a key, and the organiser creates the run."""
+
+import secrets
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from fairdraw.roster import roster_of
+from fairdraw_common.errors import BadInput
+from fairdraw_common.games.base import Game
+from fairdraw_common.limits import MAX_HEADER_BYTES
+from fairdraw_common.names import check_names
+from fairdraw_common.options import Options, resolve
+from fairdraw_common.parameters import Parameters
+from fairdraw_common.terms import Member, Terms
+from fairdraw_common.transcript import Header
+from fairdraw_common.wire import first_problem
+from fairdraw_player.address import Invitation, LedgerAddress
+from fairdraw_player.keyfile import create_key, public_line
+from fairdraw_player.rest import Rest
+
+
+def keygen(name: str, path: str | Path) -> str:
+    """Write a new private key to `path`, and return the line to send to the organiser.
+
+    The line is also saved beside the key, with the ending .pub.
+    """
+    check_names([name])
+    path = Path(path)
+    public_path = public_path_of(path)
+    if public_path.exists() and not path.exists():
+        raise BadInput(f"{public_path} exists, and a key is never overwritten")
+    line = public_line(create_key(path).public, name)
+    public_path.write_text(line + "\n", "utf-8")
+    return line
+
+
+def public_path_of(private: Path) -> Path:
+    return private.with_name(private.name.removesuffix(".key") + ".pub")
+
+
+def create(
+    game: Game,
+    roster: Iterable[str],
+    options: Options | None = None,
+    *,
+    ledger: str,
+    token: str,
+    ca_file: str | Path | None = None,
+) -> str:
+    """Create a run from the parties' public-key lines, and return the invitation."""
+    lines = {f"roster line {number}": line for number, line in enumerate(roster, 1)}
+    address = LedgerAddress(ledger, Path(ca_file) if ca_file else None)
+    parameters = resolve(options or Options(), game)
+    return str(create_run(game, roster_of(lines, game.players), parameters, address, token))
+
+
+def create_run(
+    game: Game, keys: Mapping[str, str], parameters: Parameters, ledger: LedgerAddress, token: str
+) -> Invitation:
+    rest = Rest(ledger, token)
+    header = draw_up(game, keys, rest.ledger_key(), parameters)
+    rest.create(header)
+    return Invitation(ledger, header.terms.run)
+
+
+def draw_up(game: Game, keys: Mapping[str, str], ledger_key: str, parameters: Parameters) -> Header:
+    try:
+        terms = Terms(
+            game=game.digest,
+            roster=tuple(Member(name=name, key=keys[name]) for name in game.players),
+            ledger=ledger_key,
+            parameters=parameters,
+            nonce=secrets.token_hex(32),
+        )
+    except ValidationError as error:
+        raise BadInput(first_problem(error)) from None
+    header = Header(terms=terms, game=game.document())
+    if len(header.encode()) > MAX_HEADER_BYTES:
+        raise BadInput(f"the game takes more than {MAX_HEADER_BYTES >> 20} MiB in a transcript")
+    return header

@@ -1,0 +1,142 @@
+"""One honest player in a run between machines, from invitation to report."""
+
+import itertools
+from collections.abc import Callable
+from pathlib import Path
+
+from fairdraw.checking import read_pass, with_own_copy
+from fairdraw.looping import run_to_end
+from fairdraw.outputs import OutFolder
+from fairdraw.progress import Progress, no_progress
+from fairdraw_common import verifier
+from fairdraw_common.errors import BadInput, ConnectionLost, LedgerFault
+from fairdraw_common.evidence import LedgerConvicted
+from fairdraw_common.games.base import Game
+from fairdraw_common.report import Report
+from fairdraw_common.terms import Terms
+from fairdraw_common.transcript import Header, file_chunks
+from fairdraw_player.address import Invitation
+from fairdraw_player.client import GIVE_UP_SECONDS, Client
+from fairdraw_player.disk_journal import DiskJournal, open_journal
+from fairdraw_player.keyfile import load_key
+from fairdraw_player.party import Party, seat_of
+from fairdraw_player.rest import Rest
+
+
+def play(
+    invitation: str,
+    key: str | Path,
+    *,
+    game: Game,
+    out: str | Path,
+    journal: str | Path | None = None,
+    allow_rerun: bool = False,
+    ca_file: str | Path | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Play the run that the invitation names, if its game is `game`, and return the report.
+
+    The invitation fixes the terms, so calling this accepts them. `out` receives the transcript.
+    """
+    seat = Seat(
+        Invitation.parse(invitation, Path(ca_file) if ca_file else None),
+        Path(key),
+        Path(journal) if journal else None,
+    )
+    return seat.play(
+        OutFolder(Path(out)),
+        with_own_copy(game, progress),
+        allow_rerun=allow_rerun,
+        progress=progress or no_progress,
+    )
+
+
+class Seat:
+    """A key's place in one run."""
+
+    name: str
+    """Known once `play` has the terms."""
+
+    def __init__(
+        self,
+        invitation: Invitation,
+        key_file: Path,
+        journal: Path | None,
+        give_up_after: float = GIVE_UP_SECONDS,
+    ) -> None:
+        self._invitation = invitation
+        self._key_file = key_file
+        self._key = load_key(key_file)
+        self._journal_file = journal or key_file.with_name(
+            key_file.name.removesuffix(".key") + ".journal"
+        )
+        self._give_up_after = give_up_after
+
+    def play(
+        self,
+        folder: OutFolder,
+        evaluating: verifier.Evaluating,
+        *,
+        allow_rerun: bool,
+        progress: Progress,
+        confirm: Callable[[Terms, Game, str], None] = lambda terms, game, name: None,
+    ) -> Report:
+        """`confirm` is asked once for each run, before joining it, and raises to decline."""
+        with open_journal(self._journal_file, self._invitation.run, self._key.public) as journal:
+            stored = journal.header()
+            header = Header.decode(stored) if stored else self._fetch_header()
+            terms = header.terms
+            self.name = terms.names[seat_of(self._key, terms)]
+            with evaluating(header.checked_game()) as game:
+                if stored is None:
+                    if not allow_rerun:
+                        _refuse_rerun(journal, terms)
+                    confirm(terms, game, self.name)
+                    journal.join(terms.game, header.encode())
+            self._draw(terms, journal, folder, progress)
+            lines = itertools.chain([header.encode()], journal.blocks())
+            folder.save_transcript(line + b"\n" for line in lines)
+        report = verifier.verify(
+            file_chunks(folder.transcript), run=terms.run, evaluating=evaluating, progress=progress
+        )
+        folder.save_report(report)
+        return report
+
+    def _fetch_header(self) -> Header:
+        run = self._invitation.run
+        return Rest(self._invitation.ledger, read_pass(self._key_file, run)).header(run)
+
+    def _draw(
+        self, terms: Terms, journal: DiskJournal, folder: OutFolder, progress: Progress
+    ) -> None:
+        party = Party(terms, [self._key], journal)
+
+        def tell_progress() -> None:
+            machine = party.machine
+            stage = (
+                f"Drawing, round {machine.height}" if machine.height else "Waiting for the others"
+            )
+            progress(stage, machine.sampler.samples, machine.sampler.target)
+
+        tell_progress()
+        client = Client(
+            party, self._invitation, give_up_after=self._give_up_after, on_block=tell_progress
+        )
+        try:
+            run_to_end(client.play())
+        except LedgerConvicted as conviction:
+            path = folder.save_evidence(conviction.evidence)
+            raise LedgerFault(
+                f"{conviction}. Anyone can check it: fairdraw verify {path}"
+            ) from None
+        except ConnectionLost as error:
+            raise ConnectionLost(f"{error}. The same command takes the run up again") from None
+
+
+def _refuse_rerun(journal: DiskJournal, terms: Terms) -> None:
+    if earlier := journal.earlier_run(terms.game):
+        raise BadInput(
+            f"this key has joined a run of this game before: {earlier}. Whoever can start again "
+            "until it likes the result multiplies the odds of cheating you. If you agreed to a "
+            "second run, pass --allow-rerun"
+        )

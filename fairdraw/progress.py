@@ -1,0 +1,10 @@
+"""How long work tells its caller where it stands."""
+
+from collections.abc import Callable
+
+Progress = Callable[[str, int, int], None]
+"""Told the stage, the work done and the work in all. A total of 0 means that it is not known."""
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    pass

@@ -1,0 +1,1 @@
+"""The evaluator: it verifies transcripts from one ledger, and serves the allocations."""

@@ -1,0 +1,1 @@
+"""The ledger: it enforces rounds, and signs and stores blocks. It never evaluates a game."""

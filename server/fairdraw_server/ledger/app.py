@@ -1,0 +1,141 @@
+"""The ledger's routes."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, closing
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import Depends, FastAPI, Query, Request, Response, WebSocket
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, Field
+
+from fairdraw_common.blocks import Block
+from fairdraw_common.limits import MAX_HEADER_BYTES
+from fairdraw_common.status import LedgerInfo, RunPage, RunStatus
+from fairdraw_common.transcript import Header
+from fairdraw_server.hosting import Listen, host
+from fairdraw_server.ledger.access import Access, operator_token
+from fairdraw_server.ledger.archive import ArchivedRun
+from fairdraw_server.ledger.connection import Reception
+from fairdraw_server.ledger.ledger import Ledger
+from fairdraw_server.ledger.storage import open_store
+from fairdraw_server.problems import Refused, bounded_body, failures
+from fairdraw_server.service import RunId, Token, new_service
+
+Start = Annotated[int, Query(ge=0, lt=2**53)]
+_JSON = "application/json"
+_READING = failures(404, 422, 503)
+
+
+class BlockPage(BaseModel):
+    blocks: list[Block]
+    next: int | None = Field(description="The `start` to ask for next; null after the last block.")
+
+
+class JsonLines(StreamingResponse):
+    media_type = "application/x-ndjson"
+
+
+def serve(database: str, token_file: Path, listen: Listen, on_ready: Callable[[str], None]) -> None:
+    with closing(open_store(database)) as store:
+        access = Access(operator_token(token_file))
+        ledger = Ledger(store)
+        host(ledger_app(ledger, access), listen, on_ready, on_stop=ledger.stop)
+
+
+def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        ledger.start()
+        yield
+
+    app = new_service(
+        "fairdraw ledger",
+        "Enforces rounds, and signs and stores blocks. Players use the websocket /v1/runs/{id}/ws.",
+        ledger.metrics.registry,
+        check_health=ledger.check_health,
+        lifespan=lifespan,
+    )
+    reception = Reception(ledger)
+
+    async def readable(run_id: RunId, token: Token) -> ArchivedRun:
+        run = await ledger.find(run_id)
+        if run is None or not access.may_read(token, run.terms):
+            raise Refused(404, "not-found", "there is no such run, or it is private")
+        return run
+
+    Run = Annotated[ArchivedRun, Depends(readable)]
+
+    @app.get("/v1/ledger", tags=["runs"])
+    async def get_ledger() -> LedgerInfo:
+        return LedgerInfo(key=ledger.key.public)
+
+    @app.post(
+        "/v1/runs",
+        tags=["runs"],
+        status_code=201,
+        responses=failures(400, 401, 413, 422, 429, 503),
+        openapi_extra={
+            "requestBody": {
+                "required": True,
+                "content": {_JSON: {"schema": {"$ref": "#/components/schemas/Header"}}},
+            }
+        },
+    )
+    async def create_run(request: Request, token: Token) -> RunStatus:
+        """The body is the transcript's first line. Only the operator may create a run."""
+        if not access.is_operator(token):
+            raise Refused(401, "unauthorized", "creating a run needs the operator's token")
+        body = b"".join([chunk async for chunk in bounded_body(request, MAX_HEADER_BYTES)])
+        header = await asyncio.to_thread(Header.decode, body)
+        return await ledger.status(await ledger.create(header))
+
+    @app.get("/v1/runs", tags=["runs"], responses=failures(422, 503))
+    async def list_runs(
+        token: Token, start: Start = 0, limit: Annotated[int, Query(ge=1, le=100)] = 50
+    ) -> RunPage:
+        """Private runs are listed to the operator alone."""
+        runs = await ledger.newest(start, limit + 1, private_too=access.is_operator(token))
+        page = [await ledger.status(run) for run in runs[:limit]]
+        return RunPage(runs=tuple(page), next=start + limit if len(runs) > limit else None)
+
+    @app.get("/v1/runs/{id}", tags=["runs"], responses=_READING)
+    async def get_run(run: Run) -> RunStatus:
+        return await ledger.status(run)
+
+    @app.get("/v1/runs/{id}/terms", tags=["runs"], responses=_READING, response_model=Header)
+    def get_terms(run: Run) -> Response:
+        """The terms with the game: the transcript's first line."""
+        return Response(run.header(), media_type=_JSON)
+
+    @app.get("/v1/runs/{id}/blocks", tags=["runs"], responses=_READING, response_model=BlockPage)
+    def get_blocks(
+        run: Run, start: Start = 0, limit: Annotated[int, Query(ge=1, le=1000)] = 100
+    ) -> Response:
+        """Blocks from height `start`. A page of large blocks holds fewer than `limit`."""
+        page = run.page(start, limit)
+        end, last = start + len(page), run.stored.blocks
+        following = b"null" if last is not None and end >= last else b"%d" % end
+        return Response(
+            b'{"blocks":[%b],"next":%b}' % (b",".join(page), following), media_type=_JSON
+        )
+
+    @app.get(
+        "/v1/runs/{id}/transcript", tags=["runs"], responses=_READING, response_class=JsonLines
+    )
+    async def get_transcript(run: Run) -> JsonLines:
+        """JSON Lines: the terms with the game, then every block so far."""
+
+        def lines() -> Iterator[bytes]:
+            yield run.header() + b"\n"
+            for page in run.pages():
+                yield b"\n".join([*page, b""])
+
+        return JsonLines(lines())
+
+    @app.websocket("/v1/runs/{id}/ws")
+    async def attend(socket: WebSocket, run_id: RunId) -> None:
+        await reception.attend(socket, run_id)
+
+    return app

@@ -1,0 +1,37 @@
+"""One stored run: its terms, and its transcript a bounded page at a time."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from fairdraw_common.footprint import largest_block
+from fairdraw_common.terms import Terms
+from fairdraw_server.ledger.storage.store import Store, StoredRun
+
+_PAGE_BYTES = 1 << 19
+_decode_terms = lru_cache(maxsize=256)(Terms.decode)
+
+
+class ArchivedRun:
+    def __init__(self, store: Store, stored: StoredRun) -> None:
+        self.id = stored.run
+        self.stored = stored
+        self.terms: Terms = _decode_terms(stored.terms)
+        self._store = store
+        parameters = self.terms.parameters
+        block_bytes = largest_block(parameters.protocol, len(self.terms.roster), parameters.batch)
+        self._page_blocks = max(1, _PAGE_BYTES // block_bytes)
+
+    def header(self) -> bytes:
+        return self._store.header(self.stored.number)
+
+    def page(self, height: int, limit: int = _PAGE_BYTES) -> list[bytes]:
+        """Blocks from that height on. Fewer than `limit` does not mean that there are no more."""
+        return self._store.blocks(self.stored.number, height, min(limit, self._page_blocks))
+
+    def pages(self, height: int = 0) -> Iterator[list[bytes]]:
+        while page := self.page(height):
+            yield page
+            height += len(page)
+
+    def append(self, height: int, line: bytes, *, final_samples: int | None) -> None:
+        self._store.add_block(self.stored.number, height, line, final_samples=final_samples)

@@ -1,0 +1,222 @@
+"""One player's websocket.
+
+One task always reads, so that pings are answered at any point in a round. Another writes, and keeps
+only a cursor into the run: a client that does not read holds one page of blocks and delays nobody.
+"""
+
+import asyncio
+import os
+from collections.abc import Collection
+from contextlib import suppress
+from typing import Any
+
+from fastapi import WebSocket, WebSocketDisconnect
+
+from fairdraw_common.errors import Malformed, PlayerFault
+from fairdraw_common.footprint import largest_entry
+from fairdraw_common.messages import (
+    MAX_REFUSAL_LENGTH,
+    Challenge,
+    Hello,
+    Post,
+    Refusal,
+    Welcome,
+    is_proved,
+)
+from fairdraw_server.ledger.archive import ArchivedRun
+from fairdraw_server.ledger.conductor import Conductor
+from fairdraw_server.ledger.ledger import Ledger
+from fairdraw_server.ledger.storage.store import StorageFailure
+
+HELLO_SECONDS = 10.0
+MAX_STRANGERS = 2048
+"""Connections that have yet to prove a key."""
+SPARE_MESSAGES_A_SECOND = 20
+"""Beyond two for each player and round."""
+_PROOF_BYTES = 160
+_FAREWELL_SECONDS = 1.0
+
+
+class _Refused(Exception):
+    def __init__(self, reason: str, *, retry: bool) -> None:
+        self.refusal = Refusal(reason=reason[:MAX_REFUSAL_LENGTH], retry=retry)
+
+
+class Reception:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self._strangers: dict[asyncio.Timeout, None] = {}
+
+    async def attend(self, socket: WebSocket, run_id: str) -> None:
+        await socket.accept()
+        try:
+            await self._attend(socket, run_id)
+        except WebSocketDisconnect:
+            return
+        except (Malformed, PlayerFault) as fault:
+            await self._turn_away(socket, _Refused(str(fault), retry=False))
+        except StorageFailure as failure:
+            await self._turn_away(socket, _Refused(str(failure), retry=True))
+        except _Refused as refused:
+            await self._turn_away(socket, refused)
+
+    async def _attend(self, socket: WebSocket, run_id: str) -> None:
+        try:
+            async with asyncio.timeout(HELLO_SECONDS) as deadline:
+                self._admit_stranger(deadline)
+                run, hello = await self._identify(socket, run_id)
+        except TimeoutError:
+            raise _Refused("no key was proved in time", retry=True) from None
+        finally:
+            self._strangers.pop(deadline, None)
+        conductor = self._ledger.conductors.get(run_id)
+        if conductor is None:
+            await self._replay(socket, run, hello.height)
+            return
+        if conductor.halted:
+            raise _Refused(conductor.halted, retry=True)
+        if hello.height >= max(1, conductor.round.height):
+            raise _Refused(f"this ledger has no block {hello.height}", retry=False)
+        with self._ledger.metrics.connections.track_inprogress():
+            await _Connection(socket, conductor, hello).serve()
+
+    def _admit_stranger(self, deadline: asyncio.Timeout) -> None:
+        """The oldest makes room, so that idle connections cannot lock a returning player out."""
+        if len(self._strangers) >= MAX_STRANGERS:
+            oldest = next(iter(self._strangers))
+            del self._strangers[oldest]
+            if not oldest.expired():
+                oldest.reschedule(0)
+        self._strangers[deadline] = None
+
+    async def _identify(self, socket: WebSocket, run_id: str) -> tuple[ArchivedRun, Hello]:
+        run = await self._ledger.find(run_id)
+        if run is None:
+            raise _Refused("there is no such run", retry=False)
+        challenge = Challenge(nonce=os.urandom(32))
+        await socket.send_text(challenge.encode().decode())
+        limit = _PROOF_BYTES * (len(run.terms.roster) + 1)
+        hello = Hello.decode((await _receive(socket, limit)).encode())
+        for proof in hello.proofs:
+            if not is_proved(proof, run.terms, challenge):
+                raise PlayerFault(f"the key of player {proof.player} was not proved")
+            await asyncio.sleep(0)  # A thousand proofs must not hold up other runs.
+        return run, hello
+
+    async def _replay(self, socket: WebSocket, run: ArchivedRun, height: int) -> None:
+        """A closed run has only blocks to give."""
+        status = await self._ledger.status(run)
+        if status.state != "closed":
+            raise _Refused("the run is being created", retry=True)
+        await socket.send_text(Welcome(height=status.round).encode().decode())
+        while height < status.round:
+            height += await _send_page(socket, run, height)
+        await socket.close()
+
+    async def _turn_away(self, socket: WebSocket, refused: _Refused) -> None:
+        self._ledger.metrics.refusals.inc()
+        with suppress(WebSocketDisconnect, RuntimeError, TimeoutError):
+            async with asyncio.timeout(_FAREWELL_SECONDS):
+                await socket.send_text(refused.refusal.encode().decode())
+                await socket.close(1008)
+
+
+class _Connection:
+    def __init__(self, socket: WebSocket, conductor: Conductor, hello: Hello) -> None:
+        self.players: Collection[int] = frozenset(proof.player for proof in hello.proofs)
+        self.live = hello.live
+        self._socket = socket
+        self._conductor = conductor
+        self._height = hello.height
+        self._news = asyncio.Event()
+        self._refused: asyncio.Future[_Refused] = asyncio.get_running_loop().create_future()
+
+    def wake(self) -> None:
+        self._news.set()
+
+    def refuse(self, reason: str, *, retry: bool) -> None:
+        if not self._refused.done():
+            self._refused.set_result(_Refused(reason, retry=retry))
+
+    async def serve(self) -> None:
+        tasks = [asyncio.create_task(self._read()), asyncio.create_task(self._write())]
+        self._conductor.attach(self)
+        try:
+            endings: list[asyncio.Future[Any]] = [*tasks, self._refused]
+            await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            self._conductor.detach(self)
+            for task in tasks:
+                task.cancel()
+            outcomes = await asyncio.gather(*tasks, return_exceptions=True)
+        if self._refused.done():
+            raise self._refused.result()
+        for outcome in outcomes:
+            if isinstance(outcome, Exception):
+                raise outcome
+
+    async def _read(self) -> None:
+        conductor, loop = self._conductor, asyncio.get_running_loop()
+        parameters, players = conductor.terms.parameters, len(conductor.terms.roster)
+        limit = largest_entry(parameters.protocol, players, parameters.batch)
+        burst = 4 * len(self.players) + SPARE_MESSAGES_A_SECOND
+        allowance, height, then = float(burst), conductor.round.height, loop.time()
+        while True:
+            message = await _receive(self._socket, limit)
+            rounds, seconds = conductor.round.height - height, loop.time() - then
+            height, then = height + rounds, then + seconds
+            earned = 2 * len(self.players) * rounds + SPARE_MESSAGES_A_SECOND * seconds
+            allowance = min(burst, allowance + earned) - 1
+            if allowance < 0:
+                raise _Refused("too many messages", retry=True)
+            post = Post.decode(message.encode())
+            if post.entry.player not in self.players:
+                raise PlayerFault(f"this connection does not speak for player {post.entry.player}")
+            conductor.post(post, message)
+
+    async def _write(self) -> None:
+        conductor, socket = self._conductor, self._socket
+        await socket.send_text(Welcome(height=conductor.round.height).encode().decode())
+        relayed = 0
+        while True:
+            current = conductor.round
+            if self._height == current.height - 1 and conductor.latest:
+                self._height, relayed = current.height, 0
+                await socket.send_text(conductor.latest)
+            elif self._height < current.height:
+                relayed = 0
+                self._height += await _send_page(
+                    socket, conductor.run, self._height, current.height
+                )
+            elif current.run_is_closed:
+                await socket.close()
+                return
+            elif self.live and relayed < len(current.relayed):
+                player, message = current.relayed[relayed]
+                relayed += 1
+                if player not in self.players:
+                    await socket.send_text(message)
+            else:
+                self._news.clear()
+                await self._news.wait()
+
+
+async def _send_page(socket: WebSocket, run: ArchivedRun, height: int, until: int = 2**62) -> int:
+    page = await asyncio.to_thread(run.page, height, until - height)
+    if not page:
+        raise StorageFailure(f"the ledger's database has lost block {height}")
+    for line in page:
+        await socket.send_text(line.decode())
+    return len(page)
+
+
+async def _receive(socket: WebSocket, limit: int) -> str:
+    event = await socket.receive()
+    if event["type"] == "websocket.disconnect":
+        raise WebSocketDisconnect
+    text: str | None = event.get("text")
+    if text is None:
+        raise Malformed("messages are text frames")
+    if len(text) > limit:
+        raise Malformed(f"in this run a message has at most {limit:,} bytes")
+    return text

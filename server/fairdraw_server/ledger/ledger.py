@@ -1,0 +1,145 @@
+"""All the runs of one ledger: creates them, resumes them after a restart, and describes them."""
+
+import asyncio
+import logging
+import time
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
+
+from fairdraw_common.errors import BadInput
+from fairdraw_common.status import RunStatus, State
+from fairdraw_common.transcript import Header
+from fairdraw_server.ledger.archive import ArchivedRun
+from fairdraw_server.ledger.conductor import Conductor
+from fairdraw_server.ledger.metrics import Metrics
+from fairdraw_server.ledger.storage.store import StorageFailure, Store
+from fairdraw_server.logs import event
+from fairdraw_server.problems import Refused
+
+MAX_OPEN_RUNS = 1000
+_SEALING_THREADS = 16
+
+
+class Ledger:
+    def __init__(self, store: Store) -> None:
+        """Replays every open run. Their deadlines start afresh with `start`."""
+        self.store = store
+        self.key = store.prepare()
+        self.metrics = Metrics()
+        self.conductors = {
+            stored.run: Conductor(ArchivedRun(store, stored), self.key, self.metrics)
+            for stored in store.open_runs()
+        }
+        """Of the runs that are not closed."""
+        self.metrics.open_runs.set_function(lambda: len(self.conductors))
+        self._threads = ThreadPoolExecutor(_SEALING_THREADS, "seal")
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._creating = asyncio.Lock()
+
+    def start(self) -> None:
+        for conductor in self.conductors.values():
+            event("run resumed", run=conductor.run.id, round=conductor.round.height)
+            self._conduct(conductor)
+
+    def stop(self) -> None:
+        """Close no more rounds, so that nobody is charged for the ledger's own absence."""
+        for task in self._tasks:
+            task.cancel()
+        self._threads.shutdown()
+
+    def check_health(self) -> None:
+        for conductor in self.conductors.values():
+            if conductor.halted:
+                raise StorageFailure(conductor.halted)
+
+    async def create(self, header: Header) -> ArchivedRun:
+        """Creating a run that exists changes nothing, so that a request can be repeated."""
+        terms, run = header.terms, header.terms.run.hex()
+        if terms.ledger != self.key.public:
+            raise BadInput(f"the terms name another ledger's key; this one's is {self.key.public}")
+        async with self._creating:
+            if existing := await self.find(run):
+                return existing
+            if len(self.conductors) >= MAX_OPEN_RUNS:
+                raise Refused(429, "too-many-runs", f"{MAX_OPEN_RUNS} runs are open already")
+            conductor = await asyncio.to_thread(self._add, header)
+            self.conductors[run] = conductor
+            self._conduct(conductor)
+        event("run created", run=run, players=len(terms.roster), samples=terms.parameters.samples)
+        return conductor.run
+
+    async def find(self, run: str) -> ArchivedRun | None:
+        if run in self.conductors:
+            return self.conductors[run].run
+        return await asyncio.to_thread(self._load, run)
+
+    async def newest(self, start: int, limit: int, *, private_too: bool) -> list[ArchivedRun]:
+        def load() -> list[ArchivedRun]:
+            rows = self.store.newest(start, limit, private_too=private_too)
+            return [ArchivedRun(self.store, stored) for stored in rows]
+
+        return await asyncio.to_thread(load)
+
+    async def status(self, run: ArchivedRun) -> RunStatus:
+        conductor = self.conductors.get(run.id)
+        if conductor is None and run.stored.blocks is None:
+            run = await self.find(run.id) or run  # It has closed since it was looked up.
+        terms, names, stored = run.terms, run.terms.names, run.stored
+        closed = RunStatus(
+            run=run.id,
+            state="closed",
+            created=datetime.fromtimestamp(stored.created, UTC),
+            protocol=terms.parameters.protocol,
+            rule=terms.parameters.rule,
+            private=terms.parameters.private,
+            players=names,
+            joined=(),
+            waiting_for=(),
+            round=stored.blocks or 0,
+            phase="close",
+            samples=stored.samples or 0,
+            target=stored.samples or 0,
+        )
+        if conductor is None:
+            # Stored a moment ago and not yet conducted, or else closed.
+            unborn = {"state": "joining", "phase": "start", "target": terms.parameters.samples}
+            return closed.model_copy(update=unborn) if stored.blocks is None else closed
+        current = conductor.round
+        state: State = "joining" if current.phase == "start" else "running"
+        return closed.model_copy(
+            update={
+                "state": "halted" if conductor.halted else state,
+                "joined": tuple(names[player] for player in sorted(conductor.links)),
+                "waiting_for": tuple(names[player] for player in sorted(current.awaited)),
+                "round": current.height,
+                "phase": current.phase,
+                "samples": current.samples,
+                "target": current.target,
+            }
+        )
+
+    def _load(self, run: str) -> ArchivedRun | None:
+        stored = self.store.find(run)
+        return ArchivedRun(self.store, stored) if stored else None
+
+    def _add(self, header: Header) -> Conductor:
+        terms, run = header.terms, header.terms.run.hex()
+        private = terms.parameters.private
+        self.store.add_run(run, int(time.time()), private, terms.encode(), header.encode())
+        archived = self._load(run)
+        assert archived is not None
+        return Conductor(archived, self.key, self.metrics)
+
+    def _conduct(self, conductor: Conductor) -> None:
+        async def conduct() -> None:
+            try:
+                await conductor.conduct(self._threads)
+            except Exception:
+                logging.getLogger(__name__).exception("run %s failed", conductor.run.id)
+                conductor.halt("the ledger failed; its log has the cause")
+            if not conductor.halted:
+                del self.conductors[conductor.run.id]
+
+        task = asyncio.create_task(conduct())
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)

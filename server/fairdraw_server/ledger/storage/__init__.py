@@ -1,0 +1,14 @@
+"""Where the ledger keeps its blocks: one file a database."""
+
+from pathlib import Path
+
+from fairdraw_common.errors import BadInput
+from fairdraw_server.ledger.storage.sqlite import SqliteStore
+from fairdraw_server.ledger.storage.store import Store
+
+
+def open_store(url: str) -> Store:
+    """`sqlite:///relative.db`, `sqlite:////absolute.db`, or a bare path."""
+    if url.startswith("sqlite:///") or "://" not in url:
+        return SqliteStore(Path(url.removeprefix("sqlite:///")))
+    raise BadInput("--db must be a path, sqlite:///PATH or postgresql://…")

@@ -1,0 +1,114 @@
+"""The ledger's records, in SQL that every supported database understands.
+
+A run's transcript is stored line by line, exactly as it is served: line 0 is the header, and line
+h + 1 is block h. Methods block, and are safe to call from several threads.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from fairdraw_common.errors import BadInput, ConnectionLost
+from fairdraw_common.keys import SigningKey
+
+SCHEMA_VERSION = 1
+_SCHEMA = (
+    "CREATE TABLE IF NOT EXISTS ledger (version INTEGER NOT NULL, secret {blob} NOT NULL)",
+    """CREATE TABLE IF NOT EXISTS runs (
+        number BIGINT PRIMARY KEY, run TEXT NOT NULL UNIQUE, created BIGINT NOT NULL,
+        private BOOLEAN NOT NULL, terms {blob} NOT NULL, blocks BIGINT, samples BIGINT)""",
+    """CREATE TABLE IF NOT EXISTS lines (
+        run BIGINT NOT NULL, position BIGINT NOT NULL, line {blob} NOT NULL,
+        PRIMARY KEY (run, position))""",
+)
+_RUN = "SELECT number, run, created, terms, blocks, samples FROM runs"
+
+Statement = tuple[str, Sequence[object]]
+
+
+class StorageFailure(ConnectionLost):
+    """The database cannot be read or written. A failed write may or may not have happened."""
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    number: int
+    run: str
+    created: int
+    terms: bytes
+    blocks: int | None
+    """This and `samples` are set when the run closes."""
+    samples: int | None
+
+
+class Store(ABC):
+    """Holds the database against every other ledger process until it is closed."""
+
+    blob_type: ClassVar[str]
+
+    @abstractmethod
+    def _write(self, *statements: Statement) -> None:
+        """All or none, and durable on return. Placeholders are `?`."""
+
+    @abstractmethod
+    def _read(self, query: str, *arguments: object) -> list[Any]: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def prepare(self) -> SigningKey:
+        """Create what is missing, and return the ledger's key.
+
+        The key lives with the blocks: a ledger that has lost them cannot sign their heights again.
+        """
+        self._write((_SCHEMA[0].format(blob=self.blob_type), ()))
+        if rows := self._read("SELECT version, secret FROM ledger"):
+            version, secret = rows[0]
+            if version != SCHEMA_VERSION:
+                raise BadInput(f"the database is from a later release (schema {version})")
+            return SigningKey(secret)
+        key = SigningKey.generate()
+        tables = [(table.format(blob=self.blob_type), ()) for table in _SCHEMA[1:]]
+        self._write(*tables, ("INSERT INTO ledger VALUES (?, ?)", (SCHEMA_VERSION, key.secret)))
+        return key
+
+    def add_run(self, run: str, created: int, private: bool, terms: bytes, header: bytes) -> None:
+        self._write(
+            (
+                """INSERT INTO runs (number, run, created, private, terms)
+                   SELECT COALESCE(MAX(number), 0) + 1, ?, ?, ?, ? FROM runs""",
+                (run, created, private, terms),
+            ),
+            ("INSERT INTO lines SELECT number, 0, ? FROM runs WHERE run = ?", (header, run)),
+        )
+
+    def add_block(
+        self, number: int, height: int, line: bytes, *, final_samples: int | None
+    ) -> None:
+        """`final_samples` is given with the closing block."""
+        statements: list[Statement] = [
+            ("INSERT INTO lines VALUES (?, ?, ?)", (number, height + 1, line))
+        ]
+        if final_samples is not None:
+            closing = "UPDATE runs SET blocks = ?, samples = ? WHERE number = ?"
+            statements.append((closing, (height + 1, final_samples, number)))
+        self._write(*statements)
+
+    def find(self, run: str) -> StoredRun | None:
+        rows = self._read(f"{_RUN} WHERE run = ?", run)
+        return StoredRun(*rows[0]) if rows else None
+
+    def open_runs(self) -> list[StoredRun]:
+        return [StoredRun(*row) for row in self._read(f"{_RUN} WHERE blocks IS NULL")]
+
+    def newest(self, start: int, limit: int, *, private_too: bool) -> list[StoredRun]:
+        query = f"{_RUN} WHERE ? OR NOT private ORDER BY number DESC LIMIT ? OFFSET ?"
+        return [StoredRun(*row) for row in self._read(query, private_too, limit, start)]
+
+    def header(self, number: int) -> bytes:
+        return self.blocks(number, -1, 1)[0]
+
+    def blocks(self, number: int, height: int, limit: int) -> list[bytes]:
+        query = "SELECT line FROM lines WHERE run = ? AND position > ? ORDER BY position LIMIT ?"
+        return [line for (line,) in self._read(query, number, height, limit)]

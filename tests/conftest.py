@@ -1,0 +1,22 @@
+import os
+
+import pytest
+
+from tests.support.network import LedgerService
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_environment(tmp_path_factory):
+    """No test reads the developer's options, or writes to the developer's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("FAIRDRAW_")]:
+            patch.delenv(name)
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def ledger(tmp_path_factory):
+    """One real ledger for all the tests that do not stop it."""
+    with LedgerService(tmp_path_factory.mktemp("ledger")) as service:
+        yield service
