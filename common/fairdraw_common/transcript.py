@@ -72,7 +72,7 @@ def lines_of(chunks: Iterable[bytes]) -> Iterator[bytes]:
     pieces: list[bytes] = []
     size = 0
     for chunk in itertools.chain(_as_utf8(iter(chunks)), [b"\n"]):
-        start = 0
+        chunk, start = chunk.replace(b"\r", b"\n"), 0
         while (end := chunk.find(b"\n", start)) >= 0:
             _check_length(size + end - start)
             if line := b"".join([*pieces, chunk[start:end]]).strip():

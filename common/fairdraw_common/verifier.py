@@ -28,6 +28,8 @@ from fairdraw_common.transcript import Header, lines_of
 Evaluating = Callable[[Game], AbstractContextManager[Game]]
 """Readies a game for evaluation, such as by giving a `python` game its code."""
 
+_FIRST_LINE = "line 1 (the terms, before block 0)"
+
 
 class Audit:
     """A verification in progress, fed one block at a time."""
@@ -77,7 +79,7 @@ def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
         return header, header.checked_game()
     except BadInput as error:
         _weigh_if_evidence(line, run)
-        raise InvalidTranscript(f"line 1 (the terms, before block 0): {error}") from None
+        raise InvalidTranscript(f"{_FIRST_LINE}: {_not_json_lines(line) or error}") from None
 
 
 def verify(
@@ -89,7 +91,7 @@ def verify(
 ) -> Report:
     """Raise `InvalidTranscript` for a bad transcript, and `LedgerConvicted` for good evidence."""
     lines = lines_of(chunks)
-    header, stored = read_header(_next_line(lines, "line 1") or b"", run)
+    header, stored = read_header(_next_line(lines, _FIRST_LINE) or b"", run)
 
     def observe(before: int, marginals: Marginals) -> None:
         if progress:
@@ -109,12 +111,22 @@ def _next_line(lines: Iterator[bytes], place: str) -> bytes | None:
         raise InvalidTranscript(f"{place}: {error}") from None
 
 
+def _not_json_lines(first: bytes) -> str | None:
+    if not first:
+        return "the file is empty"
+    if first.lstrip().startswith(b"{") and first.rstrip().endswith(b"}"):
+        return None
+    return (
+        "it is not a whole JSON object. A transcript has one on each line and nothing else, so "
+        "this is another kind of file, or it was truncated or reformatted"
+    )
+
+
 def _pin(terms: Terms, run: bytes | None) -> None:
     """Against colluders who put a key of their own under an honest player's name."""
     if run is not None and terms.run != run:
         raise InvalidTranscript(
-            f"line 1 (the terms, before block 0): these are the terms of run {terms.run.hex()}, "
-            f"not of {run.hex()}"
+            f"{_FIRST_LINE}: these are the terms of run {terms.run.hex()}, not of {run.hex()}"
         )
 
 

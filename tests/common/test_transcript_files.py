@@ -1,0 +1,81 @@
+"""A transcript as people save it gives the same report, and a long one takes no more memory."""
+
+import itertools
+import json
+import tracemalloc
+
+import pytest
+
+from fairdraw_common.errors import BadInput, InvalidTranscript
+from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.table import Table
+from fairdraw_common.transcript import file_chunks, parse_run_id
+from fairdraw_common.verifier import verify
+from tests.support.memory import MemoryRun
+
+NAMES = ["Malmö", "R&D", 'C\'s "a,b"', "😀"]
+RUN = MemoryRun(Table(NAMES, range(16)), samples=2).finish()
+TEXT = RUN.transcript.decode()
+
+
+@pytest.mark.parametrize("chunk", [1, 7, 10**6])
+@pytest.mark.parametrize(
+    "saved",
+    [
+        TEXT.encode("utf-8-sig"),
+        TEXT.replace("\n", "\r\n").encode("utf-16"),
+        ("\ufeff" + TEXT).encode("utf-16-be"),
+        TEXT.replace("\n", " \r\n\r\n").encode(),
+        TEXT.rstrip().encode(),
+        TEXT.replace("\n", "\r").encode(),
+    ],
+    ids=["mark", "powershell", "big-endian", "blank-lines", "no-last-newline", "cr"],
+)
+def test_however_it_was_saved(saved, chunk):
+    report = verify(saved[at : at + chunk] for at in range(0, len(saved), chunk))
+    assert report == RUN.report()
+    assert [player.name for player in report.players] == NAMES
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (" \n", "the file is empty"),
+        (f"```\n{TEXT}```", "not a whole JSON object"),
+        (json.dumps(json.loads(RUN.lines[0]), indent=2), "reformatted"),
+    ],
+    ids=["empty", "fenced", "indented"],
+)
+def test_a_file_that_is_not_json_lines(text, cause):
+    with pytest.raises(InvalidTranscript, match=cause):
+        verify([text.encode()])
+
+
+def test_an_endless_line_is_refused():
+    chunks = itertools.chain([RUN.lines[0] + b"\n"], itertools.repeat(b"x" * 2**20))
+    with pytest.raises(InvalidTranscript, match="block 0: the line is longer than 64 MiB"):
+        verify(chunks)
+
+
+def test_a_file_that_cannot_be_read(tmp_path):
+    for path in (tmp_path, tmp_path / "missing"):
+        with pytest.raises(BadInput, match="cannot read"):
+            verify(file_chunks(path))
+
+
+def test_a_run_id_as_pasted():
+    assert parse_run_id(f"\xa0{RUN.terms.run.hex().upper()}\n") == RUN.terms.run
+    with pytest.raises(BadInput, match="64 hex digits"):
+        parse_run_id("abc")
+
+
+def test_memory_does_not_grow_with_the_samples():
+    def peak(samples):
+        run = MemoryRun(Pair(100), protocol="seeded", samples=samples).finish()
+        tracemalloc.start()
+        assert run.report().samples == samples
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    assert peak(100_000) < 1.2 * peak(5_000)
