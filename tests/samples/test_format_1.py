@@ -1,0 +1,25 @@
+"""Files written in format 1 keep their meaning for good. Add samples; never make these again."""
+
+from pathlib import Path
+
+import pytest
+
+from fairdraw_common.evidence import LedgerConvicted
+from fairdraw_common.report import Report
+from fairdraw_common.transcript import file_chunks
+from fairdraw_common.verifier import verify
+
+SAMPLES = Path(__file__).parent / "format-1"
+WORDING = {"notes": True, "guarantee": {"statement"}}
+
+
+@pytest.mark.parametrize("protocol", ["naive", "seq", "seeded"])
+def test_a_transcript_still_gives_its_report(protocol):
+    kept = Report.model_validate_json((SAMPLES / f"{protocol}.report.json").read_bytes())
+    report = verify(file_chunks(SAMPLES / f"{protocol}.jsonl"), run=bytes.fromhex(kept.run))
+    assert report.model_dump(exclude=WORDING) == kept.model_dump(exclude=WORDING)
+
+
+def test_evidence_still_convicts():
+    with pytest.raises(LedgerConvicted, match="two different blocks at height 1"):
+        verify(file_chunks(SAMPLES / "evidence.json"))
