@@ -60,7 +60,7 @@ def show(game: Game, console: Console) -> None:
         console.print(f"{shape.capitalize()}: {_in_words(game, verdict)}")
     console.print(_guarantee(game))
     if game.shapley is None:
-        console.print("The exact values are too costly to compute; `fairdraw run` estimates them.")
+        console.print("No cheap way to the exact values is known; `fairdraw run` estimates them.")
     else:
         console.print("The exact values are cheap: anyone can recompute them, with no sampling.")
     console.print(f"Digest: {game.digest}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from fairdraw.cli.shell import Progress
+from fairdraw.progress import Progress
 
 if TYPE_CHECKING:
     from fairdraw_common.games.base import Game
@@ -56,6 +56,7 @@ class UtilityOptions:
         return evaluating(
             game,
             **asdict(self),
+            resume=True,
             progress=progress,
             publish_to=publish_to,
             published=published,

@@ -5,9 +5,10 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+from fairdraw.progress import Progress
 from fairdraw.utility.cache import Cache, resume_path
 from fairdraw.utility.code import Utility, load_utility, utility_of
-from fairdraw.utility.evaluation import Evaluation, Progress
+from fairdraw.utility.evaluation import Evaluation
 from fairdraw.utility.published import Published, publish
 from fairdraw.utility.workers import start_workers
 from fairdraw_common.errors import BadInput
@@ -17,7 +18,7 @@ from fairdraw_common.games.python import PythonGame
 from fairdraw_common.games.reordered import Reordered
 from fairdraw_common.readers import read_game
 
-__all__ = ["define_game", "evaluating", "load_game"]
+__all__ = ["define_game", "evaluating", "load_game", "utility_reference"]
 
 
 def load_game(path: str | Path, *, utility: str | None = None, **hints: Any) -> Game:
@@ -43,6 +44,13 @@ def define_game(
     return _bind(game, utility_of(function))
 
 
+def utility_reference(game: Game) -> str | None:
+    """The `utility` with which another process here can load this game's code, if there is one."""
+    source = getattr(_original(game), "source", None)
+    recipe = source.utility.recipe if isinstance(source, Evaluation) else None
+    return recipe.spec if recipe else None
+
+
 @contextmanager
 def evaluating(
     game: Game,
@@ -51,6 +59,7 @@ def evaluating(
     jobs: int = 1,
     scheduler: str | None = None,
     cache: Path | None = None,
+    resume: bool = False,
     progress: Progress | None = None,
     publish_to: Path | None = None,
     published: Path | None = None,
@@ -58,10 +67,11 @@ def evaluating(
 ) -> Iterator[Game]:
     """The game, ready to be evaluated. Any but a Python game is ready as it is.
 
+    With `resume` and no `cache`, an evaluation that is cut short leaves its values for the next.
     On a clean exit the values that were used are written to `publish_to`. With `spot_check` they
     come from `published`, and on exit that many are recomputed: trust no result until then.
     """
-    python = game.original if isinstance(game, Reordered) else game
+    python = _original(game)
     if not isinstance(python, PythonGame):
         yield game
         return
@@ -73,10 +83,12 @@ def evaluating(
     code = earlier.utility
 
     with ExitStack() as stack:
-        # A closure's digest misses what it closes over, so only loaded code resumes unasked.
-        resumes = cache is None and spot_check is None and code.recipe is not None
+        # A closure's digest misses what it closes over, so only loaded code resumes.
+        resumes = resume and cache is None and spot_check is None and code.recipe is not None
         store = _resume(python) if resumes else Cache(python.digest, None if spot_check else cache)
         stack.enter_context(closing(store))
+        if resumes:
+            stack.callback(store.remove_if_empty)
         workers = stack.enter_context(start_workers(jobs, scheduler))
         evaluation = Evaluation(code, earlier.players, store, workers, progress)
         if spot_check is None:
@@ -97,6 +109,10 @@ def evaluating(
         if resumes:
             # Values outlive their evaluation only on request, since undeclared data may change.
             store.discard_used()
+
+
+def _original(game: Game) -> Game:
+    return game.original if isinstance(game, Reordered) else game
 
 
 def _bind(game: PythonGame, code: Utility) -> PythonGame:

@@ -84,11 +84,12 @@ class Cache:
         return self._one(f"SELECT count(*) {_USED}", self._game)
 
     def discard_used(self) -> None:
-        """Forget what was asked for, and remove the file if nothing else is in it."""
+        with self._reporting(), self._db:
+            query = "DELETE FROM worth WHERE game = ? AND coalition IN used"
+            self._db.execute(query, (self._game,))
+
+    def remove_if_empty(self) -> None:
         with self._reporting():
-            with self._db:
-                query = "DELETE FROM worth WHERE game = ? AND coalition IN used"
-                self._db.execute(query, (self._game,))
             if self._path and not self._one("SELECT count(*) FROM worth"):
                 self.close()
                 self._path.unlink(missing_ok=True)

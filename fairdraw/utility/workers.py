@@ -79,8 +79,11 @@ def _follow(parent: int) -> None:
 def _cluster(address: str) -> Iterator[Workers]:
     with needs_extra("dask", "--scheduler"):
         import distributed
+        from distributed.comm.addressing import get_address_host_port
     connect: Any = distributed.Client
     try:
+        # The client itself takes 20 seconds to give up on an unknown scheme.
+        get_address_host_port(address)
         client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
         raise BadInput(f"--scheduler {address} is not an address: {error}") from None

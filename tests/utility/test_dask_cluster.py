@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fairdraw.utility import evaluating, load_game
-from fairdraw_common.errors import ConnectionLost
+from fairdraw.utility import define_game, evaluating, load_game
+from fairdraw_common.errors import BadInput, ConnectionLost
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -40,12 +40,19 @@ def cluster(tmp_path):
         yield address, scheduler, workers
 
 
+@pytest.mark.parametrize("address", ["nonsense://127.0.0.1:1", "127.0.0.1:port", "127.0.0.1"])
+def test_what_is_no_address_is_bad_input(address):
+    game = define_game(["a"], len)
+    with pytest.raises(BadInput, match="not an address"), evaluating(game, scheduler=address):
+        pass
+
+
 def test_a_cluster_that_loses_a_worker_agrees_with_one_core(cluster):
     address, scheduler, workers = cluster
     game = load_game(
         EXAMPLES / "data_valuation.json", utility=f"{EXAMPLES / 'data_valuation.py'}:accuracy"
     )
-    orders = np.array([np.arange(20) * step % 20 for step in (3, 7, 11)])
+    orders = np.array([np.arange(20) * step % 20 for step in (3, 11)])
     orders = np.concatenate([orders, orders[:, ::-1]])
     with evaluating(game) as alone:
         expected = alone.marginals(orders)

@@ -23,7 +23,8 @@ SHAPLEY = [Fraction(2, 5), Fraction(7, 5), Fraction(2, 5), Fraction(2, 5)]
 EVALUATE = """
 import itertools, sys, numpy
 from fairdraw.utility import evaluating, load_game
-with evaluating(load_game("game.json", utility="worth:worth"), jobs=int(sys.argv[1])) as game:
+game = load_game("game.json", utility="worth:worth")
+with evaluating(game, jobs=int(sys.argv[1]), resume=True) as game:
     game.marginals(numpy.array(list(itertools.permutations(range(4)))))
 """
 
@@ -45,7 +46,7 @@ def calls():
 def test_no_coalition_is_computed_twice(write_game):
     game = load()
     assert game.total == sum(SHAPLEY)
-    with evaluating(game) as ready:
+    with evaluating(game, resume=True) as ready:
         first = ready.marginals(ORDERS[:5])
         assert ready.marginals(ORDERS)[:5].tolist() == first.tolist()
     coalitions = [coalition for _, coalition in calls()]
@@ -142,10 +143,10 @@ def test_an_evaluation_resumes_after_a_kill(write_game):
     Path("fatal").touch()
     assert subprocess.run([sys.executable, "-c", EVALUATE, "1"]).returncode == -9
     Path("fatal").unlink()
-    with evaluating(load()) as glance:  # Another, finished evaluation discards only its own values.
+    with evaluating(load(), resume=True) as glance:  # On finishing it discards only its own values.
         assert glance.value([0, 1, 2, 3]) == sum(SHAPLEY)
     Path("calls").write_text("")
-    assert shares(load()) == SHAPLEY
+    assert shares(load(), resume=True) == SHAPLEY
     assert "" not in dict(map(reversed, calls()))
     assert len(calls()) < 16
 

@@ -63,7 +63,7 @@ class Airport(Weighted):
 
     @cached_property
     def supermodularity(self) -> Verdict:
-        return additivity(self, self.marginal_bounds)
+        return additivity(self)
 
     @cached_property
     def submodularity(self) -> Verdict:

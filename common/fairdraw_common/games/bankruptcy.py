@@ -9,15 +9,15 @@ import numpy as np
 
 from fairdraw_common import canonical
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Bounds, Marginals, Sense, Verdict
+from fairdraw_common.games.base import Bounds, Marginals, Sense
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.kind import additivity
+from fairdraw_common.games.kind import Convex
 from fairdraw_common.games.numbers import Exact
 from fairdraw_common.games.subset_counts import shapley_by_weight
 from fairdraw_common.games.weighted import Weighted
 
 
-class Bankruptcy(Weighted):
+class Bankruptcy(Convex, Weighted):
     kind = "bankruptcy"
     amount = "claim"
 
@@ -56,18 +56,6 @@ class Bankruptcy(Weighted):
             (max(0, claim - shortfall) * self.unit, min(claim, self._threshold) * self.unit)
             for claim in self._amounts
         )
-
-    @cached_property
-    def monotonicity(self) -> Verdict:
-        return True
-
-    @cached_property
-    def supermodularity(self) -> Verdict:
-        return True
-
-    @cached_property
-    def submodularity(self) -> Verdict:
-        return additivity(self, self.marginal_bounds)
 
     def interchangeable(self, first: int, second: int) -> bool:
         return self.marginal_bounds[first][1] == self.marginal_bounds[second][1]

@@ -1,7 +1,6 @@
 """What a kind of game adds to `Game`: two ways to be read, and the start of its document."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -34,6 +33,22 @@ class Kind(Game):
         return {"kind": self.kind, "sense": self.sense, "players": sorted(self.players), **fields}
 
 
+class Convex(Game):
+    """A game that is monotone and supermodular by construction."""
+
+    @cached_property
+    def monotonicity(self) -> Verdict:
+        return True
+
+    @cached_property
+    def supermodularity(self) -> Verdict:
+        return True
+
+    @cached_property
+    def submodularity(self) -> Verdict:
+        return additivity(self)
+
+
 def by_player(orders: Orders, worth: Marginals, empty: int = 0) -> Marginals:
     """Marginal contributions, from the worth of each order's first 1, 2, … n players."""
     steps = worth.copy()
@@ -44,12 +59,15 @@ def by_player(orders: Orders, worth: Marginals, empty: int = 0) -> Marginals:
     return marginals
 
 
-def additivity(game: Game, bounds: Sequence[tuple[object, object]]) -> Verdict:
+def additivity(game: Game) -> Verdict:
     """For a supermodular game, whether it is submodular too, and the other way round.
 
     In such a game a player's contribution goes from one of its bounds to the other as the rest
     join, so bisection finds a player whose joining changes it.
     """
+    bounds = game.marginal_bounds
+    if bounds is None:
+        return None
     player = next((i for i, (low, high) in enumerate(bounds) if low != high), None)
     if player is None:
         return True

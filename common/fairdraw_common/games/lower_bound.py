@@ -14,12 +14,12 @@ from functools import cached_property
 import numpy as np
 
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Bounds, Game, Marginals, Orders, Sense, Verdict
+from fairdraw_common.games.base import Bounds, Game, Marginals, Orders, Sense
 from fairdraw_common.games.family import Family, numbered
-from fairdraw_common.games.kind import additivity
+from fairdraw_common.games.kind import Convex
 
 
-class LowerBound(Family):
+class LowerBound(Convex, Family):
     kind = "lower-bound"
 
     def __init__(self, n: int, sense: Sense = "gain") -> None:
@@ -56,18 +56,6 @@ class LowerBound(Family):
     @cached_property
     def marginal_bounds(self) -> Bounds:
         return tuple((Fraction(0), self.unit * (1 if spare else 2)) for spare in self._dispensable)
-
-    @cached_property
-    def monotonicity(self) -> Verdict:
-        return True
-
-    @cached_property
-    def supermodularity(self) -> Verdict:
-        return True
-
-    @cached_property
-    def submodularity(self) -> Verdict:
-        return additivity(self, self.marginal_bounds)
 
     def interchangeable(self, first: int, second: int) -> bool:
         return bool(self._dispensable[first] == self._dispensable[second])

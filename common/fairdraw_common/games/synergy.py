@@ -154,7 +154,7 @@ class Synergy(Kind):
         if -sign not in self._signs:
             return True
         if sign not in self._signs:
-            return additivity(self, self.marginal_bounds)
+            return additivity(self)
         against = (edge for edge, n in self._edges.items() if len(edge) > 1 and n * sign < 0)
         player, other, *rest = min(against, key=len)
         if (self.adds(player, [other, *rest]) - self.adds(player, rest)) * sign < 0:

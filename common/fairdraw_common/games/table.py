@@ -60,7 +60,7 @@ class Table(Kind):
         masks = range(1, 1 << len(players))
         if missing := [mask for mask in masks if mask not in values]:
             name = coalition_name(players, min(missing, key=int.bit_count))
-            more = f", and so are {len(missing) - 1:,} more" if len(missing) > 1 else ""
+            more = f" (and {len(missing) - 1:,} more)" if len(missing) > 1 else ""
             raise BadInput(f"the coalition {name} is missing{more}")
         return cls(players, [values.get(0, 0), *map(values.__getitem__, masks)], sense, times)
 
