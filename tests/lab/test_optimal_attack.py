@@ -1,3 +1,4 @@
+import json
 import random
 from functools import cache
 
@@ -15,7 +16,8 @@ from fairdraw_lab.policy import Policy
 from fairdraw_lab.simulator import Simulation
 from fairdraw_lab.states import States
 from fairdraw_lab.worst_case import after_samples
-from tests.support.memory import example
+from tests.support.memory import EXAMPLES, example
+from tests.support.network import cli
 
 
 @pytest.mark.parametrize("sense", ["gain", "cost"])
@@ -66,12 +68,17 @@ def test_the_simulated_attack_averages_to_the_computed_expectation(game, budget)
     assert abs(shares.mean() - expected) < margin < abs(game.shapley[0] - expected) / 2
 
 
-def test_with_no_limit_every_sample_is_attacked_in_full():
-    # The victim then gains only if it is last, one time in n.
-    (run,) = simulated(example("pair-8.json"), 1, {}, samples=2000, batch=500)
-    assert float(run.share) == pytest.approx(2 / 8, abs=0.05)
-
-
 def test_a_rate_is_spent_and_not_passed():
     (run,) = simulated(example("pair-8.json"), 1, {"rate": "0.1"}, samples=100, batch=1)
     assert 8 <= run.violations <= 10
+
+
+def test_the_networked_attack_takes_what_the_solver_says():
+    # With no budget to share, lanes are independent. By Hoeffding, this fails below once in 10⁶.
+    terms = ("--protocol", "seq", "--samples", 3000, "--batch", 1000, "--processes", 1)
+    cast = ("--adversary", "optimal", "--victim", "p1")
+    report = json.loads(cli("run", EXAMPLES / "pair-8.json", *terms, *cast, "--json").stdout)
+    (share,) = (player["share"] for player in report["players"] if player["name"] == "p1")
+    expected = after_samples(States(example("pair-8.json"), 0), 7, 1).expected
+    assert expected == pytest.approx(2 / 8)
+    assert share == pytest.approx(expected, abs=0.1)

@@ -8,6 +8,7 @@ from fairdraw_common.errors import BadInput
 from fairdraw_common.games.pair import Pair
 from fairdraw_common.strategy import Strategy
 from tests.support.memory import EXAMPLES, MemoryRun
+from tests.support.network import cli
 
 
 def played(strategy):
@@ -69,3 +70,15 @@ def test_a_strategy_cannot_withhold_for_an_honest_player():
 
     report = played(Overreaching).report()
     assert (report.player("p1").withheld, report.violations) == (0, 6)
+
+
+def test_a_failure_in_mid_run_ends_the_command_with_a_message(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from fairdraw import Strategy\n"
+        "class Mine(Strategy):\n"
+        "    def withhold(self, rush):\n"
+        "        return 1 / 0\n"
+    )
+    cheaters = ("--adversary", "mine:Mine", "--victim", "p1")
+    done = cli("run", EXAMPLES / "pair-8.json", "--samples", 5, *cheaters, status=2, cwd=tmp_path)
+    assert "mine.py, line 4: ZeroDivisionError" in " ".join(done.stderr.split())
