@@ -7,12 +7,12 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from fairdraw.outputs import TRANSCRIPT
-from fairdraw.progress import Progress
 from fairdraw.utility import evaluating
 from fairdraw_common import verifier
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.base import Game
 from fairdraw_common.passes import issue_pass
+from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.report import Report
 from fairdraw_common.transcript import file_chunks, parse_run_id
 from fairdraw_player.address import Invitation, LedgerAddress
@@ -36,12 +36,12 @@ def verify(
     without it, nobody has checked whose keys signed. A Python game needs `game`, for its code.
     """
     chunks = transcript_at(str(source), token, Path(ca_file) if ca_file else None)
-    return verifier.verify(
+    return verifier.examine(
         chunks,
         run=pinned_run(str(source), run),
         evaluating=with_own_copy(game, progress),
-        progress=progress,
-    )
+        progress=progress or no_progress,
+    ).report
 
 
 def with_own_copy(own: Game | None, progress: Progress | None) -> verifier.Evaluating:

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from fairdraw_common.errors import BadInput
 from fairdraw_common.evidence import Evidence
-from fairdraw_common.report import Report
 from fairdraw_common.shares_csv import shares_csv
+from fairdraw_common.verifier import Findings
+from fairdraw_server.web.report import report_html
 
 TRANSCRIPT = "transcript.jsonl"
 VALUES = "values.jsonl"
@@ -30,9 +31,8 @@ class OutFolder:
         """Another run's transcript is renamed, never lost. Its reports, now stale, are removed."""
         with self._writing():
             self._fill(chunks)
-            if self.transcript.exists() and (old := _stamp(self.transcript)) != _stamp(
-                self._partial
-            ):
+            old = _stamp(self.transcript) if self.transcript.exists() else None
+            if old and old != _stamp(self._partial):
                 self.transcript.replace(self.path / f"transcript-{old}.jsonl")
                 if self.values.exists():
                     self.values.replace(self.path / f"values-{old}.jsonl")
@@ -40,7 +40,9 @@ class OutFolder:
                     (self.path / name).unlink(missing_ok=True)
             self._partial.replace(self.transcript)
 
-    def save_report(self, report: Report) -> None:
+    def save_findings(self, findings: Findings) -> None:
+        report = findings.report
+        self._save("report.html", report_html(findings))
         self._save("report.json", report.model_dump_json(indent=2).encode() + b"\n")
         self._save("shares.csv", shares_csv(report))
 

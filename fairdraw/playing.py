@@ -7,11 +7,11 @@ from pathlib import Path
 from fairdraw.checking import read_pass, with_own_copy
 from fairdraw.looping import run_to_end
 from fairdraw.outputs import OutFolder
-from fairdraw.progress import Progress, no_progress
 from fairdraw_common import verifier
 from fairdraw_common.errors import BadInput, ConnectionLost, LedgerFault
 from fairdraw_common.evidence import LedgerConvicted
 from fairdraw_common.games.base import Game
+from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.report import Report
 from fairdraw_common.terms import Terms
 from fairdraw_common.transcript import Header, file_chunks
@@ -96,11 +96,11 @@ class Seat:
             self._draw(terms, journal, folder, progress)
             lines = itertools.chain([header.encode()], journal.blocks())
             folder.save_transcript(line + b"\n" for line in lines)
-        report = verifier.verify(
+        findings = verifier.examine(
             file_chunks(folder.transcript), run=terms.run, evaluating=evaluating, progress=progress
         )
-        folder.save_report(report)
-        return report
+        folder.save_findings(findings)
+        return findings.report
 
     def _fetch_header(self) -> Header:
         run = self._invitation.run

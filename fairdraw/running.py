@@ -11,7 +11,6 @@ from pathlib import Path
 from fairdraw.casting import Attack
 from fairdraw.local.network import LocalNetwork, local_network
 from fairdraw.outputs import OutFolder
-from fairdraw.progress import Progress, no_progress
 from fairdraw.utility import evaluating
 from fairdraw_common import verifier
 from fairdraw_common.errors import BadInput
@@ -19,6 +18,7 @@ from fairdraw_common.games.base import Game
 from fairdraw_common.games.python import PythonGame
 from fairdraw_common.options import Options, resolve
 from fairdraw_common.parameters import Parameters
+from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.report import Report
 from fairdraw_common.transcript import file_chunks
 
@@ -63,24 +63,24 @@ def see_through(
     if folder:
         folder.save_transcript(network.transcript())
     if isinstance(game, PythonGame):
-        report = _evaluate_here(network, game, folder, ready, progress)
+        findings = _evaluate_here(network, game, folder, ready, progress)
     else:
         progress("Verifying", 0, 0)
-        report = network.allocation()
+        findings = network.findings()
     if folder:
-        folder.save_report(report)
-    return report
+        folder.save_findings(findings)
+    return findings.report
 
 
 def _evaluate_here(
     network: LocalNetwork, game: Game, folder: OutFolder | None, ready: Ready, progress: Progress
-) -> Report:
+) -> verifier.Findings:
     """A Python game's code is in this process. If it fails, the transcript must outlive it."""
     kept = folder or OutFolder(Path(tempfile.mkdtemp(prefix="fairdraw-")))
     if folder is None:
         kept.save_transcript(network.transcript())
     try:
-        report = verifier.verify(
+        findings = verifier.examine(
             file_chunks(kept.transcript),
             run=network.invitation.run,
             evaluating=lambda _: ready(game, progress=progress, publish_to=kept.values),
@@ -90,4 +90,4 @@ def _evaluate_here(
         raise BadInput(f"{error}\nThe transcript is kept. Evaluate it again: {again}") from None
     if folder is None:
         shutil.rmtree(kept.path)
-    return report
+    return findings

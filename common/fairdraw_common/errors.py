@@ -16,6 +16,10 @@ class Malformed(BadInput):
     """Bytes from elsewhere are not in the format that they claim."""
 
 
+class NotFound(BadInput):
+    """The run or sample that was asked for does not exist, or may not be read."""
+
+
 class PlayerFault(FairdrawError):
     """A player sent something that the protocol does not allow."""
 

@@ -13,7 +13,7 @@ from fairdraw_common.blocks import Kind
 from fairdraw_common.commitments import DIGEST_BYTES, Openings, Step
 from fairdraw_common.errors import PlayerFault
 from fairdraw_common.protocols.base import Batch
-from fairdraw_common.sampler import Sampler
+from fairdraw_common.sampler import Position, Sampler
 from fairdraw_common.terms import Terms
 
 
@@ -66,8 +66,17 @@ class Machine:
         finished = None
         if kind == "open":
             finished = self.sampler.settle(Openings(self.step, self.commitments, payloads))
+        self._begin_step()
+        return finished
+
+    def resume(self, height: int, position: Position) -> None:
+        """Skip to the start of a batch, as an earlier pass over the same blocks found it."""
+        self.height, self.rounds = height, height - 1
+        self.sampler.resume(position)
+        self._begin_step()
+
+    def _begin_step(self) -> None:
         if self.sampler.batch is None:
             self.phase = "close"
         else:
             self.phase, self.step = "commit", Step(self.sampler.batch, self.height)
-        return finished

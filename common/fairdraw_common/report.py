@@ -3,14 +3,12 @@
 from decimal import Decimal
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from fairdraw_common.wire import Answer
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, defer_build=True)
-
-
-class Guarantee(_Part):
+class Guarantee(Answer):
     kind: Literal["high-probability", "expected", "additive", "none"]
     epsilon: float | None
     """The promised error: a fraction of the Shapley value, or of the range if there is one."""
@@ -26,7 +24,7 @@ class Guarantee(_Part):
     """The guarantee in words."""
 
 
-class PlayerReport(_Part):
+class PlayerReport(Answer):
     name: str
     share: float | None
     """Null if no sample was drawn."""
@@ -46,7 +44,7 @@ class PlayerReport(_Part):
     """Its part of the pot, as exact decimal text."""
 
 
-class Report(_Part):
+class Report(Answer):
     format: Literal[1] = 1
     run: str
     status: Literal["complete", "incomplete"]

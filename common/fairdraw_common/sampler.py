@@ -6,13 +6,23 @@ Invariant: a batch never runs past the first R at which the rule could stop, so 
 does not change where a run ends.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from fairdraw_common.parameters import Parameters
 from fairdraw_common.protocols import protocol_named
-from fairdraw_common.protocols.base import Batch, Reveal
+from fairdraw_common.protocols.base import Batch, Flags, Reveal
 from fairdraw_common.rules import rule_of
 from fairdraw_common.rules.base import Counts
+
+
+@dataclass(frozen=True)
+class Position:
+    """All that one batch hands on to the next."""
+
+    counts: Counts
+    punished: Flags
 
 
 class Sampler:
@@ -29,6 +39,15 @@ class Sampler:
         self._punished = np.zeros(players, dtype=np.bool_)
         self.batch = self._next_batch()
         """The batch being drawn, or None once the run is over."""
+
+    @property
+    def position(self) -> Position:
+        return Position(self._counts, self._punished)
+
+    def resume(self, position: Position) -> None:
+        self._counts, self._punished = position.counts, position.punished
+        self.samples = position.counts.samples
+        self.batch = self._next_batch()
 
     def settle(self, reveal: Reveal) -> Batch | None:
         """End a step, and return the batch if that finished it."""

@@ -3,23 +3,18 @@
 from datetime import datetime
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
-
-from fairdraw_common.blocks import Kind
+from fairdraw_common.blocks import Block, Kind
+from fairdraw_common.wire import Answer
 
 State = Literal["joining", "running", "closed", "halted"]
 
 
-class _Answer(BaseModel):
-    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, defer_build=True)
-
-
-class LedgerInfo(_Answer):
+class LedgerInfo(Answer):
     key: str
     """The public key that terms must name."""
 
 
-class RunStatus(_Answer):
+class RunStatus(Answer):
     run: str
     state: State
     """`halted`: the ledger cannot store blocks, and goes on when it is started again."""
@@ -39,8 +34,14 @@ class RunStatus(_Answer):
     """The samples at which the run could end, as things stand."""
 
 
-class RunPage(_Answer):
+class RunPage(Answer):
     runs: tuple[RunStatus, ...]
     """Newest first."""
     next: int | None
     """The `start` of the next page, if there is one."""
+
+
+class BlockPage(Answer):
+    blocks: tuple[Block, ...]
+    next: int | None
+    """The `start` to ask for next; null after the last block."""

@@ -12,16 +12,19 @@ The obligations, numbered as in docs/protocol.md:
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass
 
 from fairdraw_common.blocks import Block
 from fairdraw_common.chain import Chain
 from fairdraw_common.errors import BadInput, InvalidTranscript, LedgerFault, Malformed
 from fairdraw_common.evidence import Evidence, LedgerConvicted
 from fairdraw_common.games.base import Game, Marginals
+from fairdraw_common.history import Historian, History
+from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.protocols.base import Batch
 from fairdraw_common.report import Report
 from fairdraw_common.reporting import Missed, build_report
-from fairdraw_common.tally import Observer, Tally
+from fairdraw_common.tally import Tally
 from fairdraw_common.terms import Terms
 from fairdraw_common.transcript import Header, lines_of
 
@@ -31,14 +34,22 @@ Evaluating = Callable[[Game], AbstractContextManager[Game]]
 _FIRST_LINE = "line 1 (the terms, before block 0)"
 
 
+@dataclass(frozen=True)
+class Findings:
+    report: Report
+    history: History
+
+
 class Audit:
     """A verification in progress, fed one block at a time."""
 
-    def __init__(self, terms: Terms, game: Game, observer: Observer | None = None) -> None:
+    def __init__(self, terms: Terms, game: Game, progress: Progress = no_progress) -> None:
         self.terms = terms
         self.game = game.in_order(terms.names)
         self.chain = Chain(terms)
-        self.tally = Tally(self.game, self.chain.machine.sampler.rule, observer)
+        self.tally = Tally(self.game, self.chain.machine.sampler.rule, self._observe)
+        self._progress = progress
+        self._historian = Historian(self.game)
         self._missed: dict[int, Missed] = {}
 
     def add(self, line: bytes) -> Batch | None:
@@ -58,9 +69,10 @@ class Audit:
         batch = self.chain.append(verified)
         if batch is not None:
             self.tally.add(batch)
+            self._historian.add_batch(batch)
         return batch
 
-    def report(self) -> Report:
+    def findings(self) -> Findings:
         """9 and 10."""
         machine = self.chain.machine
         if not machine.closed:
@@ -68,7 +80,12 @@ class Audit:
                 f"block {machine.height}: it is missing. The transcript has no closing block, so "
                 "it is truncated or the run has not ended"
             )
-        return build_report(self.terms, self.game, machine, self.tally, self._missed)
+        report = build_report(self.terms, self.game, machine, self.tally, self._missed)
+        return Findings(report, self._historian.history())
+
+    def _observe(self, before: int, marginals: Marginals) -> None:
+        self._historian.add_marginals(marginals)
+        self._progress("Verifying", before, self.chain.machine.sampler.target)
 
 
 def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
@@ -82,26 +99,26 @@ def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
         raise InvalidTranscript(f"{_FIRST_LINE}: {_not_json_lines(line) or error}") from None
 
 
-def verify(
+def examine(
     chunks: Iterable[bytes],
     *,
     run: bytes | None = None,
     evaluating: Evaluating = nullcontext,
-    progress: Callable[[str, int, int], None] | None = None,
-) -> Report:
-    """Raise `InvalidTranscript` for a bad transcript, and `LedgerConvicted` for good evidence."""
+    progress: Progress = no_progress,
+    between_batches: Callable[[Chain], None] = lambda chain: None,
+) -> Findings:
+    """Raise `InvalidTranscript` for a bad transcript, and `LedgerConvicted` for good evidence.
+
+    `between_batches` is shown the chain before the first batch and after each one.
+    """
     lines = lines_of(chunks)
     header, stored = read_header(_next_line(lines, _FIRST_LINE) or b"", run)
-
-    def observe(before: int, marginals: Marginals) -> None:
-        if progress:
-            progress("Verifying", before, audit.chain.machine.sampler.target)
-
     with evaluating(stored) as game:
-        audit = Audit(header.terms, game, observe)
+        audit = Audit(header.terms, game, progress)
         while line := _next_line(lines, f"block {audit.chain.machine.height}"):
-            audit.add(line)
-        return audit.report()
+            if audit.add(line) is not None or audit.chain.machine.height == 1:
+                between_batches(audit.chain)
+        return audit.findings()
 
 
 def _next_line(lines: Iterator[bytes], place: str) -> bytes | None:

@@ -76,6 +76,12 @@ class Model(BaseModel):
         refuse_crowded(data, cls.most_values)
 
 
+class Answer(BaseModel):
+    """What a report or a REST route says. Nobody signs it, and later releases may add fields."""
+
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, defer_build=True)
+
+
 M = TypeVar("M", bound=Model)
 
 

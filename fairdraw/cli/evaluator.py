@@ -1,5 +1,7 @@
 """`fairdraw evaluator`"""
 
+from functools import partial
+
 from fairdraw.cli.game_options import UtilityOptions
 from fairdraw.cli.groups import grouped
 from fairdraw.cli.listen_options import ListenOptions, PortOption, announce
@@ -19,9 +21,10 @@ def evaluator(
     Example: fairdraw evaluator --ledger http://127.0.0.1:8400
     """
     from fairdraw_player.address import LedgerAddress
+    from fairdraw_player.rest import Rest
     from fairdraw_server.evaluator.app import serve
     from fairdraw_server.logs import log_as_json
 
     log_as_json()
-    url = LedgerAddress(ledger).url
-    serve(url, where.listen(port), announce, ca_file=ca_file, evaluating=utility.evaluating)
+    source = partial(Rest, LedgerAddress(ledger, ca_file))
+    serve(source, utility.evaluating, where.listen(port), announce)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from fairdraw.progress import Progress
+from fairdraw_common.progress import Progress
 
 if TYPE_CHECKING:
     from fairdraw_common.games.base import Game

@@ -50,8 +50,9 @@ def run(
     with local_network(game, parameters, attack, processes) as network:
         if advice := cheaper_choice(game, options):
             shell.tell(advice)
+        page = f"{network.evaluator_url}/#/runs/{network.invitation.run.hex()}"
         if serve:
-            shell.tell(f"Watch it at {network.evaluator_url}/")
+            shell.tell(f"Watch it at {page}")
         with shell.progress_bar() as progress:
             report = see_through(network, game, folder, utility.evaluating, progress)
         display.show_report(report, as_json=as_json)
@@ -59,6 +60,6 @@ def run(
             shell.tell(f"The transcript is {folder.transcript}")
         if serve:
             with suppress(KeyboardInterrupt):
-                shell.tell(f"Serving at {network.evaluator_url}/ until Ctrl-C.")
+                shell.tell(f"Serving until Ctrl-C: {page}")
                 network.serve()
     display.exit_if_incomplete(report)

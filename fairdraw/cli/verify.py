@@ -68,7 +68,7 @@ def verify(
     published = values or checking.transcript_file(source).parent / VALUES
     try:
         with shell.progress_bar() as progress:
-            report = verifier.verify(
+            findings = verifier.examine(
                 chunks,
                 run=pinned,
                 progress=progress,
@@ -88,7 +88,8 @@ def verify(
             print(f"The evidence is proof: in run {convicted}, {conviction}.")
         raise typer.Exit(shell.EXIT_INVALID) from None
     if folder:
-        folder.save_report(report)
+        folder.save_findings(findings)
+    report = findings.report
     display.show_report(report, as_json=as_json)
     shell.tell("Verified: this is the run that you named." if pinned else _UNPINNED)
     if spot_check:

@@ -12,14 +12,15 @@ import numpy as np
 from fairdraw.casting import Attack, plot_of, strategy_named
 from fairdraw.local.process import Process
 from fairdraw.organising import draw_up
-from fairdraw.progress import Progress
-from fairdraw.utility.evaluation import Evaluation
+from fairdraw.utility import utility_reference
 from fairdraw_common.coalition import Coalition
 from fairdraw_common.errors import BadInput, ConnectionLost
 from fairdraw_common.games.base import Game
-from fairdraw_common.games.python import PythonGame
+from fairdraw_common.history import History
 from fairdraw_common.parameters import Parameters
+from fairdraw_common.progress import Progress
 from fairdraw_common.report import Report
+from fairdraw_common.verifier import Findings
 from fairdraw_player.address import Invitation, LedgerAddress
 from fairdraw_player.rest import Rest
 
@@ -56,7 +57,7 @@ class LocalNetwork:
         attack: Attack | None,
     ) -> None:
         self._stack = stack
-        utility = _utility_of(game)
+        utility = utility_reference(game)
         self._news = threading.Event()
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fairdraw-")))
         self._ledger = self._start("ledger", folder)
@@ -66,7 +67,7 @@ class LocalNetwork:
             self._parties[self._start("coalition", len(cheaters))] = cheaters
 
         address = LedgerAddress(self._ledger.receive())
-        self._evaluator.send((address.url, utility))
+        self._evaluator.send((address, utility))
         self._token = (folder / "token").read_text().strip()
         self._rest = Rest(address, self._token)
         keys = {
@@ -100,9 +101,10 @@ class LocalNetwork:
     def transcript(self) -> Iterator[bytes]:
         return self._rest.transcript(self.invitation.run)
 
-    def allocation(self) -> Report:
+    def findings(self) -> Findings:
         evaluator = Rest(LedgerAddress(self.evaluator_url), self._token, read_timeout=None)
-        return evaluator.fetch(Report, "GET", f"{self.invitation.path}/allocation")
+        report = evaluator.fetch(Report, "GET", f"{self.invitation.path}/allocation")
+        return Findings(report, evaluator.fetch(History, "GET", f"{self.invitation.path}/history"))
 
     def serve(self) -> None:
         """Keep the services up until interrupted."""
@@ -123,13 +125,6 @@ class LocalNetwork:
         if first_message is not None:
             process.send(first_message)
         return process
-
-
-def _utility_of(game: Game) -> str | None:
-    """How the coalition and the evaluator can load a Python game's code for themselves."""
-    source = game.source if isinstance(game, PythonGame) else None
-    recipe = source.utility.recipe if isinstance(source, Evaluation) else None
-    return recipe.spec if recipe else None
 
 
 def _spread(honest: Sequence[int], processes: int | None) -> list[Sequence[int]]:

@@ -11,6 +11,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -56,11 +57,12 @@ def ledger(launcher: Launcher) -> None:
 
 def evaluator(launcher: Launcher) -> None:
     from fairdraw.utility import evaluating
+    from fairdraw_player.rest import Rest
     from fairdraw_server.evaluator.app import serve
     from fairdraw_server.hosting import Listen
 
-    url, utility = launcher.receive()
-    serve(url, Listen(), launcher.send, evaluating=lambda game: evaluating(game, utility=utility))
+    address, utility = launcher.receive()
+    serve(partial(Rest, address), partial(evaluating, utility=utility), Listen(), launcher.send)
 
 
 def players(launcher: Launcher) -> None:

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 
-from fairdraw.progress import Progress
 from fairdraw.utility.batch import Outcome, compute
 from fairdraw.utility.cache import Cache
 from fairdraw.utility.code import Utility, describe
 from fairdraw.utility.workers import IN_PROCESS, Workers
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.table import coalition_name
+from fairdraw_common.progress import Progress
 
 # A batch is sized to take this long: little is lost to a kill, and little to overhead.
 _BATCH_SECONDS = 0.25

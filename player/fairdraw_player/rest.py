@@ -8,15 +8,17 @@ from typing import Any, TypeVar
 import httpx
 from pydantic import BaseModel, ValidationError
 
+from fairdraw_common.blocks import Block
 from fairdraw_common.errors import (
     BadInput,
     ConnectionLost,
     InvalidTranscript,
     LedgerFault,
     Malformed,
+    NotFound,
 )
 from fairdraw_common.limits import MAX_HEADER_BYTES
-from fairdraw_common.status import LedgerInfo, RunPage, RunStatus
+from fairdraw_common.status import BlockPage, LedgerInfo, RunPage, RunStatus
 from fairdraw_common.transcript import Header
 from fairdraw_player.address import LedgerAddress
 
@@ -43,12 +45,22 @@ class Rest:
     def status(self, run: bytes) -> RunStatus:
         return self.fetch(RunStatus, "GET", f"/v1/runs/{run.hex()}")
 
+    def run_page(self, start: int, limit: int) -> RunPage:
+        return self.fetch(RunPage, "GET", "/v1/runs", params={"start": start, "limit": limit})
+
     def runs(self) -> Iterator[RunStatus]:
         start: int | None = 0
         while start is not None:
-            page = self.fetch(RunPage, "GET", "/v1/runs", params={"start": start})
+            page = self.run_page(start, 50)
             yield from page.runs
             start = page.next
+
+    def blocks(self, run: bytes, start: int) -> Iterator[Block]:
+        """From that height to the latest. Nothing here checks them."""
+        path = f"/v1/runs/{run.hex()}/blocks"
+        while blocks := self.fetch(BlockPage, "GET", path, params={"start": start}).blocks:
+            yield from blocks
+            start += len(blocks)
 
     def header(self, run: bytes) -> Header:
         """The terms and the game, checked against the run id: the ledger is not trusted."""
@@ -115,6 +127,8 @@ def _refusal(response: httpx.Response, url: str) -> Exception:
         return ConnectionLost(f"{url} answered with HTTP status {response.status_code}")
     if problem.code == "invalid-transcript":
         return InvalidTranscript(problem.message)
+    if problem.code == "not-found":
+        return NotFound(problem.message[:1000])
     kind = BadInput if response.is_client_error else ConnectionLost
     return kind(f"{url} says: {problem.message[:1000]}")
 

@@ -11,7 +11,15 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from fairdraw_common.errors import BadInput, ConnectionLost, FairdrawError, InvalidTranscript
+from fairdraw_common.errors import (
+    BadInput,
+    ConnectionLost,
+    FairdrawError,
+    InvalidTranscript,
+    LedgerFault,
+    NotFound,
+)
+from fairdraw_common.evidence import LedgerConvicted
 
 
 class Problem(BaseModel):
@@ -31,10 +39,14 @@ class Refused(FairdrawError):
 
 
 _BY_TYPE: dict[type[FairdrawError], tuple[int, str]] = {
+    NotFound: (404, "not-found"),
     BadInput: (422, "bad-input"),
+    LedgerConvicted: (422, "ledger-convicted"),
+    LedgerFault: (502, "ledger-fault"),
     InvalidTranscript: (422, "invalid-transcript"),
     ConnectionLost: (503, "unavailable"),
 }
+"""Each subclass comes before its base."""
 
 
 def failures(*statuses: int) -> dict[int | str, dict[str, Any]]:

@@ -1,10 +1,12 @@
 """What the ledger and the evaluator share: health, metrics, errors and OpenAPI."""
 
+import json
 from collections.abc import Callable
 from importlib.metadata import version
+from importlib.resources import files
 from typing import Annotated, Any, Literal
 
-from fastapi import Depends, FastAPI, Path, Response
+from fastapi import Depends, FastAPI, Path, Query, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from prometheus_client import (
     CONTENT_TYPE_LATEST,
@@ -13,13 +15,17 @@ from prometheus_client import (
     generate_latest,
 )
 from pydantic import BaseModel
-from starlette.responses import PlainTextResponse
+from starlette.responses import PlainTextResponse, StreamingResponse
 
 from fairdraw_server.problems import answer_problems, failures
+from fairdraw_server.web.site import serve_api_docs
 
+RUN_ID = "^[0-9a-f]{64}$"
 RunId = Annotated[
-    str, Path(alias="id", pattern="^[0-9a-f]{64}$", description="The SHA-256 of the run's terms.")
+    str, Path(alias="id", pattern=RUN_ID, description="The SHA-256 of the run's terms.")
 ]
+Start = Annotated[int, Query(ge=0, lt=2**53, description="Where the page starts, from 0.")]
+RunLimit = Annotated[int, Query(ge=1, le=100)]
 _BEARER = HTTPBearer(auto_error=False, description="The operator's token, or a read pass.")
 
 
@@ -28,6 +34,20 @@ async def _token(given: Annotated[HTTPAuthorizationCredentials | None, Depends(_
 
 
 Token = Annotated[str, Depends(_token)]
+
+
+class JsonLines(StreamingResponse):
+    media_type = "application/x-ndjson"
+
+
+class _Service(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        schema = super().openapi()
+        models = schema["components"]["schemas"]
+        examples = json.loads(files("fairdraw_server").joinpath("examples.json").read_bytes())
+        for name in models.keys() & examples.keys():
+            models[name]["examples"] = [examples[name]]
+        return schema
 
 
 class Health(BaseModel):
@@ -39,12 +59,11 @@ def new_service(
     summary: str,
     registry: CollectorRegistry,
     *,
-    check_health: Callable[[], None] = lambda: None,
+    check_health: Callable[[], object] = lambda: None,
     lifespan: Any = None,
 ) -> FastAPI:
     """`check_health` raises `ConnectionLost` while the service cannot do its job."""
-    # FastAPI's own pages load their scripts from other hosts.
-    app = FastAPI(
+    app = _Service(
         title=title,
         summary=summary,
         version=version("fairdraw"),
@@ -53,10 +72,11 @@ def new_service(
         lifespan=lifespan,
     )
     answer_problems(app)
+    serve_api_docs(app)
     ProcessCollector(registry=registry)
 
     @app.get("/healthz", tags=["operation"], responses=failures(503))
-    async def health() -> Health:
+    def health() -> Health:
         check_health()
         return Health()
 

@@ -8,8 +8,7 @@ from fairdraw_common.blocks import Block, sign_block
 from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.evidence import Evidence, LedgerConvicted
 from fairdraw_common.games.table import Table
-from fairdraw_common.verifier import verify
-from tests.support.memory import MemoryRun
+from tests.support.memory import MemoryRun, verify
 
 GAME = Table("ab", [0, 1, 1, 3])
 RUN = MemoryRun(GAME, samples=1).finish()

@@ -40,7 +40,7 @@ def audited(run):
     audit = Audit(run.terms, run.game)
     for line in run.finish().lines[1:]:
         audit.add(line)
-    return audit.report()
+    return audit.findings().report
 
 
 def uncertified(report):

@@ -22,8 +22,8 @@ from fairdraw_common.messages import (
     prove,
 )
 from fairdraw_common.transcript import Header
-from fairdraw_common.verifier import read_header, verify
-from tests.support.memory import MemoryRun
+from fairdraw_common.verifier import read_header
+from tests.support.memory import MemoryRun, verify
 
 RUN = MemoryRun(Synergy("abc", [({0, 1}, 1), ({2}, 2)]), samples=2, batch=2).finish()
 HEADER, BLOCK = RUN.lines[0], RUN.lines[2]

@@ -9,8 +9,7 @@ from fairdraw_common.games.table import Table
 from fairdraw_common.keys import SigningKey, is_signed
 from fairdraw_common.messages import Challenge, is_proved, prove
 from fairdraw_common.passes import issue_pass, pass_admits
-from fairdraw_common.verifier import verify
-from tests.support.memory import MemoryRun
+from tests.support.memory import MemoryRun, verify
 
 FIELD = 2**255 - 19
 RUN, OTHER_RUN = (MemoryRun(Table("ab", [0, 1, 1, 3]), samples=samples) for samples in (1, 2))

@@ -55,7 +55,7 @@ def test_arbitrary_misbehaviour(protocol, data):
         assert (party.chain.head, party.machine.sampler.samples) == (run.chain.head, len(orders))
         assert party.machine.sampler.rule_met == audit.chain.machine.sampler.rule_met
     report = run.report()
-    assert report == audit.report()
+    assert report == audit.findings().report
     if orders:
         assert (
             sum(audit.tally.used().moments.sums) * run.game.unit == report.samples * run.game.total

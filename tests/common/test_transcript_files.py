@@ -10,8 +10,7 @@ from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.games.pair import Pair
 from fairdraw_common.games.table import Table
 from fairdraw_common.transcript import file_chunks, parse_run_id
-from fairdraw_common.verifier import verify
-from tests.support.memory import MemoryRun
+from tests.support.memory import MemoryRun, verify
 
 NAMES = ["Malmö", "R&D", 'C\'s "a,b"', "😀"]
 RUN = MemoryRun(Table(NAMES, range(16)), samples=2).finish()

@@ -6,9 +6,8 @@ from fairdraw import Attack
 from fairdraw_common.blocks import block_hash, sign_block
 from fairdraw_common.errors import InvalidTranscript, LedgerFault
 from fairdraw_common.evidence import LedgerConvicted
-from fairdraw_common.verifier import verify
 from fairdraw_player.party import Party
-from tests.support.memory import MemoryRun, example
+from tests.support.memory import MemoryRun, example, verify
 
 VICTIM = 0
 PROTOCOLS = ["naive", "seq", "seeded"]

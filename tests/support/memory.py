@@ -14,7 +14,7 @@ from fairdraw_common.options import Options, resolve
 from fairdraw_common.readers import read_game
 from fairdraw_common.terms import Member, Terms
 from fairdraw_common.transcript import Header
-from fairdraw_common.verifier import verify
+from fairdraw_common.verifier import examine
 from fairdraw_player.corrupt_party import CorruptParty
 from fairdraw_player.party import Party
 
@@ -23,6 +23,10 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 def example(name):
     return read_game(EXAMPLES / name)
+
+
+def verify(chunks, run=None):
+    return examine(chunks, run=run).report
 
 
 def make_header(game, keys, ledger, nonce="00" * 32, **options):

@@ -13,13 +13,12 @@ import numpy as np
 from fairdraw.casting import plot_of, strategy_named
 from fairdraw_common.coalition import Coalition
 from fairdraw_common.keys import SigningKey
-from fairdraw_common.verifier import verify
 from fairdraw_player.address import Invitation, LedgerAddress
 from fairdraw_player.client import Client
 from fairdraw_player.corrupt_party import CorruptParty
 from fairdraw_player.party import Party
 from fairdraw_player.rest import Rest
-from tests.support.memory import make_header
+from tests.support.memory import make_header, verify
 
 FAIRDRAW = (sys.executable, "-m", "fairdraw")
 SCALE = float(os.environ.get("TEST_TIME_SCALE", "1"))

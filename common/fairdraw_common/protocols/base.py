@@ -125,6 +125,10 @@ class Batch(ABC):
     def orders(self, start: int, stop: int) -> Orders:
         """Samples `start` up to `stop` of the finished batch."""
 
+    def settled(self, sample: int) -> list[int]:
+        """The first players of that sample, as far as the steps so far have fixed them."""
+        return self.orders(sample, sample + 1)[0].tolist() if self.finished and self.size else []
+
     @property
     @abstractmethod
     def withheld(self) -> Mask: ...

@@ -74,6 +74,10 @@ class SeqBatch(Batch):
     def orders(self, start: int, stop: int) -> Orders:
         return self.positions[:, start:stop].T.argsort(axis=1)
 
+    def settled(self, sample: int) -> list[int]:
+        order: list[int] = self.orders(sample, sample + 1)[0, self.unplaced[sample] :].tolist()
+        return order
+
     @property
     def withheld(self) -> Mask:
         return self._withheld

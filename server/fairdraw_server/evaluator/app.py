@@ -1,33 +1,141 @@
 """The evaluator's routes."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
-from pathlib import Path
+from typing import Annotated
 
-import httpx
+from fastapi import Depends, FastAPI, Path, Query, Request, Response
 from prometheus_client import CollectorRegistry
 
+from fairdraw_common.history import History
 from fairdraw_common.report import Report
-from fairdraw_common.verifier import Evaluating, verify
+from fairdraw_common.shares_csv import shares_csv
+from fairdraw_common.status import RunPage, RunStatus
+from fairdraw_common.verifier import Evaluating
+from fairdraw_server.evaluator.samples import SamplePage, sample_page
+from fairdraw_server.evaluator.source import LedgerClient, Source
+from fairdraw_server.evaluator.steps import StepPage, step_page
+from fairdraw_server.evaluator.uploads import Uploads
+from fairdraw_server.evaluator.verified import VerifiedRun, VerifiedRuns
+from fairdraw_server.evaluator.workers import Workers
 from fairdraw_server.hosting import Listen, host
-from fairdraw_server.service import RunId, Token, new_service
+from fairdraw_server.problems import failures
+from fairdraw_server.service import RUN_ID, JsonLines, RunId, RunLimit, Start, Token, new_service
+from fairdraw_server.web.report import report_html
+from fairdraw_server.web.site import serve_page
+
+_READING = failures(404, 422, 503)
+_VERIFYING = failures(404, 409, 422, 429, 502, 503)
+
+
+class Csv(Response):
+    media_type = "text/csv"
+
+
+class Html(Response):
+    media_type = "text/html"
 
 
 def serve(
-    ledger_url: str,
-    listen: Listen,
-    on_ready: Callable[[str], None],
-    *,
-    ca_file: Path | None = None,
-    evaluating: Evaluating = nullcontext,
+    source: Source, evaluating: Evaluating, listen: Listen, on_ready: Callable[[str], None]
 ) -> None:
-    app = new_service("fairdraw evaluator", "Serves verified allocations.", CollectorRegistry())
+    host(evaluator_app(source, evaluating), listen, on_ready)
 
-    @app.get("/v1/runs/{id}/allocation")
-    def allocation(run_id: RunId, token: Token) -> Report:
-        url = f"{ledger_url}/v1/runs/{run_id}/transcript"
-        headers = {"authorization": f"Bearer {token}"} if token else {}
-        with httpx.stream("GET", url, headers=headers, trust_env=False) as response:
-            return verify(response.iter_bytes(), run=bytes.fromhex(run_id), evaluating=evaluating)
 
-    host(app, listen, on_ready)
+def evaluator_app(source: Source, evaluating: Evaluating) -> FastAPI:
+    registry = CollectorRegistry()
+    app = new_service(
+        "fairdraw evaluator",
+        "Verifies one ledger's transcripts, and serves the allocations.",
+        registry,
+        check_health=lambda: source("").ledger_key(),
+    )
+    runs, uploads = VerifiedRuns(evaluating, registry), Uploads()
+    replaying = Workers(2, "reading samples")
+
+    async def ledger_for(token: Token) -> LedgerClient:
+        return source(token)
+
+    Ledger = Annotated[LedgerClient, Depends(ledger_for)]
+
+    async def verified(run_id: RunId, ledger: Ledger) -> VerifiedRun:
+        return await runs.get(ledger, bytes.fromhex(run_id))
+
+    Run = Annotated[VerifiedRun, Depends(verified)]
+
+    @app.get("/v1/runs", tags=["runs"], responses=failures(422, 503))
+    def list_runs(ledger: Ledger, start: Start = 0, limit: RunLimit = 50) -> RunPage:
+        """As the ledger lists them."""
+        return ledger.run_page(start, limit)
+
+    @app.get("/v1/runs/{id}", tags=["runs"], responses=_READING)
+    def get_run(run_id: RunId, ledger: Ledger) -> RunStatus:
+        """As the ledger describes it."""
+        return ledger.status(bytes.fromhex(run_id))
+
+    @app.get(
+        "/v1/runs/{id}/transcript", tags=["runs"], responses=_READING, response_class=JsonLines
+    )
+    def get_transcript(run_id: RunId, ledger: Ledger) -> JsonLines:
+        """As the ledger serves it."""
+        ledger.status(bytes.fromhex(run_id))  # Refuse before the answer has begun.
+        return JsonLines(ledger.transcript(bytes.fromhex(run_id)))
+
+    @app.get("/v1/runs/{id}/allocation", tags=["results"], responses=_VERIFYING)
+    async def get_allocation(run: Run) -> Report:
+        """The report, from a transcript that has passed every check."""
+        return run.findings.report
+
+    @app.get("/v1/runs/{id}/history", tags=["results"], responses=_VERIFYING)
+    async def get_history(run: Run) -> History:
+        return run.findings.history
+
+    @app.get("/v1/runs/{id}/shares.csv", tags=["results"], responses=_VERIFYING, response_class=Csv)
+    def get_shares(run: Run) -> Csv:
+        return Csv(shares_csv(run.findings.report))
+
+    @app.get(
+        "/v1/runs/{id}/report.html", tags=["results"], responses=_VERIFYING, response_class=Html
+    )
+    def get_report_page(run: Run) -> Html:
+        return Html(report_html(run.findings))
+
+    @app.get("/v1/runs/{id}/samples", tags=["samples"], responses=_VERIFYING)
+    async def list_samples(
+        run: Run,
+        ledger: Ledger,
+        start: Start = 0,
+        limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+    ) -> SamplePage:
+        """With many players, a page holds fewer than `limit`."""
+        return await replaying.do(lambda: sample_page(run.index, ledger, start, limit))
+
+    @app.get("/v1/runs/{id}/samples/{index}/steps", tags=["samples"], responses=_VERIFYING)
+    async def list_steps(
+        run: Run, ledger: Ledger, index: Annotated[int, Path(ge=0, lt=2**53)], start: Start = 0
+    ) -> StepPage:
+        """The commitments and openings that made one sample."""
+        return await replaying.do(lambda: step_page(run.index, ledger, index, start))
+
+    @app.post(
+        "/v1/verify",
+        tags=["results"],
+        responses=failures(400, 408, 413, 422, 429),
+        openapi_extra={
+            "requestBody": {
+                "required": True,
+                "content": {JsonLines.media_type: {"schema": {"type": "string"}}},
+            }
+        },
+    )
+    async def verify(
+        request: Request,
+        run: Annotated[
+            str | None,
+            Query(pattern=RUN_ID, description="Without it, nobody checks whose keys signed."),
+        ] = None,
+    ) -> Report:
+        """The body is a transcript from any ledger. Nothing is kept."""
+        return await uploads.verify(request, bytes.fromhex(run) if run else None)
+
+    serve_page(app)
+    return app

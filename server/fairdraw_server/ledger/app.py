@@ -7,12 +7,10 @@ from pathlib import Path
 from typing import Annotated
 
 from fastapi import Depends, FastAPI, Query, Request, Response, WebSocket
-from fastapi.responses import StreamingResponse
-from pydantic import BaseModel, Field
 
-from fairdraw_common.blocks import Block
+from fairdraw_common.errors import NotFound
 from fairdraw_common.limits import MAX_HEADER_BYTES
-from fairdraw_common.status import LedgerInfo, RunPage, RunStatus
+from fairdraw_common.status import BlockPage, LedgerInfo, RunPage, RunStatus
 from fairdraw_common.transcript import Header
 from fairdraw_server.hosting import Listen, host
 from fairdraw_server.ledger.access import Access, operator_token
@@ -21,20 +19,10 @@ from fairdraw_server.ledger.connection import Reception
 from fairdraw_server.ledger.ledger import Ledger
 from fairdraw_server.ledger.storage import open_store
 from fairdraw_server.problems import Refused, bounded_body, failures
-from fairdraw_server.service import RunId, Token, new_service
+from fairdraw_server.service import JsonLines, RunId, RunLimit, Start, Token, new_service
 
-Start = Annotated[int, Query(ge=0, lt=2**53)]
 _JSON = "application/json"
 _READING = failures(404, 422, 503)
-
-
-class BlockPage(BaseModel):
-    blocks: list[Block]
-    next: int | None = Field(description="The `start` to ask for next; null after the last block.")
-
-
-class JsonLines(StreamingResponse):
-    media_type = "application/x-ndjson"
 
 
 def serve(database: str, token_file: Path, listen: Listen, on_ready: Callable[[str], None]) -> None:
@@ -62,7 +50,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
     async def readable(run_id: RunId, token: Token) -> ArchivedRun:
         run = await ledger.find(run_id)
         if run is None or not access.may_read(token, run.terms):
-            raise Refused(404, "not-found", "there is no such run, or it is private")
+            raise NotFound("there is no such run, or it is private")
         return run
 
     Run = Annotated[ArchivedRun, Depends(readable)]
@@ -92,9 +80,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
         return await ledger.status(await ledger.create(header))
 
     @app.get("/v1/runs", tags=["runs"], responses=failures(422, 503))
-    async def list_runs(
-        token: Token, start: Start = 0, limit: Annotated[int, Query(ge=1, le=100)] = 50
-    ) -> RunPage:
+    async def list_runs(token: Token, start: Start = 0, limit: RunLimit = 50) -> RunPage:
         """Private runs are listed to the operator alone."""
         runs = await ledger.newest(start, limit + 1, private_too=access.is_operator(token))
         page = [await ledger.status(run) for run in runs[:limit]]

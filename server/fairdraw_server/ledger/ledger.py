@@ -48,7 +48,7 @@ class Ledger:
         self._threads.shutdown()
 
     def check_health(self) -> None:
-        for conductor in self.conductors.values():
+        for conductor in list(self.conductors.values()):
             if conductor.halted:
                 raise StorageFailure(conductor.halted)
 

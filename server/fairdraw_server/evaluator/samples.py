@@ -1,0 +1,46 @@
+"""The samples of a verified run, a page at a time."""
+
+from fairdraw_common.wire import Answer
+from fairdraw_server.evaluator.index import Index
+from fairdraw_server.evaluator.source import LedgerClient
+
+_MOST_NAMES = 50_000
+
+
+class Sample(Answer):
+    index: int
+    """Counted from 0."""
+    order: tuple[str, ...]
+    """From first to last."""
+    violators: tuple[str, ...]
+    """Who withheld in it. Under seeded nobody can."""
+
+
+class SamplePage(Answer):
+    samples: tuple[Sample, ...]
+    total: int
+    next: int | None
+    """The `start` of the next page, if there is one."""
+
+
+def sample_page(index: Index, ledger: LedgerClient, start: int, limit: int) -> SamplePage:
+    names = index.terms.names
+    stop = min(index.samples, start + min(limit, _MOST_NAMES // len(names)))
+    samples = []
+    for openings in index.replay(ledger, start, stop) if start < stop else ():
+        batch = openings.step.batch.after(openings)
+        if not batch.finished:
+            continue
+        low, high = max(0, start - batch.first), min(batch.size, stop - batch.first)
+        withheld = batch.withheld if batch.one_lane_a_sample else None
+        for lane, order in enumerate(batch.orders(low, high).tolist(), low):
+            violators = () if withheld is None else withheld[:, lane].nonzero()[0]
+            samples.append(
+                Sample(
+                    index=batch.first + lane,
+                    order=tuple(names[player] for player in order),
+                    violators=tuple(names[player] for player in violators),
+                )
+            )
+    following = stop if stop < index.samples else None
+    return SamplePage(samples=tuple(samples), total=index.samples, next=following)

@@ -1,0 +1,1 @@
+"""The web page, and report.html. Players import this package, so it imports nothing itself."""
