@@ -3,8 +3,10 @@
 import signal
 import socket
 import ssl
+import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,8 +15,10 @@ from fastapi import FastAPI
 
 from fairdraw_common.errors import BadInput
 from fairdraw_common.limits import MAX_ENTRY_BYTES
+from fairdraw_server.guards import GuardedHttp, GuardedWebSocket
 
 _SHUTDOWN_SECONDS = 3
+_OPEN_FILES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ def host(
         raise BadInput("--tls-cert and --tls-key go together")
     config = uvicorn.Config(
         app,
+        http=GuardedHttp,
+        ws=GuardedWebSocket,
         log_config=None,
         access_log=False,
         server_header=False,
@@ -67,8 +73,20 @@ def host(
         # Having shut down, uvicorn raises the signal again. Being asked to stop is no failure.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: None)
+    _allow_many_connections()
     with _bind(listen) as listener:
         Server(config).run([listener])
+
+
+def _allow_many_connections() -> None:
+    """The usual 1,024 open files are fewer than our own limits on idle connections."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(_OPEN_FILES, hard)
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
 
 
 def _bind(listen: Listen) -> socket.socket:

@@ -23,6 +23,7 @@ from fairdraw_common.messages import (
     Welcome,
     is_proved,
 )
+from fairdraw_server.guards import Crowd
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.conductor import Conductor
 from fairdraw_server.ledger.ledger import Ledger
@@ -45,7 +46,7 @@ class _Refused(Exception):
 class Reception:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self._strangers: dict[asyncio.Timeout, None] = {}
+        self._strangers = Crowd(MAX_STRANGERS, HELLO_SECONDS)
 
     async def attend(self, socket: WebSocket, run_id: str) -> None:
         await socket.accept()
@@ -61,14 +62,17 @@ class Reception:
             await self._turn_away(socket, refused)
 
     async def _attend(self, socket: WebSocket, run_id: str) -> None:
+        def evict() -> None:
+            deadline.reschedule(0)
+
         try:
-            async with asyncio.timeout(HELLO_SECONDS) as deadline:
-                self._admit_stranger(deadline)
+            async with asyncio.timeout(None) as deadline:
+                self._strangers.add(evict)
                 run, hello = await self._identify(socket, run_id)
         except TimeoutError:
             raise _Refused("no key was proved in time", retry=True) from None
         finally:
-            self._strangers.pop(deadline, None)
+            self._strangers.discard(evict)
         conductor = self._ledger.conductors.get(run_id)
         if conductor is None:
             await self._replay(socket, run, hello.height)
@@ -79,15 +83,6 @@ class Reception:
             raise _Refused(f"this ledger has no block {hello.height}", retry=False)
         with self._ledger.metrics.connections.track_inprogress():
             await _Connection(socket, conductor, hello).serve()
-
-    def _admit_stranger(self, deadline: asyncio.Timeout) -> None:
-        """The oldest makes room, so that idle connections cannot lock a returning player out."""
-        if len(self._strangers) >= MAX_STRANGERS:
-            oldest = next(iter(self._strangers))
-            del self._strangers[oldest]
-            if not oldest.expired():
-                oldest.reschedule(0)
-        self._strangers[deadline] = None
 
     async def _identify(self, socket: WebSocket, run_id: str) -> tuple[ArchivedRun, Hello]:
         run = await self._ledger.find(run_id)

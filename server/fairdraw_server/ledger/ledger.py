@@ -48,6 +48,7 @@ class Ledger:
         self._threads.shutdown()
 
     def check_health(self) -> None:
+        self.store.check()
         for conductor in list(self.conductors.values()):
             if conductor.halted:
                 raise StorageFailure(conductor.halted)

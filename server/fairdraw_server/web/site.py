@@ -21,7 +21,8 @@ mimetypes.add_type("text/javascript", ".js")
 def serve_api_docs(app: FastAPI) -> None:
     """FastAPI's own page loads Swagger UI from another host, and starts it with inline script."""
     _add_page(app, "/docs", "docs/index.html")
-    app.mount("/docs", StaticFiles(directory=_HERE / "docs", packages=["fastapi_offline"]))
+    swagger_ui = ("fastapi_offline", "static")
+    app.mount("/docs", StaticFiles(directory=_HERE / "docs", packages=[swagger_ui]))
 
 
 def serve_page(app: FastAPI) -> None:

@@ -2,13 +2,17 @@
 
 from pathlib import Path
 
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, needs_extra
 from fairdraw_server.ledger.storage.sqlite import SqliteStore
 from fairdraw_server.ledger.storage.store import Store
 
 
 def open_store(url: str) -> Store:
-    """`sqlite:///relative.db`, `sqlite:////absolute.db`, or a bare path."""
+    """`postgresql://…`, `sqlite:///relative.db`, `sqlite:////absolute.db`, or a bare path."""
+    if url.startswith(("postgresql://", "postgres://")):
+        with needs_extra("postgres", "a PostgreSQL database"):
+            from fairdraw_server.ledger.storage.postgres import PostgresStore
+        return PostgresStore(url)
     if url.startswith("sqlite:///") or "://" not in url:
         return SqliteStore(Path(url.removeprefix("sqlite:///")))
     raise BadInput("--db must be a path, sqlite:///PATH or postgresql://…")

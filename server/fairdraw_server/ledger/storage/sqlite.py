@@ -1,5 +1,6 @@
 """Storage in one SQLite file."""
 
+import os
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -29,6 +30,7 @@ class SqliteStore(Store):
                 # With less, a power cut can lose a block, and signing it again looks like a fork.
                 self._writer.execute("PRAGMA synchronous = FULL")
                 self._reader = resources.enter_context(closing(_connect(path)))
+                self._path, self._file = path, path.stat()
                 self._resources = resources.pop_all()
         except Timeout:
             raise BadInput(f"another ledger is using {path}") from None
@@ -40,10 +42,21 @@ class SqliteStore(Store):
             self._writer.execute("BEGIN IMMEDIATE")
             for statement, arguments in statements:
                 self._writer.execute(statement, arguments)
+            self._check_file()
 
     def _read(self, query: str, *arguments: object) -> list[Any]:
         with self._reading, _failures():
             return self._reader.execute(query, arguments).fetchall()
+
+    def check(self) -> None:
+        with _failures():
+            self._check_file()
+        super().check()
+
+    def _check_file(self) -> None:
+        """SQLite would go on writing to a file that has been deleted."""
+        if not (self._path.exists() and os.path.samestat(self._path.stat(), self._file)):
+            raise StorageFailure("the ledger's database file has been removed or replaced")
 
     def close(self) -> None:
         with self._writing, self._reading:
@@ -58,5 +71,5 @@ def _connect(path: Path) -> sqlite3.Connection:
 def _failures() -> Iterator[None]:
     try:
         yield
-    except sqlite3.Error as error:
+    except (OSError, sqlite3.Error) as error:
         raise StorageFailure(f"the ledger's database failed: {error}") from None

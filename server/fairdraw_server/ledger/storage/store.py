@@ -57,6 +57,10 @@ class Store(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    def check(self) -> None:
+        """Raise `StorageFailure` unless the database is there."""
+        self._read("SELECT version FROM ledger")
+
     def prepare(self) -> SigningKey:
         """Create what is missing, and return the ledger's key.
 

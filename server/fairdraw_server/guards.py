@@ -1,0 +1,141 @@
+"""Limits on connections, which uvicorn does not set and an application cannot see.
+
+Where there are too many of some kind, the oldest makes room. Refusing the newest instead would let
+idle connections lock a returning player out.
+"""
+
+import asyncio
+from collections.abc import Callable
+from typing import Any
+
+from uvicorn.protocols.http.h11_impl import H11Protocol
+from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
+from websockets.frames import Frame
+
+IDLE_SECONDS = 10.0
+"""For a request's head to arrive in full."""
+MAX_IDLE = 2048
+STALL_SECONDS = 60.0
+"""For a client to read more of an answer."""
+MAX_STALLED = 128
+SMALL_FRAMES_A_SECOND = 50
+_SMALL_FRAME_BYTES = 125
+_SLICE_BYTES = 1 << 14
+
+Evict = Callable[[], None]
+
+
+class Crowd:
+    """At most so many members, each for at most so long. A member is its way of being evicted."""
+
+    def __init__(self, most: int, seconds: float) -> None:
+        self._most = most
+        self._seconds = seconds
+        self._timers: dict[Evict, asyncio.TimerHandle] = {}
+
+    def add(self, member: Evict) -> None:
+        self.discard(member)
+        if len(self._timers) >= self._most:
+            self._evict(next(iter(self._timers)))
+        loop = asyncio.get_running_loop()
+        self._timers[member] = loop.call_later(self._seconds, self._evict, member)
+
+    def discard(self, member: Evict) -> None:
+        if timer := self._timers.pop(member, None):
+            timer.cancel()
+
+    def _evict(self, member: Evict) -> None:
+        self.discard(member)
+        member()
+
+
+class GuardedHttp(H11Protocol):
+    """Drops a client that is slow to ask, or does not read the answer."""
+
+    _idle = Crowd(MAX_IDLE, IDLE_SECONDS)
+    _stalled = Crowd(MAX_STALLED, STALL_SECONDS)
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self._idle.add(self._drop_if_idle)
+
+    def on_response_complete(self) -> None:
+        self._idle.add(self._drop_if_idle)
+        super().on_response_complete()
+
+    def handle_websocket_upgrade(self, event: Any) -> None:
+        self._forget()
+        super().handle_websocket_upgrade(event)
+
+    def pause_writing(self) -> None:
+        self._stalled.add(self._drop)
+        super().pause_writing()
+
+    def resume_writing(self) -> None:
+        self._stalled.discard(self._drop)
+        super().resume_writing()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._forget()
+        super().connection_lost(exc)
+
+    def _drop_if_idle(self) -> None:
+        answering = self.cycle is not None and not self.cycle.response_complete
+        if not (answering or self.flow.write_paused):
+            self._drop()
+
+    def _drop(self) -> None:
+        self.transport.abort()
+
+    def _forget(self) -> None:
+        self._idle.discard(self._drop_if_idle)
+        self._stalled.discard(self._drop)
+
+
+class GuardedWebSocket(WebSocketsSansIOProtocol):
+    """Drops a client that floods with frames which never reach the application.
+
+    Those are pings, pongs, tiny fragments, and anything after a refusal. No real message is tiny.
+    """
+
+    _allowance = float(SMALL_FRAMES_A_SECOND)
+    _counted_at = 0.0
+    _stalled: asyncio.TimerHandle | None = None
+
+    def data_received(self, data: bytes) -> None:
+        # One read can hold 40,000 frames, which would take a third of a second to parse.
+        for start in range(0, len(data), _SLICE_BYTES):
+            if not self.transport.is_closing():
+                super().data_received(data[start : start + _SLICE_BYTES])
+
+    def handle_events(self) -> None:
+        idle_frames = sum(
+            self.close_sent or len(event.data) <= _SMALL_FRAME_BYTES
+            for event in self.conn.events
+            if isinstance(event, Frame)
+        )
+        if idle_frames:
+            now = self.loop.time()
+            earned, self._counted_at = SMALL_FRAMES_A_SECOND * (now - self._counted_at), now
+            self._allowance = min(SMALL_FRAMES_A_SECOND, self._allowance + earned) - idle_frames
+        if self._allowance < 0:
+            self.transport.abort()
+        else:
+            super().handle_events()
+
+    def pause_writing(self) -> None:
+        # Closing waits for the buffer to drain, which it never would.
+        self._stalled = self.loop.call_later(STALL_SECONDS, self.transport.abort)
+        super().pause_writing()
+
+    def resume_writing(self) -> None:
+        self._end_stall()
+        super().resume_writing()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._end_stall()
+        super().connection_lost(exc)
+
+    def _end_stall(self) -> None:
+        if self._stalled:
+            self._stalled.cancel()
