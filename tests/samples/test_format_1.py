@@ -7,7 +7,7 @@ import pytest
 from fairdraw_common.evidence import LedgerConvicted
 from fairdraw_common.report import Report
 from fairdraw_common.transcript import file_chunks
-from fairdraw_common.verifier import verify
+from tests.support.memory import verify
 
 SAMPLES = Path(__file__).parent / "format-1"
 WORDING = {"notes": True, "guarantee": {"statement"}}
