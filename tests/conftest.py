@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from tests.support.network import LedgerService
+from tests.support.network import EvaluatorService, LedgerService
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -19,4 +19,10 @@ def _own_environment(tmp_path_factory):
 def ledger(tmp_path_factory):
     """One real ledger for all the tests that do not stop it."""
     with LedgerService(tmp_path_factory.mktemp("ledger")) as service:
+        yield service
+
+
+@pytest.fixture(scope="session")
+def evaluator(ledger, tmp_path_factory):
+    with EvaluatorService(tmp_path_factory.mktemp("evaluator"), ledger) as service:
         yield service

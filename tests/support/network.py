@@ -3,11 +3,13 @@
 import asyncio
 import os
 import secrets
+import ssl
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
 
+import httpx
 import numpy as np
 
 from fairdraw.casting import plot_of, strategy_named
@@ -26,6 +28,7 @@ SCALE = float(os.environ.get("TEST_TIME_SCALE", "1"))
 PATIENCE = 60 * SCALE
 SHORT_ROUND = 1.5 * SCALE
 """A round timeout for tests in which a deadline must pass."""
+_NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 def cli(*arguments, status=0, **options):
@@ -79,6 +82,18 @@ class Service:
         self.port = int(self.url.rpartition(":")[2])
         return self
 
+    def request(self, method, path, token=None, **request):
+        headers = {"authorization": f"Bearer {token}"} if token else {}
+        with httpx.Client(timeout=PATIENCE, trust_env=False, verify=_NO_TLS) as client:
+            return client.request(method, self.url + path, headers=headers, **request)
+
+    def get(self, path, token=None, **query):
+        return self.request("GET", path, token, params=query)
+
+    def metric(self, name):
+        lines = self.get("/metrics").text.splitlines()
+        return next(float(line.split()[1]) for line in lines if line.startswith(f"{name} "))
+
     def kill(self):
         self.process.kill()
         self.process.wait()
@@ -108,6 +123,11 @@ class LedgerService(Service):
     def rest(self):
         """As the operator."""
         return Rest(self.address, self.token)
+
+
+class EvaluatorService(Service):
+    def __init__(self, folder, ledger, *arguments):
+        super().__init__("evaluator", folder, "--ledger", ledger.url, *arguments)
 
 
 class NetworkRun:

@@ -43,13 +43,13 @@ function lineChart(points, width, coloured, followed, exact) {
   const [height, left, right, top, bottom] = [240, 52, 16, 8, 26];
   const samples = points.at(-1).samples;
   // The first few samples swing widely, and would flatten the rest.
-  const steady = points.filter((point) => point.samples >= Math.min(10, samples / 4));
+  const steady = points.filter((point) => point.samples >= Math.sqrt(samples));
   const levels = roundLevels(
     Math.min(0, exact ?? 0, ...steady.map((point) => Math.min(...point.shares))),
     Math.max(0, exact ?? 0, ...steady.map((point) => Math.max(...point.shares))));
   const [low, high] = [levels[0], levels.at(-1)];
   const x = (count) => left + ((width - left - right) * Math.log(count)) / Math.log(samples);
-  const y = (share) => top + ((height - top - bottom) * (high - Math.min(high, Math.max(low, share)))) / (high - low);
+  const y = (share) => top + ((height - top - bottom) * (high - share)) / (high - low);
   const rule = (kind, level) => svg(`line.${kind}`, { x1: left, x2: width - right, y1: y(level), y2: y(level) });
   const line = (player, classes) => svg(`polyline.${classes}`, {
     points: points.map((point) => `${x(point.samples).toFixed(1)},${y(point.shares[player]).toFixed(1)}`).join(" "),
@@ -60,8 +60,10 @@ function lineChart(points, width, coloured, followed, exact) {
   return svg("svg", { width, height, role: "img", "aria-label": `Shares over ${counted(samples, "sample")}` },
     levels.map((level) => [rule("grid", level), svg("text.level", { x: left - 8, y: y(level) }, brief(level))]),
     decades.map((count) => svg("text", { x: x(count), y: height - 6 }, brief(count))),
-    [...points[0].shares.keys()].filter((player) => !coloured.includes(player)).map((player) => line(player, "")),
-    coloured.map((player, colour) => line(player, `series-${colour}.${player === followed ? "followed" : ""}`)).reverse(),
+    // An inner frame clips the lines that leave the scale.
+    svg("svg", { width, height: height - bottom + 2 },
+      [...points[0].shares.keys()].filter((player) => !coloured.includes(player)).map((player) => line(player, "")),
+      coloured.map((player, colour) => line(player, `series-${colour}.${player === followed ? "followed" : ""}`)).reverse()),
     exact != null && rule("exact", exact));
 }
 
