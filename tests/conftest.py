@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from fairdraw_common.games.pair import Pair
 from tests.support.network import EvaluatorService, LedgerService
 
 
@@ -26,3 +27,8 @@ def ledger(tmp_path_factory):
 def evaluator(ledger, tmp_path_factory):
     with EvaluatorService(tmp_path_factory.mktemp("evaluator"), ledger) as service:
         yield service
+
+
+@pytest.fixture(scope="session")
+def trio():
+    return Pair(3)

@@ -38,6 +38,12 @@ def _version_1(version: int) -> int:
     return version
 
 
+def _base64_schema(characters: int) -> WithJsonSchema:
+    """pydantic would state the length in bytes, which no valid text has."""
+    lengths = {"minLength": characters, "maxLength": characters}
+    return WithJsonSchema({"type": "string", "format": "base64url", **lengths})
+
+
 Ratio = Annotated[
     Fraction,
     PlainValidator(_ratio),
@@ -45,8 +51,8 @@ Ratio = Annotated[
     WithJsonSchema({"type": "string", "pattern": _RATIO, "examples": ["1/10"]}),
 ]
 Hex32 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
-Bytes32 = Annotated[bytes, Field(min_length=32, max_length=32)]
-Signature = Annotated[bytes, Field(min_length=64, max_length=64)]
+Bytes32 = Annotated[bytes, Field(min_length=32, max_length=32), _base64_schema(44)]
+Signature = Annotated[bytes, Field(min_length=64, max_length=64), _base64_schema(88)]
 Height = Annotated[int, Field(ge=0, lt=2**53)]
 Player = Annotated[int, Field(ge=0, lt=MAX_PLAYERS)]
 Version1 = Annotated[int, AfterValidator(_version_1)]

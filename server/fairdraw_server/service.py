@@ -47,6 +47,11 @@ class _Service(FastAPI):
         examples = json.loads(files("fairdraw_server").joinpath("examples.json").read_bytes())
         for name in models.keys() & examples.keys():
             models[name]["examples"] = [examples[name]]
+        routes = [route for methods in schema["paths"].values() for route in methods.values()]
+        for status, answer in (item for route in routes for item in route["responses"].items()):
+            if int(status) >= 400:
+                # FastAPI gives a route's errors the media type of its success.
+                answer["content"] = {"application/json": answer["content"].popitem()[1]}
         return schema
 
 

@@ -1,12 +1,6 @@
 import pytest
 
-from fairdraw_common.games.kinds import from_document
 from tests.support.postgres import PROGRAMS, Postgres
-
-
-@pytest.fixture(scope="session")
-def trio():
-    return from_document({"kind": "pair", "n": 3})
 
 
 @pytest.fixture(scope="session")

@@ -7,8 +7,8 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 
 from fairdraw_common.limits import MAX_ENTRY_BYTES, MAX_HEADER_BYTES
-from fairdraw_server.ledger.connection import MAX_STRANGERS
-from tests.support.network import LedgerService, NetworkRun
+from fairdraw_server.ledger.connection import MAX_STRANGERS, SPARE_MESSAGES_A_SECOND
+from tests.support.network import LedgerService, NetworkRun, until
 from tests.support.raw import call, read_until_dropped, upgrade_request
 from tests.support.seat import Seat, dial, play_out, receive, refusal_on, seated
 
@@ -49,10 +49,13 @@ def test_an_oversized_body_is_refused_unread(ledger):
 def test_a_flood_of_entries_is_cut_off(ledger, trio):
     run = NetworkRun(ledger, trio, samples=1)
     honest, flooder = seated(run, (0,), (1, 2))
+    (message, _) = flooder.party.posts()
     with suppress(ConnectionClosed):
-        for _ in range(200):
-            flooder.post()
-    assert refusal_on(flooder.socket).reason == "too many messages"
+        for _ in range(3 * SPARE_MESSAGES_A_SECOND):
+            flooder.send(message)
+        # Writing to a closed connection can lose its last words.
+        assert refusal_on(flooder.socket).reason == "too many messages"
+    until(lambda: run.status.joined == ("p1",))
     flooder.connect()
     play_out(honest, flooder)
     assert run.report().violations == 0

@@ -13,6 +13,7 @@ import httpx
 import numpy as np
 
 from fairdraw.casting import plot_of, strategy_named
+from fairdraw.looping import run_to_end
 from fairdraw_common.coalition import Coalition
 from fairdraw_common.keys import SigningKey
 from fairdraw_player.address import Invitation, LedgerAddress
@@ -164,7 +165,7 @@ class NetworkRun:
         await asyncio.gather(*(client.play() for client in clients))
 
     def play(self, *parties):
-        asyncio.run(self.playing(*parties))
+        run_to_end(self.playing(*parties))
         return self
 
     @property

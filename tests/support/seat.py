@@ -30,7 +30,7 @@ class Seat:
         self.connect()
 
     def connect(self):
-        self.socket = dial(self.run)
+        self.socket = dial(self.run).__enter__()
         challenge, party = receive(self.socket), self.party
         proofs = tuple(prove(key, party.terms, challenge) for key in party.keys.values())
         self.send(Hello(proofs=proofs, height=max(0, party.machine.height - 1), live=self.live))

@@ -123,7 +123,10 @@ def evaluator_app(source: Source, evaluating: Evaluating) -> FastAPI:
         openapi_extra={
             "requestBody": {
                 "required": True,
-                "content": {JsonLines.media_type: {"schema": {"type": "string"}}},
+                "content": {
+                    media_type: {"schema": {"type": "string"}}
+                    for media_type in (JsonLines.media_type, "text/plain")
+                },
             }
         },
     )
