@@ -1,6 +1,6 @@
 """CPU time of the worst-case solver on the paper's two games: warm, one core, the best of three.
 
-python benchmarks/lab.py
+python -m benchmarks.lab
 """
 
 import time

@@ -1,0 +1,1 @@
+"""Speed, growth and resilience. docs/performance.md has the method and the figures."""

@@ -1,0 +1,27 @@
+"""Times a run of real processes, from its invitation to its verified report."""
+
+import time
+from dataclasses import dataclass
+
+from fairdraw import Attack, Game, Options, Report
+from fairdraw.local.network import local_network
+from fairdraw.running import local_parameters
+from fairdraw_common.progress import no_progress
+
+
+@dataclass(frozen=True)
+class Timed:
+    report: Report
+    drawing: float
+    """Seconds until the ledger closed the run."""
+    total: float
+    """Seconds until the evaluator had verified every sample."""
+
+
+def timed_run(game: Game, options: Options, attack: Attack | None = None) -> Timed:
+    with local_network(game, local_parameters(options, game), attack) as network:
+        began = time.perf_counter()
+        network.wait(no_progress)
+        drawn = time.perf_counter()
+        report = network.findings().report
+        return Timed(report, drawn - began, time.perf_counter() - began)
