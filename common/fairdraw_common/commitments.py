@@ -5,11 +5,12 @@ payload one record, for each lane in which the player is due.
 """
 
 import struct
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Mapping
+from functools import cache, cached_property
 from hashlib import sha256
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fairdraw_common.protocols.base import Batch, Entropy, Flags, Mask, Values
 
@@ -39,20 +40,28 @@ class Step:
         return np.concatenate((packed, nonces.reshape(-1, NONCE_BYTES)), axis=1).tobytes()
 
     def commitments(self, player: int, records: bytes) -> bytes:
+        lanes = self.lanes[player]
+        messages = self._messages if len(lanes) == self.batch.lanes else self._messages[lanes]
         # Binding the player stops a cheater from copying a commitment and, later, its opening.
-        owner, size, prefixes = player.to_bytes(2, "big"), self.record_bytes, self._prefixes
-        starts = range(0, len(records), size)
-        return b"".join(
-            [
-                sha256(prefixes[lane] + owner + records[start : start + size]).digest()
-                for lane, start in zip(self.lanes[player], starts, strict=True)
-            ]
-        )
+        messages["player"] = player
+        messages["record"] = np.frombuffer(records, f"V{self.record_bytes}")
+        each = messages.view(f"V{messages.itemsize}").tolist()
+        return b"".join([sha256(message).digest() for message in each])
 
     @cached_property
-    def _prefixes(self) -> Sequence[bytes]:
+    def _messages(self) -> NDArray[np.void]:
+        """What is hashed in each lane, with player and record left to fill in."""
         head = _TAG + self.batch.run + struct.pack(">Q", self.height)
-        return [head + lane.to_bytes(4, "big") for lane in range(self.batch.lanes)]
+        messages = np.empty(self.batch.lanes, _message_type(len(head), self.record_bytes))
+        messages["head"], messages["lane"] = head, np.arange(self.batch.lanes)
+        return messages
+
+
+@cache
+def _message_type(head: int, record: int) -> np.dtype[np.void]:
+    return np.dtype(
+        [("head", f"V{head}"), ("lane", ">u4"), ("player", ">u2"), ("record", f"V{record}")]
+    )
 
 
 def inverted(records: bytes) -> bytes:

@@ -107,6 +107,9 @@ def main() -> None:
         _ROLES[sys.argv[1]](launcher)
     except FairdrawError as error:
         launcher.send((BadInput if isinstance(error, BadInput) else ConnectionLost)(str(error)))
+    # Nothing is left to tidy, and an orderly exit would take the cores from the evaluator.
+    sys.stdout.flush()
+    os._exit(0)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ from fairdraw_player.journal import ThrowawayJournal
 from fairdraw_player.party import Party
 
 GIVE_UP_SECONDS = 600.0
-_INLINE_BYTES = 1 << 16
+_INLINE_BYTES = 2 << 20
 _log = logging.getLogger("fairdraw.player")
 T = TypeVar("T")
 
