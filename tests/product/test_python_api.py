@@ -1,0 +1,35 @@
+import asyncio
+import re
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+import fairdraw
+from tests.support.memory import EXAMPLES
+
+
+def test_the_docs_list_exactly_what_is_public():
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text()
+    rows = re.findall(r"^\| (`.*?) \|", page.partition("## What is public")[2], re.MULTILINE)
+    listed = {name for row in rows for name in re.findall(r"`(\w+)", row)}
+    assert listed == set(fairdraw.__all__)
+    assert all(getattr(fairdraw, name).__doc__ for name in listed)
+
+
+def test_run_play_and_verify_inside_a_running_event_loop(ledger, tmp_path):
+    async def notebook():
+        game = fairdraw.load_game(EXAMPLES / "channels.csv")
+        report = fairdraw.run(game, fairdraw.Options(samples=10, pot="9.99"), out=tmp_path / "out")
+        assert sum(player.payout for player in report.players) == Decimal("9.99")
+        assert fairdraw.verify(tmp_path / "out", run=report.run) == report
+        with pytest.raises(fairdraw.InvalidTranscript):
+            fairdraw.verify(tmp_path / "out", run="0" * 64)
+
+        alone = fairdraw.define_game(["me"], lambda coalition: 5 * len(coalition))
+        roster, options = [fairdraw.keygen("me", tmp_path / "me.key")], fairdraw.Options(gamma=1)
+        invitation = fairdraw.create(alone, roster, options, ledger=ledger.url, token=ledger.token)
+        played = fairdraw.play(invitation, tmp_path / "me.key", game=alone, out=tmp_path / "own")
+        assert played.player("me").share == 5
+
+    asyncio.run(notebook())
