@@ -1,20 +1,87 @@
-"""`fairdraw game`: what is known about a game before anything runs."""
+"""`fairdraw game`"""
 
-from fairdraw.cli import shell
+from decimal import Decimal
+from typing import Annotated, Any
+
+import typer
+
+from fairdraw.cli import display, shell
+from fairdraw.cli.display import number
 from fairdraw.cli.game_options import GameOptions, UtilityOptions
 from fairdraw.cli.groups import grouped
 
+_LONGEST_FRACTION = 24
+
 
 @grouped
-def game(source: GameOptions, utility: UtilityOptions, as_json: shell.JsonFlag = False) -> None:
+def game(
+    source: GameOptions,
+    utility: UtilityOptions,
+    pot: Annotated[
+        str | None, typer.Option(metavar="AMOUNT", help="Split this money by the exact values.")
+    ] = None,
+    as_json: shell.JsonFlag = False,
+) -> None:
     """Show a game's players, its exact Shapley values where they are cheap, and its Γ.
 
-    Example: fairdraw game examples/channels.csv
+    Example: fairdraw game examples/channels.csv --pot 10000.00
     """
-    from fairdraw.game_summary import show, summary
+    from fairdraw.game_summary import summary
 
     with utility.evaluating(source.load(utility)) as loaded:
-        if as_json:
-            shell.print_json(summary(loaded))
-        else:
-            show(loaded, shell.console())
+        facts = summary(loaded, pot)
+    if as_json:
+        shell.print_json(facts)
+    else:
+        _show(facts)
+
+
+def _show(facts: dict[str, Any]) -> None:
+    console, players = shell.console(), facts["players"]
+    among = display.counted(len(players), "player")
+    console.print(f"A {facts['sense']} of {number(facts['total'])} to share among {among}.")
+    if baseline := facts["baseline"]:
+        console.print(f"The baseline of {number(baseline)}, with nobody, is not shared out.")
+    paid = "payout" in players[0]
+    table = display.table("Player", "Shapley value", "Exactly", "Γ", *["Payout"] * paid)
+    for player in players:
+        exactly = player["shapley_exact"] or ""
+        table.add_row(
+            player["name"],
+            number(player["shapley"]),
+            exactly if len(exactly) <= _LONGEST_FRACTION else "",
+            number(player["gamma"]),
+            *([f"{Decimal(player['payout']):,f}"] if paid else []),
+        )
+    console.print("", table, "", sep="\n")
+    for shape in ("monotone", "supermodular", "submodular"):
+        console.print(f"{shape.capitalize()}: {_verdict(facts, shape)}.")
+    console.print(_guarantee(facts))
+    if players[0]["shapley"] is None:
+        console.print("No cheap way to the exact values is known; `fairdraw run` estimates them.")
+    else:
+        console.print("The exact values are cheap: anyone can recompute them, with no sampling.")
+    console.print(f"Digest: {facts['digest']}")
+
+
+def _verdict(facts: dict[str, Any], shape: str) -> str:
+    from fairdraw_common.names import listed
+
+    found = facts["counterexamples"].get(shape)
+    if found is None:
+        return "yes" if facts[shape] else "not known"
+    text = f"no. {found['player']} adds {number(found['adds'])} to {{{listed(found['coalition'])}}}"
+    if "other" in found:
+        text += f", but {number(found['adds_after_other'])} once {found['other']} has joined"
+    return text
+
+
+def _guarantee(facts: dict[str, Any]) -> str:
+    if facts["gamma"] is not None:
+        return f"Γ = {number(facts['gamma'])}. The samples that a run needs grow in proportion."
+    if facts["range"] is not None:
+        return (
+            "No Γ can be derived. A run can give an additive guarantee, with a range of "
+            f"{number(facts['range'])}."
+        )
+    return "No Γ can be derived, so a run needs --gamma or --range."

@@ -62,3 +62,10 @@ def test_a_counterexample_and_the_baseline_are_stated(tmp_path):
     assert (shown["gamma"], shown["range"], shown["total"]) == (None, 3, 4)
     example = {"player": "c", "coalition": ["[b]a"], "adds": -1}
     assert shown["counterexamples"]["monotone"] == example
+
+
+def test_a_pot_is_split_by_the_exact_values():
+    arguments = (EXAMPLES / "estate.json", "--pot", "1000.00")
+    payouts = [player["payout"] for player in game(*arguments, "--json")["players"]]
+    assert payouts == ["166.67", "416.67", "416.66"]
+    assert "416.66" in game(*arguments)
