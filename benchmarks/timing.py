@@ -16,6 +16,7 @@ class Timed:
     """Seconds until the ledger closed the run."""
     total: float
     """Seconds until the evaluator had verified every sample."""
+    transcript_bytes: int
 
 
 def timed_run(game: Game, options: Options, attack: Attack | None = None) -> Timed:
@@ -24,4 +25,5 @@ def timed_run(game: Game, options: Options, attack: Attack | None = None) -> Tim
         network.wait(no_progress)
         drawn = time.perf_counter()
         report = network.findings().report
-        return Timed(report, drawn - began, time.perf_counter() - began)
+        verified = time.perf_counter()
+        return Timed(report, drawn - began, verified - began, sum(map(len, network.transcript())))

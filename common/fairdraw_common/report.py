@@ -9,6 +9,8 @@ from fairdraw_common.wire import Answer
 
 
 class Guarantee(Answer):
+    """What the run as a whole promises, and to whom."""
+
     kind: Literal["high-probability", "expected", "additive", "none"]
     epsilon: float | None
     """The promised error: a fraction of the Shapley value, or of the range if there is one."""
@@ -25,6 +27,8 @@ class Guarantee(Answer):
 
 
 class PlayerReport(Answer):
+    """One player's share, and what it can rely on."""
+
     name: str
     share: float | None
     """Null if no sample was drawn."""
@@ -45,6 +49,8 @@ class PlayerReport(Answer):
 
 
 class Report(Answer):
+    """The shares and guarantees that follow from a verified transcript."""
+
     format: Literal[1] = 1
     run: str
     status: Literal["complete", "incomplete"]

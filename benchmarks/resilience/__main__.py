@@ -1,0 +1,20 @@
+"""python -m benchmarks.resilience [kills | crowd | proxy | size]..."""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.resilience import crowd, kills, proxy, size
+
+TRIALS = {"kills": kills.trial, "crowd": crowd.trial, "proxy": proxy.trial, "size": size.trial}
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(TRIALS)
+    if not set(names) <= TRIALS.keys():
+        sys.exit(f"usage: {__doc__}")
+    for name in names:
+        began = time.perf_counter()
+        with tempfile.TemporaryDirectory() as folder:
+            result = TRIALS[name](Path(folder))
+        print(f"{name} ({time.perf_counter() - began:.0f} s): {result}", flush=True)

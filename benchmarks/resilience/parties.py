@@ -1,0 +1,60 @@
+"""A run whose players are `fairdraw play` processes, each with its own key and journal."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Self
+
+import fairdraw
+from fairdraw_common.games.pair import Pair
+from fairdraw_player.address import Invitation
+from tests.support.network import FAIRDRAW, PATIENCE, LedgerService
+
+
+class Parties:
+    def __init__(
+        self, ledger: LedgerService, count: int, options: fairdraw.Options, url: str | None = None
+    ) -> None:
+        """The players dial `url` in place of the ledger's own."""
+        game, self._ledger = Pair(count), ledger
+        self._folder = Path(tempfile.mkdtemp(dir=ledger.folder))
+        roster = [fairdraw.keygen(name, self._folder / f"{name}.key") for name in game.players]
+        invitation = fairdraw.create(game, roster, options, ledger=ledger.url, token=ledger.token)
+        self.run = Invitation.parse(invitation).run
+        self._invitation = invitation.replace(ledger.url, url or ledger.url)
+        self.processes = {name: self._start(name) for name in game.players}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        for process in self.processes.values():
+            process.kill()
+            process.wait()
+
+    def kill_and_restart(self, name: str) -> None:
+        self.processes[name].kill()
+        self.processes[name].wait()
+        self.processes[name] = self._start(name)
+
+    def transcript(self) -> bytes:
+        return b"".join(self._ledger.rest.transcript(self.run))
+
+    def finish(self) -> fairdraw.Report:
+        """Every player ends well, holds the ledger's very transcript, and is charged nothing."""
+        for name, process in self.processes.items():
+            assert process.wait(5 * PATIENCE) == 0, (self._folder / f"{name}.log").read_text()
+            assert (self._folder / name / "transcript.jsonl").read_bytes() == self.transcript()
+        report = fairdraw.verify(f"{self._ledger.url}/v1/runs/{self.run.hex()}")
+        assert_clean(report)
+        return report
+
+    def _start(self, name: str) -> subprocess.Popen[bytes]:
+        command = ["play", self._invitation, "--key", f"{name}.key", "--out", name, "--yes"]
+        with (self._folder / f"{name}.log").open("a") as log:
+            return subprocess.Popen([*FAIRDRAW, *command], cwd=self._folder, stdout=log, stderr=log)
+
+
+def assert_clean(report: fairdraw.Report) -> None:
+    assert report.status == "complete", report
+    assert not any(player.withheld or player.absent for player in report.players), report
