@@ -1,5 +1,6 @@
 """Ways to abuse the trial's own ledger. Each goes on for ever, and dials again when dropped."""
 
+import logging
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -17,6 +18,7 @@ _HOLD_SECONDS = 5
 
 class Hostile:
     def __init__(self, ledger: LedgerService) -> None:
+        logging.getLogger("websockets.client").disabled = True  # It reports each rude goodbye.
         self._ledger = ledger
         self._large = NetworkRun(ledger, Pair(3), samples=200_000, batch=5000).play()
         self._own = NetworkRun(ledger, Pair(3), samples=1, round_timeout=3600)

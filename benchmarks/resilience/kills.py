@@ -39,6 +39,8 @@ def _torment(ledger: LedgerService, parties: Parties, kills: Counter[str]) -> li
     def status():
         return ledger.rest.status(parties.run)
 
+    # A player that has not seen the terms yet does not wait for a ledger that is down.
+    until(lambda: status().round > 0)
     seen = []
     while kills.total() < KILLS:
         if random.random() < 0.2:
