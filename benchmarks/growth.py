@@ -70,11 +70,12 @@ def show_settings_of_the_paper() -> None:
         Options(rule="known", budget=100, gamma="60/19", delta=delta),
         Attack("shift", victim="author", budget=100),
     )
-    show_whole_run(
-        "lower-bound, n = 20, seq",
-        fairdraw.load_game(EXAMPLES / "lower-bound-20.json"),
-        Options(protocol="seq", samples=3276),
-    )
+    for batch in (None, 100):
+        show_whole_run(
+            f"lower-bound, n = 20, seq, batch {batch or 'by default'}",
+            fairdraw.load_game(EXAMPLES / "lower-bound-20.json"),
+            Options(protocol="seq", samples=3276, batch=batch),
+        )
     show_whole_run(
         "lower-bound, n = 100, seeded, Γ = 100, ε = 0.05",
         fairdraw.load_game(EXAMPLES / "lower-bound-100.json"),
