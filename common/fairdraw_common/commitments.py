@@ -21,7 +21,7 @@ _INVERT = bytes(range(255, -1, -1))
 
 
 class Step:
-    """One commit round and the open round after it. Valid until the batch is settled."""
+    """One commit round and the open round after it."""
 
     def __init__(self, batch: Batch, height: int) -> None:
         self.batch = batch

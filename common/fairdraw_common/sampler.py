@@ -51,9 +51,9 @@ class Sampler:
 
     def settle(self, reveal: Reveal) -> Batch | None:
         """End a step, and return the batch if that finished it."""
-        batch = self.batch
-        assert batch is not None, "the run is over"
-        batch.settle(reveal)
+        assert self.batch is not None, "the run is over"
+        # A reveal may refer to its batch. Settling a copy leaves no cycle to hold its payloads.
+        batch = self.batch = self.batch.after(reveal)
         if not batch.finished:
             return None
         self.samples += batch.size

@@ -12,6 +12,8 @@ _STALL_SECONDS = 0.05
 class Round:
     """Read by the event loop while the machine moves on in a thread, so it copies what it needs."""
 
+    _timer: asyncio.TimerHandle
+
     def __init__(self, machine: Machine, awaited: Iterable[int]) -> None:
         self.height = machine.height
         self.phase: Kind = machine.phase
@@ -36,23 +38,21 @@ class Round:
 
     async def wait(self, seconds: float) -> None:
         """Until nobody is awaited, or the deadline."""
-        loop = asyncio.get_running_loop()
-        timer: asyncio.TimerHandle
-
-        def expire(deadline: float, may_extend: bool) -> None:
-            nonlocal timer
-            # If the ledger itself stalled, entries sent in time may be waiting unread.
-            stall = min(loop.time() - deadline, seconds)
-            if may_extend and stall > _STALL_SECONDS:
-                timer = loop.call_later(stall, expire, 0.0, False)
-            else:
-                self._over.set()
-
         if not self.awaited:
             self._over.set()
-        timer = loop.call_later(seconds, expire, loop.time() + seconds, True)
+        loop = asyncio.get_running_loop()
+        self._timer = loop.call_later(seconds, self._expire, loop.time() + seconds, seconds)
         try:
             await self._over.wait()
         finally:
-            timer.cancel()
+            self._timer.cancel()
+            self._over.set()
+
+    def _expire(self, deadline: float, longest_extension: float) -> None:
+        # If the ledger itself stalled, entries sent in time may be waiting unread.
+        loop = asyncio.get_running_loop()
+        stall = min(loop.time() - deadline, longest_extension)
+        if stall > _STALL_SECONDS:
+            self._timer = loop.call_later(stall, self._over.set)
+        else:
             self._over.set()
