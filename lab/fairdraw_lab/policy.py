@@ -8,8 +8,8 @@ from collections.abc import Collection
 
 import numpy as np
 
+from fairdraw_common.progress import StageProgress, no_stage_progress
 from fairdraw_lab.limits import count, require_memory
-from fairdraw_lab.progress import Progress, no_progress
 from fairdraw_lab.recurrence import Recurrence
 from fairdraw_lab.states import States
 
@@ -18,7 +18,7 @@ class Policy:
     """The attack on a run of `samples` samples."""
 
     def __init__(
-        self, states: States, budget: int, samples: int, progress: Progress = no_progress
+        self, states: States, budget: int, samples: int, progress: StageProgress = no_stage_progress
     ) -> None:
         self.states = states
         self.tables = Recurrence(states, budget, every_state=True)

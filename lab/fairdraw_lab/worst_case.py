@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from fairdraw_common.errors import BadInput
-from fairdraw_lab.progress import Progress, no_progress
+from fairdraw_common.progress import StageProgress, no_stage_progress
 from fairdraw_lab.recurrence import Recurrence
 from fairdraw_lab.states import States
 
@@ -25,7 +25,7 @@ class WorstCase:
 
 
 def after_samples(
-    states: States, budget: int, samples: int, progress: Progress = no_progress
+    states: States, budget: int, samples: int, progress: StageProgress = no_stage_progress
 ) -> WorstCase:
     """The expected share after `samples` (T) samples, against `budget` (C) violations."""
     recurrence = Recurrence(states, min(budget, samples * (states.players - 1)))
@@ -38,7 +38,9 @@ def after_samples(
 
 
 def least_samples(
-    states: States, goals: Sequence[tuple[int, Fraction]], progress: Progress = no_progress
+    states: States,
+    goals: Sequence[tuple[int, Fraction]],
+    progress: StageProgress = no_stage_progress,
 ) -> list[WorstCase]:
     """For each (budget, ε), the least T whose expected loss is at most ε·φ a sample."""
     if states.scale == 0:

@@ -1,7 +1,7 @@
 """Runs the experiments and writes what they give."""
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from fairdraw_common.errors import BadInput
+from fairdraw_common.progress import Progress
 from fairdraw_lab.paper import figures
 from fairdraw_lab.paper.runs import attacked_shares
 from fairdraw_lab.paper.settings import GAMES, VICTIM, Settings
@@ -18,11 +19,10 @@ from fairdraw_lab.states import States
 from fairdraw_lab.worst_case import least_samples
 
 Row = dict[str, Any]
-Stages = Callable[[str, int, int], None]
 """Told the stage, the work done and the work in all."""
 
 
-def regenerate(settings: Settings, folder: Path, seed: int, progress: Stages) -> list[Path]:
+def regenerate(settings: Settings, folder: Path, seed: int, progress: Progress) -> list[Path]:
     """Write the tables and figures into `folder`, and return their paths."""
     paths = [
         folder / f"{name}.{ending}"
@@ -42,7 +42,7 @@ def regenerate(settings: Settings, folder: Path, seed: int, progress: Stages) ->
     return paths
 
 
-def _sweeps(settings: Settings, name: str, progress: Stages) -> Iterator[Row]:
+def _sweeps(settings: Settings, name: str, progress: Progress) -> Iterator[Row]:
     """The least R at each point. One run of the recurrence serves every budget and ε of one n."""
     points: list[tuple[str, Any]] = [
         (varied, replace(settings.default, **dict[str, Any]({varied: value})))
@@ -71,7 +71,7 @@ def _sweeps(settings: Settings, name: str, progress: Stages) -> Iterator[Row]:
             }
 
 
-def _errors(settings: Settings, seed: int, progress: Stages) -> Iterator[Row]:
+def _errors(settings: Settings, seed: int, progress: Progress) -> Iterator[Row]:
     """The fraction of its Shapley value that the victim loses in each run."""
     for index, trial in enumerate(settings.trials):
         states = States(GAMES[trial.game](trial.players), VICTIM)

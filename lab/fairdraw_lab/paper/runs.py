@@ -8,8 +8,8 @@ not walked: how often the victim gets each marginal contribution in them is one 
 import numpy as np
 from numba import njit
 
+from fairdraw_common.progress import StageProgress, no_stage_progress
 from fairdraw_lab.policy import Policy
-from fairdraw_lab.progress import Progress, no_progress
 from fairdraw_lab.states import Floats, Graph, Integers, States
 
 
@@ -19,7 +19,7 @@ def attacked_shares(
     samples: int,
     runs: int,
     random: np.random.Generator,
-    progress: Progress = no_progress,
+    progress: StageProgress = no_stage_progress,
 ) -> Floats:
     """The victim's share in each run."""
     policy = Policy(states, budget, samples, lambda done, _: progress(done, 2 * samples))
