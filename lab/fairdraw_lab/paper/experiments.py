@@ -19,7 +19,6 @@ from fairdraw_lab.states import States
 from fairdraw_lab.worst_case import least_samples
 
 Row = dict[str, Any]
-"""Told the stage, the work done and the work in all."""
 
 
 def regenerate(settings: Settings, folder: Path, seed: int, progress: Progress) -> list[Path]:
