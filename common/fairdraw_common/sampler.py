@@ -30,7 +30,6 @@ class Sampler:
         self.parameters = parameters
         self.protocol = protocol_named(parameters.protocol)
         self.rule = rule_of(parameters, players)
-        self.samples = 0
         self.target = 0
         """The first R at which the run could end, as things stand."""
         self.rule_met = False
@@ -41,12 +40,15 @@ class Sampler:
         """The batch being drawn, or None once the run is over."""
 
     @property
+    def samples(self) -> int:
+        return self._counts.samples
+
+    @property
     def position(self) -> Position:
         return Position(self._counts, self._punished)
 
     def resume(self, position: Position) -> None:
         self._counts, self._punished = position.counts, position.punished
-        self.samples = position.counts.samples
         self.batch = self._next_batch()
 
     def settle(self, reveal: Reveal) -> Batch | None:
@@ -56,10 +58,11 @@ class Sampler:
         batch = self.batch = self.batch.after(reveal)
         if not batch.finished:
             return None
-        self.samples += batch.size
         # Openings that steer nothing are left unread: that is most of a player's work saved.
-        watching = self.rule.watches_violations
-        self._counts = counted(self._counts, batch) if watching else Counts(self.samples)
+        if self.rule.watches_violations:
+            self._counts = counted(self._counts, batch)
+        else:
+            self._counts = Counts(self.samples + batch.size)
         if self.parameters.punish == "perpetual":
             self._punished = self._punished | batch.withheld.any(axis=1)
         self.batch = self._next_batch() if batch.size else None
