@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairdraw_common.progress import Progress as Progress
-from fairdraw_common.progress import no_progress
+from fairdraw_common.progress import Progress, no_progress
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -49,7 +49,7 @@ class Index:
         return self._bookmarks[-1].samples if self._bookmarks else 0
 
     def replay(self, ledger: LedgerClient, start: int, stop: int) -> Iterator[Openings]:
-        """Each step of the batches that hold those samples, valid until the next is asked for.
+        """Each step of the batches that hold those samples.
 
         Trust none before the iterator ends: only then are the blocks known to be the verified ones.
         """

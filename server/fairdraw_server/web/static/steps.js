@@ -79,9 +79,13 @@ export function stepThroughCard(path, report, history, signal) {
     body);
 }
 
+function withholdersIn(step) {
+  return step.moves.filter((move) => move.conduct === "withheld").map((move) => move.player);
+}
+
 function moves(step, opening, protocol) {
   const spell = (value) => (protocol === "seeded" ? value.map((byte) => byte.toString(16).padStart(2, "0")).join("") : value.join(" "));
-  const withholders = step.moves.filter((move) => move.conduct === "withheld").map((move) => move.player);
+  const withholders = withholdersIn(step);
   const secret = { naive: "a secret shuffle of the places", seq: "a secret number", seeded: "32 secret bytes" }[protocol] ?? "a secret value";
 
   function shown(move) {
@@ -108,7 +112,7 @@ function moves(step, opening, protocol) {
 }
 
 function outcome(step, followed, seeded) {
-  const withholders = new Set(step.moves.filter((move) => move.conduct === "withheld").map((move) => move.player));
+  const withholders = new Set(withholdersIn(step));
   const chip = (name, at) =>
     el(`li.chip.${name === followed ? "followed" : ""}.${withholders.has(name) ? "withheld" : ""}`, {}, el("small", {}, at + 1), el("bdi", {}, name));
   const order = (title, names) => [el("h3", {}, title), el("ol.chips", { "aria-label": title }, names.map(chip))];
