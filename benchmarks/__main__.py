@@ -19,10 +19,10 @@ import fairdraw
 from benchmarks.peers.shapiq_samples import weights_of
 from benchmarks.timing import timed_run
 from fairdraw import Options
+from fairdraw.terms.options import resolve
 from fairdraw_common.games.family import numbered
 from fairdraw_common.games.pair import Pair
 from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.options import resolve
 
 COAUTHORS = fairdraw.load_game(Path(__file__).parents[1] / "examples/coauthors-100.json")
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fairdraw.organising import create, keygen
     from fairdraw.playing import play
     from fairdraw.running import run
+    from fairdraw.terms.options import Options
     from fairdraw.utility import define_game, load_game
     from fairdraw_common.errors import (
         BadInput,
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
         LedgerFault,
     )
     from fairdraw_common.games.base import Game
-    from fairdraw_common.options import Options
     from fairdraw_common.report import Guarantee, PlayerReport, Report
     from fairdraw_common.strategy import Plot, Rush, Strategy
 
@@ -59,7 +59,7 @@ _HOMES = {
     "fairdraw.utility": "define_game load_game",
     "fairdraw_common.errors": "BadInput ConnectionLost FairdrawError InvalidTranscript LedgerFault",
     "fairdraw_common.games.base": "Game",
-    "fairdraw_common.options": "Options",
+    "fairdraw.terms.options": "Options",
     "fairdraw_common.report": "Guarantee PlayerReport Report",
     "fairdraw_common.strategy": "Plot Rush Strategy",
 }

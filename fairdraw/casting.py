@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
+from fairdraw.terms.options import Number, exact
 from fairdraw_common.errors import BadInput, needs_extra
 from fairdraw_common.games.base import Game
 from fairdraw_common.names import index_of
-from fairdraw_common.options import Number, exact
 from fairdraw_common.parameters import Parameters
 from fairdraw_common.strategy import Plot, Strategy
 from fairdraw_player.adversaries import ADVERSARIES

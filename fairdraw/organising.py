@@ -7,11 +7,11 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from fairdraw.roster import roster_of
+from fairdraw.terms.options import Options, resolve
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.base import Game
 from fairdraw_common.limits import MAX_HEADER_BYTES
 from fairdraw_common.names import check_names
-from fairdraw_common.options import Options, resolve
 from fairdraw_common.parameters import Parameters
 from fairdraw_common.terms import Member, Terms
 from fairdraw_common.transcript import Header

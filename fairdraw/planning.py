@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+from fairdraw.terms.options import Options, size_up
 from fairdraw_common import canonical, limits
 from fairdraw_common.errors import BadInput
 from fairdraw_common.footprint import describe_bytes, footprint
 from fairdraw_common.games.base import Game
-from fairdraw_common.options import Options, size_up
 from fairdraw_common.protocols import PROTOCOLS
 from fairdraw_common.soundness import check_parameters
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from fairdraw.games.readers.text import decode
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import at
 from fairdraw_common.keys import refuse_weak
 from fairdraw_common.names import index_of, listed, lookalike_key
-from fairdraw_common.readers.text import decode
 from fairdraw_player.keyfile import PRIVATE_PREFIX, PUBLIC_PREFIX
 
 _MAX_FILE_BYTES = 1 << 20

@@ -11,12 +11,12 @@ from pathlib import Path
 from fairdraw.casting import Attack
 from fairdraw.local.network import LocalNetwork, local_network
 from fairdraw.outputs import OutFolder
+from fairdraw.terms.options import Options, resolve
 from fairdraw.utility import evaluating
 from fairdraw_common import verifier
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.base import Game
 from fairdraw_common.games.python import PythonGame
-from fairdraw_common.options import Options, resolve
 from fairdraw_common.parameters import Parameters
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.report import Report

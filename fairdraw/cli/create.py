@@ -36,7 +36,7 @@ def create(
     """
     from fairdraw.organising import create_run
     from fairdraw.roster import read_roster
-    from fairdraw_common.options import resolve
+    from fairdraw.terms.options import resolve
     from fairdraw_player.address import LedgerAddress
 
     game = source.load(utility)

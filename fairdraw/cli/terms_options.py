@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from fairdraw_common.options import Options
+    from fairdraw.terms.options import Options
 
 
 def _flag(help: str, metavar: str, default: str | bool = False) -> Any:
@@ -51,7 +51,7 @@ class TermsOptions:
     pot: Annotated[str | None, _flag("Money to split, such as 10000.00.", "AMOUNT")] = None
 
     def options(self, **more: Any) -> "Options":
-        from fairdraw_common.options import Options
+        from fairdraw.terms.options import Options
 
         given = {name: value for name, value in asdict(self).items() if value is not None}
         return Options(**(more | given))

@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+from fairdraw.games.readers import read_game
 from fairdraw.utility.cache import Cache, resume_path
 from fairdraw.utility.code import Utility, load_utility, utility_of
 from fairdraw.utility.evaluation import Evaluation
@@ -16,7 +17,6 @@ from fairdraw_common.games.fields import Field
 from fairdraw_common.games.python import PythonGame
 from fairdraw_common.games.reordered import Reordered
 from fairdraw_common.progress import Progress
-from fairdraw_common.readers import read_game
 
 __all__ = ["define_game", "evaluating", "load_game", "utility_reference"]
 

@@ -3,7 +3,7 @@
 import pytest
 
 from fairdraw import Attack
-from fairdraw_common.options import Options, resolve
+from fairdraw.terms.options import Options, resolve
 from tests.support.memory import example
 from tests.support.network import NetworkRun
 

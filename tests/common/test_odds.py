@@ -9,10 +9,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from fairdraw.terms.options import Options, resolve
 from fairdraw_common.certificates import intervals
 from fairdraw_common.coalition import Coalition
 from fairdraw_common.games.table import Table
-from fairdraw_common.options import Options, resolve
 from fairdraw_common.protocols.seeded import expand
 from fairdraw_common.rules.base import Confidence
 from fairdraw_common.strategy import Plot

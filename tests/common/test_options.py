@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+from fairdraw.terms.options import Options, resolve, size_up
 from fairdraw_common import canonical
 from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.footprint import describe_bytes, footprint, largest_block, largest_entry
@@ -14,7 +15,6 @@ from fairdraw_common.games.pair import Pair
 from fairdraw_common.games.python import PythonGame
 from fairdraw_common.games.table import Table
 from fairdraw_common.messages import Post
-from fairdraw_common.options import Options, resolve, size_up
 from fairdraw_common.verifier import read_header
 from tests.support.memory import MemoryRun, example
 

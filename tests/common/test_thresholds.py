@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
+from fairdraw.terms.options import Options, size_up
 from fairdraw_common.games.python import PythonGame
-from fairdraw_common.options import Options, size_up
 from fairdraw_common.tails import Additive, Cost, Gain
 
 RULES = ("honest", "known", "expected", "unknown", "adaptive", "seeded")

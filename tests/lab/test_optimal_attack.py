@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from fairdraw.casting import Attack, plot_of
+from fairdraw.terms.options import Options, resolve
 from fairdraw_common.games.airport import Airport
 from fairdraw_common.games.family import numbered
 from fairdraw_common.games.lower_bound import LowerBound
 from fairdraw_common.games.table import Table
-from fairdraw_common.options import Options, resolve
 from fairdraw_lab.optimal import Optimal
 from fairdraw_lab.policy import Policy
 from fairdraw_lab.simulator import Simulation

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from fairdraw.casting import Attack, plot_of
+from fairdraw.terms.options import Options, resolve
 from fairdraw_common.coalition import Coalition
 from fairdraw_common.commitments import Step
 from fairdraw_common.errors import FairdrawError
-from fairdraw_common.options import Options, resolve
 from fairdraw_common.strategy import Strategy
 from fairdraw_lab.findings import Record, findings_of
 from fairdraw_lab.optimal import Optimal

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from fairdraw.casting import plot_of, strategy_named
+from fairdraw.games.readers import read_game
+from fairdraw.terms.options import Options, resolve
 from fairdraw_common.blocks import Block, sign_block
 from fairdraw_common.chain import Chain
 from fairdraw_common.coalition import Coalition
 from fairdraw_common.keys import SigningKey
-from fairdraw_common.options import Options, resolve
-from fairdraw_common.readers import read_game
 from fairdraw_common.terms import Member, Terms
 from fairdraw_common.transcript import Header
 from fairdraw_common.verifier import examine

@@ -41,8 +41,8 @@ def simulate(
 ) -> None:
     """Many whole runs without a network: the victim's share, and how often its promise fails."""
     from fairdraw.casting import plot_of
+    from fairdraw.terms.options import resolve
     from fairdraw_common.games.python import PythonGame
-    from fairdraw_common.options import resolve
     from fairdraw_lab.findings import findings_of
     from fairdraw_lab.simulator import Simulation
 

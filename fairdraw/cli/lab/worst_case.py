@@ -32,8 +32,8 @@ def worst_case(
     json: shell.JsonFlag = False,
 ) -> None:
     """The victim's exact expected share under the optimal attack on seq."""
+    from fairdraw.terms.options import exact
     from fairdraw_common.names import index_of
-    from fairdraw_common.options import exact
 
     if (samples is None) == (epsilon is None):
         raise BadInput("give either --samples or --epsilon")

@@ -10,13 +10,13 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
+from fairdraw.games.readers import MAX_FILE_BYTES, read_game
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.airport import Airport
 from fairdraw_common.games.bankruptcy import Bankruptcy
 from fairdraw_common.games.synergy import Synergy
 from fairdraw_common.games.table import Table
 from fairdraw_common.games.voting import Voting
-from fairdraw_common.readers import MAX_FILE_BYTES, read_game
 
 CLEAN = "coalition,value\nA,1200.5\nZoë,2\nA+Zoë,5000\n"
 TABLE = Table(["A", "Zoë"], [0, Fraction(2401, 2), 2, 5000])
@@ -222,7 +222,7 @@ def test_a_file_past_the_limit_is_refused_unread(read, tmp_path, monkeypatch):
         file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(BadInput, match="at most 256 MiB"):
         read_game(tmp_path / "huge")
-    monkeypatch.setattr("fairdraw_common.readers.workbook.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("fairdraw.games.readers.workbook.MAX_UNPACKED_BYTES", 2**20)
     with zipfile.ZipFile(bomb := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(2**21))
     with pytest.raises(BadInput, match="unpacks to over 1 MiB"):

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from fairdraw.casting import Attack, plot_of, strategy_named
+from fairdraw.terms.options import Options, resolve
 from fairdraw_common.games.pair import Pair
 from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.options import Options, resolve
 from fairdraw_lab.simulator import Simulation
 from tests.support.memory import MemoryRun, example
 

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
+from fairdraw.games.readers.cells import is_number
 from fairdraw_common.errors import BadInput
-from fairdraw_common.readers.cells import is_number
 
 # Each column's headings, in ranks. Two headings of the first rank found are ambiguous.
 _HEADINGS = {

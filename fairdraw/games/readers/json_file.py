@@ -4,11 +4,11 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+from fairdraw.games.readers.hints import Hints
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.base import Game
 from fairdraw_common.games.fields import Field, tidy_name
 from fairdraw_common.games.kinds import kind_of
-from fairdraw_common.readers.hints import Hints
 
 
 @dataclass(frozen=True)

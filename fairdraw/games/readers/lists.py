@@ -2,6 +2,8 @@
 
 from fractions import Fraction
 
+from fairdraw.games.readers.members import Roster
+from fairdraw.games.readers.sheet import Sheet, is_total
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.airport import Airport
 from fairdraw_common.games.bankruptcy import Bankruptcy
@@ -9,8 +11,6 @@ from fairdraw_common.games.base import Game
 from fairdraw_common.games.fields import at
 from fairdraw_common.games.numbers import Exact, parse_number
 from fairdraw_common.games.voting import Voting
-from fairdraw_common.readers.members import Roster
-from fairdraw_common.readers.sheet import Sheet, is_total
 
 
 def read_voting(sheet: Sheet) -> Game:

@@ -5,20 +5,20 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from fairdraw.games.readers.coalition_table import read_table
+from fairdraw.games.readers.edge_list import read_edges, read_paths
+from fairdraw.games.readers.hints import Hints
+from fairdraw.games.readers.json_file import read_json
+from fairdraw.games.readers.lists import read_airport, read_bankruptcy, read_voting
+from fairdraw.games.readers.sheet import Sheet, sheet_of_rows, sheet_of_text
+from fairdraw.games.readers.text import decode
+from fairdraw.games.readers.vector import looks_like_vector, read_vector, vector_cells
+from fairdraw.games.readers.workbook import workbook_rows
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.bankruptcy import Bankruptcy
 from fairdraw_common.games.base import Game
 from fairdraw_common.games.fields import at
 from fairdraw_common.games.voting import Voting
-from fairdraw_common.readers.coalition_table import read_table
-from fairdraw_common.readers.edge_list import read_edges, read_paths
-from fairdraw_common.readers.hints import Hints
-from fairdraw_common.readers.json_file import read_json
-from fairdraw_common.readers.lists import read_airport, read_bankruptcy, read_voting
-from fairdraw_common.readers.sheet import Sheet, sheet_of_rows, sheet_of_text
-from fairdraw_common.readers.text import decode
-from fairdraw_common.readers.vector import looks_like_vector, read_vector, vector_cells
-from fairdraw_common.readers.workbook import workbook_rows
 
 MAX_FILE_BYTES = 256 * 2**20
 

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fairdraw.games.readers import headings
+from fairdraw.games.readers.members import Roster, Splitter, splitter, unwrapped
+from fairdraw.games.readers.sheet import Sheet, is_total
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.base import Game, Sense
 from fairdraw_common.games.fields import at, tidy_name
 from fairdraw_common.games.numbers import Exact
 from fairdraw_common.games.table import Table, check_size, coalition_name
 from fairdraw_common.names import MAX_NAME_LENGTH, check_names, index_of
-from fairdraw_common.readers import headings
-from fairdraw_common.readers.members import Roster, Splitter, splitter, unwrapped
-from fairdraw_common.readers.sheet import Sheet, is_total
 
 # `list` reads the textbooks' AB and 123.
 _SPLITTERS: list[Splitter] = [

@@ -5,10 +5,10 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 
+from fairdraw.games.readers.cells import Typed, is_number
+from fairdraw.games.readers.headings import announced
+from fairdraw.games.readers.sheet import Row, collect
 from fairdraw_common.errors import BadInput
-from fairdraw_common.readers.cells import Typed, is_number
-from fairdraw_common.readers.headings import announced
-from fairdraw_common.readers.sheet import Row, collect
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 _LAST_ROW = 2**20

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import islice
 from statistics import multimode
 
+from fairdraw.games.readers import headings
+from fairdraw.games.readers.cells import Typed, is_number, read_scaled
+from fairdraw.games.readers.hints import Hints
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.numbers import Exact
-from fairdraw_common.readers import headings
-from fairdraw_common.readers.cells import Typed, is_number, read_scaled
-from fairdraw_common.readers.hints import Hints
 
 Row = tuple[int, tuple[str, ...]]
 """A row's number in the file, and its cells."""

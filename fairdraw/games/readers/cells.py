@@ -9,9 +9,9 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
+from fairdraw.games.readers.hints import DecimalMark
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.numbers import Exact, parse_number
-from fairdraw_common.readers.hints import DecimalMark
 
 
 class Typed(str):

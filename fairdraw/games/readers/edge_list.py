@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from fairdraw.games.readers import headings
+from fairdraw.games.readers.cells import is_number
+from fairdraw.games.readers.lists import weighed_rows
+from fairdraw.games.readers.members import Roster, splitter, unwrapped
+from fairdraw.games.readers.sheet import Sheet
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.base import Game
 from fairdraw_common.games.numbers import Exact
 from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.readers import headings
-from fairdraw_common.readers.cells import is_number
-from fairdraw_common.readers.lists import weighed_rows
-from fairdraw_common.readers.members import Roster, splitter, unwrapped
-from fairdraw_common.readers.sheet import Sheet
 
 # The first that occurs is the separator, so "Smith, J.; R&D" has two names.
 _SEPARATORS = ["\t", ";", r"\|", r"\+", " and | & ", ",", "&"]

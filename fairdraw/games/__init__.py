@@ -1,0 +1,1 @@
+"""Where users' games come from: files and Python functions."""
