@@ -20,9 +20,9 @@ from benchmarks.peers.shapiq_samples import weights_of
 from benchmarks.timing import timed_run
 from fairdraw import Options
 from fairdraw.terms.options import resolve
-from fairdraw_common.games.family import numbered
-from fairdraw_common.games.pair import Pair
-from fairdraw_common.games.synergy import Synergy
+from fairdraw_common.games.kinds.family import numbered
+from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.kinds.synergy import Synergy
 
 COAUTHORS = fairdraw.load_game(Path(__file__).parents[1] / "examples/coauthors-100.json")
 

@@ -12,8 +12,8 @@ from benchmarks.memory import peaks_of_children
 from benchmarks.timing import timed_run
 from fairdraw import Attack, Game, Options
 from fairdraw.planning import choices
-from fairdraw_common.footprint import describe_bytes
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.terms.sizes import describe_bytes
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 USUAL = {"naive": (5000, 100), "seq": (500, 250), "seeded": (200_000, None)}

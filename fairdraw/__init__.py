@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fairdraw.running import run
     from fairdraw.terms.options import Options
     from fairdraw.utility import define_game, load_game
+    from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
     from fairdraw_common.errors import (
         BadInput,
         ConnectionLost,
@@ -22,9 +23,8 @@ if TYPE_CHECKING:
         InvalidTranscript,
         LedgerFault,
     )
-    from fairdraw_common.games.base import Game
-    from fairdraw_common.report import Guarantee, PlayerReport, Report
-    from fairdraw_common.strategy import Plot, Rush, Strategy
+    from fairdraw_common.games.game import Game
+    from fairdraw_common.results.report import Guarantee, PlayerReport, Report
 
 __all__ = [
     "Attack",
@@ -58,10 +58,10 @@ _HOMES = {
     "fairdraw.playing": "play",
     "fairdraw.utility": "define_game load_game",
     "fairdraw_common.errors": "BadInput ConnectionLost FairdrawError InvalidTranscript LedgerFault",
-    "fairdraw_common.games.base": "Game",
+    "fairdraw_common.games.game": "Game",
     "fairdraw.terms.options": "Options",
-    "fairdraw_common.report": "Guarantee PlayerReport Report",
-    "fairdraw_common.strategy": "Plot Rush Strategy",
+    "fairdraw_common.results.report": "Guarantee PlayerReport Report",
+    "fairdraw_common.attacks.strategy": "Plot Rush Strategy",
 }
 
 if not TYPE_CHECKING:

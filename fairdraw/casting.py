@@ -7,11 +7,11 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from fairdraw.terms.options import Number, exact
+from fairdraw_common.attacks.strategy import Plot, Strategy
 from fairdraw_common.errors import BadInput, needs_extra
-from fairdraw_common.games.base import Game
+from fairdraw_common.games.game import Game
 from fairdraw_common.names import index_of
-from fairdraw_common.parameters import Parameters
-from fairdraw_common.strategy import Plot, Strategy
+from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_player.adversaries import ADVERSARIES
 
 _OPTIMAL = "Plays the lab's computed worst case against seq. Needs --attack-budget."

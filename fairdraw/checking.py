@@ -9,12 +9,12 @@ from urllib.parse import urlsplit
 from fairdraw.outputs import TRANSCRIPT
 from fairdraw.utility import evaluating
 from fairdraw_common import verifier
+from fairdraw_common.api.passes import issue_pass
+from fairdraw_common.chain.transcript import file_chunks, parse_run_id
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Game
-from fairdraw_common.passes import issue_pass
+from fairdraw_common.games.game import Game
 from fairdraw_common.progress import Progress, no_progress
-from fairdraw_common.report import Report
-from fairdraw_common.transcript import file_chunks, parse_run_id
+from fairdraw_common.results.report import Report
 from fairdraw_player.address import Invitation, LedgerAddress
 from fairdraw_player.keyfile import load_key
 

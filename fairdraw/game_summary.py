@@ -4,8 +4,8 @@ from fractions import Fraction
 from typing import Any
 
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Counterexample, Game
-from fairdraw_common.payouts import parse_pot, split_pot
+from fairdraw_common.games.game import Counterexample, Game
+from fairdraw_common.results.payouts import parse_pot, split_pot
 
 
 def summary(game: Game, pot: str | None = None) -> dict[str, Any]:

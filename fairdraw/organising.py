@@ -8,14 +8,14 @@ from pydantic import ValidationError
 
 from fairdraw.roster import roster_of
 from fairdraw.terms.options import Options, resolve
+from fairdraw_common.chain.transcript import Header
+from fairdraw_common.encoding.models import first_problem
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Game
+from fairdraw_common.games.game import Game
 from fairdraw_common.limits import MAX_HEADER_BYTES
 from fairdraw_common.names import check_names
-from fairdraw_common.parameters import Parameters
-from fairdraw_common.terms import Member, Terms
-from fairdraw_common.transcript import Header
-from fairdraw_common.wire import first_problem
+from fairdraw_common.sampling.parameters import Parameters
+from fairdraw_common.terms.terms import Member, Terms
 from fairdraw_player.address import Invitation, LedgerAddress
 from fairdraw_player.keyfile import create_key, public_line
 from fairdraw_player.rest import Rest

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from fairdraw_common.chain.evidence import Evidence
 from fairdraw_common.errors import BadInput
-from fairdraw_common.evidence import Evidence
-from fairdraw_common.shares_csv import shares_csv
+from fairdraw_common.results.shares_csv import shares_csv
 from fairdraw_common.verifier import Findings
 from fairdraw_server.web.report import report_html
 

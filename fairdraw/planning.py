@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 
 from fairdraw.terms.options import Options, size_up
-from fairdraw_common import canonical, limits
+from fairdraw_common import limits
+from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
-from fairdraw_common.footprint import describe_bytes, footprint
-from fairdraw_common.games.base import Game
-from fairdraw_common.protocols import PROTOCOLS
-from fairdraw_common.soundness import check_parameters
+from fairdraw_common.games.game import Game
+from fairdraw_common.sampling.protocols import PROTOCOLS
+from fairdraw_common.terms.checks import check_parameters
+from fairdraw_common.terms.sizes import describe_bytes, footprint
 
 _MUCH_CHEAPER = 10
 # What the first line holds besides the game and the names.

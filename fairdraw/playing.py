@@ -8,13 +8,13 @@ from fairdraw.checking import read_pass, with_own_copy
 from fairdraw.looping import run_to_end
 from fairdraw.outputs import OutFolder
 from fairdraw_common import verifier
+from fairdraw_common.chain.evidence import LedgerConvicted
+from fairdraw_common.chain.transcript import Header, file_chunks
 from fairdraw_common.errors import BadInput, ConnectionLost, LedgerFault
-from fairdraw_common.evidence import LedgerConvicted
-from fairdraw_common.games.base import Game
+from fairdraw_common.games.game import Game
 from fairdraw_common.progress import Progress, no_progress
-from fairdraw_common.report import Report
-from fairdraw_common.terms import Terms
-from fairdraw_common.transcript import Header, file_chunks
+from fairdraw_common.results.report import Report
+from fairdraw_common.terms.terms import Terms
 from fairdraw_player.address import Invitation
 from fairdraw_player.client import GIVE_UP_SECONDS, Client
 from fairdraw_player.disk_journal import DiskJournal, open_journal

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from fairdraw.games.readers.text import decode
+from fairdraw_common.encoding.keys import refuse_weak
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import at
-from fairdraw_common.keys import refuse_weak
 from fairdraw_common.names import index_of, listed, lookalike_key
 from fairdraw_player.keyfile import PRIVATE_PREFIX, PUBLIC_PREFIX
 

@@ -14,13 +14,13 @@ from fairdraw.outputs import OutFolder
 from fairdraw.terms.options import Options, resolve
 from fairdraw.utility import evaluating
 from fairdraw_common import verifier
+from fairdraw_common.chain.transcript import file_chunks
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Game
-from fairdraw_common.games.python import PythonGame
-from fairdraw_common.parameters import Parameters
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.progress import Progress, no_progress
-from fairdraw_common.report import Report
-from fairdraw_common.transcript import file_chunks
+from fairdraw_common.results.report import Report
+from fairdraw_common.sampling.parameters import Parameters
 
 Ready = Callable[..., AbstractContextManager[Game]]
 """`fairdraw.utility.evaluating`, with the user's options filled in."""

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.kinds.pair import Pair
 from tests.support.network import EvaluatorService, LedgerService
 
 

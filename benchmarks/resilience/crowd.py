@@ -14,7 +14,7 @@ from benchmarks.resilience.hostile import Hostile, keep_up
 from benchmarks.resilience.parties import assert_clean
 from fairdraw import Options
 from fairdraw.looping import run_to_end
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.kinds.pair import Pair
 from tests.support.network import LedgerService, NetworkRun
 
 RUNS, PLAYERS, WAVES = 100, 10, 3

@@ -7,7 +7,7 @@ from contextlib import ExitStack, suppress
 
 from websockets.exceptions import WebSocketException
 
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.limits import MAX_ENTRY_BYTES
 from tests.support.network import LedgerService, NetworkRun
 from tests.support.raw import call, read_until_dropped, upgrade_request

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Self
 
 import fairdraw
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_player.address import Invitation
 from tests.support.network import FAIRDRAW, PATIENCE, LedgerService
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from benchmarks.memory import peak_megabytes, peaks_of_children
-from fairdraw_common.footprint import describe_bytes
+from fairdraw_common.terms.sizes import describe_bytes
 from tests.support.memory import example
 from tests.support.network import EvaluatorService, LedgerService, NetworkRun, cli
 

@@ -14,19 +14,19 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 
-from fairdraw_common.blocks import Block
-from fairdraw_common.chain import Chain
+from fairdraw_common.chain.blocks import Block
+from fairdraw_common.chain.evidence import Evidence, LedgerConvicted
+from fairdraw_common.chain.gate import Chain
+from fairdraw_common.chain.transcript import Header, lines_of
 from fairdraw_common.errors import BadInput, InvalidTranscript, LedgerFault, Malformed
-from fairdraw_common.evidence import Evidence, LedgerConvicted
-from fairdraw_common.games.base import Game, Marginals
-from fairdraw_common.history import Historian, History
+from fairdraw_common.games.game import Game, Marginals
 from fairdraw_common.progress import Progress, no_progress
-from fairdraw_common.protocols.base import Batch
-from fairdraw_common.report import Report
-from fairdraw_common.reporting import Missed, build_report
-from fairdraw_common.tally import Tally
-from fairdraw_common.terms import Terms
-from fairdraw_common.transcript import Header, lines_of
+from fairdraw_common.results.build_report import Missed, build_report
+from fairdraw_common.results.estimators.orders.tally import Tally
+from fairdraw_common.results.history import Historian, History
+from fairdraw_common.results.report import Report
+from fairdraw_common.sampling.protocols.base import Batch
+from fairdraw_common.terms.terms import Terms
 
 Evaluating = Callable[[Game], AbstractContextManager[Game]]
 """Readies a game for evaluation, such as by giving a `python` game its code."""

@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from rich.console import JustifyMethod
     from rich.table import Table
 
-    from fairdraw_common.games.base import Game
-    from fairdraw_common.report import PlayerReport, Report
-    from fairdraw_common.terms import Terms
+    from fairdraw_common.games.game import Game
+    from fairdraw_common.results.report import PlayerReport, Report
+    from fairdraw_common.terms.terms import Terms
 
 
 def table(*headings: str, text_columns: int = 1) -> "Table":

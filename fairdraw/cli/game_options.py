@@ -10,7 +10,7 @@ import typer
 from fairdraw_common.progress import Progress
 
 if TYPE_CHECKING:
-    from fairdraw_common.games.base import Game
+    from fairdraw_common.games.game import Game
 
 
 def _file_option(help: str, metavar: str | None = None) -> Any:

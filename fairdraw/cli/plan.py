@@ -21,7 +21,7 @@ def plan(
     Example: fairdraw plan examples/coauthors-100.json --rule known --budget 100
     """
     from fairdraw.planning import choices, recommendation
-    from fairdraw_common.footprint import describe_bytes
+    from fairdraw_common.terms.sizes import describe_bytes
 
     game = source.load(utility)
     found = choices(game, terms.options())

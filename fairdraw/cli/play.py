@@ -13,9 +13,9 @@ from fairdraw.cli.groups import grouped
 from fairdraw.cli.remote_options import CaFileOption, InvitationArgument
 
 if TYPE_CHECKING:
-    from fairdraw_common.games.base import Game
-    from fairdraw_common.report import Report
-    from fairdraw_common.terms import Terms
+    from fairdraw_common.games.game import Game
+    from fairdraw_common.results.report import Report
+    from fairdraw_common.terms.terms import Terms
 
 
 @dataclass(frozen=True)

@@ -31,9 +31,9 @@ def show(
     Example: fairdraw show "$INVITATION"
     """
     from fairdraw import checking
+    from fairdraw_common.chain.transcript import parse_run_id
     from fairdraw_common.errors import BadInput
     from fairdraw_common.names import printable
-    from fairdraw_common.transcript import parse_run_id
     from fairdraw_player.address import Invitation, LedgerAddress
     from fairdraw_player.rest import Rest
 

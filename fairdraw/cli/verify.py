@@ -55,8 +55,8 @@ def verify(
     from fairdraw import checking
     from fairdraw.outputs import VALUES, OutFolder
     from fairdraw_common import verifier
-    from fairdraw_common.evidence import LedgerConvicted
-    from fairdraw_common.transcript import file_chunks
+    from fairdraw_common.chain.evidence import LedgerConvicted
+    from fairdraw_common.chain.transcript import file_chunks
 
     pinned = checking.pinned_run(source, run)
     token = checking.read_pass(key, pinned) if key and pinned else credentials.token()

@@ -13,13 +13,13 @@ from fairdraw.casting import Attack, plot_of, strategy_named
 from fairdraw.local.process import Process
 from fairdraw.organising import draw_up
 from fairdraw.utility import utility_reference
-from fairdraw_common.coalition import Coalition
+from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.errors import BadInput, ConnectionLost
-from fairdraw_common.games.base import Game
-from fairdraw_common.history import History
-from fairdraw_common.parameters import Parameters
+from fairdraw_common.games.game import Game
 from fairdraw_common.progress import Progress
-from fairdraw_common.report import Report
+from fairdraw_common.results.history import History
+from fairdraw_common.results.report import Report
+from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.verifier import Findings
 from fairdraw_player.address import Invitation, LedgerAddress
 from fairdraw_player.rest import Rest

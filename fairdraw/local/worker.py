@@ -67,8 +67,8 @@ def evaluator(launcher: Launcher) -> None:
 
 def players(launcher: Launcher) -> None:
     from fairdraw.looping import run_to_end
-    from fairdraw_common.keys import SigningKey
-    from fairdraw_common.terms import Terms
+    from fairdraw_common.encoding.keys import SigningKey
+    from fairdraw_common.terms.terms import Terms
     from fairdraw_player.client import Client
     from fairdraw_player.party import Party
 
@@ -81,8 +81,8 @@ def players(launcher: Launcher) -> None:
 def coalition(launcher: Launcher) -> None:
     from fairdraw.attacking import attack_run
     from fairdraw.utility import evaluating
-    from fairdraw_common.keys import SigningKey
-    from fairdraw_common.transcript import Header
+    from fairdraw_common.chain.transcript import Header
+    from fairdraw_common.encoding.keys import SigningKey
 
     keys = [SigningKey.generate() for _ in range(launcher.receive())]
     launcher.send([key.public for key in keys])

@@ -9,14 +9,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from fairdraw_common import limits
+from fairdraw_common.encoding.models import first_problem
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Game
-from fairdraw_common.parameters import Parameters
-from fairdraw_common.payouts import parse_pot
-from fairdraw_common.protocols import protocol_named
-from fairdraw_common.rules import rule_named, rule_of
-from fairdraw_common.soundness import check_combination, check_game, check_parameters, most_lanes
-from fairdraw_common.wire import first_problem
+from fairdraw_common.games.game import Game
+from fairdraw_common.results.payouts import parse_pot
+from fairdraw_common.sampling.parameters import Parameters
+from fairdraw_common.sampling.protocols import protocol_named
+from fairdraw_common.sampling.rules import rule_named, rule_of
+from fairdraw_common.terms.checks import check_combination, check_game, check_parameters, most_lanes
 
 Number = int | float | str | Fraction | Decimal
 """Read as written: 0.1 is exactly 1/10, and "60/19" is allowed."""

@@ -12,9 +12,9 @@ from fairdraw.utility.evaluation import Evaluation
 from fairdraw.utility.published import Published, publish
 from fairdraw.utility.workers import start_workers
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Game, Sense
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.python import PythonGame
+from fairdraw_common.games.game import Game, Sense
+from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.reordered import Reordered
 from fairdraw_common.progress import Progress
 

@@ -16,10 +16,10 @@ from typing import Any
 
 from fairdraw.utility.code import Recipe, Utility, describe, load_utility
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.enumeration import members_of
+from fairdraw_common.games.algorithms.enumeration import members_of
+from fairdraw_common.games.kinds.python import UNIT
+from fairdraw_common.games.kinds.table import coalition_name
 from fairdraw_common.games.numbers import MAX_DIGITS
-from fairdraw_common.games.python import UNIT
-from fairdraw_common.games.table import coalition_name
 
 _loading = threading.Lock()
 

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from fairdraw_common import canonical
+from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
 
 

@@ -9,7 +9,7 @@ from fairdraw.utility.cache import Cache
 from fairdraw.utility.code import Utility, describe
 from fairdraw.utility.workers import IN_PROCESS, Workers
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.table import coalition_name
+from fairdraw_common.games.kinds.table import coalition_name
 from fairdraw_common.progress import Progress
 
 # A batch is sized to take this long: little is lost to a kill, and little to overhead.

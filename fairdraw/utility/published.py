@@ -12,10 +12,10 @@ from pathlib import Path
 
 from fairdraw.utility.cache import Cache
 from fairdraw.utility.evaluation import Evaluation
-from fairdraw_common import canonical
+from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
-from fairdraw_common.games.python import UNIT, PythonGame
-from fairdraw_common.games.table import coalition_name
+from fairdraw_common.games.kinds.python import UNIT, PythonGame
+from fairdraw_common.games.kinds.table import coalition_name
 
 VERSION = 1
 _LONGEST_LINE = 2**20

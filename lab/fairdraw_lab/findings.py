@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairdraw_common.rules import rule_of
-from fairdraw_common.strategy import Plot
+from fairdraw_common.attacks.strategy import Plot
+from fairdraw_common.sampling.rules import rule_of
 from fairdraw_lab.simulator import Outcome
 
 PERCENTILES = (0, 1, 5, 25, 50, 75, 95, 99, 100)

@@ -16,13 +16,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairdraw_common.coalition import Coalition
+from fairdraw_common.attacks.coalition import Coalition
+from fairdraw_common.attacks.strategy import Plot, Strategy
 from fairdraw_common.errors import FairdrawError
-from fairdraw_common.guarantee import judge
-from fairdraw_common.protocols.base import Entropy, PlainReveal
-from fairdraw_common.sampler import Sampler
-from fairdraw_common.strategy import Plot, Strategy
-from fairdraw_common.tally import Tally
+from fairdraw_common.results.estimators.orders.guarantee import judge
+from fairdraw_common.results.estimators.orders.tally import Tally
+from fairdraw_common.sampling.protocols.base import Entropy, PlainReveal
+from fairdraw_common.sampling.sampler import Sampler
 
 _CHUNKS_A_PROCESS = 100
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw_common.games.base import Game
+from fairdraw_common.games.game import Game
 from fairdraw_lab.limits import count, require_memory
 
 Floats = NDArray[np.float64]

@@ -7,8 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from fairdraw_common.chain.transcript import parse_run_id
 from fairdraw_common.errors import BadInput
-from fairdraw_common.transcript import parse_run_id
 
 _RUNS = "/v1/runs/"
 

@@ -8,10 +8,7 @@ from typing import TypeVar
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.exceptions import WebSocketException
 
-from fairdraw_common.blocks import Block
-from fairdraw_common.errors import ConnectionLost, LedgerFault, Malformed, PlayerFault
-from fairdraw_common.footprint import largest_block
-from fairdraw_common.messages import (
+from fairdraw_common.api.websocket import (
     MAX_REFUSAL_LENGTH,
     Challenge,
     FromLedger,
@@ -22,6 +19,9 @@ from fairdraw_common.messages import (
     decode_from_ledger,
     prove,
 )
+from fairdraw_common.chain.blocks import Block
+from fairdraw_common.errors import ConnectionLost, LedgerFault, Malformed, PlayerFault
+from fairdraw_common.terms.sizes import largest_block
 from fairdraw_player.address import Invitation
 from fairdraw_player.journal import ThrowawayJournal
 from fairdraw_player.party import Party

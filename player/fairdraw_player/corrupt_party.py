@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from fairdraw_common.blocks import Block
-from fairdraw_common.coalition import Coalition, Move
-from fairdraw_common.commitments import Openings, inverted
-from fairdraw_common.keys import SigningKey
-from fairdraw_common.messages import Post
-from fairdraw_common.terms import Terms
+from fairdraw_common.api.websocket import Post
+from fairdraw_common.attacks.coalition import Coalition, Move
+from fairdraw_common.chain.blocks import Block
+from fairdraw_common.encoding.keys import SigningKey
+from fairdraw_common.sampling.commitments import Openings, inverted
+from fairdraw_common.terms.terms import Terms
 from fairdraw_player.journal import Sent
 from fairdraw_player.party import Party
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from fairdraw_common.blocks import Entry
+from fairdraw_common.chain.blocks import Entry
 from fairdraw_common.errors import BadInput
 from fairdraw_player.journal import Journal, Sent
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from fairdraw_common.blocks import Entry
+from fairdraw_common.chain.blocks import Entry
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ import re
 import stat
 from pathlib import Path
 
+from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput
-from fairdraw_common.keys import SigningKey
 
 PUBLIC_PREFIX = "fairdraw1:"
 PRIVATE_PREFIX = "fairdraw1-private:"

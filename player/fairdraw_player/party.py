@@ -9,14 +9,14 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar
 
-from fairdraw_common.blocks import Block, Entry, block_hash, entry_is_signed, sign_entry
-from fairdraw_common.chain import Chain
+from fairdraw_common.api.websocket import Post
+from fairdraw_common.chain.blocks import Block, Entry, block_hash, entry_is_signed, sign_entry
+from fairdraw_common.chain.evidence import Evidence, LedgerConvicted
+from fairdraw_common.chain.gate import Chain
+from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput, LedgerFault
-from fairdraw_common.evidence import Evidence, LedgerConvicted
-from fairdraw_common.keys import SigningKey
-from fairdraw_common.messages import Post
-from fairdraw_common.protocols.base import Entropy
-from fairdraw_common.terms import Terms
+from fairdraw_common.sampling.protocols.base import Entropy
+from fairdraw_common.terms.terms import Terms
 from fairdraw_player.journal import Journal, Sent, ThrowawayJournal
 
 

@@ -8,7 +8,9 @@ from typing import Any, TypeVar
 import httpx
 from pydantic import BaseModel, ValidationError
 
-from fairdraw_common.blocks import Block
+from fairdraw_common.api.rest import BlockPage, LedgerInfo, RunPage, RunStatus
+from fairdraw_common.chain.blocks import Block
+from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import (
     BadInput,
     ConnectionLost,
@@ -18,8 +20,6 @@ from fairdraw_common.errors import (
     NotFound,
 )
 from fairdraw_common.limits import MAX_HEADER_BYTES
-from fairdraw_common.status import BlockPage, LedgerInfo, RunPage, RunStatus
-from fairdraw_common.transcript import Header
 from fairdraw_player.address import LedgerAddress
 
 M = TypeVar("M", bound=BaseModel)

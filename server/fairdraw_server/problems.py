@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from fairdraw_common.chain.evidence import LedgerConvicted
 from fairdraw_common.errors import (
     BadInput,
     ConnectionLost,
@@ -19,7 +20,6 @@ from fairdraw_common.errors import (
     LedgerFault,
     NotFound,
 )
-from fairdraw_common.evidence import LedgerConvicted
 
 
 class Problem(BaseModel):

@@ -1,7 +1,7 @@
 import pytest
 
 from fairdraw import Attack
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.kinds.pair import Pair
 from tests.support.memory import example
 from tests.support.network import NetworkRun
 from tests.support.samples import BY_CHANCE, assert_uniform, orders_of

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from fairdraw import Attack
-from fairdraw_common.blocks import Block
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.chain.blocks import Block
+from fairdraw_common.games.kinds.pair import Pair
 from tests.support.network import SHORT_ROUND, NetworkRun
 from tests.support.samples import batches_of, likely_counts
 

@@ -2,8 +2,8 @@ import pytest
 
 from fairdraw import Attack
 from fairdraw.casting import descriptions
-from fairdraw_common.games.lower_bound import LowerBound
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.kinds.lower_bound import LowerBound
+from fairdraw_common.games.kinds.pair import Pair
 from tests.support.memory import example
 from tests.support.network import SHORT_ROUND, NetworkRun
 from tests.support.samples import likely_counts, orders_of

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from fairdraw import Attack
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.kinds.pair import Pair
 from tests.support.memory import EXAMPLES
 from tests.support.network import NetworkRun, cli
 from tests.support.samples import BY_CHANCE

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from fairdraw_common import canonical
-from fairdraw_common.blocks import sign_block, sign_entry
-from fairdraw_common.chain import Chain
-from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.keys import SigningKey
-from fairdraw_common.messages import Challenge, Hello, Post, prove
-from fairdraw_common.passes import issue_pass
-from fairdraw_common.protocols.base import PlainReveal
-from fairdraw_common.protocols.seeded import SeededBatch, expand
+from fairdraw_common.api.passes import issue_pass
+from fairdraw_common.api.websocket import Challenge, Hello, Post, prove
+from fairdraw_common.chain.blocks import sign_block, sign_entry
+from fairdraw_common.chain.gate import Chain
+from fairdraw_common.encoding import canonical
+from fairdraw_common.encoding.keys import SigningKey
+from fairdraw_common.games.kinds.synergy import Synergy
+from fairdraw_common.sampling.protocols.base import PlainReveal
+from fairdraw_common.sampling.protocols.seeded import SeededBatch, expand
 from tests.support.memory import make_header
 
 DOC = Path(__file__).parents[2] / "docs" / "protocol.md"

@@ -4,10 +4,10 @@ import itertools
 
 import pytest
 
-from fairdraw_common.blocks import Block, sign_block
+from fairdraw_common.chain.blocks import Block, sign_block
+from fairdraw_common.chain.evidence import Evidence, LedgerConvicted
 from fairdraw_common.errors import BadInput, InvalidTranscript
-from fairdraw_common.evidence import Evidence, LedgerConvicted
-from fairdraw_common.games.table import Table
+from fairdraw_common.games.kinds.table import Table
 from tests.support.memory import MemoryRun, verify
 
 GAME = Table("ab", [0, 1, 1, 3])

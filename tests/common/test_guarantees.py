@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from fairdraw.casting import Attack
-from fairdraw_common.games.python import PythonGame
-from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.games.table import Table
-from fairdraw_common.strategy import Strategy
-from fairdraw_common.tally import Moments
+from fairdraw_common.attacks.strategy import Strategy
+from fairdraw_common.games.kinds.python import PythonGame
+from fairdraw_common.games.kinds.synergy import Synergy
+from fairdraw_common.games.kinds.table import Table
+from fairdraw_common.results.estimators.orders.tally import Moments
 from fairdraw_common.verifier import Audit
 from tests.support.memory import MemoryRun, example
 

@@ -6,13 +6,7 @@ import tracemalloc
 
 import pytest
 
-from fairdraw_common import canonical
-from fairdraw_common.blocks import Block
-from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
-from fairdraw_common.evidence import Evidence
-from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.games.table import Table
-from fairdraw_common.messages import (
+from fairdraw_common.api.websocket import (
     Challenge,
     Hello,
     Post,
@@ -21,7 +15,13 @@ from fairdraw_common.messages import (
     decode_from_ledger,
     prove,
 )
-from fairdraw_common.transcript import Header
+from fairdraw_common.chain.blocks import Block
+from fairdraw_common.chain.evidence import Evidence
+from fairdraw_common.chain.transcript import Header
+from fairdraw_common.encoding import canonical
+from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
+from fairdraw_common.games.kinds.synergy import Synergy
+from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.verifier import read_header
 from tests.support.memory import MemoryRun, verify
 

@@ -4,11 +4,11 @@ import json
 
 import pytest
 
+from fairdraw_common.api.passes import issue_pass, pass_admits
+from fairdraw_common.api.websocket import Challenge, is_proved, prove
+from fairdraw_common.encoding.keys import SigningKey, is_signed
 from fairdraw_common.errors import InvalidTranscript
-from fairdraw_common.games.table import Table
-from fairdraw_common.keys import SigningKey, is_signed
-from fairdraw_common.messages import Challenge, is_proved, prove
-from fairdraw_common.passes import issue_pass, pass_admits
+from fairdraw_common.games.kinds.table import Table
 from tests.support.memory import MemoryRun, verify
 
 FIELD = 2**255 - 19

@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 
 from fairdraw.terms.options import Options, resolve
-from fairdraw_common.certificates import intervals
-from fairdraw_common.coalition import Coalition
-from fairdraw_common.games.table import Table
-from fairdraw_common.protocols.seeded import expand
-from fairdraw_common.rules.base import Confidence
-from fairdraw_common.strategy import Plot
-from fairdraw_common.tally import Moments
+from fairdraw_common.attacks.coalition import Coalition
+from fairdraw_common.attacks.strategy import Plot
+from fairdraw_common.games.kinds.table import Table
+from fairdraw_common.results.estimators.orders.certificates import intervals
+from fairdraw_common.results.estimators.orders.tally import Moments
+from fairdraw_common.sampling.protocols.seeded import expand
+from fairdraw_common.sampling.rules.base import Confidence
 from fairdraw_lab.simulator import play
 from fairdraw_player.adversaries import ADVERSARIES
 

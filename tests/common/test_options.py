@@ -6,15 +6,15 @@ from fractions import Fraction
 import pytest
 
 from fairdraw.terms.options import Options, resolve, size_up
-from fairdraw_common import canonical
+from fairdraw_common.api.websocket import Post
+from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, InvalidTranscript
-from fairdraw_common.footprint import describe_bytes, footprint, largest_block, largest_entry
-from fairdraw_common.games.lower_bound import LowerBound
-from fairdraw_common.games.max_gamma import MaxGamma
-from fairdraw_common.games.pair import Pair
-from fairdraw_common.games.python import PythonGame
-from fairdraw_common.games.table import Table
-from fairdraw_common.messages import Post
+from fairdraw_common.games.kinds.lower_bound import LowerBound
+from fairdraw_common.games.kinds.max_gamma import MaxGamma
+from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.kinds.python import PythonGame
+from fairdraw_common.games.kinds.table import Table
+from fairdraw_common.terms.sizes import describe_bytes, footprint, largest_block, largest_entry
 from fairdraw_common.verifier import read_header
 from tests.support.memory import MemoryRun, example
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairdraw_common.errors import BadInput
-from fairdraw_common.payouts import parse_pot, split_pot
+from fairdraw_common.results.payouts import parse_pot, split_pot
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairdraw.casting import Attack
-from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.games.table import Table
-from fairdraw_common.strategy import Strategy
+from fairdraw_common.attacks.strategy import Strategy
+from fairdraw_common.games.kinds.synergy import Synergy
+from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.verifier import Audit
 from tests.support.chaos import chaotic_run
 from tests.support.memory import MemoryRun

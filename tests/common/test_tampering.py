@@ -7,9 +7,9 @@ import json
 
 import pytest
 
-from fairdraw_common.blocks import sign_block, sign_entry
+from fairdraw_common.chain.blocks import sign_block, sign_entry
 from fairdraw_common.errors import InvalidTranscript
-from fairdraw_common.games.table import Table
+from fairdraw_common.games.kinds.table import Table
 from tests.support.memory import MemoryRun, verify
 
 GAME = Table("abc", [0, 1, 1, 3, 1, 3, 3, 7])

@@ -9,8 +9,8 @@ import pytest
 from scipy.stats import binom
 
 from fairdraw.terms.options import Options, size_up
-from fairdraw_common.games.python import PythonGame
-from fairdraw_common.tails import Additive, Cost, Gain
+from fairdraw_common.games.kinds.python import PythonGame
+from fairdraw_common.sampling.bounds import Additive, Cost, Gain
 
 RULES = ("honest", "known", "expected", "unknown", "adaptive", "seeded")
 SMALL = {"gamma": 5, "budget": 100, "epsilon": "0.1", "delta": "0.05", "players": 14}

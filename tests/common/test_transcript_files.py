@@ -6,10 +6,10 @@ import tracemalloc
 
 import pytest
 
+from fairdraw_common.chain.transcript import file_chunks, parse_run_id
 from fairdraw_common.errors import BadInput, InvalidTranscript
-from fairdraw_common.games.pair import Pair
-from fairdraw_common.games.table import Table
-from fairdraw_common.transcript import file_chunks, parse_run_id
+from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.kinds.table import Table
 from tests.support.memory import MemoryRun, verify
 
 NAMES = ["Malmö", "R&D", 'C\'s "a,b"', "😀"]

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.games.table import Table
+from fairdraw_common.games.kinds.synergy import Synergy
+from fairdraw_common.games.kinds.table import Table
 from tests.independent import second_verifier
 from tests.support.chaos import chaotic_run
 from tests.support.memory import MemoryRun

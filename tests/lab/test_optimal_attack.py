@@ -7,10 +7,10 @@ import pytest
 
 from fairdraw.casting import Attack, plot_of
 from fairdraw.terms.options import Options, resolve
-from fairdraw_common.games.airport import Airport
-from fairdraw_common.games.family import numbered
-from fairdraw_common.games.lower_bound import LowerBound
-from fairdraw_common.games.table import Table
+from fairdraw_common.games.kinds.airport import Airport
+from fairdraw_common.games.kinds.family import numbered
+from fairdraw_common.games.kinds.lower_bound import LowerBound
+from fairdraw_common.games.kinds.table import Table
 from fairdraw_lab.optimal import Optimal
 from fairdraw_lab.policy import Policy
 from fairdraw_lab.simulator import Simulation

@@ -6,9 +6,9 @@ import pytest
 
 from fairdraw.terms.options import Options, size_up
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.family import numbered
-from fairdraw_common.games.lower_bound import LowerBound
-from fairdraw_common.games.table import Table
+from fairdraw_common.games.kinds.family import numbered
+from fairdraw_common.games.kinds.lower_bound import LowerBound
+from fairdraw_common.games.kinds.table import Table
 from fairdraw_lab.paper.experiments import regenerate
 from fairdraw_lab.paper.runs import attacked_shares
 from fairdraw_lab.paper.settings import FULL, GAMES, QUICK, Point, Settings, Trial, coauthors

@@ -7,10 +7,10 @@ import pytest
 
 from fairdraw.casting import Attack, plot_of
 from fairdraw.terms.options import Options, resolve
-from fairdraw_common.coalition import Coalition
-from fairdraw_common.commitments import Step
+from fairdraw_common.attacks.coalition import Coalition
+from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.errors import FairdrawError
-from fairdraw_common.strategy import Strategy
+from fairdraw_common.sampling.commitments import Step
 from fairdraw_lab.findings import Record, findings_of
 from fairdraw_lab.optimal import Optimal
 from fairdraw_lab.simulator import Outcome, Simulation, play

@@ -10,11 +10,11 @@ import pytest
 
 from fairdraw.games.readers import read_game
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.family import numbered
-from fairdraw_common.games.lower_bound import LowerBound
-from fairdraw_common.games.max_gamma import MaxGamma
-from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.games.table import Table
+from fairdraw_common.games.kinds.family import numbered
+from fairdraw_common.games.kinds.lower_bound import LowerBound
+from fairdraw_common.games.kinds.max_gamma import MaxGamma
+from fairdraw_common.games.kinds.synergy import Synergy
+from fairdraw_common.games.kinds.table import Table
 from fairdraw_lab import recurrence
 from fairdraw_lab.recurrence import Recurrence
 from fairdraw_lab.states import States

@@ -3,9 +3,9 @@
 import pytest
 
 from fairdraw import Attack
-from fairdraw_common.blocks import block_hash, sign_block
+from fairdraw_common.chain.blocks import block_hash, sign_block
+from fairdraw_common.chain.evidence import LedgerConvicted
 from fairdraw_common.errors import InvalidTranscript, LedgerFault
-from fairdraw_common.evidence import LedgerConvicted
 from fairdraw_player.party import Party
 from tests.support.memory import MemoryRun, example, verify
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from fairdraw_common.api.websocket import Welcome
 from fairdraw_common.errors import BadInput
-from fairdraw_common.messages import Welcome
 from fairdraw_player.disk_journal import open_journal
 from fairdraw_player.party import Party
 from tests.support.memory import MemoryRun, example

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from fairdraw_common.evidence import LedgerConvicted
-from fairdraw_common.report import Report
-from fairdraw_common.transcript import file_chunks
+from fairdraw_common.chain.evidence import LedgerConvicted
+from fairdraw_common.chain.transcript import file_chunks
+from fairdraw_common.results.report import Report
 from tests.support.memory import verify
 
 SAMPLES = Path(__file__).parent / "format-1"

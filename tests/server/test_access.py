@@ -9,9 +9,9 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from fairdraw_common.keys import SigningKey
-from fairdraw_common.messages import Hello, Proof, prove
-from fairdraw_common.passes import issue_pass
+from fairdraw_common.api.passes import issue_pass
+from fairdraw_common.api.websocket import Hello, Proof, prove
+from fairdraw_common.encoding.keys import SigningKey
 from tests.support.memory import make_header
 from tests.support.network import EvaluatorService, LedgerService, NetworkRun, cli
 from tests.support.seat import dial, receive, refusal_on

@@ -1,7 +1,7 @@
 """What the ledger takes, relays and waits for."""
 
-from fairdraw_common.blocks import sign_entry
-from fairdraw_common.messages import Post
+from fairdraw_common.api.websocket import Post
+from fairdraw_common.chain.blocks import sign_entry
 from tests.support.network import SHORT_ROUND, NetworkRun, until
 from tests.support.seat import Seat, play_out, play_round, posters, receive, refusal_on, seated
 

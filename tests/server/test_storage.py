@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from fairdraw_common.errors import BadInput
-from fairdraw_common.report import Report
+from fairdraw_common.results.report import Report
 from fairdraw_server.ledger.storage import open_store
 from fairdraw_server.ledger.storage.store import StorageFailure
 from tests.support.memory import verify

@@ -3,7 +3,7 @@
 import random
 
 from fairdraw.casting import Attack
-from fairdraw_common.strategy import Strategy
+from fairdraw_common.attacks.strategy import Strategy
 from tests.support.memory import MemoryRun
 
 

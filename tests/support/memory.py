@@ -8,12 +8,12 @@ import numpy as np
 from fairdraw.casting import plot_of, strategy_named
 from fairdraw.games.readers import read_game
 from fairdraw.terms.options import Options, resolve
-from fairdraw_common.blocks import Block, sign_block
-from fairdraw_common.chain import Chain
-from fairdraw_common.coalition import Coalition
-from fairdraw_common.keys import SigningKey
-from fairdraw_common.terms import Member, Terms
-from fairdraw_common.transcript import Header
+from fairdraw_common.attacks.coalition import Coalition
+from fairdraw_common.chain.blocks import Block, sign_block
+from fairdraw_common.chain.gate import Chain
+from fairdraw_common.chain.transcript import Header
+from fairdraw_common.encoding.keys import SigningKey
+from fairdraw_common.terms.terms import Member, Terms
 from fairdraw_common.verifier import examine
 from fairdraw_player.corrupt_party import CorruptParty
 from fairdraw_player.party import Party

@@ -14,8 +14,8 @@ import numpy as np
 
 from fairdraw.casting import plot_of, strategy_named
 from fairdraw.looping import run_to_end
-from fairdraw_common.coalition import Coalition
-from fairdraw_common.keys import SigningKey
+from fairdraw_common.attacks.coalition import Coalition
+from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_player.address import Invitation, LedgerAddress
 from fairdraw_player.client import Client
 from fairdraw_player.corrupt_party import CorruptParty

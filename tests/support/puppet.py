@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.server import serve
 
-from fairdraw_common.messages import Challenge, Hello, Post, Welcome
+from fairdraw_common.api.websocket import Challenge, Hello, Post, Welcome
 from fairdraw_player.keyfile import PRIVATE_PREFIX
 from tests.support.network import PATIENCE
 

@@ -9,8 +9,8 @@ import math
 import numpy as np
 from scipy import stats
 
-from fairdraw_common.blocks import Block
-from fairdraw_common.chain import Chain
+from fairdraw_common.chain.blocks import Block
+from fairdraw_common.chain.gate import Chain
 
 BY_CHANCE = 1e-9
 

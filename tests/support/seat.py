@@ -2,8 +2,8 @@
 
 from websockets.sync.client import connect
 
-from fairdraw_common.blocks import Block
-from fairdraw_common.messages import Hello, Refusal, decode_from_ledger, prove
+from fairdraw_common.api.websocket import Hello, Refusal, decode_from_ledger, prove
+from fairdraw_common.chain.blocks import Block
 from tests.support.network import PATIENCE
 
 

@@ -5,9 +5,9 @@ import pytest
 from playwright.sync_api import expect
 
 from fairdraw import Attack, load_game
-from fairdraw_common.games.pair import Pair
-from fairdraw_common.passes import issue_pass
-from fairdraw_common.shares_csv import shares_csv
+from fairdraw_common.api.passes import issue_pass
+from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.results.shares_csv import shares_csv
 from tests.support.memory import example
 from tests.support.network import EvaluatorService, LedgerService, NetworkRun
 from tests.support.seat import Seat, play_out, play_round

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Sense
+from fairdraw_common.games.game import Sense
 from fairdraw_common.games.numbers import Exact, parse_number
 from fairdraw_common.names import check_names, index_of
 

@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from fairdraw_common import canonical
-from fairdraw_common.games.base import Bounds, Counterexample, Game, Marginals, Orders, Verdict
+from fairdraw_common.encoding import canonical
+from fairdraw_common.games.game import Bounds, Counterexample, Game, Marginals, Orders, Verdict
 
 Fact = TypeVar("Fact")
 

@@ -13,7 +13,7 @@ from fairdraw_common.errors import BadInput
 
 if TYPE_CHECKING:
     from fairdraw.casting import Attack
-    from fairdraw_common.strategy import Strategy
+    from fairdraw_common.attacks.strategy import Strategy
     from fairdraw_lab.findings import Findings
 
 
@@ -42,7 +42,7 @@ def simulate(
     """Many whole runs without a network: the victim's share, and how often its promise fails."""
     from fairdraw.casting import plot_of
     from fairdraw.terms.options import resolve
-    from fairdraw_common.games.python import PythonGame
+    from fairdraw_common.games.kinds.python import PythonGame
     from fairdraw_lab.findings import findings_of
     from fairdraw_lab.simulator import Simulation
 
@@ -68,7 +68,7 @@ def simulate(
 def _cast(cast: CastOptions) -> "tuple[Attack, type[Strategy]]":
     """Without --adversary everyone plays honestly, and --victim only says whom to watch."""
     from fairdraw.casting import Attack, strategy_named
-    from fairdraw_common.strategy import Strategy
+    from fairdraw_common.attacks.strategy import Strategy
 
     if cast.victim is None:
         raise BadInput("give --victim, the honest player whose share to watch")

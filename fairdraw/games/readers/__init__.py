@@ -15,10 +15,10 @@ from fairdraw.games.readers.text import decode
 from fairdraw.games.readers.vector import looks_like_vector, read_vector, vector_cells
 from fairdraw.games.readers.workbook import workbook_rows
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.bankruptcy import Bankruptcy
-from fairdraw_common.games.base import Game
 from fairdraw_common.games.fields import at
-from fairdraw_common.games.voting import Voting
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
+from fairdraw_common.games.kinds.voting import Voting
 
 MAX_FILE_BYTES = 256 * 2**20
 

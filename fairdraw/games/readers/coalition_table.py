@@ -8,10 +8,10 @@ from fairdraw.games.readers import headings
 from fairdraw.games.readers.members import Roster, Splitter, splitter, unwrapped
 from fairdraw.games.readers.sheet import Sheet, is_total
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Game, Sense
 from fairdraw_common.games.fields import at, tidy_name
+from fairdraw_common.games.game import Game, Sense
+from fairdraw_common.games.kinds.table import Table, check_size, coalition_name
 from fairdraw_common.games.numbers import Exact
-from fairdraw_common.games.table import Table, check_size, coalition_name
 from fairdraw_common.names import MAX_NAME_LENGTH, check_names, index_of
 
 # `list` reads the textbooks' AB and 123.

@@ -9,9 +9,9 @@ from fairdraw.games.readers.lists import weighed_rows
 from fairdraw.games.readers.members import Roster, splitter, unwrapped
 from fairdraw.games.readers.sheet import Sheet
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Game
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.numbers import Exact
-from fairdraw_common.games.synergy import Synergy
 
 # The first that occurs is the separator, so "Smith, J.; R&D" has two names.
 _SEPARATORS = ["\t", ";", r"\|", r"\+", " and | & ", ",", "&"]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from fairdraw_common.games.base import Sense
+from fairdraw_common.games.game import Sense
 
 VectorOrder = Literal["size", "binary"]
 DecimalMark = Literal["point", "comma"]

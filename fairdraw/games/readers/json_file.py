@@ -6,8 +6,8 @@ from typing import Any
 
 from fairdraw.games.readers.hints import Hints
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Game
 from fairdraw_common.games.fields import Field, tidy_name
+from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds import kind_of
 
 

@@ -5,12 +5,12 @@ from fractions import Fraction
 from fairdraw.games.readers.members import Roster
 from fairdraw.games.readers.sheet import Sheet, is_total
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.airport import Airport
-from fairdraw_common.games.bankruptcy import Bankruptcy
-from fairdraw_common.games.base import Game
 from fairdraw_common.games.fields import at
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.airport import Airport
+from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
+from fairdraw_common.games.kinds.voting import Voting
 from fairdraw_common.games.numbers import Exact, parse_number
-from fairdraw_common.games.voting import Voting
 
 
 def read_voting(sheet: Sheet) -> Game:

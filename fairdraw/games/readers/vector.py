@@ -8,9 +8,9 @@ from fairdraw.games.readers.cells import is_number, read_scaled
 from fairdraw.games.readers.hints import Hints
 from fairdraw.games.readers.sheet import MAX_ROWS
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.base import Game
-from fairdraw_common.games.family import numbered
-from fairdraw_common.games.table import Table, check_size, coalition_name
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.family import numbered
+from fairdraw_common.games.kinds.table import Table, check_size, coalition_name
 
 _LITERAL = re.compile(r"(?:\w+ *(?:=|<-) *)?(?:c?\((.*)\)|\[(.*)\]);?", re.DOTALL)
 _PRINTED_INDEX = re.compile(r"^ *\[\d+\] ", re.MULTILINE)

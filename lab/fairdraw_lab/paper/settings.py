@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from fairdraw_common.games.base import Game
-from fairdraw_common.games.family import numbered
-from fairdraw_common.games.lower_bound import LowerBound
-from fairdraw_common.games.synergy import Synergy
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.family import numbered
+from fairdraw_common.games.kinds.lower_bound import LowerBound
+from fairdraw_common.games.kinds.synergy import Synergy
 
 VICTIM = 0
 

@@ -1,6 +1,6 @@
 """Adversaries: one file an attack, and one line here."""
 
-from fairdraw_common.strategy import Strategy
+from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_player.adversaries.block import Block
 from fairdraw_player.adversaries.constant import Constant
 from fairdraw_player.adversaries.copycat import Copycat

@@ -7,10 +7,10 @@ must win the last draw. The proof cuts the run into C blocks, and does this once
 
 import numpy as np
 
+from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
 from fairdraw_common.errors import BadInput
-from fairdraw_common.protocols.base import Flags, Mask
-from fairdraw_common.protocols.seq import SeqBatch
-from fairdraw_common.strategy import Plot, Rush, Strategy
+from fairdraw_common.sampling.protocols.base import Flags, Mask
+from fairdraw_common.sampling.protocols.seq import SeqBatch
 
 
 class Block(Strategy):

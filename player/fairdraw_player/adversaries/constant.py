@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fairdraw_common.protocols.base import Batch, Values
-from fairdraw_common.strategy import Strategy
+from fairdraw_common.attacks.strategy import Strategy
+from fairdraw_common.sampling.protocols.base import Batch, Values
 
 
 class Constant(Strategy):

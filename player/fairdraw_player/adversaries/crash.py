@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fairdraw_common.protocols.base import Batch, Flags, Mask
-from fairdraw_common.strategy import Rush, Strategy
+from fairdraw_common.attacks.strategy import Rush, Strategy
+from fairdraw_common.sampling.protocols.base import Batch, Flags, Mask
 
 
 class Crash(Strategy):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fairdraw_common.protocols.base import Batch, Mask
-from fairdraw_common.strategy import Plot
+from fairdraw_common.attacks.strategy import Plot
+from fairdraw_common.sampling.protocols.base import Batch, Mask
 
 
 def first_in_lane(candidates: Mask) -> Mask:

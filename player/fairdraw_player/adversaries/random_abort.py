@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fairdraw_common.protocols.base import Mask
-from fairdraw_common.strategy import Rush, Strategy
+from fairdraw_common.attacks.strategy import Rush, Strategy
+from fairdraw_common.sampling.protocols.base import Mask
 
 
 class RandomAbort(Strategy):

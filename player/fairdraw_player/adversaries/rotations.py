@@ -12,9 +12,9 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw_common.games.base import Orders
-from fairdraw_common.protocols.base import Batch, Mask, PlainReveal, Values
-from fairdraw_common.strategy import Rush
+from fairdraw_common.attacks.strategy import Rush
+from fairdraw_common.games.game import Orders
+from fairdraw_common.sampling.protocols.base import Batch, Mask, PlainReveal, Values
 
 UNREACHABLE = 10_000
 """More aborts than a roster has players. Twice this still fits in 16 bits."""

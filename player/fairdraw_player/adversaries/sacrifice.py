@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
 from fairdraw_common.errors import BadInput
-from fairdraw_common.protocols.base import Mask
-from fairdraw_common.protocols.seq import SeqBatch
-from fairdraw_common.strategy import Plot, Rush, Strategy
+from fairdraw_common.sampling.protocols.base import Mask
+from fairdraw_common.sampling.protocols.seq import SeqBatch
 from fairdraw_player.adversaries.picking import first_in_lane
 
 

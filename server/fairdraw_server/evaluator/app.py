@@ -6,10 +6,10 @@ from typing import Annotated
 from fastapi import Depends, FastAPI, Path, Query, Request, Response
 from prometheus_client import CollectorRegistry
 
-from fairdraw_common.history import History
-from fairdraw_common.report import Report
-from fairdraw_common.shares_csv import shares_csv
-from fairdraw_common.status import RunPage, RunStatus
+from fairdraw_common.api.rest import RunPage, RunStatus
+from fairdraw_common.results.history import History
+from fairdraw_common.results.report import Report
+from fairdraw_common.results.shares_csv import shares_csv
 from fairdraw_common.verifier import Evaluating
 from fairdraw_server.evaluator.samples import SamplePage, sample_page
 from fairdraw_server.evaluator.source import LedgerClient, Source

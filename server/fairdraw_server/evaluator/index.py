@@ -4,11 +4,11 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fairdraw_common.chain import Chain
-from fairdraw_common.commitments import Openings
+from fairdraw_common.chain.gate import Chain
 from fairdraw_common.errors import LedgerFault
-from fairdraw_common.sampler import Position
-from fairdraw_common.terms import Terms
+from fairdraw_common.sampling.commitments import Openings
+from fairdraw_common.sampling.sampler import Position
+from fairdraw_common.terms.terms import Terms
 from fairdraw_server.evaluator.source import LedgerClient
 
 _MOST_BOOKMARKS = 1024

@@ -1,6 +1,6 @@
 """The samples of a verified run, a page at a time."""
 
-from fairdraw_common.wire import Answer
+from fairdraw_common.encoding.models import Answer
 from fairdraw_server.evaluator.index import Index
 from fairdraw_server.evaluator.source import LedgerClient
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from typing import Protocol
 
-from fairdraw_common.blocks import Block
-from fairdraw_common.status import RunPage, RunStatus
+from fairdraw_common.api.rest import RunPage, RunStatus
+from fairdraw_common.chain.blocks import Block
 
 
 class LedgerClient(Protocol):

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from fairdraw_common.commitments import DIGEST_BYTES, Openings, inverted
+from fairdraw_common.encoding.models import Answer
 from fairdraw_common.errors import NotFound
-from fairdraw_common.protocols.base import PlainReveal
-from fairdraw_common.wire import Answer
+from fairdraw_common.sampling.commitments import DIGEST_BYTES, Openings, inverted
+from fairdraw_common.sampling.protocols.base import PlainReveal
 from fairdraw_server.evaluator.index import Index
 from fairdraw_server.evaluator.source import LedgerClient
 

@@ -7,8 +7,8 @@ from typing import IO
 
 from fastapi import Request
 
-from fairdraw_common.chain import Chain
-from fairdraw_common.report import Report
+from fairdraw_common.chain.gate import Chain
+from fairdraw_common.results.report import Report
 from fairdraw_common.verifier import examine
 from fairdraw_server.evaluator.workers import Workers
 from fairdraw_server.problems import Refused, bounded_body

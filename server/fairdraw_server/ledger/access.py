@@ -6,9 +6,9 @@ import secrets
 import time
 from pathlib import Path
 
+from fairdraw_common.api.passes import pass_admits
 from fairdraw_common.errors import BadInput
-from fairdraw_common.passes import pass_admits
-from fairdraw_common.terms import Terms
+from fairdraw_common.terms.terms import Terms
 from fairdraw_server.logs import event
 
 _SHORTEST_TOKEN = 32

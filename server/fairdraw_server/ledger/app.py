@@ -8,10 +8,10 @@ from typing import Annotated
 
 from fastapi import Depends, FastAPI, Query, Request, Response, WebSocket
 
+from fairdraw_common.api.rest import BlockPage, LedgerInfo, RunPage, RunStatus
+from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import NotFound
 from fairdraw_common.limits import MAX_HEADER_BYTES
-from fairdraw_common.status import BlockPage, LedgerInfo, RunPage, RunStatus
-from fairdraw_common.transcript import Header
 from fairdraw_server.hosting import Listen, host
 from fairdraw_server.ledger.access import Access, operator_token
 from fairdraw_server.ledger.archive import ArchivedRun

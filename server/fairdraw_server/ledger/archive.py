@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
-from fairdraw_common.footprint import largest_block
-from fairdraw_common.terms import Terms
+from fairdraw_common.terms.sizes import largest_block
+from fairdraw_common.terms.terms import Terms
 from fairdraw_server.ledger.storage.store import Store, StoredRun
 
 _PAGE_BYTES = 1 << 19

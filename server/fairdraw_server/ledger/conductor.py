@@ -12,11 +12,11 @@ from collections.abc import Collection
 from concurrent.futures import Executor
 from typing import Protocol
 
-from fairdraw_common.blocks import Block, block_hash, entry_is_signed, sign_block
+from fairdraw_common.api.websocket import Post
+from fairdraw_common.chain.blocks import Block, block_hash, entry_is_signed, sign_block
+from fairdraw_common.chain.machine import Machine
+from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import PlayerFault
-from fairdraw_common.keys import SigningKey
-from fairdraw_common.machine import Machine
-from fairdraw_common.messages import Post
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.metrics import Metrics
 from fairdraw_server.ledger.round import Round

@@ -12,9 +12,7 @@ from typing import Any
 
 from fastapi import WebSocket, WebSocketDisconnect
 
-from fairdraw_common.errors import Malformed, PlayerFault
-from fairdraw_common.footprint import largest_entry
-from fairdraw_common.messages import (
+from fairdraw_common.api.websocket import (
     MAX_REFUSAL_LENGTH,
     Challenge,
     Hello,
@@ -23,6 +21,8 @@ from fairdraw_common.messages import (
     Welcome,
     is_proved,
 )
+from fairdraw_common.errors import Malformed, PlayerFault
+from fairdraw_common.terms.sizes import largest_entry
 from fairdraw_server.guards import Crowd
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.conductor import Conductor

@@ -6,9 +6,9 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
+from fairdraw_common.api.rest import RunStatus, State
+from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import BadInput
-from fairdraw_common.status import RunStatus, State
-from fairdraw_common.transcript import Header
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.conductor import Conductor
 from fairdraw_server.ledger.metrics import Metrics

@@ -3,8 +3,8 @@
 import asyncio
 from collections.abc import Iterable
 
-from fairdraw_common.blocks import Entry, Kind
-from fairdraw_common.machine import Machine
+from fairdraw_common.chain.blocks import Entry, Kind
+from fairdraw_common.chain.machine import Machine
 
 _STALL_SECONDS = 0.05
 

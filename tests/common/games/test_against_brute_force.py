@@ -9,16 +9,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fairdraw_common import canonical
-from fairdraw_common.games.airport import Airport
-from fairdraw_common.games.bankruptcy import Bankruptcy
+from fairdraw_common.encoding import canonical
 from fairdraw_common.games.kinds import from_document
-from fairdraw_common.games.lower_bound import LowerBound
-from fairdraw_common.games.max_gamma import MaxGamma
-from fairdraw_common.games.pair import Pair
-from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.games.table import Table
-from fairdraw_common.games.voting import Voting
+from fairdraw_common.games.kinds.airport import Airport
+from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
+from fairdraw_common.games.kinds.lower_bound import LowerBound
+from fairdraw_common.games.kinds.max_gamma import MaxGamma
+from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.kinds.synergy import Synergy
+from fairdraw_common.games.kinds.table import Table
+from fairdraw_common.games.kinds.voting import Voting
 
 NAMES = ["zoe", "Al", "12", "Malmö", "a,b"]
 AMOUNTS = st.integers(0, 6) | st.sampled_from([Fraction(1, 3), Fraction(5, 2), 10**9, 10**25 + 1])

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fairdraw_common import canonical
+from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds import KINDS, from_document
 

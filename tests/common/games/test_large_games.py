@@ -8,13 +8,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from fairdraw_common.games.bankruptcy import Bankruptcy
-from fairdraw_common.games.enumeration import subset_sums
-from fairdraw_common.games.family import numbered
-from fairdraw_common.games.max_gamma import MaxGamma
-from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.games.table import Table
-from fairdraw_common.games.voting import Voting
+from fairdraw_common.games.algorithms.enumeration import subset_sums
+from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
+from fairdraw_common.games.kinds.family import numbered
+from fairdraw_common.games.kinds.max_gamma import MaxGamma
+from fairdraw_common.games.kinds.synergy import Synergy
+from fairdraw_common.games.kinds.table import Table
+from fairdraw_common.games.kinds.voting import Voting
 
 
 def weighing(amounts):

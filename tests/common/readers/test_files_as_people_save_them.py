@@ -12,11 +12,11 @@ import pytest
 
 from fairdraw.games.readers import MAX_FILE_BYTES, read_game
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.airport import Airport
-from fairdraw_common.games.bankruptcy import Bankruptcy
-from fairdraw_common.games.synergy import Synergy
-from fairdraw_common.games.table import Table
-from fairdraw_common.games.voting import Voting
+from fairdraw_common.games.kinds.airport import Airport
+from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
+from fairdraw_common.games.kinds.synergy import Synergy
+from fairdraw_common.games.kinds.table import Table
+from fairdraw_common.games.kinds.voting import Voting
 
 CLEAN = "coalition,value\nA,1200.5\nZoë,2\nA+Zoë,5000\n"
 TABLE = Table(["A", "Zoë"], [0, Fraction(2401, 2), 2, 5000])

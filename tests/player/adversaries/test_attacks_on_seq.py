@@ -3,8 +3,8 @@ import pytest
 
 from fairdraw.casting import Attack
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.lower_bound import LowerBound
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.kinds.lower_bound import LowerBound
+from fairdraw_common.games.kinds.pair import Pair
 from tests.support.memory import MemoryRun, example
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from fairdraw.casting import Attack, plot_of, strategy_named
 from fairdraw.terms.options import Options, resolve
-from fairdraw_common.games.pair import Pair
-from fairdraw_common.games.synergy import Synergy
+from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_lab.simulator import Simulation
 from tests.support.memory import MemoryRun, example
 

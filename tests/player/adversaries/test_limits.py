@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from fairdraw.casting import Attack, descriptions
+from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.lower_bound import LowerBound
-from fairdraw_common.games.pair import Pair
-from fairdraw_common.protocols import PROTOCOLS
-from fairdraw_common.strategy import Strategy
+from fairdraw_common.games.kinds.lower_bound import LowerBound
+from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.sampling.protocols import PROTOCOLS
 from fairdraw_player.adversaries import ADVERSARIES
 from tests.support.memory import MemoryRun
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from fairdraw.casting import Attack
-from fairdraw_common.blocks import Block
-from fairdraw_common.commitments import Openings
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.chain.blocks import Block
+from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.sampling.commitments import Openings
 from tests.support.memory import MemoryRun
 
 PROTOCOLS = ["naive", "seq", "seeded"]

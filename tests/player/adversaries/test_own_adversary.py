@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from fairdraw.casting import Attack
+from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.pair import Pair
-from fairdraw_common.strategy import Strategy
+from fairdraw_common.games.kinds.pair import Pair
 from tests.support.memory import EXAMPLES, MemoryRun
 from tests.support.network import cli
 

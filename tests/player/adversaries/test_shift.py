@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fairdraw.casting import Attack
-from fairdraw_common.games.pair import Pair
+from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_player.adversaries.shift import Shift
 from tests.support.memory import MemoryRun, example
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw_common.games.base import Orders
-from fairdraw_common.strategy import Plot
+from fairdraw_common.attacks.strategy import Plot
+from fairdraw_common.games.game import Orders
 
 Scores = NDArray[np.float64]
 

@@ -6,9 +6,9 @@ Each choice is scored on the same random endings of the order, played out with n
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw_common.protocols.base import Mask
-from fairdraw_common.protocols.seq import UNPLACED, SeqBatch
-from fairdraw_common.strategy import Plot, Rush, Strategy
+from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
+from fairdraw_common.sampling.protocols.base import Mask
+from fairdraw_common.sampling.protocols.seq import UNPLACED, SeqBatch
 from fairdraw_player.adversaries.greedy.aim import NUMBERS_AT_ONCE, Aim, Scores
 from fairdraw_player.adversaries.greedy.thrift import Thrift
 from fairdraw_player.adversaries.rotations import Indices

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput, ConnectionLost
-from fairdraw_common.keys import SigningKey
 
 SCHEMA_VERSION = 1
 _SCHEMA = (

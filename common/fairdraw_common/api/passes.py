@@ -1,0 +1,28 @@
+"""A read pass lets its bearer read one private run until it expires. Any player can issue one."""
+
+import re
+
+from fairdraw_common.encoding.keys import SigningKey, is_signed
+from fairdraw_common.terms.terms import Terms
+
+_TAG = b"fairdraw/1/pass\0"
+_PASS = re.compile(r"([0-9a-f]{64})\.([0-9]{1,12})\.([0-9a-f]{128})")
+
+
+def issue_pass(key: SigningKey, run: bytes, expires: int) -> str:
+    """`expires` is in seconds since 1970."""
+    return f"{key.public}.{expires}.{key.sign(_message(run, expires)).hex()}"
+
+
+def pass_admits(text: str, terms: Terms, now: float) -> bool:
+    match = _PASS.fullmatch(text)
+    if match is None:
+        return False
+    key, expires, signature = match[1], int(match[2]), bytes.fromhex(match[3])
+    if key not in terms.player_with_key or expires < now:
+        return False
+    return is_signed(key, _message(terms.run, expires), signature)
+
+
+def _message(run: bytes, expires: int) -> bytes:
+    return _TAG + run + expires.to_bytes(8, "big")

@@ -1,0 +1,47 @@
+"""What the ledger says of its runs over REST. It is unsigned, and no guarantee rests on it."""
+
+from datetime import datetime
+from typing import Literal
+
+from fairdraw_common.chain.blocks import Block, Kind
+from fairdraw_common.encoding.models import Answer
+
+State = Literal["joining", "running", "closed", "halted"]
+
+
+class LedgerInfo(Answer):
+    key: str
+    """The public key that terms must name."""
+
+
+class RunStatus(Answer):
+    run: str
+    state: State
+    """`halted`: the ledger cannot store blocks, and goes on when it is started again."""
+    created: datetime
+    protocol: str
+    rule: str
+    private: bool
+    players: tuple[str, ...]
+    joined: tuple[str, ...]
+    """Who is connected now."""
+    waiting_for: tuple[str, ...]
+    round: int
+    """The open round, which is also the number of blocks so far."""
+    phase: Kind
+    samples: int
+    target: int
+    """The samples at which the run could end, as things stand."""
+
+
+class RunPage(Answer):
+    runs: tuple[RunStatus, ...]
+    """Newest first."""
+    next: int | None
+    """The `start` of the next page, if there is one."""
+
+
+class BlockPage(Answer):
+    blocks: tuple[Block, ...]
+    next: int | None
+    """The `start` to ask for next; null after the last block."""

@@ -1,0 +1,1 @@
+"""What a cheating strategy may know and do."""

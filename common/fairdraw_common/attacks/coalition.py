@@ -1,0 +1,141 @@
+"""Drives a strategy step by step, and holds it to its budget or rate.
+
+A strategy may be a user's own code, so whatever it raises or returns is checked here.
+"""
+
+import inspect
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw_common.attacks.strategy import Plot, Rush, Strategy, charge
+from fairdraw_common.errors import BadInput, FairdrawError
+from fairdraw_common.sampling.protocols.base import Batch, Flags, Mask, PlainReveal, Reveal, Values
+
+
+@dataclass(frozen=True)
+class Move:
+    """The coalition's commitments in one step."""
+
+    committing: Flags
+    values: Values
+    spoiled: Mask
+
+
+class Coalition:
+    def __init__(self, strategy: type[Strategy], plot: Plot, rng: np.random.Generator) -> None:
+        protocol = plot.parameters.protocol
+        if strategy.protocols is not None and protocol not in strategy.protocols:
+            choices = " or ".join(strategy.protocols)
+            raise BadInput(f"this adversary cannot attack {protocol}; use --protocol {choices}")
+        if plot.favour is not None and not strategy.favours:
+            raise BadInput("this adversary cannot --favour a player; use --adversary greedy")
+        with _blaming(strategy, "__init__"):
+            self.strategy = strategy(plot, rng)
+        self.members: Flags = np.isin(np.arange(len(plot.game.players)), plot.coalition)
+        self._rng = rng
+        self._allowance = _Allowance(plot)
+
+    def commit(self, batch: Batch) -> Move:
+        self._allowance.enter(batch)
+        due, layout = batch.due, batch.layout
+        abstaining = self._ask("abstain", batch, due.shape[:1], np.bool_)
+        committing = self.members & np.asarray(due.any(axis=1)) & ~abstaining
+        posting = due & committing[:, None]
+        values = self._ask("choose", batch, (*due.shape, layout.width), layout.dtype)
+        # A value that is not well formed can never be opened, so it costs budget like any other.
+        ill_formed = posting & ~batch.well_formed(values)
+        wish = posting & self._ask("spoil", batch, due.shape, np.bool_)
+        spoiled = self._allowance.grant(wish | ill_formed)
+        if (unpaid := ill_formed & ~spoiled).any():
+            values = np.where(unpaid[:, :, None], batch.random_values(self._rng.bytes, 1), values)
+        return Move(committing, values, spoiled)
+
+    def open(self, batch: Batch, move: Move, seen: Reveal) -> PlainReveal:
+        """The step's outcome, given who committed and what the honest players opened."""
+        own = batch.due & (self.members & seen.committed)[:, None] & ~move.spoiled
+        values = np.where(self.members[:, None, None], move.values, seen.values)
+        opened = np.where(self.members[:, None], own, seen.opened)
+        reveal = PlainReveal(seen.committed, opened, values)
+        affordable = self._allowance.left()
+        if affordable == 0 or not own.any():
+            return reveal
+        rush = Rush(batch, reveal, own, affordable, self._allowance.slack)
+        withheld = self._allowance.grant(self._ask("withhold", rush, own.shape, np.bool_) & own)
+        return PlainReveal(seen.committed, opened & ~withheld, values)
+
+    def forge(self, phase: str, lane: int, record: bytes, honest: Mapping[int, bytes]) -> bytes:
+        with _blaming(type(self.strategy), "forge"):
+            forgery = self.strategy.forge(phase, lane, record, honest)
+        if not isinstance(forgery, bytes) or len(forgery) != len(record):
+            name = type(self.strategy).__name__
+            raise BadInput(f"the adversary's {name}.forge() must return {len(record)} bytes")
+        return forgery
+
+    def _ask(
+        self, method: str, question: Batch | Rush, shape: tuple[int, ...], dtype: Any
+    ) -> NDArray[Any]:
+        with _blaming(type(self.strategy), method):
+            answer = getattr(self.strategy, method)(question)
+            array = np.asarray(answer)
+            if array.shape == shape:
+                return array.astype(dtype, copy=False)
+        found = f"shape {array.shape}" if array.ndim else type(answer).__name__
+        raise BadInput(
+            f"the adversary's {type(self.strategy).__name__}.{method}() must return an array of "
+            f"shape {shape}, not {found}"
+        )
+
+
+@contextmanager
+def _blaming(strategy: type[Strategy], method: str) -> Iterator[None]:
+    """Turn an exception into a message that points to the strategy's own last line."""
+    try:
+        yield
+    except FairdrawError:
+        raise
+    except Exception as error:
+        file = getattr(inspect.getmodule(getattr(strategy, method)), "__file__", None)
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == file]
+        place = f" at {file}, line {lines[-1]}" if lines else ""
+        raise BadInput(
+            f"the adversary's {strategy.__name__}.{method}() failed{place}: "
+            f"{type(error).__name__}: {error}"
+        ) from error
+
+
+class _Allowance:
+    """For each lane of the batch, how many more violations may fall in it or before it."""
+
+    def __init__(self, plot: Plot) -> None:
+        self._plot = plot
+        self._spent = 0
+        self._first = -1
+        self.slack: NDArray[np.int64] | None = None
+
+    def enter(self, batch: Batch) -> None:
+        if batch.first == self._first:
+            return
+        self._first = batch.first
+        plot, end = self._plot, batch.first + batch.size
+        if plot.rate is not None:
+            limits = [plot.limit(samples + 1) for samples in range(end - batch.lanes, end)]
+            self.slack = np.array(limits, dtype=np.int64) - self._spent
+        elif plot.budget is not None:
+            self.slack = np.full(batch.lanes, plot.budget - self._spent)
+
+    def left(self) -> int | None:
+        return None if self.slack is None else int(self.slack[-1])
+
+    def grant(self, wish: Mask) -> Mask:
+        if self.slack is None:
+            return wish
+        granted = charge(self.slack, wish, np.flatnonzero(wish.any(axis=0)))
+        self._spent += int(np.count_nonzero(granted))
+        return granted

@@ -1,0 +1,82 @@
+"""The one state machine. Ledger, player, adversary, evaluator and verifier all drive it.
+
+    start → (commit → open)* → close
+
+Given the terms and the blocks so far, it says who must post what next, which samples are finished
+and whether the run is over. The ledger may close at any point; `cut_short` tells if that was early.
+It has no clock, no randomness and no I/O, and knows nothing of signatures.
+"""
+
+from collections.abc import Collection, Mapping
+
+from fairdraw_common.chain.blocks import Kind
+from fairdraw_common.errors import PlayerFault
+from fairdraw_common.sampling.commitments import DIGEST_BYTES, Openings, Step
+from fairdraw_common.sampling.protocols.base import Batch
+from fairdraw_common.sampling.sampler import Position, Sampler
+from fairdraw_common.terms.terms import Terms
+
+
+class Machine:
+    step: Step
+    """The step under way, in the commit and open phases."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.sampler = Sampler(terms.parameters, len(terms.roster), terms.run)
+        self.height = 0
+        """Of the next block, and so the number of the round that is open."""
+        self.phase: Kind = "start"
+        """The kind of the next block."""
+        self.rounds = 0
+        self.closed = False
+        self.commitments: Mapping[int, bytes] = {}
+
+    @property
+    def due(self) -> Collection[int]:
+        """Who must post in the open round."""
+        if self.phase == "commit":
+            return self.step.lanes.keys()
+        return self.commitments.keys() if self.phase == "open" else ()
+
+    @property
+    def cut_short(self) -> bool:
+        return self.closed and self.sampler.batch is not None
+
+    def check(self, player: int, payload: bytes) -> None:
+        """Refuse what has no place in the open round. A wrong opening has: it is a violation."""
+        if player not in self.due:
+            raise PlayerFault(f"player {player} is not due in round {self.height}")
+        record_bytes = DIGEST_BYTES if self.phase == "commit" else self.step.record_bytes
+        size = len(self.step.lanes[player]) * record_bytes
+        if len(payload) != size:
+            raise PlayerFault(f"player {player} posted {len(payload)} bytes where {size} were due")
+
+    def advance(self, kind: Kind, payloads: Mapping[int, bytes]) -> Batch | None:
+        """Apply a block whose payloads passed `check`, and return any batch that it finished."""
+        assert not self.closed, "the run is closed"
+        assert kind in (self.phase, "close"), "the block is out of turn"
+        self.height += 1
+        self.rounds += kind in ("commit", "open")
+        if kind == "close":
+            self.phase, self.closed = "close", True
+            return None
+        if kind == "commit":
+            self.phase, self.commitments = "open", payloads
+            return None
+        finished = None
+        if kind == "open":
+            finished = self.sampler.settle(Openings(self.step, self.commitments, payloads))
+        self._begin_step()
+        return finished
+
+    def resume(self, height: int, position: Position) -> None:
+        """Skip to the start of a batch, as an earlier pass over the same blocks found it."""
+        self.height, self.rounds = height, height - 1
+        self.sampler.resume(position)
+        self._begin_step()
+
+    def _begin_step(self) -> None:
+        if self.sampler.batch is None:
+            self.phase = "close"
+        else:
+            self.phase, self.step = "commit", Step(self.sampler.batch, self.height)

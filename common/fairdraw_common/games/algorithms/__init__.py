@@ -1,0 +1,1 @@
+"""Exact computations that several kinds of game share."""

@@ -1,0 +1,117 @@
+"""Facts found by looking at every coalition.
+
+Values are integers in an array of length 2ⁿ. Bit i of an index says whether player i is a member.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw_common.games.game import Counterexample, Verdict
+from fairdraw_common.games.numbers import integer_type
+
+Values = NDArray[Any]
+
+MAX_ENUMERATED = 20
+
+
+def mask_of(coalition: Iterable[int]) -> int:
+    return sum(1 << int(player) for player in set(coalition))
+
+
+def members_of(mask: int) -> list[int]:
+    return [player for player in range(mask.bit_length()) if mask >> player & 1]
+
+
+def subset_sums(weights: Sequence[int]) -> Values:
+    """The total weight of every coalition."""
+    sums = np.zeros(1, integer_type(sum(weights)))
+    for weight in weights:
+        sums = np.concatenate([sums, sums + weight])
+    return sums
+
+
+def weigh_by_size(sums: Iterable[int], players: int) -> Fraction:
+    """φ, from a player's contributions summed over the coalitions of 0, 1, … other players."""
+    orders = sum(
+        int(total) * math.factorial(size) * math.factorial(players - 1 - size)
+        for size, total in enumerate(sums)
+        if total
+    )
+    return Fraction(orders, math.factorial(players))
+
+
+def shapley(values: Values) -> list[Fraction]:
+    players = _players(values)
+    sizes = np.bitwise_count(np.arange(len(values) // 2))
+    by_size = np.argsort(sizes, kind="stable")
+    starts = np.searchsorted(sizes[by_size], np.arange(players))
+    values = values.astype(integer_type(int(np.abs(values).max()) * len(values)))
+    return [
+        weigh_by_size(np.add.reduceat(_added(values, player)[by_size], starts), players)
+        for player in range(players)
+    ]
+
+
+def bounds(values: Values) -> list[tuple[int, int]]:
+    each = (_added(values, player) for player in range(_players(values)))
+    return [(int(added.min()), int(added.max())) for added in each]
+
+
+def monotonicity(values: Values) -> Verdict:
+    for player in range(_players(values)):
+        added = _added(values, player)
+        if added.min() < 0:
+            return Counterexample(player, _coalition(int(added.argmin()), player))
+    return True
+
+
+def modularity(values: Values, breaks: Callable[[Values, Values], Values]) -> Verdict:
+    """Whether no contribution `breaks(after, before)` when one more player joins first."""
+    for player in range(_players(values)):
+        added = _added(values, player)
+        for other in range(player):
+            before, after = _halves(added, other)
+            broken = breaks(after, before)
+            if broken.any():
+                return Counterexample(
+                    player, _coalition(int(broken.argmax()), other, player), other
+                )
+    return True
+
+
+def interchangeable(values: Values, first: int, second: int) -> bool:
+    if first == second:
+        return True
+    low, high = sorted((first, second))
+    split = values.reshape(-1, 2, 1 << (high - low - 1), 2, 1 << low)
+    return np.array_equal(split[:, 0, :, 1], split[:, 1, :, 0])
+
+
+def _players(values: Values) -> int:
+    return len(values).bit_length() - 1
+
+
+def _halves(values: Values, player: int) -> tuple[Values, Values]:
+    """Without and with a player."""
+    split = values.reshape(-1, 2, 1 << player)
+    return split[:, 0], split[:, 1]
+
+
+def _added(values: Values, player: int) -> Values:
+    """What a player adds to each coalition of the others, indexed without that player's bit."""
+    without, with_player = _halves(values, player)
+    added: Values = (with_player - without).ravel()
+    return added
+
+
+def _coalition(index: int, *skipped: int) -> frozenset[int]:
+    """The members of an index that has no bits for the skipped players, given in rising order."""
+    members = members_of(index)
+    for player in skipped:
+        members = [member + (member >= player) for member in members]
+    return frozenset(members)

@@ -1,0 +1,161 @@
+"""What every game offers.
+
+Players are numbered by their place in `players`. All arithmetic is exact, so that shares and
+payouts are the same on every machine: values are fractions, and marginal contributions in bulk are
+integers that count multiples of `unit`. A fact that a game cannot derive is None, never a guess.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw_common.encoding import canonical
+from fairdraw_common.errors import BadInput
+from fairdraw_common.names import check_names, listed
+
+Sense = Literal["gain", "cost"]
+
+Orders = NDArray[np.integer[Any]]
+"""Samples × players. A row lists the players from first to last."""
+
+Marginals = NDArray[Any]
+"""Samples × players, by player. 64-bit integers, or Python integers where 2⁶² is too small."""
+
+Bounds = tuple[tuple[Fraction, Fraction], ...]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Why a game is not monotone, supermodular or submodular.
+
+    Not monotone: `player` adds less than nothing to `coalition`. Not supermodular (submodular): it
+    adds less (more) once `other` has joined `coalition`.
+    """
+
+    player: int
+    coalition: frozenset[int]
+    other: int | None = None
+
+
+Verdict = Literal[True] | Counterexample | None
+"""The property holds, fails on this counterexample, or is not known."""
+
+
+def _holds(verdict: Verdict) -> bool | None:
+    return None if verdict is None else verdict is True
+
+
+class Game(ABC):
+    """A coalitional game: who plays, and what each coalition gains or pays."""
+
+    def __init__(self, players: Sequence[str], sense: Sense) -> None:
+        check_names(players)
+        self.players = tuple(players)
+        self.sense: Sense = sense
+
+    @property
+    @abstractmethod
+    def unit(self) -> Fraction:
+        """What 1 stands for in `marginals`. Positive."""
+
+    @abstractmethod
+    def value(self, coalition: Collection[int]) -> Fraction:
+        """v(S)."""
+
+    @abstractmethod
+    def marginals(self, orders: Orders) -> Marginals:
+        """What each player adds to those before it, in each order, in multiples of `unit`."""
+
+    @abstractmethod
+    def document(self) -> canonical.Document:
+        """The game's meaning, whatever file it came from and in whatever order that had players."""
+
+    @cached_property
+    def shapley(self) -> tuple[Fraction, ...] | None:
+        """The exact Shapley values (φ), where they are cheap."""
+        return None
+
+    @cached_property
+    def marginal_bounds(self) -> Bounds | None:
+        """For each player, bounds (low, high) on what it adds to any coalition."""
+        return None
+
+    @cached_property
+    def monotonicity(self) -> Verdict:
+        return None
+
+    @cached_property
+    def supermodularity(self) -> Verdict:
+        return None
+
+    @cached_property
+    def submodularity(self) -> Verdict:
+        return None
+
+    @cached_property
+    def monotone(self) -> bool | None:
+        return _holds(self.monotonicity)
+
+    @cached_property
+    def supermodular(self) -> bool | None:
+        return _holds(self.supermodularity)
+
+    @cached_property
+    def submodular(self) -> bool | None:
+        return _holds(self.submodularity)
+
+    def adds(self, player: int, coalition: Collection[int]) -> Fraction:
+        """The marginal contribution of a player to a coalition that lacks it."""
+        return self.value({*coalition, player}) - self.value(coalition)
+
+    def interchangeable(self, first: int, second: int) -> bool:
+        """True only if swapping the two is known to change no coalition's value."""
+        return first == second
+
+    @cached_property
+    def digest(self) -> str:
+        return canonical.digest(self.document())
+
+    @cached_property
+    def baseline(self) -> Fraction:
+        """v(∅), which is not shared out."""
+        return self.value(())
+
+    @cached_property
+    def total(self) -> Fraction:
+        """v(N) − v(∅), to which the shares sum."""
+        return self.value(range(len(self.players))) - self.baseline
+
+    @cached_property
+    def gammas(self) -> tuple[Fraction, ...] | None:
+        """Each player's largest marginal contribution ÷ its Shapley value (Γ_i), if monotone."""
+        if not self.monotone or self.shapley is None or self.marginal_bounds is None:
+            return None
+        return tuple(
+            high / due if due else Fraction(1)
+            for (_, high), due in zip(self.marginal_bounds, self.shapley, strict=True)
+        )
+
+    @cached_property
+    def marginal_range(self) -> Fraction | None:
+        """A width (W) that holds all of any one player's marginal contributions."""
+        if self.marginal_bounds is not None:
+            return max(high - low for low, high in self.marginal_bounds)
+        return self.total if self.monotone else None
+
+    def in_order(self, players: Sequence[str]) -> "Game":
+        """The same game with its players numbered as in `players`, such as a roster."""
+        if tuple(players) == self.players:
+            return self
+        if sorted(players) != sorted(self.players):
+            odd = sorted(set(players) ^ set(self.players))
+            raise BadInput(f"the roster and the game differ in these players: {listed(odd)}")
+        from fairdraw_common.games.reordered import Reordered
+
+        return Reordered(self, players)

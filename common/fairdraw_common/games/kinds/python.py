@@ -1,0 +1,99 @@
+"""A game whose values come from a Python function.
+
+The document names the code by its digest and holds none of it. A game is unbound, and has no
+values, until the user's own copy of the code is bound to it.
+"""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from fractions import Fraction
+from typing import Self
+
+import numpy as np
+
+from fairdraw_common.encoding import canonical
+from fairdraw_common.errors import BadInput
+from fairdraw_common.games.fields import Field
+from fairdraw_common.games.game import Marginals, Orders, Sense
+from fairdraw_common.games.kinds.kind import Kind, by_player
+from fairdraw_common.games.numbers import integer_type
+from fairdraw_common.names import MAX_NAME_LENGTH
+
+UNIT = Fraction(1, 10**12)
+"""Each value is rounded to the nearest multiple of this, ties to even."""
+
+Source = Callable[[Sequence[int]], Sequence[int]]
+"""Values, in multiples of UNIT, for distinct masks. Bit i is the i-th player in order of name."""
+
+
+class PythonGame(Kind):
+    kind = "python"
+
+    def __init__(
+        self,
+        players: Sequence[str],
+        name: str,
+        code_digest: str | None,
+        sense: Sense = "gain",
+        source: Source | None = None,
+    ) -> None:
+        super().__init__(players, sense)
+        if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
+            raise BadInput(f"a game's name must be 1 to {MAX_NAME_LENGTH} printable characters")
+        if code_digest is not None and not re.fullmatch("[0-9a-f]{64}", code_digest):
+            raise BadInput("the digest of the code must be 64 lower-case hexadecimal digits")
+        self.name = name
+        self.code_digest = code_digest
+        self.source = source
+        self._bits = np.zeros(len(players), integer_type(1 << len(players)))
+        self._bits[self._by_name] = [1 << rank for rank in range(len(players))]
+
+    @classmethod
+    def from_file(cls, fields: Field) -> Self:
+        fields.only("kind", "sense", "players", "name", "digest")
+        digest = fields["digest"].text() if "digest" in fields else None
+        name = fields["name"].text() if "name" in fields else "python"
+        return cls(fields["players"].names(), name, digest, fields.sense())
+
+    @classmethod
+    def from_document(cls, fields: Field) -> Self:
+        fields["digest"].text()
+        return cls.from_file(fields)
+
+    def document(self) -> canonical.Document:
+        if self.code_digest is None:
+            raise self.unbound()
+        return self._document(name=self.name, digest=self.code_digest)
+
+    def bound(self, code_digest: str, source: Source | None) -> "PythonGame":
+        """This game with its values, if they come from the code and data that it names."""
+        if self.code_digest not in (None, code_digest):
+            raise BadInput(
+                f"this is not the code and data of the game {self.name!r}: their digest is "
+                f"{code_digest}, and the game names {self.code_digest}"
+            )
+        return PythonGame(self.players, self.name, code_digest, self.sense, source)
+
+    @property
+    def unit(self) -> Fraction:
+        return UNIT
+
+    def value(self, coalition: Collection[int]) -> Fraction:
+        return self._counts([int(self._bits[list(set(coalition))].sum())])[0] * UNIT
+
+    def marginals(self, orders: Orders) -> Marginals:
+        masks, where = np.unique(self._bits.take(orders).cumsum(axis=1), return_inverse=True)
+        counts = self._counts([0, *masks.tolist()])
+        worth = np.array(counts, integer_type(max(map(abs, counts))))
+        return by_player(orders, worth[1:][where.reshape(orders.shape)], counts[0])
+
+    def _counts(self, masks: Sequence[int]) -> Sequence[int]:
+        if self.source is None:
+            raise self.unbound()
+        return self.source(masks)
+
+    def unbound(self) -> BadInput:
+        return BadInput(
+            f"the game {self.name!r} is a Python function, which is never loaded from a game file "
+            "or a transcript; name your own copy with --utility module:function"
+        )

@@ -1,0 +1,1 @@
+"""From a run's joint randomness to shares, and how far they may be off."""

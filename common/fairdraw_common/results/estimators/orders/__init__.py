@@ -1,0 +1,1 @@
+"""The paper's estimator: a share is the mean of what a player adds in random orders."""

@@ -1,0 +1,118 @@
+"""What each player can rely on, given what happened. docs/security.md has the derivations.
+
+Every bound here assumes that the player followed the protocol, that commitments hide and bind, and
+that the run ended where its terms said and not at a moment of the ledger's choosing.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from fairdraw_common.games.game import Game
+from fairdraw_common.results.estimators.orders.tally import Moments, Standing
+from fairdraw_common.sampling.bounds import Gain, Tail, tail_of
+from fairdraw_common.sampling.parameters import Parameters
+from fairdraw_common.sampling.protocols import protocol_named
+from fairdraw_common.sampling.rules.base import Confidence, Rule
+
+_FALSE_ALARM = Fraction(1, 10**6)
+"""The odds that a true Γ is withdrawn because of unlucky samples."""
+
+
+def confidence_of(rule: Rule, standing: Standing) -> Confidence | None:
+    """R', and the chances that the rule and the protocol give the cheaters between them."""
+    confidence = rule.confidence(standing.counts) if standing.moments else None
+    if confidence is None:
+        return None
+    seeds = protocol_named(rule.parameters.protocol).chances(rule.parameters, rule.players)
+    return Confidence(confidence.samples, confidence.chances * seeds)
+
+
+def player_tails(parameters: Parameters, game: Game) -> list[Tail]:
+    """By each player's own Γ_i. Where that cannot be derived, the run's Γ stands in."""
+    return [tail_of(parameters, gamma) for gamma in game.gammas or [None] * len(game.players)]
+
+
+def certificates(
+    parameters: Parameters, game: Game, standing: Standing, confidence: Confidence
+) -> list[float | None]:
+    """ε_i = s_i + B_i·Γ_i/R for each player, or None where that reaches 1."""
+    errors = _errors(player_tails(parameters, game), standing, confidence, parameters.delta)
+    return [error if error < 1 else None for error in errors]
+
+
+def intervals(
+    parameters: Parameters, game: Game, moments: Moments, confidence: Confidence
+) -> list[tuple[Fraction, Fraction]]:
+    """Empirical Bernstein intervals (Maurer and Pontil), each of confidence 1 − δ.
+
+    They assume untouched samples, at least two, and so hold for `seeded` alone.
+    """
+    samples, unit = moments.samples, float(game.unit)
+    surprise = _ln(4 * confidence.chances / parameters.delta)
+    declared = game.total if parameters.range is None else parameters.range
+    found = []
+    for player, (total, scatter) in enumerate(zip(moments.sums, moments.scatter, strict=True)):
+        low, high = game.marginal_bounds[player] if game.marginal_bounds else (0, declared)
+        deviation = unit * math.sqrt(scatter / (samples - 1))
+        radius = deviation * math.sqrt(2 * surprise / samples)
+        radius += 7 * float(high - low) * surprise / (3 * (samples - 1))
+        share = total * game.unit / samples
+        found.append((share - Fraction(radius), share + Fraction(radius)))
+    return found
+
+
+def is_declared(parameters: Parameters, game: Game) -> bool:
+    """Whether the guarantee rests on a Γ or a range that cannot be checked against the game."""
+    if parameters.range is None:
+        return game.gammas is None
+    return game.marginal_range is None or parameters.range < game.marginal_range
+
+
+def contradiction(parameters: Parameters, game: Game, moments: Moments) -> str | None:
+    """How the samples disprove the declared Γ or range, if they do, whoever chose them."""
+    lows, highs = ([end * game.unit for end in ends] for ends in (moments.lows, moments.highs))
+    for name, low, high in zip(game.players, lows, highs, strict=True):
+        if parameters.range is None and low < 0:
+            return f"{name} has a negative marginal contribution ({float(low):g})"
+        if parameters.range is not None and high - low > parameters.range:
+            return f"the marginal contributions of {name} span {float(high - low):g}"
+    # A true Γ makes each Shapley value at least the player's largest contribution ÷ Γ.
+    if parameters.gamma is not None and sum(highs) > parameters.gamma * game.total:
+        return "the players' largest contributions sum to more than Γ times the total"
+    return None
+
+
+def doubted(parameters: Parameters, standing: Standing, confidence: Confidence) -> list[int]:
+    """The players whose share is too far below their largest contribution ÷ the declared Γ.
+
+    It assumes of each player what its own certificate assumes.
+    """
+    gamma, moments = parameters.gamma, standing.moments
+    if gamma is None or moments is None:
+        return []
+    if parameters.sense == "cost" and parameters.punish == "perpetual" and standing.withheld.any():
+        return []  # Punishment rightly lowers what the others pay.
+    players = len(moments.sums)
+    errors = _errors([Gain(gamma)] * players, standing, confidence, _FALSE_ALARM / players)
+    return [
+        player
+        for player, error in enumerate(errors)
+        if moments.sums[player] * gamma
+        < (1 - Fraction(error)) * moments.highs[player] * moments.samples
+    ]
+
+
+def _errors(
+    tails: Sequence[Tail], standing: Standing, confidence: Confidence, odds: Fraction
+) -> list[float]:
+    surprise = _ln(confidence.chances / odds)
+    by_chance = {tail: tail.error(confidence.samples, surprise) for tail in set(tails)}
+    return [
+        by_chance[tail] + float(min(1, spoiled * tail.gamma / standing.counts.samples))
+        for tail, spoiled in zip(tails, standing.spoiled.tolist(), strict=True)
+    ]
+
+
+def _ln(value: Fraction) -> float:
+    return math.log(value.numerator) - math.log(value.denominator)

@@ -1,0 +1,1 @@
+"""From joint randomness to samples, with no signatures and no game."""

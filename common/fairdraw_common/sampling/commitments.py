@@ -1,0 +1,119 @@
+"""Commitments and openings, packed lane after lane.
+
+A record is a value followed by a fresh nonce. A commit payload holds one digest, and an open
+payload one record, for each lane in which the player is due.
+"""
+
+import struct
+from collections.abc import Mapping
+from functools import cache, cached_property
+from hashlib import sha256
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairdraw_common.sampling.protocols.base import Batch, Entropy, Flags, Mask, Values
+
+DIGEST_BYTES = 32
+NONCE_BYTES = 16
+_TAG = b"fairdraw/1/commit\0"
+_INVERT = bytes(range(255, -1, -1))
+
+
+class Step:
+    """One commit round and the open round after it."""
+
+    def __init__(self, batch: Batch, height: int) -> None:
+        self.batch = batch
+        self.height = height
+        """Of the commit round."""
+        self.lanes = batch.lanes_due()
+        self.record_bytes = batch.layout.value_bytes + NONCE_BYTES
+
+    def records(self, player: int, values: Values, entropy: Entropy) -> bytes:
+        """The player's secret, and later its opening. `values` has a row for every lane."""
+        lanes = self.lanes[player]
+        if len(lanes) < len(values):
+            values = values[lanes]
+        packed = np.ascontiguousarray(values, self.batch.layout.dtype).view(np.uint8)
+        nonces = np.frombuffer(entropy(len(lanes) * NONCE_BYTES), np.uint8)
+        return np.concatenate((packed, nonces.reshape(-1, NONCE_BYTES)), axis=1).tobytes()
+
+    def commitments(self, player: int, records: bytes) -> bytes:
+        lanes = self.lanes[player]
+        messages = self._messages if len(lanes) == self.batch.lanes else self._messages[lanes]
+        # Binding the player stops a cheater from copying a commitment and, later, its opening.
+        messages["player"] = player
+        messages["record"] = np.frombuffer(records, f"V{self.record_bytes}")
+        each = messages.view(f"V{messages.itemsize}").tolist()
+        return b"".join([sha256(message).digest() for message in each])
+
+    @cached_property
+    def _messages(self) -> NDArray[np.void]:
+        """What is hashed in each lane, with player and record left to fill in."""
+        head = _TAG + self.batch.run + struct.pack(">Q", self.height)
+        messages = np.empty(self.batch.lanes, _message_type(len(head), self.record_bytes))
+        messages["head"], messages["lane"] = head, np.arange(self.batch.lanes)
+        return messages
+
+
+@cache
+def _message_type(head: int, record: int) -> np.dtype[np.void]:
+    return np.dtype(
+        [("head", f"V{head}"), ("lane", ">u4"), ("player", ">u2"), ("record", f"V{record}")]
+    )
+
+
+def inverted(records: bytes) -> bytes:
+    """Records with every bit flipped. They are no opening, yet show what was withheld."""
+    return records.translate(_INVERT)
+
+
+class Openings:
+    """A step's outcome, worked out from its payloads when it is first read."""
+
+    def __init__(
+        self, step: Step, commitments: Mapping[int, bytes], records: Mapping[int, bytes]
+    ) -> None:
+        self.step = step
+        self.commitments = commitments
+        self.records = records
+
+    @cached_property
+    def committed(self) -> Flags:
+        committed = np.zeros(self.step.batch.players, dtype=np.bool_)
+        committed[list(self.commitments)] = True
+        return committed
+
+    @cached_property
+    def values(self) -> Values:
+        batch = self.step.batch
+        packed = np.frombuffer(b"".join(self._in_roster_order.values()), np.uint8)
+        posted = packed.reshape(-1, self.step.record_bytes)[:, :-NONCE_BYTES]
+        shape = (batch.players, batch.lanes, batch.layout.value_bytes)
+        if len(posted) == batch.players * batch.lanes:
+            return posted.reshape(shape).view(batch.layout.dtype)
+        values = np.zeros(shape, dtype=np.uint8)
+        values[self._posted] = posted
+        return values.view(batch.layout.dtype)
+
+    @cached_property
+    def opened(self) -> Mask:
+        """An opening counts only if it matches its commitment and is well formed."""
+        opened = self._posted & self.step.batch.well_formed(self.values)
+        for player, records in self.records.items():
+            actual, promised = self.step.commitments(player, records), self.commitments[player]
+            if actual != promised:
+                same = np.frombuffer(actual, np.uint8) == np.frombuffer(promised, np.uint8)
+                opened[player, self.step.lanes[player]] &= same.reshape(-1, DIGEST_BYTES).all(1)
+        return opened
+
+    @cached_property
+    def _in_roster_order(self) -> dict[int, bytes]:
+        return dict(sorted(self.records.items()))
+
+    @cached_property
+    def _posted(self) -> Mask:
+        posted = self.step.batch.due.copy()
+        posted[[player for player in self.step.lanes if player not in self.records]] = False
+        return posted

@@ -1,0 +1,58 @@
+"""How many rounds and bytes a run takes, worked out before it starts."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+from fairdraw_common.sampling.commitments import DIGEST_BYTES, NONCE_BYTES
+from fairdraw_common.sampling.parameters import Parameters
+from fairdraw_common.sampling.protocols import protocol_named
+
+# The JSON around the payloads, with room for the longest numbers.
+_ENTRY_FRAME_BYTES = 136
+_BLOCK_FRAME_BYTES = 236
+_MESSAGE_FRAME_BYTES = 64
+
+
+@dataclass(frozen=True)
+class Footprint:
+    rounds: int
+    transcript_bytes: int
+    """Without the first line, which holds the game."""
+
+
+def footprint(parameters: Parameters, players: int, samples: int) -> Footprint:
+    """Of a run of that many samples in which everyone takes part."""
+    protocol = protocol_named(parameters.protocol)
+    layout = protocol.layout_for(players)
+    full, rest = divmod(samples, parameters.batch) if protocol.one_lane_a_sample else (0, 1)
+    lane_bytes = (DIGEST_BYTES + layout.value_bytes + NONCE_BYTES) * 4 / 3
+    rounds, size = 0, 2 * _BLOCK_FRAME_BYTES
+    for batches, lanes in ((full, parameters.batch), (int(rest > 0), rest)):
+        for drawers in layout.drawers:
+            entries = players * (1 - (1 - drawers / players) ** lanes)
+            frames = 2 * (_BLOCK_FRAME_BYTES + entries * _ENTRY_FRAME_BYTES)
+            rounds += 2 * batches
+            size += batches * round(frames + drawers * lanes * lane_bytes)
+    return Footprint(rounds, size)
+
+
+def largest_entry(protocol: str, players: int, lanes: int) -> int:
+    """Bytes in the largest message that a player needs to send, with room for spacing."""
+    record_bytes = protocol_named(protocol).layout_for(players).value_bytes + NONCE_BYTES
+    payload = 4 * math.ceil(lanes * max(DIGEST_BYTES, record_bytes) / 3)
+    return payload + _ENTRY_FRAME_BYTES + _MESSAGE_FRAME_BYTES
+
+
+def largest_block(protocol: str, players: int, lanes: int) -> int:
+    return players * largest_entry(protocol, players, lanes) + _BLOCK_FRAME_BYTES
+
+
+def describe_bytes(size: float) -> str:
+    if size >= 10**18:
+        return f"{Decimal(size):.2e} B"
+    for unit in ("B", "kB", "MB", "GB", "TB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:,.0f} PB"
