@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from fairdraw.casting import Attack, plot_of, strategy_named
-from fairdraw.looping import run_to_end
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
 from fairdraw_common.terms.terms import Terms
-from fairdraw_player.address import Invitation
-from fairdraw_player.client import Client
-from fairdraw_player.corrupt_party import CorruptParty
+from fairdraw_player.adversaries.corrupt_party import CorruptParty
+from fairdraw_player.net.address import Invitation
+from fairdraw_player.net.event_loop import run_to_end
+from fairdraw_player.net.websocket import Client
 from fairdraw_player.party import seat_of
 
 

@@ -15,8 +15,8 @@ from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
-from fairdraw_player.address import Invitation, LedgerAddress
-from fairdraw_player.keyfile import load_key
+from fairdraw_player.net.address import Invitation, LedgerAddress
+from fairdraw_player.storage.keyfile import load_key
 
 PASS_SECONDS = 24 * 3600
 
@@ -78,7 +78,7 @@ def transcript_file(source: str) -> Path:
 def transcript_at(source: str, token: str | None, ca_file: Path | None) -> Iterable[bytes]:
     if not is_url(source):
         return file_chunks(transcript_file(source))
-    from fairdraw_player.rest import Rest
+    from fairdraw_player.net.rest import Rest
 
     if _is_invitation(source):
         invitation = Invitation.parse(source, ca_file)

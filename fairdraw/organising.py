@@ -16,9 +16,9 @@ from fairdraw_common.limits import MAX_HEADER_BYTES
 from fairdraw_common.names import check_names
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.terms.terms import Member, Terms
-from fairdraw_player.address import Invitation, LedgerAddress
-from fairdraw_player.keyfile import create_key, public_line
-from fairdraw_player.rest import Rest
+from fairdraw_player.net.address import Invitation, LedgerAddress
+from fairdraw_player.net.rest import Rest
+from fairdraw_player.storage.keyfile import create_key, public_line
 
 
 def keygen(name: str, path: str | Path) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fairdraw.checking import read_pass, with_own_copy
-from fairdraw.looping import run_to_end
 from fairdraw.outputs import OutFolder
 from fairdraw_common import verifier
 from fairdraw_common.chain.evidence import LedgerConvicted
@@ -15,12 +14,13 @@ from fairdraw_common.games.game import Game
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
 from fairdraw_common.terms.terms import Terms
-from fairdraw_player.address import Invitation
-from fairdraw_player.client import GIVE_UP_SECONDS, Client
-from fairdraw_player.disk_journal import DiskJournal, open_journal
-from fairdraw_player.keyfile import load_key
+from fairdraw_player.net.address import Invitation
+from fairdraw_player.net.event_loop import run_to_end
+from fairdraw_player.net.rest import Rest
+from fairdraw_player.net.websocket import GIVE_UP_SECONDS, Client
 from fairdraw_player.party import Party, seat_of
-from fairdraw_player.rest import Rest
+from fairdraw_player.storage.disk_journal import DiskJournal, open_journal
+from fairdraw_player.storage.keyfile import load_key
 
 
 def play(

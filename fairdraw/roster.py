@@ -9,7 +9,7 @@ from fairdraw_common.encoding.keys import refuse_weak
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import at
 from fairdraw_common.names import index_of, listed, lookalike_key
-from fairdraw_player.keyfile import PRIVATE_PREFIX, PUBLIC_PREFIX
+from fairdraw_player.storage.keyfile import PRIVATE_PREFIX, PUBLIC_PREFIX
 
 _MAX_FILE_BYTES = 1 << 20
 _LINE = re.compile(rf"[>\s]*{PUBLIC_PREFIX}([0-9a-f]{{64}})\s+(.+)", re.IGNORECASE)

@@ -13,8 +13,8 @@ from benchmarks.memory import peak_megabytes
 from benchmarks.resilience.hostile import Hostile, keep_up
 from benchmarks.resilience.parties import assert_clean
 from fairdraw import Options
-from fairdraw.looping import run_to_end
 from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_player.net.event_loop import run_to_end
 from tests.support.network import LedgerService, NetworkRun
 
 RUNS, PLAYERS, WAVES = 100, 10, 3

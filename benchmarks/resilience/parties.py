@@ -7,7 +7,7 @@ from typing import Self
 
 import fairdraw
 from fairdraw_common.games.kinds.pair import Pair
-from fairdraw_player.address import Invitation
+from fairdraw_player.net.address import Invitation
 from tests.support.network import FAIRDRAW, PATIENCE, LedgerService
 
 

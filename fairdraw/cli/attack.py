@@ -53,9 +53,9 @@ def attack(
     from fairdraw.attacking import attack_run
     from fairdraw.checking import read_pass
     from fairdraw_common.errors import BadInput
-    from fairdraw_player.address import Invitation
-    from fairdraw_player.keyfile import load_key
-    from fairdraw_player.rest import Rest
+    from fairdraw_player.net.address import Invitation
+    from fairdraw_player.net.rest import Rest
+    from fairdraw_player.storage.keyfile import load_key
 
     plan = cast.attack()
     if plan is None:

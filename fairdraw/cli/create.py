@@ -37,7 +37,7 @@ def create(
     from fairdraw.organising import create_run
     from fairdraw.roster import read_roster
     from fairdraw.terms.options import resolve
-    from fairdraw_player.address import LedgerAddress
+    from fairdraw_player.net.address import LedgerAddress
 
     game = source.load(utility)
     parameters = resolve(terms.options(private=private), game)

@@ -20,10 +20,10 @@ def evaluator(
 
     Example: fairdraw evaluator --ledger http://127.0.0.1:8400
     """
-    from fairdraw_player.address import LedgerAddress
-    from fairdraw_player.rest import Rest
+    from fairdraw_player.net.address import LedgerAddress
+    from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
-    from fairdraw_server.logs import log_as_json
+    from fairdraw_server.http.logs import log_as_json
 
     log_as_json()
     source = partial(Rest, LedgerAddress(ledger, ca_file))

@@ -25,8 +25,8 @@ def ledger(
 
     Example: fairdraw ledger --port 8400 --db sqlite:///ledger.db
     """
+    from fairdraw_server.http.logs import log_as_json
     from fairdraw_server.ledger.app import serve
-    from fairdraw_server.logs import log_as_json
 
     log_as_json()
     serve(db, token_file, where.listen(port), announce)

@@ -22,8 +22,8 @@ def list_runs(
     Example: fairdraw list --ledger http://127.0.0.1:8400
     """
     from fairdraw_common.names import printable
-    from fairdraw_player.address import LedgerAddress
-    from fairdraw_player.rest import Rest
+    from fairdraw_player.net.address import LedgerAddress
+    from fairdraw_player.net.rest import Rest
 
     rest = Rest(LedgerAddress(ledger, credentials.ca_file), credentials.token())
     runs = list(islice(rest.runs(), limit))

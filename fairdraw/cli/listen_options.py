@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from fairdraw_server.hosting import Listen
+    from fairdraw_server.http.hosting import Listen
 
 PortOption = Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")]
 
@@ -23,7 +23,7 @@ class ListenOptions:
     ] = None
 
     def listen(self, port: int) -> "Listen":
-        from fairdraw_server.hosting import Listen
+        from fairdraw_server.http.hosting import Listen
 
         return Listen(self.host, port, self.tls_cert, self.tls_key)
 

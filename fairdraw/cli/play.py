@@ -56,7 +56,7 @@ def play(
     from fairdraw.checking import same_game
     from fairdraw.outputs import OutFolder
     from fairdraw.playing import Seat
-    from fairdraw_player.address import Invitation
+    from fairdraw_player.net.address import Invitation
 
     run = Invitation.parse(invitation, ca_file)
     seat = Seat(run, key, journal, give_up_after)

@@ -34,8 +34,8 @@ def show(
     from fairdraw_common.chain.transcript import parse_run_id
     from fairdraw_common.errors import BadInput
     from fairdraw_common.names import printable
-    from fairdraw_player.address import Invitation, LedgerAddress
-    from fairdraw_player.rest import Rest
+    from fairdraw_player.net.address import Invitation, LedgerAddress
+    from fairdraw_player.net.rest import Rest
 
     if checking.is_url(run):
         invitation = Invitation.parse(run, credentials.ca_file)

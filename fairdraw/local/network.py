@@ -21,8 +21,8 @@ from fairdraw_common.results.history import History
 from fairdraw_common.results.report import Report
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.verifier import Findings
-from fairdraw_player.address import Invitation, LedgerAddress
-from fairdraw_player.rest import Rest
+from fairdraw_player.net.address import Invitation, LedgerAddress
+from fairdraw_player.net.rest import Rest
 
 OWN_PROCESS_UP_TO = 16
 _POLL_SECONDS = 0.25

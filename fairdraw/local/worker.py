@@ -49,7 +49,7 @@ class Launcher:
 def ledger(launcher: Launcher) -> None:
     folder: Path = launcher.receive()
     launcher.cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
-    from fairdraw_server.hosting import Listen
+    from fairdraw_server.http.hosting import Listen
     from fairdraw_server.ledger.app import serve
 
     serve(str(folder / "ledger.db"), folder / "token", Listen(), launcher.send)
@@ -57,19 +57,19 @@ def ledger(launcher: Launcher) -> None:
 
 def evaluator(launcher: Launcher) -> None:
     from fairdraw.utility import evaluating
-    from fairdraw_player.rest import Rest
+    from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
-    from fairdraw_server.hosting import Listen
+    from fairdraw_server.http.hosting import Listen
 
     address, utility = launcher.receive()
     serve(partial(Rest, address), partial(evaluating, utility=utility), Listen(), launcher.send)
 
 
 def players(launcher: Launcher) -> None:
-    from fairdraw.looping import run_to_end
     from fairdraw_common.encoding.keys import SigningKey
     from fairdraw_common.terms.terms import Terms
-    from fairdraw_player.client import Client
+    from fairdraw_player.net.event_loop import run_to_end
+    from fairdraw_player.net.websocket import Client
     from fairdraw_player.party import Party
 
     keys = [SigningKey.generate() for _ in range(launcher.receive())]

@@ -17,7 +17,7 @@ from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput, LedgerFault
 from fairdraw_common.sampling.protocols.base import Entropy
 from fairdraw_common.terms.terms import Terms
-from fairdraw_player.journal import Journal, Sent, ThrowawayJournal
+from fairdraw_player.storage.journal import Journal, Sent, ThrowawayJournal
 
 
 class Party:

@@ -10,8 +10,8 @@ import pytest
 
 from fairdraw_common.api.websocket import Welcome
 from fairdraw_common.errors import BadInput
-from fairdraw_player.disk_journal import open_journal
 from fairdraw_player.party import Party
+from fairdraw_player.storage.disk_journal import open_journal
 from tests.support.memory import MemoryRun, example
 from tests.support.network import PATIENCE, cli, started
 from tests.support.puppet import puppet_ledger, save_key

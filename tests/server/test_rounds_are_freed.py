@@ -6,8 +6,8 @@ import weakref
 
 import pytest
 
-from fairdraw.looping import run_to_end
 from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_player.net.event_loop import run_to_end
 from fairdraw_server.ledger.round import Round
 from tests.support.memory import MemoryRun
 

@@ -15,7 +15,7 @@ from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.terms.terms import Member, Terms
 from fairdraw_common.verifier import examine
-from fairdraw_player.corrupt_party import CorruptParty
+from fairdraw_player.adversaries.corrupt_party import CorruptParty
 from fairdraw_player.party import Party
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

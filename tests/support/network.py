@@ -13,14 +13,14 @@ import httpx
 import numpy as np
 
 from fairdraw.casting import plot_of, strategy_named
-from fairdraw.looping import run_to_end
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.encoding.keys import SigningKey
-from fairdraw_player.address import Invitation, LedgerAddress
-from fairdraw_player.client import Client
-from fairdraw_player.corrupt_party import CorruptParty
+from fairdraw_player.adversaries.corrupt_party import CorruptParty
+from fairdraw_player.net.address import Invitation, LedgerAddress
+from fairdraw_player.net.event_loop import run_to_end
+from fairdraw_player.net.rest import Rest
+from fairdraw_player.net.websocket import Client
 from fairdraw_player.party import Party
-from fairdraw_player.rest import Rest
 from tests.support.memory import make_header, verify
 
 FAIRDRAW = (sys.executable, "-m", "fairdraw")

@@ -9,7 +9,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.sync.server import serve
 
 from fairdraw_common.api.websocket import Challenge, Hello, Post, Welcome
-from fairdraw_player.keyfile import PRIVATE_PREFIX
+from fairdraw_player.storage.keyfile import PRIVATE_PREFIX
 from tests.support.network import PATIENCE
 
 

@@ -17,9 +17,17 @@ from fairdraw_server.evaluator.steps import StepPage, step_page
 from fairdraw_server.evaluator.uploads import Uploads
 from fairdraw_server.evaluator.verified import VerifiedRun, VerifiedRuns
 from fairdraw_server.evaluator.workers import Workers
-from fairdraw_server.hosting import Listen, host
-from fairdraw_server.problems import failures
-from fairdraw_server.service import RUN_ID, JsonLines, RunId, RunLimit, Start, Token, new_service
+from fairdraw_server.http.errors import failures
+from fairdraw_server.http.hosting import Listen, host
+from fairdraw_server.http.service import (
+    RUN_ID,
+    JsonLines,
+    RunId,
+    RunLimit,
+    Start,
+    Token,
+    new_service,
+)
 from fairdraw_server.web.report import report_html
 from fairdraw_server.web.site import serve_page
 

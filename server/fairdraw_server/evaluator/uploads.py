@@ -11,7 +11,7 @@ from fairdraw_common.chain.gate import Chain
 from fairdraw_common.results.report import Report
 from fairdraw_common.verifier import examine
 from fairdraw_server.evaluator.workers import Workers
-from fairdraw_server.problems import Refused, bounded_body
+from fairdraw_server.http.errors import Refused, bounded_body
 
 MAX_UPLOAD_BYTES = 256 << 20
 MAX_UPLOADS = 8

@@ -10,8 +10,8 @@ from fairdraw_common.verifier import Evaluating, Findings, examine
 from fairdraw_server.evaluator.index import Index
 from fairdraw_server.evaluator.source import LedgerClient
 from fairdraw_server.evaluator.workers import Workers
-from fairdraw_server.logs import event
-from fairdraw_server.problems import Refused
+from fairdraw_server.http.errors import Refused
+from fairdraw_server.http.logs import event
 
 KEPT_RUNS = 32
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import TypeVar
 
-from fairdraw_server.problems import Refused
+from fairdraw_server.http.errors import Refused
 
 MOST_WAITING = 32
 T = TypeVar("T")

@@ -9,7 +9,7 @@ from pathlib import Path
 from fairdraw_common.api.passes import pass_admits
 from fairdraw_common.errors import BadInput
 from fairdraw_common.terms.terms import Terms
-from fairdraw_server.logs import event
+from fairdraw_server.http.logs import event
 
 _SHORTEST_TOKEN = 32
 

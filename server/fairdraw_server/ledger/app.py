@@ -12,14 +12,14 @@ from fairdraw_common.api.rest import BlockPage, LedgerInfo, RunPage, RunStatus
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import NotFound
 from fairdraw_common.limits import MAX_HEADER_BYTES
-from fairdraw_server.hosting import Listen, host
+from fairdraw_server.http.errors import Refused, bounded_body, failures
+from fairdraw_server.http.hosting import Listen, host
+from fairdraw_server.http.service import JsonLines, RunId, RunLimit, Start, Token, new_service
 from fairdraw_server.ledger.access import Access, operator_token
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.connection import Reception
 from fairdraw_server.ledger.ledger import Ledger
 from fairdraw_server.ledger.storage import open_store
-from fairdraw_server.problems import Refused, bounded_body, failures
-from fairdraw_server.service import JsonLines, RunId, RunLimit, Start, Token, new_service
 
 _JSON = "application/json"
 _READING = failures(404, 422, 503)

@@ -17,11 +17,11 @@ from fairdraw_common.chain.blocks import Block, block_hash, entry_is_signed, sig
 from fairdraw_common.chain.machine import Machine
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import PlayerFault
+from fairdraw_server.http.logs import event
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.metrics import Metrics
 from fairdraw_server.ledger.round import Round
 from fairdraw_server.ledger.storage.store import StorageFailure
-from fairdraw_server.logs import event
 
 
 class Link(Protocol):

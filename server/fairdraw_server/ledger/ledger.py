@@ -9,12 +9,12 @@ from datetime import UTC, datetime
 from fairdraw_common.api.rest import RunStatus, State
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import BadInput
+from fairdraw_server.http.errors import Refused
+from fairdraw_server.http.logs import event
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.conductor import Conductor
 from fairdraw_server.ledger.metrics import Metrics
 from fairdraw_server.ledger.storage.store import StorageFailure, Store
-from fairdraw_server.logs import event
-from fairdraw_server.problems import Refused
 
 MAX_OPEN_RUNS = 1000
 _SEALING_THREADS = 16

@@ -15,7 +15,7 @@ from fastapi import FastAPI
 
 from fairdraw_common.errors import BadInput
 from fairdraw_common.limits import MAX_ENTRY_BYTES
-from fairdraw_server.guards import GuardedHttp, GuardedWebSocket
+from fairdraw_server.http.guards import GuardedHttp, GuardedWebSocket
 
 _SHUTDOWN_SECONDS = 3
 _OPEN_FILES = 1 << 16

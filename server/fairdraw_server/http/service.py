@@ -17,7 +17,7 @@ from prometheus_client import (
 from pydantic import BaseModel
 from starlette.responses import PlainTextResponse, StreamingResponse
 
-from fairdraw_server.problems import answer_problems, failures
+from fairdraw_server.http.errors import answer_problems, failures
 from fairdraw_server.web.site import serve_api_docs
 
 RUN_ID = "^[0-9a-f]{64}$"
@@ -44,7 +44,7 @@ class _Service(FastAPI):
     def openapi(self) -> dict[str, Any]:
         schema = super().openapi()
         models = schema["components"]["schemas"]
-        examples = json.loads(files("fairdraw_server").joinpath("examples.json").read_bytes())
+        examples = json.loads(files(__package__).joinpath("examples.json").read_bytes())
         for name in models.keys() & examples.keys():
             models[name]["examples"] = [examples[name]]
         routes = [route for methods in schema["paths"].values() for route in methods.values()]

@@ -22,9 +22,9 @@ from fairdraw_common.api.websocket import (
 from fairdraw_common.chain.blocks import Block
 from fairdraw_common.errors import ConnectionLost, LedgerFault, Malformed, PlayerFault
 from fairdraw_common.terms.sizes import largest_block
-from fairdraw_player.address import Invitation
-from fairdraw_player.journal import ThrowawayJournal
+from fairdraw_player.net.address import Invitation
 from fairdraw_player.party import Party
+from fairdraw_player.storage.journal import ThrowawayJournal
 
 GIVE_UP_SECONDS = 600.0
 _INLINE_BYTES = 2 << 20

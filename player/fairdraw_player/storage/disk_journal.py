@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fairdraw_common.chain.blocks import Entry
 from fairdraw_common.errors import BadInput
-from fairdraw_player.journal import Journal, Sent
+from fairdraw_player.storage.journal import Journal, Sent
 
 _APPLICATION_ID = int.from_bytes(b"fdjl", "big")
 _VERSION = 1

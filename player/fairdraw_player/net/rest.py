@@ -20,7 +20,7 @@ from fairdraw_common.errors import (
     NotFound,
 )
 from fairdraw_common.limits import MAX_HEADER_BYTES
-from fairdraw_player.address import LedgerAddress
+from fairdraw_player.net.address import LedgerAddress
 
 M = TypeVar("M", bound=BaseModel)
 

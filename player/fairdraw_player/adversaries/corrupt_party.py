@@ -13,8 +13,8 @@ from fairdraw_common.chain.blocks import Block
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.sampling.commitments import Openings, inverted
 from fairdraw_common.terms.terms import Terms
-from fairdraw_player.journal import Sent
 from fairdraw_player.party import Party
+from fairdraw_player.storage.journal import Sent
 
 
 class CorruptParty(Party):

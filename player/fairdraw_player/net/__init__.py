@@ -1,0 +1,1 @@
+"""How a player reaches a ledger."""

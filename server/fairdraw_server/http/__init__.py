@@ -1,0 +1,1 @@
+"""What the two services share: hosting, limits, errors and logs."""
