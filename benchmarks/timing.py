@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from fairdraw import Attack, Game, Options, Report
 from fairdraw.local.network import local_network
-from fairdraw.running import local_parameters
+from fairdraw.local.run import local_parameters
 from fairdraw_common.progress import no_progress
 
 

@@ -8,13 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fairdraw.casting import Attack
-    from fairdraw.checking import verify
-    from fairdraw.organising import create, keygen
-    from fairdraw.playing import play
-    from fairdraw.running import run
+    from fairdraw.games.python import define_game, load_game
+    from fairdraw.local.run import run
+    from fairdraw.roles.auditor import verify
+    from fairdraw.roles.cheaters import Attack
+    from fairdraw.roles.organiser import create, keygen
+    from fairdraw.roles.player import play
     from fairdraw.terms.options import Options
-    from fairdraw.utility import define_game, load_game
     from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
     from fairdraw_common.errors import (
         BadInput,
@@ -51,12 +51,12 @@ __all__ = [
 ]
 
 _HOMES = {
-    "fairdraw.casting": "Attack",
-    "fairdraw.checking": "verify",
-    "fairdraw.running": "run",
-    "fairdraw.organising": "create keygen",
-    "fairdraw.playing": "play",
-    "fairdraw.utility": "define_game load_game",
+    "fairdraw.roles.cheaters": "Attack",
+    "fairdraw.roles.auditor": "verify",
+    "fairdraw.local.run": "run",
+    "fairdraw.roles.organiser": "create keygen",
+    "fairdraw.roles.player": "play",
+    "fairdraw.games.python": "define_game load_game",
     "fairdraw_common.errors": "BadInput ConnectionLost FairdrawError InvalidTranscript LedgerFault",
     "fairdraw_common.games.game": "Game",
     "fairdraw.terms.options": "Options",

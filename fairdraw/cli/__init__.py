@@ -10,13 +10,13 @@ import typer
 from fairdraw.cli import shell
 from fairdraw.cli.attack import attack
 from fairdraw.cli.create import create
-from fairdraw.cli.environment import EnvironmentCommand
 from fairdraw.cli.evaluator import evaluator
 from fairdraw.cli.game import game
 from fairdraw.cli.keygen import keygen
 from fairdraw.cli.lab import lab
 from fairdraw.cli.ledger import ledger
 from fairdraw.cli.list_runs import list_runs
+from fairdraw.cli.options.environment import EnvironmentCommand
 from fairdraw.cli.plan import plan
 from fairdraw.cli.play import play
 from fairdraw.cli.run import run

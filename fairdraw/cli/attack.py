@@ -6,16 +6,16 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.cast_options import CastOptions
-from fairdraw.cli.game_options import UtilityOptions
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.remote_options import CaFileOption, InvitationArgument
+from fairdraw.cli.options.cheaters import CastOptions
+from fairdraw.cli.options.game import UtilityOptions
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
 
 
 def _list_adversaries(wanted: bool) -> None:
     if not wanted:
         return
-    from fairdraw.casting import descriptions
+    from fairdraw.roles.cheaters import descriptions
 
     table = display.table("Adversary", "What it does", text_columns=2)
     for name, line in descriptions().items():
@@ -50,8 +50,8 @@ def attack(
 
     Example: fairdraw attack "$INVITATION" --key cheaters/ --adversary shift --victim author
     """
-    from fairdraw.attacking import attack_run
-    from fairdraw.checking import read_pass
+    from fairdraw.roles.attacker import attack_run
+    from fairdraw.roles.auditor import read_pass
     from fairdraw_common.errors import BadInput
     from fairdraw_player.net.address import Invitation
     from fairdraw_player.net.rest import Rest

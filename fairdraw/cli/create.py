@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.game_options import GameOptions, UtilityOptions
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.remote_options import DEFAULT_LEDGER, Credentials, LedgerOption
-from fairdraw.cli.terms_options import TermsOptions
+from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, LedgerOption
+from fairdraw.cli.options.terms import TermsOptions
 
 
 @grouped
@@ -34,8 +34,8 @@ def create(
 
     Example: fairdraw create examples/channels.csv --roster keys.txt --pot 10000.00
     """
-    from fairdraw.organising import create_run
-    from fairdraw.roster import read_roster
+    from fairdraw.roles.organiser import create_run
+    from fairdraw.roles.roster import read_roster
     from fairdraw.terms.options import resolve
     from fairdraw_player.net.address import LedgerAddress
 

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from fairdraw.cli.game_options import UtilityOptions
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.listen_options import ListenOptions, PortOption, announce
-from fairdraw.cli.remote_options import DEFAULT_LEDGER, CaFileOption, LedgerOption
+from fairdraw.cli.options.game import UtilityOptions
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.listen import ListenOptions, PortOption, announce
+from fairdraw.cli.options.remote import DEFAULT_LEDGER, CaFileOption, LedgerOption
 
 
 @grouped

@@ -7,8 +7,8 @@ import typer
 
 from fairdraw.cli import display, shell
 from fairdraw.cli.display import number
-from fairdraw.cli.game_options import GameOptions, UtilityOptions
-from fairdraw.cli.groups import grouped
+from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.groups import grouped
 
 _LONGEST_FRACTION = 24
 
@@ -26,7 +26,7 @@ def game(
 
     Example: fairdraw game examples/channels.csv --pot 10000.00
     """
-    from fairdraw.game_summary import summary
+    from fairdraw.games.summary import summary
 
     with utility.evaluating(source.load(utility)) as loaded:
         facts = summary(loaded, pot)

@@ -20,10 +20,10 @@ def keygen(
 
     Example: fairdraw keygen search
     """
-    from fairdraw import organising
+    from fairdraw.roles import organiser
 
     path = key or Path(re.sub(r"\W+", "-", name).strip("-") + ".key")
-    print(organising.keygen(name, path))
+    print(organiser.keygen(name, path))
     shell.tell(
-        f"Keep {path} to yourself. Send the line above, or {organising.public_path_of(path)}."
+        f"Keep {path} to yourself. Send the line above, or {organiser.public_path_of(path)}."
     )

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.listen_options import ListenOptions, PortOption, announce
-from fairdraw.cli.remote_options import DEFAULT_TOKEN_FILE
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.listen import ListenOptions, PortOption, announce
+from fairdraw.cli.options.remote import DEFAULT_TOKEN_FILE
 
 
 @grouped

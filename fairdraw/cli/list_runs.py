@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.remote_options import DEFAULT_LEDGER, Credentials, LedgerOption
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, LedgerOption
 
 
 @grouped

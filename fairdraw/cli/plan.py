@@ -4,9 +4,9 @@ from dataclasses import asdict
 from decimal import Decimal
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.game_options import GameOptions, UtilityOptions
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.terms_options import TermsOptions
+from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.terms import TermsOptions
 
 
 @grouped
@@ -20,7 +20,7 @@ def plan(
 
     Example: fairdraw plan examples/coauthors-100.json --rule known --budget 100
     """
-    from fairdraw.planning import choices, recommendation
+    from fairdraw.terms.plan import choices, recommendation
     from fairdraw_common.terms.sizes import describe_bytes
 
     game = source.load(utility)

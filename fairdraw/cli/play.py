@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.game_options import GameOptions, UtilityOptions
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.remote_options import CaFileOption, InvitationArgument
+from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
 
 if TYPE_CHECKING:
     from fairdraw_common.games.game import Game
@@ -53,9 +53,9 @@ def play(
 
     Example: fairdraw play "$INVITATION" --key search.key --game examples/channels.csv
     """
-    from fairdraw.checking import same_game
-    from fairdraw.outputs import OutFolder
-    from fairdraw.playing import Seat
+    from fairdraw.roles.auditor import same_game
+    from fairdraw.roles.out_folder import OutFolder
+    from fairdraw.roles.player import Seat
     from fairdraw_player.net.address import Invitation
 
     run = Invitation.parse(invitation, ca_file)

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.cast_options import CastOptions
-from fairdraw.cli.game_options import GameOptions, UtilityOptions
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.terms_options import TermsOptions
+from fairdraw.cli.options.cheaters import CastOptions
+from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.terms import TermsOptions
 
 
 @grouped
@@ -40,9 +40,9 @@ def run(
     Example: fairdraw run examples/channels.csv --pot 10000.00 --out result
     """
     from fairdraw.local.network import local_network
-    from fairdraw.outputs import OutFolder
-    from fairdraw.planning import cheaper_choice
-    from fairdraw.running import local_parameters, see_through
+    from fairdraw.local.run import local_parameters, see_through
+    from fairdraw.roles.out_folder import OutFolder
+    from fairdraw.terms.plan import cheaper_choice
 
     game, options, attack = source.load(utility), terms.options(), cast.attack()
     parameters = local_parameters(options, game)

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.remote_options import DEFAULT_LEDGER, Credentials, KeyOption, LedgerOption
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, KeyOption, LedgerOption
 
 
 @grouped
@@ -30,20 +30,20 @@ def show(
 
     Example: fairdraw show "$INVITATION"
     """
-    from fairdraw import checking
+    from fairdraw.roles import auditor
     from fairdraw_common.chain.transcript import parse_run_id
     from fairdraw_common.errors import BadInput
     from fairdraw_common.names import printable
     from fairdraw_player.net.address import Invitation, LedgerAddress
     from fairdraw_player.net.rest import Rest
 
-    if checking.is_url(run):
+    if auditor.is_url(run):
         invitation = Invitation.parse(run, credentials.ca_file)
     else:
         invitation = Invitation(LedgerAddress(ledger, credentials.ca_file), parse_run_id(run))
     if read_pass and key is None:
         raise BadInput("--pass needs --key, the private key of a player in the run")
-    token = checking.read_pass(key, invitation.run) if key else credentials.token()
+    token = auditor.read_pass(key, invitation.run) if key else credentials.token()
     status = Rest(invitation.ledger, token).status(invitation.run)
     if read_pass:
         print(token)

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.game_options import UtilityOptions
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.remote_options import Credentials, KeyOption
+from fairdraw.cli.options.game import UtilityOptions
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.remote import Credentials, KeyOption
 
 _UNPINNED = (
     "The transcript is consistent, but nobody has checked whose keys these are. "
@@ -52,20 +52,20 @@ def verify(
 
     Example: fairdraw verify result/transcript.jsonl
     """
-    from fairdraw import checking
-    from fairdraw.outputs import VALUES, OutFolder
+    from fairdraw.roles import auditor
+    from fairdraw.roles.out_folder import VALUES, OutFolder
     from fairdraw_common import verifier
     from fairdraw_common.chain.evidence import LedgerConvicted
     from fairdraw_common.chain.transcript import file_chunks
 
-    pinned = checking.pinned_run(source, run)
-    token = checking.read_pass(key, pinned) if key and pinned else credentials.token()
-    chunks = checking.transcript_at(source, token, credentials.ca_file)
+    pinned = auditor.pinned_run(source, run)
+    token = auditor.read_pass(key, pinned) if key and pinned else credentials.token()
+    chunks = auditor.transcript_at(source, token, credentials.ca_file)
     folder = None if out is None else OutFolder(out)
-    if folder and checking.is_url(source):
+    if folder and auditor.is_url(source):
         folder.save_transcript(chunks)
         chunks = file_chunks(folder.transcript)
-    published = values or checking.transcript_file(source).parent / VALUES
+    published = values or auditor.transcript_file(source).parent / VALUES
     try:
         with shell.progress_bar() as progress:
             findings = verifier.examine(

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fairdraw.casting import Attack, plot_of, strategy_named
+from fairdraw.games.python import utility_reference
 from fairdraw.local.process import Process
-from fairdraw.organising import draw_up
-from fairdraw.utility import utility_reference
+from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
+from fairdraw.roles.organiser import draw_up
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.errors import BadInput, ConnectionLost
 from fairdraw_common.games.game import Game

@@ -1,7 +1,7 @@
 import pytest
 
 from fairdraw import Attack
-from fairdraw.casting import descriptions
+from fairdraw.roles.cheaters import descriptions
 from fairdraw_common.games.kinds.lower_bound import LowerBound
 from fairdraw_common.games.kinds.pair import Pair
 from tests.support.memory import example

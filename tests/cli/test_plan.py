@@ -3,7 +3,7 @@ import json
 import pytest
 
 from fairdraw import Options
-from fairdraw.planning import cheaper_choice, choices
+from fairdraw.terms.plan import cheaper_choice, choices
 from fairdraw_common.games.kinds.pair import Pair
 from tests.support.memory import EXAMPLES, MemoryRun
 from tests.support.network import cli

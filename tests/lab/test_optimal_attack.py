@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fairdraw.casting import Attack, plot_of
+from fairdraw.roles.cheaters import Attack, plot_of
 from fairdraw.terms.options import Options, resolve
 from fairdraw_common.games.kinds.airport import Airport
 from fairdraw_common.games.kinds.family import numbered

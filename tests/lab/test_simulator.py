@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fairdraw.casting import Attack, plot_of
+from fairdraw.roles.cheaters import Attack, plot_of
 from fairdraw.terms.options import Options, resolve
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Strategy

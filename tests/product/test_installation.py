@@ -53,7 +53,7 @@ def test_an_installed_copy_runs_the_main_job(source, tmp_path):
     ("module", "unwanted"),
     [
         ("fairdraw.cli", {"numpy", "pydantic", "httpx", "cryptography", "fastapi"}),
-        ("fairdraw.playing", {"fastapi", "numba", "matplotlib", "openpyxl"}),
+        ("fairdraw.roles.player", {"fastapi", "numba", "matplotlib", "openpyxl"}),
     ],
 )
 def test_only_what_is_needed_is_imported(module, unwanted):

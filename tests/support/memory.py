@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fairdraw.casting import plot_of, strategy_named
 from fairdraw.games.readers import read_game
+from fairdraw.roles.cheaters import plot_of, strategy_named
 from fairdraw.terms.options import Options, resolve
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.chain.blocks import Block, sign_block

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 import httpx
 import numpy as np
 
-from fairdraw.casting import plot_of, strategy_named
+from fairdraw.roles.cheaters import plot_of, strategy_named
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_player.adversaries.corrupt_party import CorruptParty

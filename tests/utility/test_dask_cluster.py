@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fairdraw.utility import define_game, evaluating, load_game
+from fairdraw.games.python import define_game, evaluating, load_game
 from fairdraw_common.errors import BadInput, ConnectionLost
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

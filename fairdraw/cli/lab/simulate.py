@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.cast_options import CastOptions
-from fairdraw.cli.game_options import GameOptions, UtilityOptions
-from fairdraw.cli.groups import grouped
-from fairdraw.cli.terms_options import TermsOptions
+from fairdraw.cli.options.cheaters import CastOptions
+from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.terms import TermsOptions
 from fairdraw_common.errors import BadInput
 
 if TYPE_CHECKING:
-    from fairdraw.casting import Attack
+    from fairdraw.roles.cheaters import Attack
     from fairdraw_common.attacks.strategy import Strategy
     from fairdraw_lab.findings import Findings
 
@@ -40,7 +40,7 @@ def simulate(
     json: shell.JsonFlag = False,
 ) -> None:
     """Many whole runs without a network: the victim's share, and how often its promise fails."""
-    from fairdraw.casting import plot_of
+    from fairdraw.roles.cheaters import plot_of
     from fairdraw.terms.options import resolve
     from fairdraw_common.games.kinds.python import PythonGame
     from fairdraw_lab.findings import findings_of
@@ -67,7 +67,7 @@ def simulate(
 
 def _cast(cast: CastOptions) -> "tuple[Attack, type[Strategy]]":
     """Without --adversary everyone plays honestly, and --victim only says whom to watch."""
-    from fairdraw.casting import Attack, strategy_named
+    from fairdraw.roles.cheaters import Attack, strategy_named
     from fairdraw_common.attacks.strategy import Strategy
 
     if cast.victim is None:

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.game_options import GameOptions, UtilityOptions
-from fairdraw.cli.groups import grouped
+from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.groups import grouped
 from fairdraw_common.errors import BadInput, needs_extra
 
 _MOST = 10**12

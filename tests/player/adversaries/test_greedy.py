@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fairdraw.casting import Attack, plot_of, strategy_named
+from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
 from fairdraw.terms.options import Options, resolve
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.synergy import Synergy

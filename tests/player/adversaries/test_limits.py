@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fairdraw.casting import Attack, descriptions
+from fairdraw.roles.cheaters import Attack, descriptions
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.lower_bound import LowerBound

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
 
-from fairdraw.utility.cache import Cache
-from fairdraw.utility.evaluation import Evaluation
+from fairdraw.games.python.cache import Cache
+from fairdraw.games.python.evaluation import Evaluation
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
 from fairdraw_common.games.kinds.python import UNIT, PythonGame

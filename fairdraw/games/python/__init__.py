@@ -5,12 +5,12 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+from fairdraw.games.python.cache import Cache, resume_path
+from fairdraw.games.python.code import Utility, load_utility, utility_of
+from fairdraw.games.python.evaluation import Evaluation
+from fairdraw.games.python.published import Published, publish
+from fairdraw.games.python.workers import start_workers
 from fairdraw.games.readers import read_game
-from fairdraw.utility.cache import Cache, resume_path
-from fairdraw.utility.code import Utility, load_utility, utility_of
-from fairdraw.utility.evaluation import Evaluation
-from fairdraw.utility.published import Published, publish
-from fairdraw.utility.workers import start_workers
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import Field
 from fairdraw_common.games.game import Game, Sense

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairdraw.casting import Attack, plot_of, strategy_named
+from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput

@@ -14,7 +14,7 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from fairdraw.utility.code import Recipe, Utility, describe, load_utility
+from fairdraw.games.python.code import Recipe, Utility, describe, load_utility
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.algorithms.enumeration import members_of
 from fairdraw_common.games.kinds.python import UNIT

@@ -8,11 +8,11 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from fairdraw.casting import Attack
+from fairdraw.games.python import evaluating
 from fairdraw.local.network import LocalNetwork, local_network
-from fairdraw.outputs import OutFolder
+from fairdraw.roles.cheaters import Attack
+from fairdraw.roles.out_folder import OutFolder
 from fairdraw.terms.options import Options, resolve
-from fairdraw.utility import evaluating
 from fairdraw_common import verifier
 from fairdraw_common.chain.transcript import file_chunks
 from fairdraw_common.errors import BadInput
@@ -23,7 +23,7 @@ from fairdraw_common.results.report import Report
 from fairdraw_common.sampling.parameters import Parameters
 
 Ready = Callable[..., AbstractContextManager[Game]]
-"""`fairdraw.utility.evaluating`, with the user's options filled in."""
+"""`fairdraw.games.python.evaluating`, with the user's options filled in."""
 
 _JOIN_SECONDS = 60
 

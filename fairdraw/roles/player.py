@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Callable
 from pathlib import Path
 
-from fairdraw.checking import read_pass, with_own_copy
-from fairdraw.outputs import OutFolder
+from fairdraw.roles.auditor import read_pass, with_own_copy
+from fairdraw.roles.out_folder import OutFolder
 from fairdraw_common import verifier
 from fairdraw_common.chain.evidence import LedgerConvicted
 from fairdraw_common.chain.transcript import Header, file_chunks

@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from fairdraw.outputs import TRANSCRIPT
-from fairdraw.utility import evaluating
+from fairdraw.games.python import evaluating
+from fairdraw.roles.out_folder import TRANSCRIPT
 from fairdraw_common import verifier
 from fairdraw_common.api.passes import issue_pass
 from fairdraw_common.chain.transcript import file_chunks, parse_run_id

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from fairdraw.roster import roster_of
+from fairdraw.roles.roster import roster_of
 from fairdraw.terms.options import Options, resolve
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.models import first_problem

@@ -50,8 +50,8 @@ class UtilityOptions:
         published: Path | None = None,
         spot_check: int | None = None,
     ) -> AbstractContextManager["Game"]:
-        """The game, ready to be evaluated. See `fairdraw.utility.evaluating`."""
-        from fairdraw.utility import evaluating
+        """The game, ready to be evaluated. See `fairdraw.games.python.evaluating`."""
+        from fairdraw.games.python import evaluating
 
         return evaluating(
             game,
@@ -99,7 +99,7 @@ class GameOptions:
     ] = None
 
     def load(self, utility: UtilityOptions) -> "Game":
-        from fairdraw.utility import load_game
+        from fairdraw.games.python import load_game
 
         hints = asdict(self)
         return load_game(hints.pop("game"), utility=utility.utility, **hints)

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 
-from fairdraw.utility.batch import Outcome, compute
-from fairdraw.utility.cache import Cache
-from fairdraw.utility.code import Utility, describe
-from fairdraw.utility.workers import IN_PROCESS, Workers
+from fairdraw.games.python.batch import Outcome, compute
+from fairdraw.games.python.cache import Cache
+from fairdraw.games.python.code import Utility, describe
+from fairdraw.games.python.workers import IN_PROCESS, Workers
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.table import coalition_name
 from fairdraw_common.progress import Progress

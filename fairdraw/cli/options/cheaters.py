@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from fairdraw.casting import Attack
+    from fairdraw.roles.cheaters import Attack
 
 
 def _flag(*names: str, help: str, metavar: str | None = None) -> Any:
@@ -38,7 +38,7 @@ class CastOptions:
     )
 
     def attack(self) -> "Attack | None":
-        from fairdraw.casting import Attack
+        from fairdraw.roles.cheaters import Attack
         from fairdraw_common.errors import BadInput
 
         if self.adversary is None:
