@@ -3,7 +3,6 @@ import tracemalloc
 from fractions import Fraction
 from functools import cache
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,8 +18,7 @@ from fairdraw_lab import recurrence
 from fairdraw_lab.recurrence import Recurrence
 from fairdraw_lab.states import States
 from fairdraw_lab.worst_case import WorstCase, after_samples, least_samples
-
-EXAMPLES = Path(__file__).parents[2] / "examples"
+from tests.support.memory import EXAMPLES
 
 
 @cache

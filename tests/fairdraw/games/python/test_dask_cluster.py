@@ -4,15 +4,14 @@ import re
 import subprocess
 import sys
 from contextlib import ExitStack
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from fairdraw.games.python import define_game, evaluating, load_game
 from fairdraw_common.errors import BadInput, ConnectionLost
+from tests.support.memory import EXAMPLES
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 

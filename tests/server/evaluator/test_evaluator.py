@@ -11,7 +11,7 @@ from tests.support.network import EvaluatorService, LedgerService, NetworkRun
 from tests.support.raw import call, read_until_dropped
 from tests.support.samples import orders_of
 
-EVIDENCE = Path(__file__).parents[1] / "samples/format-1/evidence.json"
+EVIDENCE = Path(__file__).parents[2] / "samples/format-1/evidence.json"
 
 
 def error_of(answer):

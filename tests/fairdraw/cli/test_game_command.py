@@ -2,14 +2,13 @@
 
 import json
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 from fairdraw.cli import app
+from tests.support.memory import EXAMPLES
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 COAUTHORS = {"author": "38/15", "co1": "6/5", "co2": "1", "co3": "1/2", "co6": "1/5"}
 # The Shapley values of some players, and Γ.
 PUBLISHED = {
