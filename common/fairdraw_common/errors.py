@@ -1,11 +1,36 @@
-"""Errors, typed by who is at fault. Every message is fit to show to a user."""
+"""Errors, typed by who is at fault. Every message is fit to show to a user.
 
-from collections.abc import Iterator
+An error carries the options that it speaks of, and each front end spells them: Python and REST
+read `max_samples` where the command line has its flag.
+"""
+
+import re
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+_OPTION = re.compile("\x1e([\\w.]+)=([^\x1f]*)\x1f")
+
+
+def option(name: str, value: object = "") -> str:
+    """Stands for an option, or for one value of it, in an error's message."""
+    return f"\x1e{name}={value}\x1f"
+
+
+def _as_argument(name: str, value: str) -> str:
+    return f"{name}={value if value.isdigit() else repr(value)}" if value else f"`{name}`"
 
 
 class FairdrawError(Exception):
     """The base of every error that fairdraw raises on purpose."""
+
+    def __init__(self, message: object = "") -> None:
+        self.template = str(message)
+        """The message with its options not yet spelled, for quoting in another error."""
+        super().__init__(self.worded(_as_argument))
+
+    def worded(self, spell: Callable[[str, str], str]) -> str:
+        """The message, with `spell(name, value)` for each option."""
+        return _OPTION.sub(lambda match: spell(*match.groups()), self.template)
 
 
 class BadInput(FairdrawError):

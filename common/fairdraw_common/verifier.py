@@ -96,7 +96,9 @@ def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
         return header, header.checked_game()
     except BadInput as error:
         _weigh_if_evidence(line, run)
-        raise InvalidTranscript(f"{_FIRST_LINE}: {_not_json_lines(line) or error}") from None
+        raise InvalidTranscript(
+            f"{_FIRST_LINE}: {_not_json_lines(line) or error.template}"
+        ) from None
 
 
 def examine(

@@ -73,7 +73,7 @@ def main() -> None:
     try:
         app(prog_name="fairdraw")
     except FairdrawError as error:
-        shell.tell(f"error: {error}")
+        shell.tell(f"error: {error.worded(shell.as_flag)}")
         if isinstance(error, BadInput):
             sys.exit(shell.EXIT_BAD_INPUT)
         invalid = isinstance(error, InvalidTranscript | LedgerFault)

@@ -32,6 +32,11 @@ def console(*, stderr: bool = False) -> "Console":
     return Console(stderr=stderr, width=width, markup=False, highlight=False, emoji=False)
 
 
+def as_flag(name: str, value: str) -> str:
+    """An option that an error speaks of, as it is typed here: `Attack.rate` is --attack-rate."""
+    return f"--{name.lower().replace('.', '-').replace('_', '-')} {value}".rstrip()
+
+
 def tell(message: str) -> None:
     """Say something to the user that is not the result."""
     from fairdraw_common.names import printable

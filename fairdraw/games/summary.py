@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Counterexample, Game
 from fairdraw_common.results.payouts import parse_pot, split_pot
 
@@ -49,7 +49,9 @@ def _players(game: Game, pot: str | None) -> list[dict[str, Any]]:
     if pot is None:
         return players
     if game.shapley is None:
-        raise BadInput("this game's exact values are not known, so give --pot to `fairdraw run`")
+        raise BadInput(
+            f"this game's exact values are not known, so give {option('pot')} to `fairdraw run`"
+        )
     payouts = split_pot(parse_pot(pot), dict(zip(game.players, game.shapley, strict=True)))
     return [player | {"payout": f"{payouts[player['name']]:f}"} for player in players]
 

@@ -14,7 +14,7 @@ from fairdraw.local.process import Process
 from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
 from fairdraw.roles.organiser import draw_up
 from fairdraw_common.attacks.coalition import Coalition
-from fairdraw_common.errors import BadInput, ConnectionLost
+from fairdraw_common.errors import BadInput, ConnectionLost, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.progress import Progress
 from fairdraw_common.results.history import History
@@ -132,5 +132,5 @@ def _spread(honest: Sequence[int], processes: int | None) -> list[Sequence[int]]
         crowded = len(honest) > OWN_PROCESS_UP_TO
         processes = min(OWN_PROCESS_UP_TO, os.cpu_count() or 1) if crowded else len(honest)
     if processes < 1:
-        raise BadInput("--processes must be at least 1")
+        raise BadInput(f"{option('processes')} must be at least 1")
     return [honest[first::processes] for first in range(min(processes, len(honest)))]

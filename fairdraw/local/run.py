@@ -87,7 +87,9 @@ def _evaluate_here(
         )
     except BadInput as error:
         again = f"fairdraw verify {kept.transcript} --utility …"
-        raise BadInput(f"{error}\nThe transcript is kept. Evaluate it again: {again}") from None
+        raise BadInput(
+            f"{error.template}\nThe transcript is kept. Evaluate it again: {again}"
+        ) from None
     if folder is None:
         shutil.rmtree(kept.path)
     return findings

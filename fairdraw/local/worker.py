@@ -106,7 +106,7 @@ def main() -> None:
     try:
         _ROLES[sys.argv[1]](launcher)
     except FairdrawError as error:
-        launcher.send((BadInput if isinstance(error, BadInput) else ConnectionLost)(str(error)))
+        launcher.send((BadInput if isinstance(error, BadInput) else ConnectionLost)(error.template))
     # Nothing is left to tidy, and an orderly exit would take the cores from the evaluator.
     sys.stdout.flush()
     os._exit(0)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fairdraw.terms.options import Number, exact
 from fairdraw_common.attacks.strategy import Plot, Strategy
-from fairdraw_common.errors import BadInput, needs_extra
+from fairdraw_common.errors import BadInput, needs_extra, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.names import index_of
 from fairdraw_common.sampling.parameters import Parameters
@@ -44,10 +44,10 @@ def plot_of(attack: Attack, game: Game, parameters: Parameters) -> Plot:
     if not coalition:
         raise BadInput("every player is honest, so nobody is left to be the adversary")
     if attack.budget is not None and not 0 <= attack.budget < 2**62:
-        raise BadInput(f"--attack-budget must be a count from 0, not {attack.budget}")
-    rate = None if attack.rate is None else exact("--attack-rate", attack.rate)
+        raise BadInput(f"{option('Attack.budget')} must be a count from 0, not {attack.budget}")
+    rate = None if attack.rate is None else exact("Attack.rate", attack.rate)
     if rate is not None and rate > len(names):
-        raise BadInput("--attack-rate cannot exceed the number of players")
+        raise BadInput(f"{option('Attack.rate')} cannot exceed the number of players")
     favour = None if attack.favour is None else index_of(attack.favour, names)
     return Plot(game, parameters, coalition, victim, favour, attack.budget, rate)
 

@@ -9,7 +9,7 @@ from fairdraw.roles.out_folder import OutFolder
 from fairdraw_common import verifier
 from fairdraw_common.chain.evidence import LedgerConvicted
 from fairdraw_common.chain.transcript import Header, file_chunks
-from fairdraw_common.errors import BadInput, ConnectionLost, LedgerFault
+from fairdraw_common.errors import BadInput, ConnectionLost, LedgerFault, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
@@ -138,5 +138,5 @@ def _refuse_rerun(journal: DiskJournal, terms: Terms) -> None:
         raise BadInput(
             f"this key has joined a run of this game before: {earlier}. Whoever can start again "
             "until it likes the result multiplies the odds of cheating you. If you agreed to a "
-            "second run, pass --allow-rerun"
+            f"second run, pass {option('allow_rerun')}"
         )

@@ -1,6 +1,7 @@
 """From what a user asks for to the parameters of a run, with every default filled in."""
 
 import math
+import re
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
@@ -10,7 +11,7 @@ from pydantic import ValidationError
 
 from fairdraw_common import limits
 from fairdraw_common.encoding.models import first_problem
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.results.payouts import parse_pot
 from fairdraw_common.sampling.parameters import Parameters
@@ -24,14 +25,14 @@ Number = int | float | str | Fraction | Decimal
 _COMFORTABLE_BLOCK_BYTES = 1 << 20
 _SAMPLES_A_YEAR = 10**5 * 365 * 24 * 3600
 
-_CHOOSING = """\
+_CHOOSING = f"""\
 this game's Γ cannot be derived, so the guarantee needs one fact from you:
-  --range W   Any one player's marginal contributions lie within an interval of width W, in the
-              game's units. For a score from 0 to 1, W is at most 2; if no player ever lowers
-              the value, v(everyone) − v(nobody) will do. The error is then a fraction of W.
-  --gamma G   No player ever lowers the value, and none ever adds more than G times its Shapley
-              value. In a supermodular game the number of players will do. The error is then a
-              fraction of each player's own due."""
+  {option("range")} W   Any one player's marginal contributions lie within an interval of width W,
+              in the game's units. For a score from 0 to 1, W is at most 2; if no player ever
+              lowers the value, v(everyone) − v(nobody) will do. The error is then a fraction of W.
+  {option("gamma")} G   No player ever lowers the value, and none ever adds more than G times its
+              Shapley value. In a supermodular game the number of players will do. The error is
+              then a fraction of each player's own fair share."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +84,7 @@ def size_up(options: Options, game: Game) -> Parameters:
     return draft.model_copy(update=sizes)
 
 
-def exact(flag: str, number: Number) -> Fraction:
+def exact(name: str, number: Number) -> Fraction:
     try:
         above, slash, below = str(number).partition("/")
         parts = [Decimal(above), Decimal(below if slash else 1)]
@@ -91,7 +92,9 @@ def exact(flag: str, number: Number) -> Fraction:
             return Fraction(parts[0]) / Fraction(parts[1])
     except (InvalidOperation, ValueError, ZeroDivisionError):
         pass
-    raise BadInput(f"{flag} must be a positive number, such as 0.05 or 60/19, not {number!r}")
+    raise BadInput(
+        f"{option(name)} must be a positive number, such as 0.05 or 60/19, not {number!r}"
+    )
 
 
 def _draft(options: Options, game: Game) -> Parameters:
@@ -103,8 +106,8 @@ def _draft(options: Options, game: Game) -> Parameters:
         "bound": options.bound,
         "punish": options.punish,
         "sense": game.sense,
-        "epsilon": exact("--epsilon", options.epsilon),
-        "delta": exact("--delta", options.delta),
+        "epsilon": exact("epsilon", options.epsilon),
+        "delta": exact("delta", options.delta),
         "gamma": gamma,
         "range": width,
         "budget": options.budget,
@@ -112,8 +115,8 @@ def _draft(options: Options, game: Game) -> Parameters:
         "samples": 1 if options.samples is None else options.samples,
         "max_samples": 1 if options.max_samples is None else options.max_samples,
         "batch": 1 if options.batch is None else options.batch,
-        "round_timeout_ms": math.ceil(1000 * exact("--round-timeout", options.round_timeout)),
-        "join_timeout_ms": math.ceil(1000 * exact("--join-timeout", options.join_timeout)),
+        "round_timeout_ms": math.ceil(1000 * exact("round_timeout", options.round_timeout)),
+        "join_timeout_ms": math.ceil(1000 * exact("join_timeout", options.join_timeout)),
         "patience": options.patience,
         "pot": _pot(options, game),
         "private": options.private,
@@ -121,8 +124,9 @@ def _draft(options: Options, game: Game) -> Parameters:
     try:
         return Parameters(**fields)
     except ValidationError as error:
+        # The problem starts with the name of the field at fault.
         problem = first_problem(error).replace("_ms: ", " (in ms): ").replace("Input ", "")
-        raise BadInput("--" + problem.replace("_", "-")) from None
+        raise BadInput(re.sub(r"^\w+", lambda field: option(field[0]), problem)) from None
 
 
 def _rule_name(options: Options) -> str:
@@ -130,20 +134,23 @@ def _rule_name(options: Options) -> str:
     rule = options.rule or (default if options.samples is None else "fixed")
     rule_named(rule)
     if rule == "fixed" and options.samples is None:
-        raise BadInput("--rule fixed needs --samples")
+        raise BadInput(f"{option('rule', 'fixed')} needs {option('samples')}")
     if rule != "fixed" and options.samples is not None:
-        raise BadInput(f"--rule {rule} works out the number of samples itself; leave out --samples")
+        raise BadInput(
+            f"{option('rule', rule)} works out the number of samples itself; leave out "
+            f"{option('samples')}"
+        )
     return rule
 
 
 def _scale(options: Options, game: Game) -> tuple[Fraction | None, Fraction | None]:
     """Γ for a relative guarantee, or else W for an additive one."""
     if options.gamma is not None and options.range is not None:
-        raise BadInput("give --gamma or --range, not both")
+        raise BadInput(f"give {option('gamma')} or {option('range')}, not both")
     if options.gamma is not None:
-        return exact("--gamma", options.gamma), None
+        return exact("gamma", options.gamma), None
     if options.range is not None:
-        return None, exact("--range", options.range)
+        return None, exact("range", options.range)
     if game.gammas is not None:
         gamma = max(game.gammas)
         # Rounding up keeps the promise and the terms short.
@@ -159,7 +166,7 @@ def _pot(options: Options, game: Game) -> str | None:
         return None
     pot = parse_pot(str(options.pot))
     if game.total == 0:
-        raise BadInput("--pot cannot be split in proportion to shares that sum to 0")
+        raise BadInput(f"{option('pot')} cannot be split in proportion to shares that sum to 0")
     return f"{pot:f}"
 
 
@@ -171,6 +178,6 @@ def _too_long(parameters: Parameters, game: Game) -> str:
     return (
         f"with {cause}ε = {float(parameters.epsilon):g} this run needs "
         f"{Decimal(parameters.samples):.3g} samples{duration}. The limit is "
-        f"{limits.MAX_SAMPLES:,}. Raise --epsilon, settle for an additive guarantee with --range, "
-        f"fix --samples{exact_route}"
+        f"{limits.MAX_SAMPLES:,}. Raise {option('epsilon')}, settle for an additive guarantee with "
+        f"{option('range')}, fix {option('samples')}{exact_route}"
     )

@@ -18,7 +18,7 @@ import numpy as np
 
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Plot, Strategy
-from fairdraw_common.errors import FairdrawError
+from fairdraw_common.errors import FairdrawError, option
 from fairdraw_common.results.estimators.orders.guarantee import judge
 from fairdraw_common.results.estimators.orders.tally import Tally
 from fairdraw_common.sampling.protocols.base import Entropy, PlainReveal
@@ -102,7 +102,8 @@ class Simulation:
             yield from pool.map(_outcome_in_worker, range(runs), chunksize=chunk)
         except BrokenProcessPool:
             raise FairdrawError(
-                "a simulating process died, perhaps for lack of memory; try --processes 1"
+                "a simulating process died, perhaps for lack of memory; try "
+                f"{option('processes', '1')}"
             ) from None
         finally:
             pool.shutdown(cancel_futures=True)

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.progress import StageProgress, no_stage_progress
 from fairdraw_lab.recurrence import Recurrence
 from fairdraw_lab.states import States
@@ -48,7 +48,7 @@ def least_samples(
     if not states.has_due:
         raise BadInput(
             "the victim's Shapley value is not positive, so no fraction of it can be promised. "
-            "Give --samples instead of --epsilon."
+            f"Give {option('samples')} instead of {option('epsilon')}."
         )
     recurrence = Recurrence(states, max(budget for budget, _ in goals))
     allowed = [float(epsilon) * states.shapley * (1 + _TIE) for _, epsilon in goals]

@@ -14,7 +14,7 @@ from fairdraw_common.chain.blocks import Block, Entry, block_hash, entry_is_sign
 from fairdraw_common.chain.evidence import Evidence, LedgerConvicted
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.encoding.keys import SigningKey
-from fairdraw_common.errors import BadInput, LedgerFault
+from fairdraw_common.errors import BadInput, LedgerFault, option
 from fairdraw_common.sampling.protocols.base import Entropy
 from fairdraw_common.terms.terms import Terms
 from fairdraw_player.storage.journal import Journal, Sent, ThrowawayJournal
@@ -107,7 +107,7 @@ class Party:
         raise BadInput(
             f"{self.terms.names[entry.player]} posted in round {block.height} of this run, but "
             "this journal has no record of it. Without its journal a key could be led to open "
-            "twice, so it does not rejoin. Point --journal at the one that it used"
+            f"twice, so it does not rejoin. Point {option('journal')} at the one that it used"
         )
 
     def _compare_with_known(self, block: Block) -> None:

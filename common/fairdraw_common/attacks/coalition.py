@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy, charge
-from fairdraw_common.errors import BadInput, FairdrawError
+from fairdraw_common.errors import BadInput, FairdrawError, option
 from fairdraw_common.sampling.protocols.base import Batch, Flags, Mask, PlainReveal, Reveal, Values
 
 
@@ -32,9 +32,14 @@ class Coalition:
         protocol = plot.parameters.protocol
         if strategy.protocols is not None and protocol not in strategy.protocols:
             choices = " or ".join(strategy.protocols)
-            raise BadInput(f"this adversary cannot attack {protocol}; use --protocol {choices}")
+            raise BadInput(
+                f"this adversary cannot attack {protocol}; use {option('protocol', choices)}"
+            )
         if plot.favour is not None and not strategy.favours:
-            raise BadInput("this adversary cannot --favour a player; use --adversary greedy")
+            raise BadInput(
+                f"this adversary cannot {option('favour')} a player; use "
+                f"{option('adversary', 'greedy')}"
+            )
         with _blaming(strategy, "__init__"):
             self.strategy = strategy(plot, rng)
         self.members: Flags = np.isin(np.arange(len(plot.game.players)), plot.coalition)

@@ -79,7 +79,7 @@ class Strategy:
     protocols: ClassVar[tuple[str, ...] | None] = None
     """The protocols that it can attack. None is all."""
     favours: ClassVar[bool] = False
-    """Whether it acts on `plot.favour`. If not, --favour is refused."""
+    """Whether it acts on `plot.favour`. If not, a plot that has one is refused."""
 
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         self.plot = plot

@@ -19,7 +19,7 @@ def at(place: str) -> Iterator[None]:
     try:
         yield
     except BadInput as error:
-        raise BadInput(f"{place}: {error}") from None
+        raise BadInput(f"{place}: {error.template}") from None
 
 
 def tidy_name(text: str) -> str:
@@ -85,7 +85,7 @@ class Field:
         try:
             return parse_number(self.content.strip())
         except BadInput as error:
-            self.refuse(error)
+            self.refuse(error.template)
 
     def integer(self, low: int, high: int) -> int:
         number = self.number()

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 
 from fairdraw_common import limits
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
@@ -17,7 +17,9 @@ def check_parameters(parameters: Parameters, players: int) -> None:
     if parameters.samples != threshold:
         raise BadInput(f"the rule needs {threshold:,} samples, not {parameters.samples:,}")
     if parameters.max_samples < threshold:
-        raise BadInput(f"--max-samples is below the {threshold:,} samples that the rule needs")
+        raise BadInput(
+            f"{option('max_samples')} is below the {threshold:,} samples that the rule needs"
+        )
     _check_size(parameters, players)
 
 
@@ -25,16 +27,25 @@ def check_combination(parameters: Parameters, players: int) -> None:
     protocol, rule = protocol_named(parameters.protocol), rule_of(parameters, players)
     if parameters.rule not in protocol.rules:
         rules = ", ".join(protocol.rules)
-        raise BadInput(f"--protocol {parameters.protocol} takes only these rules: {rules}")
+        raise BadInput(f"{option('protocol', parameters.protocol)} takes only these rules: {rules}")
     if rule.takes_budget and parameters.budget is None:
-        raise BadInput(f"--rule {parameters.rule} needs --budget, the most violations to allow for")
+        raise BadInput(
+            f"{option('rule', parameters.rule)} needs {option('budget')}, the most violations to "
+            "allow for"
+        )
     if parameters.budget is not None and not rule.takes_budget:
-        raise BadInput(f"--rule {parameters.rule} takes no --budget; try --rule known")
+        raise BadInput(
+            f"{option('rule', parameters.rule)} takes no {option('budget')}; try "
+            f"{option('rule', 'known')}"
+        )
     if protocol.one_lane_a_sample:
         if parameters.grinding_bits is not None:
-            raise BadInput("--grinding-bits is only for --protocol seeded")
+            raise BadInput(f"{option('grinding_bits')} is only for {option('protocol', 'seeded')}")
     elif parameters.punish != "transient" or parameters.batch != 1:
-        raise BadInput(f"--protocol {parameters.protocol} takes neither --punish nor --batch")
+        raise BadInput(
+            f"{option('protocol', parameters.protocol)} takes neither {option('punish')} nor "
+            f"{option('batch')}"
+        )
 
 
 def check_game(parameters: Parameters, game: Game) -> None:
@@ -43,19 +54,21 @@ def check_game(parameters: Parameters, game: Game) -> None:
         raise BadInput(f"the terms are for a {parameters.sense}, but the game is a {game.sense}")
     if parameters.gamma is not None and game.monotone is False:
         raise BadInput(
-            "the game is not monotone, so no Γ bounds it. Leave out --gamma for an additive "
-            "guarantee"
+            f"the game is not monotone, so no Γ bounds it. Leave out {option('gamma')} for an "
+            "additive guarantee"
         )
     if parameters.range is not None and game.marginal_bounds is not None:
         derived = game.marginal_range or 0
         if parameters.range < derived:
-            raise BadInput(f"--range is below the game's own, which is {float(derived):g}")
+            raise BadInput(
+                f"{option('range')} is below the game's own, which is {float(derived):g}"
+            )
     if parameters.punish == "perpetual":
         needed = "supermodular" if game.sense == "gain" else "submodular"
         if not (game.supermodular if game.sense == "gain" else game.submodular):
             raise BadInput(
-                f"--punish perpetual could harm honest players: this {game.sense} game is not "
-                f"known to be {needed}"
+                f"{option('punish', 'perpetual')} could harm honest players: this {game.sense} "
+                f"game is not known to be {needed}"
             )
 
 
@@ -74,14 +87,14 @@ def most_lanes(protocol: str, players: int, block_bytes: int = limits.MAX_BLOCK_
 def _check_size(parameters: Parameters, players: int) -> None:
     lanes = most_lanes(parameters.protocol, players)
     if parameters.batch > lanes:
-        raise BadInput(f"with {players} players, --batch can be at most {lanes:,}")
+        raise BadInput(f"with {players} players, {option('batch')} can be at most {lanes:,}")
     samples = parameters.samples
     size = footprint(parameters, players, samples).transcript_bytes
-    advice = "--protocol seeded, whose transcript does not grow with the samples"
+    advice = f"{option('protocol', 'seeded')}, whose transcript does not grow with the samples"
     if size <= limits.MAX_TRANSCRIPT_BYTES and rule_of(parameters, players).can_overrun:
         samples = parameters.max_samples
         size = footprint(parameters, players, samples).transcript_bytes
-        advice = f"a lower --max-samples, or {advice}"
+        advice = f"a lower {option('max_samples')}, or {advice}"
     if size > limits.MAX_TRANSCRIPT_BYTES:
         raise BadInput(
             f"{samples:,} samples would make a transcript of {describe_bytes(size)}, and the "

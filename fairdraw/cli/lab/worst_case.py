@@ -37,7 +37,7 @@ def worst_case(
 
     if (samples is None) == (epsilon is None):
         raise BadInput("give either --samples or --epsilon")
-    allowed = None if epsilon is None else exact("--epsilon", epsilon)
+    allowed = None if epsilon is None else exact("epsilon", epsilon)
     if allowed is not None and not _LEAST_EPSILON <= allowed < 1:
         raise BadInput(f"--epsilon must be at least 1e-9 and below 1, not {epsilon}")
     with needs_extra("lab", "fairdraw lab worst-case"):

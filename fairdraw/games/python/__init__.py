@@ -11,7 +11,7 @@ from fairdraw.games.python.evaluation import Evaluation
 from fairdraw.games.python.published import Published, publish
 from fairdraw.games.python.workers import start_workers
 from fairdraw.games.readers import read_game
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
 from fairdraw_common.games.game import Game, Sense
 from fairdraw_common.games.kinds.python import PythonGame
@@ -27,7 +27,9 @@ def load_game(path: str | Path, *, utility: str | None = None, **hints: Any) -> 
     if utility is None:
         return game
     if not isinstance(game, PythonGame):
-        raise BadInput(f'--utility is only for a game of "kind": "python", which {path} is not')
+        raise BadInput(
+            f'{option("utility")} is only for a game of "kind": "python", which {path} is not'
+        )
     return _bind(game, load_utility(utility))
 
 
@@ -95,7 +97,9 @@ def evaluating(
             store.store(earlier.cache.used())
             ready = python.bound(code.digest, evaluation)
         elif published is None or spot_check < 1:
-            raise BadInput("--spot-check needs published values, and a count of at least 1")
+            raise BadInput(
+                f"{option('spot_check')} needs published values, and a count of at least 1"
+            )
         else:
             claims = Published(python, published, store)
             ready = python.bound(code.digest, claims)

@@ -52,7 +52,7 @@ def compute(code: Utility | Recipe, players: Sequence[str], masks: Sequence[int]
                 _call(utility, players, part, outcome.counts)
         outcome.seconds = time.perf_counter() - started
     except BadInput as error:
-        outcome.failure = str(error)
+        outcome.failure = error.template
     return outcome
 
 
@@ -61,7 +61,7 @@ def _own_copy(recipe: Recipe) -> Utility:
     try:
         utility = load_utility(recipe.spec, recipe.directory if recipe.directory.is_dir() else None)
     except BadInput as error:
-        raise BadInput(f"on a worker, {error}") from None
+        raise BadInput(f"on a worker, {error.template}") from None
     if utility.digest != recipe.digest:
         raise BadInput(f"a worker's copy of {recipe.spec} has other code or data than the game")
     return utility

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from fairdraw_common.encoding import canonical
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 
 
 @dataclass(frozen=True)
@@ -45,17 +45,19 @@ def load_utility(spec: str, directory: Path | None = None) -> Utility:
     directory = directory or Path.cwd()
     module_name, _, name = spec.rpartition(":")
     if not module_name or not name.isidentifier():
-        raise BadInput(f"--utility takes module:function or file.py:function, not {spec!r}")
+        raise BadInput(
+            f"{option('utility')} takes module:function or file.py:function, not {spec!r}"
+        )
     try:
         with redirect_stdout(sys.stderr):
             path, package = _locate(module_name, directory)
             source = path.read_bytes()
             module = _execute(source, path, package)
     except (Exception, SystemExit) as error:
-        raise BadInput(f"--utility {spec} cannot be loaded: {describe(error)}") from error
+        raise BadInput(f"{option('utility', spec)} cannot be loaded: {describe(error)}") from error
     function = getattr(module, name, None)
     if not callable(function):
-        raise BadInput(f"--utility {spec}: {path} has no function {name!r}")
+        raise BadInput(f"{option('utility', spec)}: {path} has no function {name!r}")
     digest = _digest(name, source, function)
     return Utility(function, digest, Recipe(spec, directory, digest))
 

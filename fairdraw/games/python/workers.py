@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from fairdraw_common.errors import BadInput, ConnectionLost, needs_extra
+from fairdraw_common.errors import BadInput, ConnectionLost, needs_extra, option
 
 _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 60
@@ -40,11 +40,11 @@ IN_PROCESS = Workers(_InProcess(), lambda: 1)
 
 def start_workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
     if jobs < 0:
-        raise BadInput("--jobs cannot be negative")
+        raise BadInput(f"{option('jobs')} cannot be negative")
     if scheduler is None:
         return nullcontext(IN_PROCESS) if jobs == 1 else _processes(jobs)
     if jobs != 1:
-        raise BadInput("give --jobs or --scheduler, not both")
+        raise BadInput(f"give {option('jobs')} or {option('scheduler')}, not both")
     return _cluster(scheduler)
 
 
@@ -77,7 +77,7 @@ def _follow(parent: int) -> None:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
-    with needs_extra("dask", "--scheduler"):
+    with needs_extra("dask", option("scheduler")):
         import distributed
         from distributed.comm.addressing import get_address_host_port
     connect: Any = distributed.Client
@@ -86,7 +86,7 @@ def _cluster(address: str) -> Iterator[Workers]:
         get_address_host_port(address)
         client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
-        raise BadInput(f"--scheduler {address} is not an address: {error}") from None
+        raise BadInput(f"{option('scheduler', address)} is not an address: {error}") from None
     except OSError:
         raise ConnectionLost(f"no Dask scheduler answers at {address}") from None
     empty_since: float | None = None

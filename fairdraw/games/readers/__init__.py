@@ -14,7 +14,7 @@ from fairdraw.games.readers.sheet import Sheet, sheet_of_rows, sheet_of_text
 from fairdraw.games.readers.text import decode
 from fairdraw.games.readers.vector import looks_like_vector, read_vector, vector_cells
 from fairdraw.games.readers.workbook import workbook_rows
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
@@ -39,9 +39,9 @@ def read_game(path: str | Path, **hints: Any) -> Game:
     given = Hints(**hints)
     with at(str(path)):
         game = _read(_content(Path(path)), given)
-        for option, kind in (("quota", Voting), ("estate", Bankruptcy)):
-            if getattr(given, option) is not None and not isinstance(game, kind):
-                raise BadInput(f"--{option} is only for --kind {kind.kind}")
+        for name, kind in (("quota", Voting), ("estate", Bankruptcy)):
+            if getattr(given, name) is not None and not isinstance(game, kind):
+                raise BadInput(f"{option(name)} is only for {option('kind', kind.kind)}")
         return game
 
 
@@ -62,7 +62,7 @@ def _read(data: bytes, hints: Hints) -> Game:
         raise BadInput("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
     vector = hints.kind == "vector" or hints.order is not None
     if vector and hints.kind not in (None, "vector", "table"):
-        raise BadInput("--order is only for --kind vector")
+        raise BadInput(f"{option('order')} is only for {option('kind', 'vector')}")
     if data.startswith(b"PK\x03\x04"):
         rows = workbook_rows(data, hints.sheet)
         cells = [cell for _, row in rows for cell in row if cell.strip()]
@@ -89,9 +89,13 @@ def _is_vector(text: str) -> bool:
 def _read_sheet(sheet: Sheet) -> Game:
     if sheet.kind is not None:
         if sheet.kind not in _READERS:
-            raise BadInput(f"--kind for this file must be one of vector, {', '.join(_READERS)}")
+            raise BadInput(
+                f"{option('kind')} for this file must be one of vector, {', '.join(_READERS)}"
+            )
         return _READERS[sheet.kind](sheet)
     try:
         return read_table(sheet)
     except BadInput as error:
-        raise BadInput(f"{error}. If this is no table of coalitions, give its --kind") from None
+        raise BadInput(
+            f"{error.template}. If this is no table of coalitions, give its {option('kind')}"
+        ) from None

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from fairdraw.games.readers.hints import DecimalMark
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.numbers import Exact, parse_number
 
 
@@ -63,7 +63,7 @@ def read_numbers(
             if unit and currency not in (None, unit):
                 raise BadInput(f"{cell!r} is in {unit}, but an earlier value is in {currency}")
         except BadInput as error:
-            raise BadInput(f"{place(index)}: {error}") from None
+            raise BadInput(f"{place(index)}: {error.template}") from None
         currency, marks = unit or currency, list(readings)
         numbers.append(readings[marks[0]])
         if readings[marks[0]] != readings[marks[-1]]:
@@ -74,8 +74,9 @@ def read_numbers(
     if len(marks) > 1 and doubtful:
         index = doubtful[0]
         raise BadInput(
-            f"{place(index)}: {cells[index]!r} is {float(numbers[index]):g} with --decimal point "
-            f"and {float(with_comma[index]):g} with --decimal comma; say which"
+            f"{place(index)}: {cells[index]!r} is {float(numbers[index]):g} with "
+            f"{option('decimal', 'point')} and {float(with_comma[index]):g} with "
+            f"{option('decimal', 'comma')}; say which"
         )
     return numbers
 

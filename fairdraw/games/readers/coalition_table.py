@@ -83,7 +83,7 @@ def _by_members(
             members = [] if cell.casefold() in nobody else roster.distinct(split(cell))
             masks.append(sum([1 << member for member in members]))
     except BadInput as error:
-        raise BadInput(f"{sheet.place(len(masks))}: {error}") from None
+        raise BadInput(f"{sheet.place(len(masks))}: {error.template}") from None
     _check_strangers(sheet, roster.names, masks)
     return roster.names, masks
 

@@ -8,7 +8,7 @@ from fairdraw.games.readers.cells import is_number
 from fairdraw.games.readers.lists import weighed_rows
 from fairdraw.games.readers.members import Roster, splitter, unwrapped
 from fairdraw.games.readers.sheet import Sheet
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.numbers import Exact
@@ -59,11 +59,11 @@ def _synergy(
             if not members:
                 raise BadInput("it names no player")
         except BadInput as error:
-            raise BadInput(f"{sheet.place(index)}: {error}") from None
+            raise BadInput(f"{sheet.place(index)}: {error.template}") from None
         edge = tuple(sorted(members))
         edges[edge] = edges.get(edge, 0) + weight
     if sheet.hints.kind is None and max(map(len, edges)) == 1:
-        raise BadInput("no row joins two players; say what the file holds with --kind")
+        raise BadInput(f"no row joins two players; say what the file holds with {option('kind')}")
     return Synergy(roster.names, edges.items(), sheet.hints.sense or "gain")
 
 

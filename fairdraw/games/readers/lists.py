@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from fairdraw.games.readers.members import Roster
 from fairdraw.games.readers.sheet import Sheet, is_total
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.airport import Airport
@@ -16,8 +16,10 @@ from fairdraw_common.games.numbers import Exact, parse_number
 def read_voting(sheet: Sheet) -> Game:
     weights, quota = _amounts(sheet, "voting"), sheet.hints.quota
     if quota is None:
-        raise BadInput("a list of weights needs --quota, the weight that wins, such as 270 or 60%")
-    with at("--quota"):
+        raise BadInput(
+            f"a list of weights needs {option('quota')}, the weight that wins, such as 270 or 60%"
+        )
+    with at(option("quota")):
         needed = parse_number(quota.removesuffix("%"))
     if quota.endswith("%"):
         needed *= Fraction(sum(weights.values()), 100)
@@ -27,8 +29,8 @@ def read_voting(sheet: Sheet) -> Game:
 def read_bankruptcy(sheet: Sheet) -> Game:
     claims = _amounts(sheet, "bankruptcy")
     if sheet.hints.estate is None:
-        raise BadInput("a list of claims needs --estate, what there is to share")
-    with at("--estate"):
+        raise BadInput(f"a list of claims needs {option('estate')}, what there is to share")
+    with at(option("estate")):
         estate = parse_number(sheet.hints.estate)
     return Bankruptcy(claims, estate, sheet.hints.sense or "gain")
 

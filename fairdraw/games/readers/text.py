@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 
 # UTF-32's marks come first, since one of them begins with one of UTF-16's.
 _MARKS = {
@@ -27,7 +27,7 @@ def decode(data: bytes, encoding: str | None) -> str:
     except UnicodeDecodeError as error:
         raise _unreadable(data, error.start) from None
     except (LookupError, ValueError):
-        raise BadInput(f"--encoding {encoding} is not a text encoding") from None
+        raise BadInput(f"{option('encoding', encoding)} is not a text encoding") from None
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     fenced = _FENCED.fullmatch(text)
@@ -54,5 +54,5 @@ def _unreadable(data: bytes, position: int) -> BadInput:
     line = data.count(b"\n", 0, position) + 1
     return BadInput(
         f"line {line}: cannot tell what these characters are; save the file as UTF-8, or name its "
-        "encoding, as in --encoding cp1251"
+        f"encoding, as in {option('encoding', 'cp1251')}"
     )

@@ -7,7 +7,7 @@ from itertools import combinations
 from fairdraw.games.readers.cells import is_number, read_scaled
 from fairdraw.games.readers.hints import Hints
 from fairdraw.games.readers.sheet import MAX_ROWS
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.family import numbered
 from fairdraw_common.games.kinds.table import Table, check_size, coalition_name
@@ -45,13 +45,14 @@ def read_vector(cells: Sequence[str], hints: Hints, point_is_usual: bool) -> Gam
     if not cells or len(cells) != (1 << len(players)) - 1:
         raise BadInput(
             f"a vector has 2ⁿ−1 values (1, 3, 7, 15, …) and none for the empty coalition, not "
-            f"{len(cells):,}; if this is no vector, say what it is with --kind"
+            f"{len(cells):,}; if this is no vector, say what it is with {option('kind')}"
         )
     check_size(players)
     if hints.order is None:
         raise BadInput(
-            "a bare vector needs --order size (1, 2, 3, 12, 13, 23, 123, as in R's CoopGame) or "
-            "--order binary (1, 2, 12, 3, 13, 23, 123, as in MATLAB's MatTuGames)"
+            f"a bare vector needs {option('order', 'size')} (1, 2, 3, 12, 13, 23, 123, as in R's "
+            f"CoopGame) or {option('order', 'binary')} (1, 2, 12, 3, 13, 23, 123, as in MATLAB's "
+            "MatTuGames)"
         )
     masks: Sequence[int] = range(1, len(cells) + 1)
     if hints.order == "size":

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from fairdraw.games.readers.cells import Typed, is_number
 from fairdraw.games.readers.headings import announced
 from fairdraw.games.readers.sheet import Row, collect
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 
 MAX_UNPACKED_BYTES = 256 * 2**20
 _LAST_ROW = 2**20
@@ -42,7 +42,7 @@ def _rows(data: bytes, sheet: str | None) -> list[Row]:
         filled = {title: rows for title, rows in filled.items() if not _is_prose(rows)} or filled
     if len(filled) > 1 or (sheet is not None and not filled):
         names = ", ".join(map(repr, filled or book.sheetnames))
-        raise BadInput(f"name the sheet that holds the game with --sheet: {names}")
+        raise BadInput(f"name the sheet that holds the game with {option('sheet')}: {names}")
     return next(iter(filled.values()), [])
 
 

@@ -8,7 +8,7 @@ must win the last draw. The proof cuts the run into C blocks, and does this once
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.sampling.protocols.base import Flags, Mask
 from fairdraw_common.sampling.protocols.seq import SeqBatch
 
@@ -53,7 +53,7 @@ def _dispensable(plot: Plot) -> Flags:
     if not fits or any(value != game.baseline for value in two_short):
         raise BadInput(
             "block needs a lower-bound game and a victim that the others can do without, such as "
-            "p1. --adversary greedy attacks any game"
+            f"p1. {option('adversary', 'greedy')} attacks any game"
         )
     if not dispensable[list(plot.coalition)].any():
         raise BadInput("block needs a cheater that the others can do without, such as p2")

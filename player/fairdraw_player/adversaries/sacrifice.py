@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.sampling.protocols.base import Mask
 from fairdraw_common.sampling.protocols.seq import SeqBatch
 from fairdraw_player.adversaries.picking import first_in_lane
@@ -37,5 +37,5 @@ def _partner(plot: Plot) -> int:
         return partners[0]
     raise BadInput(
         "sacrifice needs a victim whose gain hangs on one partner, as p1's does in a pair game; "
-        f"{game.players[victim]} has none here. --adversary greedy attacks any game"
+        f"{game.players[victim]} has none here. {option('adversary', 'greedy')} attacks any game"
     )

@@ -6,7 +6,7 @@ import stat
 from pathlib import Path
 
 from fairdraw_common.encoding.keys import SigningKey
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 
 PUBLIC_PREFIX = "fairdraw1:"
 PRIVATE_PREFIX = "fairdraw1-private:"
@@ -37,7 +37,9 @@ def load_key(path: Path) -> SigningKey:
     match = _PRIVATE.fullmatch(text)
     if match is None:
         what = "a public key" if text.startswith(PUBLIC_PREFIX) else "not a fairdraw key"
-        raise BadInput(f"{path} is {what}; --key takes the file that `fairdraw keygen` made")
+        raise BadInput(
+            f"{path} is {what}; {option('key')} takes the file that `fairdraw keygen` made"
+        )
     if os.name == "posix" and mode & (stat.S_IRWXG | stat.S_IRWXO):
         raise BadInput(f"others can read the key {path}; run: chmod 600 {path}")
     return SigningKey(bytes.fromhex(match[1]))

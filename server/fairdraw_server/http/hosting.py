@@ -13,7 +13,7 @@ from pathlib import Path
 import uvicorn
 from fastapi import FastAPI
 
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.limits import MAX_ENTRY_BYTES
 from fairdraw_server.http.guards import GuardedHttp, GuardedWebSocket
 
@@ -38,7 +38,7 @@ def host(
 ) -> None:
     """Serve until SIGINT or SIGTERM. `on_ready` gets the URL; `on_stop` runs before clients go."""
     if (listen.tls_cert is None) != (listen.tls_key is None):
-        raise BadInput("--tls-cert and --tls-key go together")
+        raise BadInput(f"{option('tls_cert')} and {option('tls_key')} go together")
     config = uvicorn.Config(
         app,
         http=GuardedHttp,

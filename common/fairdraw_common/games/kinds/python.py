@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from fairdraw_common.encoding import canonical
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
 from fairdraw_common.games.game import Marginals, Orders, Sense
 from fairdraw_common.games.kinds.kind import Kind, by_player
@@ -95,5 +95,5 @@ class PythonGame(Kind):
     def unbound(self) -> BadInput:
         return BadInput(
             f"the game {self.name!r} is a Python function, which is never loaded from a game file "
-            "or a transcript; name your own copy with --utility module:function"
+            f"or a transcript; name your own copy with {option('utility', 'module:function')}"
         )

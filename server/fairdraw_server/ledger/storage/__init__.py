@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fairdraw_common.errors import BadInput, needs_extra
+from fairdraw_common.errors import BadInput, needs_extra, option
 from fairdraw_server.ledger.storage.sqlite import SqliteStore
 from fairdraw_server.ledger.storage.store import Store
 
@@ -15,4 +15,4 @@ def open_store(url: str) -> Store:
         return PostgresStore(url)
     if url.startswith("sqlite:///") or "://" not in url:
         return SqliteStore(Path(url.removeprefix("sqlite:///")))
-    raise BadInput("--db must be a path, sqlite:///PATH or postgresql://…")
+    raise BadInput(f"{option('db')} must be a path, sqlite:///PATH or postgresql://…")

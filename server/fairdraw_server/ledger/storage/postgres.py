@@ -8,7 +8,7 @@ from typing import Any
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_server.ledger.storage.store import Statement, StorageFailure, Store
 
 _LOCK = int.from_bytes(b"fairdraw", "big")
@@ -29,7 +29,7 @@ class PostgresStore(Store):
             settings: dict[str, Any] = _DEFAULTS | conninfo_to_dict(url)
         except psycopg.Error:
             # The cause would quote the URL, and so its password.
-            raise BadInput("--db is not a valid PostgreSQL URL") from None
+            raise BadInput(f"{option('db')} is not a valid PostgreSQL URL") from None
         try:
             with ExitStack() as resources:
                 self._writer = resources.enter_context(psycopg.connect(autocommit=True, **settings))
