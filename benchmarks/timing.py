@@ -24,6 +24,6 @@ def timed_run(game: Game, options: Options, attack: Attack | None = None) -> Tim
         began = time.perf_counter()
         network.wait(no_progress)
         drawn = time.perf_counter()
-        report = network.findings().report
+        report = network.result().report
         verified = time.perf_counter()
         return Timed(report, drawn - began, verified - began, sum(map(len, network.transcript())))

@@ -35,12 +35,12 @@ _FIRST_LINE = "line 1 (the terms, before block 0)"
 
 
 @dataclass(frozen=True)
-class Findings:
+class Result:
     report: Report
     history: History
 
 
-class Audit:
+class Verification:
     """A verification in progress, fed one block at a time."""
 
     def __init__(self, terms: Terms, game: Game, progress: Progress = no_progress) -> None:
@@ -72,7 +72,7 @@ class Audit:
             self._historian.add_batch(batch)
         return batch
 
-    def findings(self) -> Findings:
+    def result(self) -> Result:
         """9 and 10."""
         machine = self.chain.machine
         if not machine.closed:
@@ -81,7 +81,7 @@ class Audit:
                 "it is truncated or the run has not ended"
             )
         report = build_report(self.terms, self.game, machine, self.tally, self._missed)
-        return Findings(report, self._historian.history())
+        return Result(report, self._historian.history())
 
     def _observe(self, before: int, marginals: Marginals) -> None:
         self._historian.add_marginals(marginals)
@@ -101,14 +101,14 @@ def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
         ) from None
 
 
-def examine(
+def verify_transcript(
     chunks: Iterable[bytes],
     *,
     run: bytes | None = None,
     evaluating: Evaluating = nullcontext,
     progress: Progress = no_progress,
     between_batches: Callable[[Chain], None] = lambda chain: None,
-) -> Findings:
+) -> Result:
     """Raise `InvalidTranscript` for a bad transcript, and `LedgerConvicted` for good evidence.
 
     `between_batches` is shown the chain before the first batch and after each one.
@@ -116,11 +116,11 @@ def examine(
     lines = lines_of(chunks)
     header, stored = read_header(_next_line(lines, _FIRST_LINE) or b"", run)
     with evaluating(stored) as game:
-        audit = Audit(header.terms, game, progress)
+        audit = Verification(header.terms, game, progress)
         while line := _next_line(lines, f"block {audit.chain.machine.height}"):
             if audit.add(line) is not None or audit.chain.machine.height == 1:
                 between_batches(audit.chain)
-        return audit.findings()
+        return audit.result()
 
 
 def _next_line(lines: Iterator[bytes], place: str) -> bytes | None:

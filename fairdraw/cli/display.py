@@ -63,8 +63,8 @@ def show_terms(terms: "Terms", game: "Game", you: str | None = None) -> None:
     exact = dict(zip(game.players, game.shapley or (), strict=False))
     roster = table("Player", "Public key", *["Shapley value"] * bool(exact), text_columns=2)
     for member in terms.roster:
-        due = [number(float(exact[member.name]))] if exact else []
-        roster.add_row(member.name + " (you)" * (member.name == you), member.key, *due)
+        fair_share = [number(float(exact[member.name]))] if exact else []
+        roster.add_row(member.name + " (you)" * (member.name == you), member.key, *fair_share)
     console = shell.console(stderr=True)
     console.print(f"Run {terms.run.hex()}", soft_wrap=True)
     console.print(
@@ -82,11 +82,9 @@ def certificate(player: "PlayerReport", report: "Report") -> str:
     gain = report.sense == "gain"
     if player.margin is not None:
         step = 10.0 ** (math.floor(math.log10(player.margin or 1)) - 2)
-        return (
-            f"{'≥ due −' if gain else '≤ due +'} {number(math.ceil(player.margin / step) * step)}"
-        )
+        return f"{'≥ fair share −' if gain else '≤ fair share +'} {number(math.ceil(player.margin / step) * step)}"
     loss = math.ceil(1000 * player.epsilon) / 10
-    return f"≥ {100 - loss:.1f}% of due" if gain else f"≤ {100 + loss:.1f}% of due"
+    return f"≥ {100 - loss:.1f}% of fair share" if gain else f"≤ {100 + loss:.1f}% of fair share"
 
 
 def number(value: float | None) -> str:
@@ -110,7 +108,9 @@ def _columns(report: "Report") -> dict[str, list[str]]:
         "Exact": [number(p.exact) for p in players],
         "Payout": ["-" if p.payout is None else f"{p.payout:,f}" for p in players],
         "Certificate": [certificate(p, report) for p in players],
-        "Due is within": [" to ".join(map(number, p.interval or ())) or "-" for p in players],
+        "Fair share is within": [
+            " to ".join(map(number, p.interval or ())) or "-" for p in players
+        ],
         "Withheld": [f"{p.withheld:,}" if p.withheld else "-" for p in players],
         "Absent": [f"{p.absent:,}" if p.absent else "-" for p in players],
     }

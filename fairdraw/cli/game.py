@@ -55,7 +55,7 @@ def _show(facts: dict[str, Any]) -> None:
         )
     console.print("", table, "", sep="\n")
     for shape in ("monotone", "supermodular", "submodular"):
-        console.print(f"{shape.capitalize()}: {_verdict(facts, shape)}.")
+        console.print(f"{shape.capitalize()}: {_shape(facts, shape)}.")
     console.print(_guarantee(facts))
     if players[0]["shapley"] is None:
         console.print("No cheap way to the exact values is known; `fairdraw run` estimates them.")
@@ -64,7 +64,7 @@ def _show(facts: dict[str, Any]) -> None:
     console.print(f"Digest: {facts['digest']}")
 
 
-def _verdict(facts: dict[str, Any], shape: str) -> str:
+def _shape(facts: dict[str, Any], shape: str) -> str:
     from fairdraw_common.names import listed
 
     found = facts["counterexamples"].get(shape)

@@ -68,7 +68,7 @@ def verify(
     published = values or auditor.transcript_file(source).parent / VALUES
     try:
         with shell.progress_bar() as progress:
-            findings = verifier.examine(
+            result = verifier.verify_transcript(
                 chunks,
                 run=pinned,
                 progress=progress,
@@ -88,8 +88,8 @@ def verify(
             print(f"The evidence is proof: in run {convicted}, {conviction}.")
         raise typer.Exit(shell.EXIT_INVALID) from None
     if folder:
-        folder.save_findings(findings)
-    report = findings.report
+        folder.save_result(result)
+    report = result.report
     display.show_report(report, as_json=as_json)
     shell.tell("Verified: this is the run that you named." if pinned else _UNPINNED)
     if spot_check:

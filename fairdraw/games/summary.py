@@ -10,7 +10,7 @@ from fairdraw_common.results.payouts import parse_pot, split_pot
 
 def summary(game: Game, pot: str | None = None) -> dict[str, Any]:
     """What is not known is null."""
-    verdicts = {
+    shapes = {
         "monotone": game.monotonicity,
         "supermodular": game.supermodularity,
         "submodular": game.submodularity,
@@ -27,9 +27,9 @@ def summary(game: Game, pot: str | None = None) -> dict[str, Any]:
         "supermodular": game.supermodular,
         "submodular": game.submodular,
         "counterexamples": {
-            shape: _counterexample(game, verdict)
-            for shape, verdict in verdicts.items()
-            if isinstance(verdict, Counterexample)
+            shape: _counterexample(game, holds)
+            for shape, holds in shapes.items()
+            if isinstance(holds, Counterexample)
         },
     }
 
@@ -40,11 +40,11 @@ def _players(game: Game, pot: str | None) -> list[dict[str, Any]]:
     players: list[dict[str, Any]] = [
         {
             "name": name,
-            "shapley": _number(due),
-            "shapley_exact": None if due is None else str(due),
+            "shapley": _number(fair_share),
+            "shapley_exact": None if fair_share is None else str(fair_share),
             "gamma": _number(gamma),
         }
-        for name, due, gamma in facts
+        for name, fair_share, gamma in facts
     ]
     if pot is None:
         return players

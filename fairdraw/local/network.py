@@ -12,7 +12,7 @@ import numpy as np
 from fairdraw.games.python import utility_reference
 from fairdraw.local.process import Process
 from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
-from fairdraw.roles.organiser import draw_up
+from fairdraw.roles.organiser import new_header
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.errors import BadInput, ConnectionLost, option
 from fairdraw_common.games.game import Game
@@ -20,7 +20,7 @@ from fairdraw_common.progress import Progress
 from fairdraw_common.results.history import History
 from fairdraw_common.results.report import Report
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.verifier import Findings
+from fairdraw_common.verifier import Result
 from fairdraw_player.net.address import Invitation, LedgerAddress
 from fairdraw_player.net.rest import Rest
 
@@ -75,7 +75,7 @@ class LocalNetwork:
             for process, group in self._parties.items()
             for player, key in zip(group, process.receive(), strict=True)
         }
-        header = draw_up(game, keys, self._rest.ledger_key(), parameters)
+        header = new_header(game, keys, self._rest.ledger_key(), parameters)
         self._rest.create(header)
         self.invitation = Invitation(address, header.terms.run)
         self.evaluator_url: str = self._evaluator.receive()
@@ -101,10 +101,10 @@ class LocalNetwork:
     def transcript(self) -> Iterator[bytes]:
         return self._rest.transcript(self.invitation.run)
 
-    def findings(self) -> Findings:
+    def result(self) -> Result:
         evaluator = Rest(LedgerAddress(self.evaluator_url), self._token, read_timeout=None)
         report = evaluator.fetch(Report, "GET", f"{self.invitation.path}/allocation")
-        return Findings(report, evaluator.fetch(History, "GET", f"{self.invitation.path}/history"))
+        return Result(report, evaluator.fetch(History, "GET", f"{self.invitation.path}/history"))
 
     def serve(self) -> None:
         """Keep the services up until interrupted."""

@@ -63,24 +63,24 @@ def see_through(
     if folder:
         folder.save_transcript(network.transcript())
     if isinstance(game, PythonGame):
-        findings = _evaluate_here(network, game, folder, ready, progress)
+        result = _evaluate_here(network, game, folder, ready, progress)
     else:
         progress("Verifying", 0, 0)
-        findings = network.findings()
+        result = network.result()
     if folder:
-        folder.save_findings(findings)
-    return findings.report
+        folder.save_result(result)
+    return result.report
 
 
 def _evaluate_here(
     network: LocalNetwork, game: Game, folder: OutFolder | None, ready: Ready, progress: Progress
-) -> verifier.Findings:
+) -> verifier.Result:
     """A Python game's code is in this process. If it fails, the transcript must outlive it."""
     kept = folder or OutFolder(Path(tempfile.mkdtemp(prefix="fairdraw-")))
     if folder is None:
         kept.save_transcript(network.transcript())
     try:
-        findings = verifier.examine(
+        result = verifier.verify_transcript(
             file_chunks(kept.transcript),
             run=network.invitation.run,
             evaluating=lambda _: ready(game, progress=progress, publish_to=kept.values),
@@ -92,4 +92,4 @@ def _evaluate_here(
         ) from None
     if folder is None:
         shutil.rmtree(kept.path)
-    return findings
+    return result

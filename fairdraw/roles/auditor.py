@@ -36,7 +36,7 @@ def verify(
     without it, nobody has checked whose keys signed. A Python game needs `game`, for its code.
     """
     chunks = transcript_at(str(source), token, Path(ca_file) if ca_file else None)
-    return verifier.examine(
+    return verifier.verify_transcript(
         chunks,
         run=pinned_run(str(source), run),
         evaluating=with_own_copy(game, progress),

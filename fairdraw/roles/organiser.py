@@ -60,12 +60,14 @@ def create_run(
     game: Game, keys: Mapping[str, str], parameters: Parameters, ledger: LedgerAddress, token: str
 ) -> Invitation:
     rest = Rest(ledger, token)
-    header = draw_up(game, keys, rest.ledger_key(), parameters)
+    header = new_header(game, keys, rest.ledger_key(), parameters)
     rest.create(header)
     return Invitation(ledger, header.terms.run)
 
 
-def draw_up(game: Game, keys: Mapping[str, str], ledger_key: str, parameters: Parameters) -> Header:
+def new_header(
+    game: Game, keys: Mapping[str, str], ledger_key: str, parameters: Parameters
+) -> Header:
     try:
         terms = Terms(
             game=game.digest,

@@ -9,7 +9,7 @@ from pathlib import Path
 from fairdraw_common.chain.evidence import Evidence
 from fairdraw_common.errors import BadInput
 from fairdraw_common.results.shares_csv import shares_csv
-from fairdraw_common.verifier import Findings
+from fairdraw_common.verifier import Result
 from fairdraw_server.web.report import report_html
 
 TRANSCRIPT = "transcript.jsonl"
@@ -40,9 +40,9 @@ class OutFolder:
                     (self.path / name).unlink(missing_ok=True)
             self._partial.replace(self.transcript)
 
-    def save_findings(self, findings: Findings) -> None:
-        report = findings.report
-        self._save("report.html", report_html(findings))
+    def save_result(self, result: Result) -> None:
+        report = result.report
+        self._save("report.html", report_html(result))
         self._save("report.json", report.model_dump_json(indent=2).encode() + b"\n")
         self._save("shares.csv", shares_csv(report))
 

@@ -96,11 +96,11 @@ class Seat:
             self._draw(terms, journal, folder, progress)
             lines = itertools.chain([header.encode()], journal.blocks())
             folder.save_transcript(line + b"\n" for line in lines)
-        findings = verifier.examine(
+        result = verifier.verify_transcript(
             file_chunks(folder.transcript), run=terms.run, evaluating=evaluating, progress=progress
         )
-        folder.save_findings(findings)
-        return findings.report
+        folder.save_result(result)
+        return result.report
 
     def _fetch_header(self) -> Header:
         run = self._invitation.run

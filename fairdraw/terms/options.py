@@ -60,14 +60,14 @@ class Options:
 
 
 def resolve(options: Options, game: Game) -> Parameters:
-    parameters = size_up(options, game)
+    parameters = sized_parameters(options, game)
     if parameters.samples > limits.MAX_SAMPLES:
         raise BadInput(_too_long(parameters, game))
     check_parameters(parameters, len(game.players))
     return parameters
 
 
-def size_up(options: Options, game: Game) -> Parameters:
+def sized_parameters(options: Options, game: Game) -> Parameters:
     """Like `resolve`, but a run too large to be allowed is sized and not refused."""
     players = len(game.players)
     draft = _draft(options, game)

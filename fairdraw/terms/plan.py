@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from fairdraw.terms.options import Options, size_up
+from fairdraw.terms.options import Options, sized_parameters
 from fairdraw_common import limits
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
@@ -39,7 +39,7 @@ class Choice:
 
 def choices(game: Game, options: Options) -> list[Choice]:
     """The user's own choice comes first."""
-    size_up(options, game)  # Refuses the options as given, before they are varied.
+    sized_parameters(options, game)  # Refuses the options as given, before they are varied.
     first_line = len(canonical.encode([game.document(), game.players]))
     first_line += _TERMS_BYTES + _MEMBER_BYTES * len(game.players)
     variants = [(protocol, bound) for protocol in PROTOCOLS for bound in ("paper", "tight")]
@@ -98,7 +98,7 @@ def _adapted(options: Options, protocol: str, bound: str) -> Options:
 
 
 def _choice(game: Game, options: Options, first_line: int) -> Choice:
-    players, parameters = len(game.players), size_up(options, game)
+    players, parameters = len(game.players), sized_parameters(options, game)
     samples = parameters.samples
     size = footprint(parameters, players, samples)
     try:

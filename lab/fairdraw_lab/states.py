@@ -114,7 +114,7 @@ class States:
         return math.fsum(self.honest_odds * np.abs(self.graph.marginal))
 
     @property
-    def has_due(self) -> bool:
+    def has_positive_share(self) -> bool:
         """Whether φ is positive by more than rounding, so that a fraction of it has a meaning."""
         return self.shapley > PRECISION * self.scale
 

@@ -45,7 +45,7 @@ def least_samples(
     """For each (budget, ε), the least T whose expected loss is at most ε·φ a sample."""
     if states.scale == 0:
         return [WorstCase(1, 0.0, 0.0) for _ in goals]
-    if not states.has_due:
+    if not states.has_positive_share:
         raise BadInput(
             "the victim's Shapley value is not positive, so no fraction of it can be promised. "
             f"Give {option('samples')} instead of {option('epsilon')}."

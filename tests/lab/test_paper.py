@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fairdraw.terms.options import Options, size_up
+from fairdraw.terms.options import Options, sized_parameters
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.family import numbered
 from fairdraw_common.games.kinds.lower_bound import LowerBound
@@ -72,7 +72,7 @@ def test_each_trial_is_as_long_as_its_promise_needs(trial):
         delta=trial.delta,
         gamma="60/19" if trial.game == "coauthors" else trial.players,
     )
-    assert size_up(options, GAMES[trial.game](trial.players)).samples == trial.samples
+    assert sized_parameters(options, GAMES[trial.game](trial.players)).samples == trial.samples
 
 
 def test_a_folder_that_cannot_be_made_is_refused_before_any_work(tmp_path):

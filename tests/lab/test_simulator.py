@@ -11,9 +11,9 @@ from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.errors import FairdrawError
 from fairdraw_common.sampling.commitments import Step
-from fairdraw_lab.findings import Record, findings_of
 from fairdraw_lab.optimal import Optimal
 from fairdraw_lab.simulator import Outcome, Simulation, play
+from fairdraw_lab.summary import Record, summarise
 from tests.support.memory import MemoryRun, example
 
 
@@ -115,7 +115,7 @@ def test_only_a_loss_beyond_what_was_promised_is_a_failure(
 ):
     plot = plot_for(name, rule="honest", epsilon="0.3", **options)
     promised = outcomes([on_the_line, beyond, lucky], 0.3, 0.25)
-    found = findings_of(plot, promised + outcomes([beyond, None], None, None))
+    found = summarise(plot, promised + outcomes([beyond, None], None, None))
     assert (found.runs, found.beyond_epsilon) == (5, 2)
     assert found.promise == Record(given=3, failed=1)
     assert found.certificate == Record(given=3, failed=2)
@@ -123,4 +123,4 @@ def test_only_a_loss_beyond_what_was_promised_is_a_failure(
 
 def test_a_promise_about_the_mean_is_not_judged_run_by_run():
     plot = plot_for("pair-8.json", rule="expected", budget=1)
-    assert findings_of(plot, outcomes(["0.1"], 0.1, None)).promise == Record(given=1, failed=None)
+    assert summarise(plot, outcomes(["0.1"], 0.1, None)).promise == Record(given=1, failed=None)

@@ -14,7 +14,7 @@ from fairdraw_common.chain.gate import Chain
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.terms.terms import Member, Terms
-from fairdraw_common.verifier import examine
+from fairdraw_common.verifier import verify_transcript
 from fairdraw_player.adversaries.corrupt_party import CorruptParty
 from fairdraw_player.party import Party
 
@@ -26,7 +26,7 @@ def example(name):
 
 
 def verify(chunks, run=None):
-    return examine(chunks, run=run).report
+    return verify_transcript(chunks, run=run).report
 
 
 def make_header(game, keys, ledger, nonce="00" * 32, **options):

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
-from fairdraw_common.chain.blocks import Block, Kind
+from fairdraw_common.chain.blocks import Block, Phase
 from fairdraw_common.encoding.models import Answer
 
 State = Literal["joining", "running", "closed", "halted"]
@@ -28,7 +28,7 @@ class RunStatus(Answer):
     waiting_for: tuple[str, ...]
     round: int
     """The open round, which is also the number of blocks so far."""
-    phase: Kind
+    phase: Phase
     samples: int
     target: int
     """The samples at which the run could end, as things stand."""

@@ -19,7 +19,7 @@ from fairdraw_common.sampling.protocols.base import Batch, Flags, Mask, PlainRev
 
 
 @dataclass(frozen=True)
-class Move:
+class Committed:
     """The coalition's commitments in one step."""
 
     committing: Flags
@@ -46,7 +46,7 @@ class Coalition:
         self._rng = rng
         self._allowance = _Allowance(plot)
 
-    def commit(self, batch: Batch) -> Move:
+    def commit(self, batch: Batch) -> Committed:
         self._allowance.enter(batch)
         due, layout = batch.due, batch.layout
         abstaining = self._ask("abstain", batch, due.shape[:1], np.bool_)
@@ -59,12 +59,12 @@ class Coalition:
         spoiled = self._allowance.grant(wish | ill_formed)
         if (unpaid := ill_formed & ~spoiled).any():
             values = np.where(unpaid[:, :, None], batch.random_values(self._rng.bytes, 1), values)
-        return Move(committing, values, spoiled)
+        return Committed(committing, values, spoiled)
 
-    def open(self, batch: Batch, move: Move, seen: Reveal) -> PlainReveal:
+    def open(self, batch: Batch, committed: Committed, seen: Reveal) -> PlainReveal:
         """The step's outcome, given who committed and what the honest players opened."""
-        own = batch.due & (self.members & seen.committed)[:, None] & ~move.spoiled
-        values = np.where(self.members[:, None, None], move.values, seen.values)
+        own = batch.due & (self.members & seen.committed)[:, None] & ~committed.spoiled
+        values = np.where(self.members[:, None, None], committed.values, seen.values)
         opened = np.where(self.members[:, None], own, seen.opened)
         reveal = PlainReveal(seen.committed, opened, values)
         affordable = self._allowance.left()

@@ -12,9 +12,10 @@ from fairdraw_common.encoding.models import Bytes32, Height, Model, Player, Sign
 from fairdraw_common.names import MAX_PLAYERS
 from fairdraw_common.terms.terms import Terms
 
-Kind = Literal["start", "commit", "open", "close"]
+Phase = Literal["start", "commit", "open", "close"]
+"""What a round is for. A block's `kind` is the phase of its round."""
 
-_KIND_CODES = {kind: code for code, kind in enumerate(get_args(Kind))}
+_PHASE_CODES = {kind: code for code, kind in enumerate(get_args(Phase))}
 _ENTRY_TAG = b"fairdraw/1/entry\0"
 _BLOCK_TAG = b"fairdraw/1/block\0"
 _SEAL_TAG = b"fairdraw/1/seal\0"
@@ -33,7 +34,7 @@ class Block(Model):
 
     type: Literal["block"] = "block"
     height: Height
-    kind: Kind
+    kind: Phase
     previous: Bytes32
     entries: Annotated[tuple[Entry, ...], Field(max_length=MAX_PLAYERS)]
     signature: Signature
@@ -57,7 +58,7 @@ def sign_block(
     key: SigningKey,
     terms: Terms,
     height: int,
-    kind: Kind,
+    kind: Phase,
     previous: bytes,
     entries: Sequence[Entry],
 ) -> tuple[Block, bytes]:
@@ -90,9 +91,9 @@ def _entry_message(
 
 
 def _body_hash(
-    terms: Terms, height: int, kind: Kind, previous: bytes, entries: Sequence[Entry]
+    terms: Terms, height: int, kind: Phase, previous: bytes, entries: Sequence[Entry]
 ) -> bytes:
-    parts = [_BLOCK_TAG, terms.run, struct.pack(">QB", height, _KIND_CODES[kind]), previous]
+    parts = [_BLOCK_TAG, terms.run, struct.pack(">QB", height, _PHASE_CODES[kind]), previous]
     for entry in entries:
         parts += entry.player.to_bytes(2, "big"), sha256(entry.payload).digest(), entry.signature
     return sha256(b"".join(parts)).digest()

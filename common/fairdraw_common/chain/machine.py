@@ -9,7 +9,7 @@ It has no clock, no randomness and no I/O, and knows nothing of signatures.
 
 from collections.abc import Collection, Mapping
 
-from fairdraw_common.chain.blocks import Kind
+from fairdraw_common.chain.blocks import Phase
 from fairdraw_common.errors import PlayerFault
 from fairdraw_common.sampling.commitments import DIGEST_BYTES, Openings, Step
 from fairdraw_common.sampling.protocols.base import Batch
@@ -25,7 +25,7 @@ class Machine:
         self.sampler = Sampler(terms.parameters, len(terms.roster), terms.run)
         self.height = 0
         """Of the next block, and so the number of the round that is open."""
-        self.phase: Kind = "start"
+        self.phase: Phase = "start"
         """The kind of the next block."""
         self.rounds = 0
         self.closed = False
@@ -51,7 +51,7 @@ class Machine:
         if len(payload) != size:
             raise PlayerFault(f"player {player} posted {len(payload)} bytes where {size} were due")
 
-    def advance(self, kind: Kind, payloads: Mapping[int, bytes]) -> Batch | None:
+    def advance(self, kind: Phase, payloads: Mapping[int, bytes]) -> Batch | None:
         """Apply a block whose payloads passed `check`, and return any batch that it finished."""
         assert not self.closed, "the run is closed"
         assert kind in (self.phase, "close"), "the block is out of turn"

@@ -43,12 +43,12 @@ class Counterexample:
     other: int | None = None
 
 
-Verdict = Literal[True] | Counterexample | None
+Holds = Literal[True] | Counterexample | None
 """The property holds, fails on this counterexample, or is not known."""
 
 
-def _holds(verdict: Verdict) -> bool | None:
-    return None if verdict is None else verdict is True
+def _as_flag(holds: Holds) -> bool | None:
+    return None if holds is None else holds is True
 
 
 class Game(ABC):
@@ -87,28 +87,28 @@ class Game(ABC):
         return None
 
     @cached_property
-    def monotonicity(self) -> Verdict:
+    def monotonicity(self) -> Holds:
         return None
 
     @cached_property
-    def supermodularity(self) -> Verdict:
+    def supermodularity(self) -> Holds:
         return None
 
     @cached_property
-    def submodularity(self) -> Verdict:
+    def submodularity(self) -> Holds:
         return None
 
     @cached_property
     def monotone(self) -> bool | None:
-        return _holds(self.monotonicity)
+        return _as_flag(self.monotonicity)
 
     @cached_property
     def supermodular(self) -> bool | None:
-        return _holds(self.supermodularity)
+        return _as_flag(self.supermodularity)
 
     @cached_property
     def submodular(self) -> bool | None:
-        return _holds(self.submodularity)
+        return _as_flag(self.submodularity)
 
     def adds(self, player: int, coalition: Collection[int]) -> Fraction:
         """The marginal contribution of a player to a coalition that lacks it."""
@@ -138,8 +138,8 @@ class Game(ABC):
         if not self.monotone or self.shapley is None or self.marginal_bounds is None:
             return None
         return tuple(
-            high / due if due else Fraction(1)
-            for (_, high), due in zip(self.marginal_bounds, self.shapley, strict=True)
+            high / fair_share if fair_share else Fraction(1)
+            for (_, high), fair_share in zip(self.marginal_bounds, self.shapley, strict=True)
         )
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from fairdraw_common.encoding import canonical
-from fairdraw_common.games.game import Bounds, Counterexample, Game, Marginals, Orders, Verdict
+from fairdraw_common.games.game import Bounds, Counterexample, Game, Holds, Marginals, Orders
 
 Fact = TypeVar("Fact")
 
@@ -49,15 +49,15 @@ class Reordered(Game):
         return self._each(self.original.marginal_bounds)
 
     @cached_property
-    def monotonicity(self) -> Verdict:
+    def monotonicity(self) -> Holds:
         return self._renumbered(self.original.monotonicity)
 
     @cached_property
-    def supermodularity(self) -> Verdict:
+    def supermodularity(self) -> Holds:
         return self._renumbered(self.original.supermodularity)
 
     @cached_property
-    def submodularity(self) -> Verdict:
+    def submodularity(self) -> Holds:
         return self._renumbered(self.original.submodularity)
 
     def interchangeable(self, first: int, second: int) -> bool:
@@ -69,12 +69,12 @@ class Reordered(Game):
     def _each(self, facts: tuple[Fact, ...] | None) -> tuple[Fact, ...] | None:
         return None if facts is None else tuple(facts[player] for player in self._there)
 
-    def _renumbered(self, verdict: Verdict) -> Verdict:
-        if not isinstance(verdict, Counterexample):
-            return verdict
+    def _renumbered(self, holds: Holds) -> Holds:
+        if not isinstance(holds, Counterexample):
+            return holds
         here = {there: player for player, there in enumerate(self._there)}
         return Counterexample(
-            here[verdict.player],
-            frozenset(here[member] for member in verdict.coalition),
-            None if verdict.other is None else here[verdict.other],
+            here[holds.player],
+            frozenset(here[member] for member in holds.coalition),
+            None if holds.other is None else here[holds.other],
         )

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 
-from fairdraw_common.chain.blocks import Kind
+from fairdraw_common.chain.blocks import Phase
 from fairdraw_common.chain.machine import Machine
 from fairdraw_common.games.game import Game
 from fairdraw_common.names import listed
 from fairdraw_common.results.estimators.orders.certificates import confidence_of, intervals
 from fairdraw_common.results.estimators.orders.guarantee import Verdict, describe_doubt, judge
-from fairdraw_common.results.estimators.orders.tally import Standing, Tally
+from fairdraw_common.results.estimators.orders.tally import Tally, Totals
 from fairdraw_common.results.payouts import split_pot
 from fairdraw_common.results.report import PlayerReport, Report
 from fairdraw_common.sampling.bounds import to_decimal
@@ -26,7 +26,7 @@ class Missed:
     """The rounds in which a player was due and had no entry."""
 
     first_round: int
-    first_kind: Kind
+    first_kind: Phase
     rounds: int = 0
 
 
@@ -77,7 +77,7 @@ def build_report(
     )
 
 
-def _shares(game: Game, used: Standing) -> dict[str, Fraction]:
+def _shares(game: Game, used: Totals) -> dict[str, Fraction]:
     if used.moments is None:
         return {}
     shares = (total * game.unit / used.counts.samples for total in used.moments.sums)
@@ -85,7 +85,7 @@ def _shares(game: Game, used: Standing) -> dict[str, Fraction]:
 
 
 def _intervals(
-    sampler: Sampler, game: Game, used: Standing, verdict: Verdict
+    sampler: Sampler, game: Game, used: Totals, verdict: Verdict
 ) -> dict[int, tuple[float, float]]:
     """For the certified players of a protocol whose samples nobody can touch one by one."""
     confidence = confidence_of(sampler.rule, used)
@@ -95,13 +95,13 @@ def _intervals(
         return {}
     bands = intervals(sampler.parameters, game, used.moments, confidence)
     return {
-        player: (_steady(low, ROUND_FLOOR), _steady(high, ROUND_CEILING))
+        player: (_round_outwards(low, ROUND_FLOOR), _round_outwards(high, ROUND_CEILING))
         for player, (low, high) in enumerate(bands)
         if verdict.certificates[player] is not None
     }
 
 
-def _notes(game: Game, verdict: Verdict, drawn: Standing, used: Standing) -> list[str]:
+def _notes(game: Game, verdict: Verdict, drawn: Totals, used: Totals) -> list[str]:
     notes = []
     covers = verdict.guarantee.covers
     if covers and (others := [name for name in game.players if name not in covers]):
@@ -151,6 +151,6 @@ def _margin(epsilon: float | None, width: Fraction | None) -> float | None:
     return None if rounded is None or width is None else rounded * float(width)
 
 
-def _steady(value: Fraction, outwards: str) -> float:
+def _round_outwards(value: Fraction, outwards: str) -> float:
     """Without the last digits, which depend on the order of summation."""
     return float(to_decimal(value, 10, outwards))

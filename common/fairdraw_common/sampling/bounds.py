@@ -39,8 +39,8 @@ class Tail(ABC):
         """1/K, which is 0 where such an error cannot happen."""
 
     @abstractmethod
-    def error(self, samples: int, surprise: float) -> float:
-        """The least s with samples·K(s) ≥ surprise, rounded up. `surprise` is L = ln(1/δ)."""
+    def error(self, samples: int, log_odds: float) -> float:
+        """The least s with samples·K(s) ≥ log_odds, rounded up. `log_odds` is L = ln(1/δ)."""
 
 
 class _Relative(Tail):
@@ -57,7 +57,7 @@ class _Relative(Tail):
         heads, tails = ln(tilted / fair, digits), ln((1 - tilted) / (1 - fair), digits)
         return 1 / (tilted * heads + (1 - tilted) * tails)
 
-    def error(self, samples: int, surprise: float) -> float:
+    def error(self, samples: int, log_odds: float) -> float:
         if self.gamma == 1:
             return 0.0
         # A larger Γ only weakens the bound, and this one cannot underflow.
@@ -67,7 +67,7 @@ class _Relative(Tail):
             middle = (low + high) / 2
             step = self.sign * middle
             entropy = (1 + step) * math.log1p(step) + (spread - step) * math.log1p(-step / spread)
-            if samples * entropy >= surprise * (spread + 1):
+            if samples * entropy >= log_odds * (spread + 1):
                 high = middle
             else:
                 low = middle
@@ -97,8 +97,8 @@ class Additive(Tail):
     def tight_factor(self, error: Fraction) -> Fraction:
         return self.paper_factor(error)
 
-    def error(self, samples: int, surprise: float) -> float:
-        return math.sqrt(surprise / (2 * samples))
+    def error(self, samples: int, log_odds: float) -> float:
+        return math.sqrt(log_odds / (2 * samples))
 
 
 def tail_of(parameters: Parameters, gamma: Fraction | None = None) -> Tail:

@@ -14,7 +14,7 @@ from fairdraw_common.errors import BadInput
 if TYPE_CHECKING:
     from fairdraw.roles.cheaters import Attack
     from fairdraw_common.attacks.strategy import Strategy
-    from fairdraw_lab.findings import Findings
+    from fairdraw_lab.summary import Summary
 
 
 @grouped
@@ -43,8 +43,8 @@ def simulate(
     from fairdraw.roles.cheaters import plot_of
     from fairdraw.terms.options import resolve
     from fairdraw_common.games.kinds.python import PythonGame
-    from fairdraw_lab.findings import findings_of
     from fairdraw_lab.simulator import Simulation
+    from fairdraw_lab.summary import summarise
 
     attack, strategy = _cast(cast)
     loaded = source.load(utility)
@@ -58,11 +58,11 @@ def simulate(
         for outcome in Simulation(plot, strategy, seed).outcomes(runs, processes):
             outcomes.append(outcome)
             progress("Runs", len(outcomes), runs)
-    findings = findings_of(plot, outcomes)
+    summary = summarise(plot, outcomes)
     if json:
-        shell.print_json(asdict(findings))
+        shell.print_json(asdict(summary))
     else:
-        _show(findings, game.players[plot.victim])
+        _show(summary, game.players[plot.victim])
 
 
 def _cast(cast: CastOptions) -> "tuple[Attack, type[Strategy]]":
@@ -82,19 +82,19 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _show(findings: "Findings", victim: str) -> None:
+def _show(summary: "Summary", victim: str) -> None:
     from rich.table import Column, Table
 
-    console, runs, share = shell.console(), findings.runs, findings.share
-    console.print(f"{runs:,} runs, {findings.complete:,} complete\n")
+    console, runs, share = shell.console(), summary.runs, summary.share
+    console.print(f"{runs:,} runs, {summary.complete:,} complete\n")
     columns = {"least": 0, "5%": 5, "median": 50, "95%": 95, "most": 100}
     headings = (Column(heading, justify="right") for heading in ("mean", *columns))
     table = Table("", *headings, box=None, pad_edge=False)
     for label, spread in (
         (f"share of {victim}", share),
-        ("samples", findings.samples),
-        ("rounds", findings.rounds),
-        ("violations", findings.violations),
+        ("samples", summary.samples),
+        ("rounds", summary.rounds),
+        ("violations", summary.violations),
     ):
         if spread:
             figures = (spread.mean, *(spread.percentiles[at] for at in columns.values()))
@@ -103,17 +103,17 @@ def _show(findings: "Findings", victim: str) -> None:
     console.print()
     if share and share.standard_error is not None:
         console.print(f"Standard error of the mean share: {share.standard_error:.2g}")
-    if findings.shapley is None or findings.beyond_epsilon is None:
+    if summary.shapley is None or summary.beyond_epsilon is None:
         console.print("The Shapley value is not known, so failures cannot be counted.")
         return
-    beyond = findings.beyond_epsilon
-    console.print(f"Shapley value: {findings.shapley:,.10g}")
-    console.print(f"Lost more than ε = {findings.epsilon:g}: {beyond:,} runs ({beyond / runs:.1%})")
-    for label, record in (("Promise", findings.promise), ("Certificate", findings.certificate)):
+    beyond = summary.beyond_epsilon
+    console.print(f"Shapley value: {summary.shapley:,.10g}")
+    console.print(f"Lost more than ε = {summary.epsilon:g}: {beyond:,} runs ({beyond / runs:.1%})")
+    for label, record in (("Promise", summary.promise), ("Certificate", summary.certificate)):
         line = f"{label} given in {record.given:,} runs"
         if record.given and record.failed is None:
             line += "; it is about the mean share"
         elif record.given and record.failed is not None:
             line += f", failed in {record.failed:,} ({record.failed / runs:.1%} of all"
-            line += f"; δ allows {100 * findings.delta:.4g}%)"
+            line += f"; δ allows {100 * summary.delta:.4g}%)"
         console.print(line)

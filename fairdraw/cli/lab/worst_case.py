@@ -65,7 +65,11 @@ def worst_case(
         f"Expected share of {name} at T = {case.samples:,}, against a budget of {budget:,}: "
         f"{case.expected:.10g}"
     )
-    ratio = f" (the share is {case.expected / states.shapley:.4%} of it)" if states.has_due else ""
+    ratio = (
+        f" (the share is {case.expected / states.shapley:.4%} of it)"
+        if states.has_positive_share
+        else ""
+    )
     console.print(f"Shapley value: {states.shapley:.10g}{ratio}")
     if case.error:
         console.print(f"The loss had settled, so the share is extrapolated, to ±{case.error:.1e}.")

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 
-from fairdraw.games.python.batch import Outcome, compute
 from fairdraw.games.python.cache import Cache
+from fairdraw.games.python.calls import Outcome, compute
 from fairdraw.games.python.code import Utility, describe
 from fairdraw.games.python.workers import IN_PROCESS, Workers
 from fairdraw_common.errors import BadInput

@@ -1,7 +1,7 @@
 """Adversaries: one file an attack, and one line here."""
 
 from fairdraw_common.attacks.strategy import Strategy
-from fairdraw_player.adversaries.block import Block
+from fairdraw_player.adversaries.block import OncePerBlock
 from fairdraw_player.adversaries.constant import Constant
 from fairdraw_player.adversaries.copycat import Copycat
 from fairdraw_player.adversaries.crash import Crash
@@ -15,7 +15,7 @@ from fairdraw_player.adversaries.shift import Shift
 ADVERSARIES: dict[str, type[Strategy]] = {
     "shift": Shift,
     "sacrifice": Sacrifice,
-    "block": Block,
+    "block": OncePerBlock,
     "greedy": Greedy,
     "random-abort": RandomAbort,
     "crash": Crash,

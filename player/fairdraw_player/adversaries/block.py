@@ -13,7 +13,7 @@ from fairdraw_common.sampling.protocols.base import Flags, Mask
 from fairdraw_common.sampling.protocols.seq import SeqBatch
 
 
-class Block(Strategy):
+class OncePerBlock(Strategy):
     """Against seq, in a lower-bound game: the proof's attack, one abort a block of samples."""
 
     protocols = ("seq",)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from fairdraw_common.api.websocket import Post
-from fairdraw_common.attacks.coalition import Coalition, Move
+from fairdraw_common.attacks.coalition import Coalition, Committed
 from fairdraw_common.chain.blocks import Block
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.sampling.commitments import Openings, inverted
@@ -19,7 +19,7 @@ from fairdraw_player.storage.journal import Sent
 
 class CorruptParty(Party):
     rushes = True
-    _move: Move
+    _committed: Committed
 
     def __init__(
         self,
@@ -71,13 +71,13 @@ class CorruptParty(Party):
 
     def _commit(self, players: Sequence[int]) -> Mapping[int, Sent]:
         step = self.machine.step
-        self._move = move = self._coalition.commit(step.batch)
+        self._committed = committed = self._coalition.commit(step.batch)
         sent = {}
         for player in players:
-            records = step.records(player, move.values[player], self.entropy)
+            records = step.records(player, committed.values[player], self.entropy)
             payload = self._forged(player, step.commitments(player, records))
             one = self._sign(player, payload, records)
-            if move.committing[player]:
+            if committed.committing[player]:
                 sent[player] = one
             elif self._strategy.posts_late:
                 self._held_back.append(Post(round=step.height, entry=one.entry))
@@ -87,12 +87,12 @@ class CorruptParty(Party):
     def _open(self, players: Sequence[int]) -> Mapping[int, Sent]:
         step = self.machine.step
         seen = Openings(step, self.machine.commitments, self._seen)
-        opened = self._coalition.open(step.batch, self._move, seen).opened
-        committed = self.journal.sent(step.height)
+        opened = self._coalition.open(step.batch, self._committed, seen).opened
+        secrets = self.journal.sent(step.height)
         sent = {}
         for player in players:
-            lanes, secret = step.lanes[player], committed[player].secret
-            withheld = ~(opened[player, lanes] | self._move.spoiled[player, lanes])
+            lanes, secret = step.lanes[player], secrets[player].secret
+            withheld = ~(opened[player, lanes] | self._committed.spoiled[player, lanes])
             if self._silent and withheld.all():
                 continue
             records = np.where(
@@ -104,7 +104,7 @@ class CorruptParty(Party):
     def _forged(self, player: int, payload: bytes) -> bytes:
         """The payload with the strategy's forgeries in the player's spoiled lanes."""
         lanes = self.machine.step.lanes
-        spoiled = np.flatnonzero(self._move.spoiled[player]).tolist()
+        spoiled = np.flatnonzero(self._committed.spoiled[player]).tolist()
         if not spoiled:
             return payload
         own = _by_lane(payload, lanes[player])

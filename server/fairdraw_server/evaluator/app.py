@@ -11,12 +11,12 @@ from fairdraw_common.results.history import History
 from fairdraw_common.results.report import Report
 from fairdraw_common.results.shares_csv import shares_csv
 from fairdraw_common.verifier import Evaluating
+from fairdraw_server.evaluator.ledger_client import LedgerClient, LedgerClients
 from fairdraw_server.evaluator.samples import SamplePage, sample_page
-from fairdraw_server.evaluator.source import LedgerClient, Source
 from fairdraw_server.evaluator.steps import StepPage, step_page
+from fairdraw_server.evaluator.threads import Threads
 from fairdraw_server.evaluator.uploads import Uploads
 from fairdraw_server.evaluator.verified import VerifiedRun, VerifiedRuns
-from fairdraw_server.evaluator.workers import Workers
 from fairdraw_server.http.errors import failures
 from fairdraw_server.http.hosting import Listen, host
 from fairdraw_server.http.service import (
@@ -44,24 +44,24 @@ class Html(Response):
 
 
 def serve(
-    source: Source, evaluating: Evaluating, listen: Listen, on_ready: Callable[[str], None]
+    clients: LedgerClients, evaluating: Evaluating, listen: Listen, on_ready: Callable[[str], None]
 ) -> None:
-    host(evaluator_app(source, evaluating), listen, on_ready)
+    host(evaluator_app(clients, evaluating), listen, on_ready)
 
 
-def evaluator_app(source: Source, evaluating: Evaluating) -> FastAPI:
+def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
     registry = CollectorRegistry()
     app = new_service(
         "fairdraw evaluator",
         "Verifies one ledger's transcripts, and serves the allocations.",
         registry,
-        check_health=lambda: source("").ledger_key(),
+        check_health=lambda: clients("").ledger_key(),
     )
     runs, uploads = VerifiedRuns(evaluating, registry), Uploads()
-    replaying = Workers(2, "reading samples")
+    replaying = Threads(2, "reading samples")
 
     async def ledger_for(token: Token) -> LedgerClient:
-        return source(token)
+        return clients(token)
 
     Ledger = Annotated[LedgerClient, Depends(ledger_for)]
 
@@ -91,21 +91,21 @@ def evaluator_app(source: Source, evaluating: Evaluating) -> FastAPI:
     @app.get("/v1/runs/{id}/allocation", tags=["results"], responses=_VERIFYING)
     async def get_allocation(run: Run) -> Report:
         """The report, from a transcript that has passed every check."""
-        return run.findings.report
+        return run.result.report
 
     @app.get("/v1/runs/{id}/history", tags=["results"], responses=_VERIFYING)
     async def get_history(run: Run) -> History:
-        return run.findings.history
+        return run.result.history
 
     @app.get("/v1/runs/{id}/shares.csv", tags=["results"], responses=_VERIFYING, response_class=Csv)
     def get_shares(run: Run) -> Csv:
-        return Csv(shares_csv(run.findings.report))
+        return Csv(shares_csv(run.result.report))
 
     @app.get(
         "/v1/runs/{id}/report.html", tags=["results"], responses=_VERIFYING, response_class=Html
     )
     def get_report_page(run: Run) -> Html:
-        return Html(report_html(run.findings))
+        return Html(report_html(run.result))
 
     @app.get("/v1/runs/{id}/samples", tags=["samples"], responses=_VERIFYING)
     async def list_samples(

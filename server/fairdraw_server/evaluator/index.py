@@ -9,7 +9,7 @@ from fairdraw_common.errors import LedgerFault
 from fairdraw_common.sampling.commitments import Openings
 from fairdraw_common.sampling.sampler import Position
 from fairdraw_common.terms.terms import Terms
-from fairdraw_server.evaluator.source import LedgerClient
+from fairdraw_server.evaluator.ledger_client import LedgerClient
 
 _MOST_BOOKMARKS = 1024
 

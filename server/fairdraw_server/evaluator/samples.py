@@ -2,7 +2,7 @@
 
 from fairdraw_common.encoding.models import Answer
 from fairdraw_server.evaluator.index import Index
-from fairdraw_server.evaluator.source import LedgerClient
+from fairdraw_server.evaluator.ledger_client import LedgerClient
 
 _MOST_NAMES = 50_000
 

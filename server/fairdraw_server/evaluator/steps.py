@@ -10,7 +10,7 @@ from fairdraw_common.errors import NotFound
 from fairdraw_common.sampling.commitments import DIGEST_BYTES, Openings, inverted
 from fairdraw_common.sampling.protocols.base import PlainReveal
 from fairdraw_server.evaluator.index import Index
-from fairdraw_server.evaluator.source import LedgerClient
+from fairdraw_server.evaluator.ledger_client import LedgerClient
 
 _MOST_MOVES = 10_000
 

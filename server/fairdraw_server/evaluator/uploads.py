@@ -9,8 +9,8 @@ from fastapi import Request
 
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.results.report import Report
-from fairdraw_common.verifier import examine
-from fairdraw_server.evaluator.workers import Workers
+from fairdraw_common.verifier import verify_transcript
+from fairdraw_server.evaluator.threads import Threads
 from fairdraw_server.http.errors import Refused, bounded_body
 
 MAX_UPLOAD_BYTES = 256 << 20
@@ -25,7 +25,7 @@ _ADVICE = "check it on your own machine with `fairdraw verify`"
 class Uploads:
     def __init__(self) -> None:
         self._places = asyncio.Semaphore(MAX_UPLOADS)
-        self._workers = Workers(1, "with other uploads")
+        self._threads = Threads(1, "with other uploads")
 
     async def verify(self, request: Request, run: bytes | None) -> Report:
         if self._places.locked():
@@ -39,7 +39,7 @@ class Uploads:
                             file.write(chunk)
                 except TimeoutError:
                     raise Refused(408, "too-slow", "the upload took too long") from None
-                return await self._workers.do(lambda: _verify(file, run))
+                return await self._threads.do(lambda: _verify(file, run))
 
 
 def _verify(file: IO[bytes], run: bytes | None) -> Report:
@@ -56,4 +56,6 @@ def _verify(file: IO[bytes], run: bytes | None) -> Report:
 
     file.seek(0)
     chunks = iter(lambda: file.read(1 << 18), b"")
-    return examine(chunks, run=run, progress=within_time, between_batches=within_work).report
+    return verify_transcript(
+        chunks, run=run, progress=within_time, between_batches=within_work
+    ).report

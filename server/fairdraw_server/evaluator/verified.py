@@ -1,4 +1,4 @@
-"""Verifies each of the ledger's runs once, and keeps the findings of the latest."""
+"""Verifies each of the ledger's runs once, and keeps the result of the latest."""
 
 import asyncio
 from collections import OrderedDict
@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from prometheus_client import CollectorRegistry, Counter
 
-from fairdraw_common.verifier import Evaluating, Findings, examine
+from fairdraw_common.verifier import Evaluating, Result, verify_transcript
 from fairdraw_server.evaluator.index import Index
-from fairdraw_server.evaluator.source import LedgerClient
-from fairdraw_server.evaluator.workers import Workers
+from fairdraw_server.evaluator.ledger_client import LedgerClient
+from fairdraw_server.evaluator.threads import Threads
 from fairdraw_server.http.errors import Refused
 from fairdraw_server.http.logs import event
 
@@ -18,14 +18,14 @@ KEPT_RUNS = 32
 
 @dataclass(frozen=True)
 class VerifiedRun:
-    findings: Findings
+    result: Result
     index: Index
 
 
 class VerifiedRuns:
     def __init__(self, evaluating: Evaluating, registry: CollectorRegistry) -> None:
         self._evaluating = evaluating
-        self._workers = Workers(2, "verifying")
+        self._threads = Threads(2, "verifying")
         self._runs: OrderedDict[bytes, asyncio.Task[VerifiedRun]] = OrderedDict()
         self._verified = Counter("fairdraw_verified_runs", "Runs verified.", registry=registry)
 
@@ -42,8 +42,8 @@ class VerifiedRuns:
     async def _verify(self, ledger: LedgerClient, run: bytes) -> VerifiedRun:
         index = Index()
         try:
-            findings = await self._workers.do(
-                lambda: examine(
+            result = await self._threads.do(
+                lambda: verify_transcript(
                     ledger.transcript(run),
                     run=run,
                     evaluating=self._evaluating,
@@ -57,5 +57,5 @@ class VerifiedRuns:
         for stale in finished[: 1 - KEPT_RUNS]:
             del self._runs[stale]
         self._verified.inc()
-        event("run verified", run=run.hex(), samples=findings.report.samples)
-        return VerifiedRun(findings, index)
+        event("run verified", run=run.hex(), samples=result.report.samples)
+        return VerifiedRun(result, index)

@@ -25,7 +25,7 @@ _SLICE_BYTES = 1 << 14
 Evict = Callable[[], None]
 
 
-class Crowd:
+class BoundedSet:
     """At most so many members, each for at most so long. A member is its way of being evicted."""
 
     def __init__(self, most: int, seconds: float) -> None:
@@ -52,8 +52,8 @@ class Crowd:
 class GuardedHttp(H11Protocol):
     """Drops a client that is slow to ask, or does not read the answer."""
 
-    _idle = Crowd(MAX_IDLE, IDLE_SECONDS)
-    _stalled = Crowd(MAX_STALLED, STALL_SECONDS)
+    _idle = BoundedSet(MAX_IDLE, IDLE_SECONDS)
+    _stalled = BoundedSet(MAX_STALLED, STALL_SECONDS)
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)

@@ -17,7 +17,7 @@ from fairdraw_server.http.hosting import Listen, host
 from fairdraw_server.http.service import JsonLines, RunId, RunLimit, Start, Token, new_service
 from fairdraw_server.ledger.access import Access, operator_token
 from fairdraw_server.ledger.archive import ArchivedRun
-from fairdraw_server.ledger.connection import Reception
+from fairdraw_server.ledger.connection import Websockets
 from fairdraw_server.ledger.ledger import Ledger
 from fairdraw_server.ledger.storage import open_store
 
@@ -45,7 +45,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
         check_health=ledger.check_health,
         lifespan=lifespan,
     )
-    reception = Reception(ledger)
+    websockets = Websockets(ledger)
 
     async def readable(run_id: RunId, token: Token) -> ArchivedRun:
         run = await ledger.find(run_id)
@@ -122,6 +122,6 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
 
     @app.websocket("/v1/runs/{id}/ws")
     async def attend(socket: WebSocket, run_id: RunId) -> None:
-        await reception.attend(socket, run_id)
+        await websockets.attend(socket, run_id)
 
     return app

@@ -23,7 +23,7 @@ from fairdraw_common.api.websocket import (
 )
 from fairdraw_common.errors import Malformed, PlayerFault
 from fairdraw_common.terms.sizes import largest_entry
-from fairdraw_server.http.guards import Crowd
+from fairdraw_server.http.guards import BoundedSet
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.conductor import Conductor
 from fairdraw_server.ledger.ledger import Ledger
@@ -43,10 +43,10 @@ class _Refused(Exception):
         self.refusal = Refusal(reason=reason[:MAX_REFUSAL_LENGTH], retry=retry)
 
 
-class Reception:
+class Websockets:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
-        self._strangers = Crowd(MAX_STRANGERS, HELLO_SECONDS)
+        self._strangers = BoundedSet(MAX_STRANGERS, HELLO_SECONDS)
 
     async def attend(self, socket: WebSocket, run_id: str) -> None:
         await socket.accept()

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Iterable
 
-from fairdraw_common.chain.blocks import Entry, Kind
+from fairdraw_common.chain.blocks import Entry, Phase
 from fairdraw_common.chain.machine import Machine
 
 _STALL_SECONDS = 0.05
@@ -16,7 +16,7 @@ class Round:
 
     def __init__(self, machine: Machine, awaited: Iterable[int]) -> None:
         self.height = machine.height
-        self.phase: Kind = machine.phase
+        self.phase: Phase = machine.phase
         self.run_is_closed = machine.closed
         self.samples = machine.sampler.samples
         self.target = machine.sampler.target

@@ -8,7 +8,7 @@ from html import escape
 from pathlib import Path
 from string import Template
 
-from fairdraw_common.verifier import Findings
+from fairdraw_common.verifier import Result
 
 _HERE = Path(__file__).parent
 _MODULES = ("dom.js", "format.js", "shares.js", "charts.js", "result.js", "standalone.js")
@@ -16,11 +16,11 @@ _MODULES = ("dom.js", "format.js", "shares.js", "charts.js", "result.js", "stand
 _MODULE_SYNTAX = re.compile(r"^(import .*;$|export )", re.MULTILINE)
 
 
-def report_html(findings: Findings) -> bytes:
-    report = findings.report
+def report_html(result: Result) -> bytes:
+    report = result.report
     script = _MODULE_SYNTAX.sub("", "".join(_static(name) for name in _MODULES))
     style = _static("style.css")
-    data = {"report": report.model_dump(mode="json"), "history": findings.history.model_dump()}
+    data = {"report": report.model_dump(mode="json"), "history": result.history.model_dump()}
     page = Template((_HERE / "report.html").read_text("utf-8")).substitute(
         policy=f"default-src 'none'; script-src {_hash(script)}; style-src {_hash(style)}",
         run=report.run,

@@ -9,7 +9,7 @@ from fairdraw.roles.cheaters import Attack
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
-from fairdraw_common.verifier import Audit
+from fairdraw_common.verifier import Verification
 from tests.support.chaos import chaotic_run
 from tests.support.memory import MemoryRun
 
@@ -46,7 +46,7 @@ def runs(draw, protocol):
 def test_arbitrary_misbehaviour(protocol, data):
     run = data.draw(runs(protocol))
     players = len(run.game.players)
-    audit = Audit(run.terms, run.game)
+    audit = Verification(run.terms, run.game)
     audited = [batch for line in run.lines[1:] if (batch := audit.add(line))]
     orders = [o for batch in audited if batch.size for o in batch.orders(0, batch.size).tolist()]
     assert orders == (run.orders.tolist() if orders else [])
@@ -55,7 +55,7 @@ def test_arbitrary_misbehaviour(protocol, data):
         assert (party.chain.head, party.machine.sampler.samples) == (run.chain.head, len(orders))
         assert party.machine.sampler.rule_met == audit.chain.machine.sampler.rule_met
     report = run.report()
-    assert report == audit.findings().report
+    assert report == audit.result().report
     if orders:
         assert (
             sum(audit.tally.used().moments.sums) * run.game.unit == report.samples * run.game.total

@@ -12,7 +12,7 @@ from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.results.estimators.orders.tally import Moments
-from fairdraw_common.verifier import Audit
+from fairdraw_common.verifier import Verification
 from tests.support.memory import MemoryRun, example
 
 GAME = Synergy(["a", "b", "c"], [({0, 1}, 2), ({1, 2}, 2), ({0, 2}, 2)])
@@ -37,10 +37,10 @@ def opaque(players, value, sense="gain"):
 
 
 def audited(run):
-    audit = Audit(run.terms, run.game)
+    audit = Verification(run.terms, run.game)
     for line in run.finish().lines[1:]:
         audit.add(line)
-    return audit.findings().report
+    return audit.result().report
 
 
 def uncertified(report):

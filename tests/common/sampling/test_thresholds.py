@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from fairdraw.terms.options import Options, size_up
+from fairdraw.terms.options import Options, sized_parameters
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.sampling.bounds import Additive, Cost, Gain
 
@@ -22,7 +22,9 @@ def threshold(rule, *, budget=0, players=3, sense="gain", **options):
     game = PythonGame([f"p{number}" for number in range(players)], "any", None, sense)
     protocol = "seeded" if rule == "seeded" else "naive"
     budget = budget if rule in ("known", "expected") else None
-    return size_up(Options(protocol=protocol, rule=rule, budget=budget, **options), game).samples
+    return sized_parameters(
+        Options(protocol=protocol, rule=rule, budget=budget, **options), game
+    ).samples
 
 
 def odds_of_error(sense, gamma, samples, error):

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from fairdraw.terms.options import Options, resolve, size_up
+from fairdraw.terms.options import Options, resolve, sized_parameters
 from fairdraw_common.api.websocket import Post
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, InvalidTranscript
@@ -124,7 +124,7 @@ def test_terms_made_elsewhere_are_held_to_the_game_too(game, message):
 
 
 def test_even_an_impossible_run_can_be_sized():
-    parameters = size_up(Options(epsilon="1e-30"), MaxGamma(1000))
+    parameters = sized_parameters(Options(epsilon="1e-30"), MaxGamma(1000))
     assert "e+37" in describe_bytes(
         footprint(parameters, 1000, parameters.samples).transcript_bytes
     )

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw_common.games.game import Counterexample, Verdict
+from fairdraw_common.games.game import Counterexample, Holds
 from fairdraw_common.games.numbers import integer_type
 
 Values = NDArray[Any]
@@ -62,7 +62,7 @@ def bounds(values: Values) -> list[tuple[int, int]]:
     return [(int(added.min()), int(added.max())) for added in each]
 
 
-def monotonicity(values: Values) -> Verdict:
+def monotonicity(values: Values) -> Holds:
     for player in range(_players(values)):
         added = _added(values, player)
         if added.min() < 0:
@@ -70,7 +70,7 @@ def monotonicity(values: Values) -> Verdict:
     return True
 
 
-def modularity(values: Values, breaks: Callable[[Values, Values], Values]) -> Verdict:
+def modularity(values: Values, breaks: Callable[[Values, Values], Values]) -> Holds:
     """Whether no contribution `breaks(after, before)` when one more player joins first."""
     for player in range(_players(values)):
         added = _added(values, player)

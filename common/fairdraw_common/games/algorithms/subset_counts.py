@@ -41,12 +41,12 @@ def shapley_by_weight(
     for seen, weight in enumerate(weights, 1):
         counts[1 : seen + 1, weight:] += counts[:seen, : cap - weight]
     totals = np.arange(cap)
-    dues = {}
+    shares = {}
     for weight in classes:
         others = counts[:players].copy()
         for size in range(1, players):
             others[size, weight:] -= others[size - 1, : cap - weight]
         added = (worth(totals + weight) - worth(totals)).astype(kind)
         adding = np.flatnonzero(added)
-        dues[weight] = enumeration.weigh_by_size(others[:, adding] @ added[adding], players)
-    return [dues[weight] for weight in weights]
+        shares[weight] = enumeration.weigh_by_size(others[:, adding] @ added[adding], players)
+    return [shares[weight] for weight in weights]

@@ -10,7 +10,7 @@ import numpy as np
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.game import Bounds, Marginals, Sense, Verdict
+from fairdraw_common.games.game import Bounds, Holds, Marginals, Sense
 from fairdraw_common.games.kinds.kind import additivity
 from fairdraw_common.games.kinds.weighted import Weighted
 from fairdraw_common.games.numbers import Exact
@@ -44,11 +44,11 @@ class Airport(Weighted):
     @cached_property
     def shapley(self) -> tuple[Fraction, ...]:
         """Each stretch of runway is split equally among those who need it."""
-        dues, built = {0: Fraction(0)}, 0
+        shares, built = {0: Fraction(0)}, 0
         for rank, cost in enumerate(sorted(self._amounts)):
-            dues[cost] = dues[built] + Fraction(cost - built, len(self.players) - rank)
+            shares[cost] = shares[built] + Fraction(cost - built, len(self.players) - rank)
             built = cost
-        return tuple(dues[cost] * self.unit for cost in self._amounts)
+        return tuple(shares[cost] * self.unit for cost in self._amounts)
 
     @cached_property
     def marginal_bounds(self) -> Bounds:
@@ -58,15 +58,15 @@ class Airport(Weighted):
         )
 
     @cached_property
-    def monotonicity(self) -> Verdict:
+    def monotonicity(self) -> Holds:
         return True
 
     @cached_property
-    def supermodularity(self) -> Verdict:
+    def supermodularity(self) -> Holds:
         return additivity(self)
 
     @cached_property
-    def submodularity(self) -> Verdict:
+    def submodularity(self) -> Holds:
         return True
 
     def interchangeable(self, first: int, second: int) -> bool:

@@ -46,8 +46,8 @@ class Bankruptcy(Convex, Weighted):
     def shapley(self) -> tuple[Fraction, ...] | None:
         """Those of the dual game, in which claims are met in order of arrival."""
         estate = min(self._threshold, self._sum)
-        dues = shapley_by_weight(self._amounts, estate, lambda total: np.minimum(total, estate))
-        return None if dues is None else tuple(due * self.unit for due in dues)
+        shares = shapley_by_weight(self._amounts, estate, lambda total: np.minimum(total, estate))
+        return None if shares is None else tuple(fair_share * self.unit for fair_share in shares)
 
     @cached_property
     def marginal_bounds(self) -> Bounds:

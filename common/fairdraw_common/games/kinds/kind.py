@@ -8,7 +8,7 @@ import numpy as np
 
 from fairdraw_common.encoding import canonical
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.game import Counterexample, Game, Marginals, Orders, Verdict
+from fairdraw_common.games.game import Counterexample, Game, Holds, Marginals, Orders
 
 
 class Kind(Game):
@@ -37,15 +37,15 @@ class Convex(Game):
     """A game that is monotone and supermodular by construction."""
 
     @cached_property
-    def monotonicity(self) -> Verdict:
+    def monotonicity(self) -> Holds:
         return True
 
     @cached_property
-    def supermodularity(self) -> Verdict:
+    def supermodularity(self) -> Holds:
         return True
 
     @cached_property
-    def submodularity(self) -> Verdict:
+    def submodularity(self) -> Holds:
         return additivity(self)
 
 
@@ -59,7 +59,7 @@ def by_player(orders: Orders, worth: Marginals, empty: int = 0) -> Marginals:
     return marginals
 
 
-def additivity(game: Game) -> Verdict:
+def additivity(game: Game) -> Holds:
     """For a supermodular game, whether it is submodular too, and the other way round.
 
     In such a game a player's contribution goes from one of its bounds to the other as the rest

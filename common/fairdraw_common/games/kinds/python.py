@@ -22,7 +22,7 @@ from fairdraw_common.names import MAX_NAME_LENGTH
 UNIT = Fraction(1, 10**12)
 """Each value is rounded to the nearest multiple of this, ties to even."""
 
-Source = Callable[[Sequence[int]], Sequence[int]]
+ValueSource = Callable[[Sequence[int]], Sequence[int]]
 """Values, in multiples of UNIT, for distinct masks. Bit i is the i-th player in order of name."""
 
 
@@ -35,7 +35,7 @@ class PythonGame(Kind):
         name: str,
         code_digest: str | None,
         sense: Sense = "gain",
-        source: Source | None = None,
+        source: ValueSource | None = None,
     ) -> None:
         super().__init__(players, sense)
         if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
@@ -65,7 +65,7 @@ class PythonGame(Kind):
             raise self.unbound()
         return self._document(name=self.name, digest=self.code_digest)
 
-    def bound(self, code_digest: str, source: Source | None) -> "PythonGame":
+    def bound(self, code_digest: str, source: ValueSource | None) -> "PythonGame":
         """This game with its values, if they come from the code and data that it names."""
         if self.code_digest not in (None, code_digest):
             raise BadInput(

@@ -17,7 +17,7 @@ from fairdraw_common.errors import BadInput
 from fairdraw_common.games.algorithms.edge_sums import EdgeSums
 from fairdraw_common.games.algorithms.enumeration import mask_of
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.game import Bounds, Counterexample, Marginals, Orders, Sense, Verdict
+from fairdraw_common.games.game import Bounds, Counterexample, Holds, Marginals, Orders, Sense
 from fairdraw_common.games.kinds.kind import Kind, additivity
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.games.numbers import Exact, scale
@@ -103,13 +103,13 @@ class Synergy(Kind):
 
     @cached_property
     def shapley(self) -> tuple[Fraction, ...]:
-        def due(edges: list[Edge]) -> Fraction:
+        def fair_share(edges: list[Edge]) -> Fraction:
             by_size: dict[int, int] = defaultdict(int)
             for edge in edges:
                 by_size[len(edge)] += self._edges[edge]
             return self._unit * sum(Fraction(count, size) for size, count in by_size.items())
 
-        return tuple(map(due, self._edges_of))
+        return tuple(map(fair_share, self._edges_of))
 
     @cached_property
     def marginal_bounds(self) -> Bounds:
@@ -126,7 +126,7 @@ class Synergy(Kind):
         return tuple(map(bounds, range(len(self.players))))
 
     @cached_property
-    def monotonicity(self) -> Verdict:
+    def monotonicity(self) -> Holds:
         if self._table:
             return self._table.monotonicity
         for player, edges in enumerate(self._edges_of):
@@ -137,11 +137,11 @@ class Synergy(Kind):
         return True if self._simple else None
 
     @cached_property
-    def supermodularity(self) -> Verdict:
+    def supermodularity(self) -> Holds:
         return self._table.supermodularity if self._table else self._modularity(1)
 
     @cached_property
-    def submodularity(self) -> Verdict:
+    def submodularity(self) -> Holds:
         return self._table.submodularity if self._table else self._modularity(-1)
 
     def interchangeable(self, first: int, second: int) -> bool:
@@ -150,7 +150,7 @@ class Synergy(Kind):
     def _inside(self, edges: Iterable[Edge], members: set[int]) -> Fraction:
         return self._unit * sum(self._edges[edge] for edge in edges if members.issuperset(edge))
 
-    def _modularity(self, sign: int) -> Verdict:
+    def _modularity(self, sign: int) -> Holds:
         if -sign not in self._signs:
             return True
         if sign not in self._signs:
@@ -202,8 +202,8 @@ class Synergy(Kind):
         """For each player, the first that it is interchangeable with."""
         classes: dict[tuple[Fraction, int], list[int]] = defaultdict(list)
         first_alike = []
-        for player, due in enumerate(self.shapley):
-            candidates = classes[due, len(self._edges_of[player])]
+        for player, fair_share in enumerate(self.shapley):
+            candidates = classes[fair_share, len(self._edges_of[player])]
             first = next((other for other in candidates if self._swaps(player, other)), player)
             if first == player:
                 candidates.append(player)

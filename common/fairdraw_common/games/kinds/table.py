@@ -13,7 +13,7 @@ from fairdraw_common.errors import BadInput
 from fairdraw_common.games.algorithms import enumeration
 from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED, mask_of, members_of
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.game import Bounds, Marginals, Orders, Sense, Verdict
+from fairdraw_common.games.game import Bounds, Holds, Marginals, Orders, Sense
 from fairdraw_common.games.kinds.kind import Kind, by_player
 from fairdraw_common.games.numbers import Exact, integer_type, scale
 
@@ -109,7 +109,7 @@ class Table(Kind):
 
     @cached_property
     def shapley(self) -> tuple[Fraction, ...]:
-        return tuple(due * self._unit for due in enumeration.shapley(self._values))
+        return tuple(fair_share * self._unit for fair_share in enumeration.shapley(self._values))
 
     @cached_property
     def marginal_bounds(self) -> Bounds:
@@ -117,15 +117,15 @@ class Table(Kind):
         return tuple((low * self._unit, high * self._unit) for low, high in bounds)
 
     @cached_property
-    def monotonicity(self) -> Verdict:
+    def monotonicity(self) -> Holds:
         return enumeration.monotonicity(self._values)
 
     @cached_property
-    def supermodularity(self) -> Verdict:
+    def supermodularity(self) -> Holds:
         return enumeration.modularity(self._values, np.less)
 
     @cached_property
-    def submodularity(self) -> Verdict:
+    def submodularity(self) -> Holds:
         return enumeration.modularity(self._values, np.greater)
 
     def interchangeable(self, first: int, second: int) -> bool:

@@ -13,7 +13,7 @@ from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.algorithms.subset_counts import shapley_by_weight
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.game import Bounds, Counterexample, Marginals, Sense, Verdict
+from fairdraw_common.games.game import Bounds, Counterexample, Holds, Marginals, Sense
 from fairdraw_common.games.kinds.weighted import Weighted
 from fairdraw_common.games.numbers import Exact
 
@@ -55,8 +55,8 @@ class Voting(Weighted):
         quota = -(-self._threshold // divisor)
         # The game of who can block has the same values, and may have the smaller quota.
         quota = min(quota, sum(weights) - quota + 1)
-        dues = shapley_by_weight(weights, quota, lambda total: (total >= quota).astype(np.int64))
-        return None if dues is None else tuple(dues)
+        shares = shapley_by_weight(weights, quota, lambda total: (total >= quota).astype(np.int64))
+        return None if shares is None else tuple(shares)
 
     @cached_property
     def marginal_bounds(self) -> Bounds:
@@ -67,11 +67,11 @@ class Voting(Weighted):
         )
 
     @cached_property
-    def monotonicity(self) -> Verdict:
+    def monotonicity(self) -> Holds:
         return True
 
     @cached_property
-    def supermodularity(self) -> Verdict:
+    def supermodularity(self) -> Holds:
         """Only if the players with a veto win by themselves."""
         decisive = self._until_won(self._heaviest_first)[-1]
         if self._vetoes(decisive):
@@ -80,7 +80,7 @@ class Voting(Weighted):
         return Counterexample(decisive, frozenset(coalition), rival)
 
     @cached_property
-    def submodularity(self) -> Verdict:
+    def submodularity(self) -> Holds:
         """Only if the players who cannot win alone cannot win together."""
         small = [i for i in self._heaviest_first if self._amounts[i] < self._threshold]
         if not self.value(small):

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from fairdraw_common.games.game import Game
-from fairdraw_common.results.estimators.orders.tally import Moments, Standing
+from fairdraw_common.results.estimators.orders.tally import Moments, Totals
 from fairdraw_common.sampling.bounds import Gain, Tail, tail_of
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
@@ -19,9 +19,9 @@ _FALSE_ALARM = Fraction(1, 10**6)
 """The odds that a true Γ is withdrawn because of unlucky samples."""
 
 
-def confidence_of(rule: Rule, standing: Standing) -> Confidence | None:
+def confidence_of(rule: Rule, totals: Totals) -> Confidence | None:
     """R', and the chances that the rule and the protocol give the cheaters between them."""
-    confidence = rule.confidence(standing.counts) if standing.moments else None
+    confidence = rule.confidence(totals.counts) if totals.moments else None
     if confidence is None:
         return None
     seeds = protocol_named(rule.parameters.protocol).chances(rule.parameters, rule.players)
@@ -34,10 +34,10 @@ def player_tails(parameters: Parameters, game: Game) -> list[Tail]:
 
 
 def certificates(
-    parameters: Parameters, game: Game, standing: Standing, confidence: Confidence
+    parameters: Parameters, game: Game, totals: Totals, confidence: Confidence
 ) -> list[float | None]:
     """ε_i = s_i + B_i·Γ_i/R for each player, or None where that reaches 1."""
-    errors = _errors(player_tails(parameters, game), standing, confidence, parameters.delta)
+    errors = _errors(player_tails(parameters, game), totals, confidence, parameters.delta)
     return [error if error < 1 else None for error in errors]
 
 
@@ -49,14 +49,14 @@ def intervals(
     They assume untouched samples, at least two, and so hold for `seeded` alone.
     """
     samples, unit = moments.samples, float(game.unit)
-    surprise = _ln(4 * confidence.chances / parameters.delta)
+    log_odds = _ln(4 * confidence.chances / parameters.delta)
     declared = game.total if parameters.range is None else parameters.range
     found = []
     for player, (total, scatter) in enumerate(zip(moments.sums, moments.scatter, strict=True)):
         low, high = game.marginal_bounds[player] if game.marginal_bounds else (0, declared)
         deviation = unit * math.sqrt(scatter / (samples - 1))
-        radius = deviation * math.sqrt(2 * surprise / samples)
-        radius += 7 * float(high - low) * surprise / (3 * (samples - 1))
+        radius = deviation * math.sqrt(2 * log_odds / samples)
+        radius += 7 * float(high - low) * log_odds / (3 * (samples - 1))
         share = total * game.unit / samples
         found.append((share - Fraction(radius), share + Fraction(radius)))
     return found
@@ -83,18 +83,18 @@ def contradiction(parameters: Parameters, game: Game, moments: Moments) -> str |
     return None
 
 
-def doubted(parameters: Parameters, standing: Standing, confidence: Confidence) -> list[int]:
+def doubted(parameters: Parameters, totals: Totals, confidence: Confidence) -> list[int]:
     """The players whose share is too far below their largest contribution ÷ the declared Γ.
 
     It assumes of each player what its own certificate assumes.
     """
-    gamma, moments = parameters.gamma, standing.moments
+    gamma, moments = parameters.gamma, totals.moments
     if gamma is None or moments is None:
         return []
-    if parameters.sense == "cost" and parameters.punish == "perpetual" and standing.withheld.any():
+    if parameters.sense == "cost" and parameters.punish == "perpetual" and totals.withheld.any():
         return []  # Punishment rightly lowers what the others pay.
     players = len(moments.sums)
-    errors = _errors([Gain(gamma)] * players, standing, confidence, _FALSE_ALARM / players)
+    errors = _errors([Gain(gamma)] * players, totals, confidence, _FALSE_ALARM / players)
     return [
         player
         for player, error in enumerate(errors)
@@ -104,13 +104,13 @@ def doubted(parameters: Parameters, standing: Standing, confidence: Confidence) 
 
 
 def _errors(
-    tails: Sequence[Tail], standing: Standing, confidence: Confidence, odds: Fraction
+    tails: Sequence[Tail], totals: Totals, confidence: Confidence, odds: Fraction
 ) -> list[float]:
-    surprise = _ln(confidence.chances / odds)
-    by_chance = {tail: tail.error(confidence.samples, surprise) for tail in set(tails)}
+    log_odds = _ln(confidence.chances / odds)
+    by_chance = {tail: tail.error(confidence.samples, log_odds) for tail in set(tails)}
     return [
-        by_chance[tail] + float(min(1, spoiled * tail.gamma / standing.counts.samples))
-        for tail, spoiled in zip(tails, standing.spoiled.tolist(), strict=True)
+        by_chance[tail] + float(min(1, spoiled * tail.gamma / totals.counts.samples))
+        for tail, spoiled in zip(tails, totals.spoiled.tolist(), strict=True)
     ]
 
 

@@ -15,7 +15,7 @@ from fairdraw_common.results.estimators.orders.certificates import (
     is_declared,
     player_tails,
 )
-from fairdraw_common.results.estimators.orders.tally import Standing, Tally
+from fairdraw_common.results.estimators.orders.tally import Tally, Totals
 from fairdraw_common.results.report import Guarantee
 from fairdraw_common.sampling.bounds import to_decimal
 from fairdraw_common.sampling.parameters import Parameters
@@ -118,7 +118,7 @@ def _withdrawn(parameters: Parameters, proof: str) -> str:
     return f"No guarantee: the samples contradict the declared {_scale(parameters)}: {proof}."
 
 
-def _covered_in_expectation(parameters: Parameters, game: Game, used: Standing) -> list[bool]:
+def _covered_in_expectation(parameters: Parameters, game: Game, used: Totals) -> list[bool]:
     """Those never absent or punished, whose own Γ_i the run's length allows for."""
     bearable = parameters.epsilon * used.counts.samples
     return [

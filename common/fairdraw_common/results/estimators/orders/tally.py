@@ -58,7 +58,7 @@ class Moments:
 
 
 @dataclass(frozen=True)
-class Standing:
+class Totals:
     """A run up to the end of some batch. Arrays are by player."""
 
     counts: Counts
@@ -78,8 +78,8 @@ class Tally:
         self._observer = observer
         self._chunk = max(1, _CHUNK_CELLS // len(game.players))
         nobody = np.zeros(len(game.players), dtype=np.int64)
-        self._standing = Standing(Counts(), nobody, nobody, nobody, None)
-        self._checkpoint: Standing | None = None
+        self._totals = Totals(Counts(), nobody, nobody, nobody, None)
+        self._checkpoint: Totals | None = None
         # Small batches are evaluated together, since a game is quickest in bulk.
         self._waiting: list[Orders] = []
         self._waiting_samples = 0
@@ -90,23 +90,23 @@ class Tally:
             self._waiting_samples += len(self._waiting[-1])
             if self._waiting_samples >= self._chunk:
                 self._evaluate()
-        before = self._standing
-        self._standing = Standing(
+        before = self._totals
+        self._totals = Totals(
             counted(before.counts, batch),
             before.withheld + batch.withheld.sum(axis=1),
             before.absent + batch.absent.sum(axis=1),
             before.spoiled + batch.spoiled,
             before.moments,
         )
-        if self._rule.is_checkpoint(self._standing.counts):
+        if self._rule.is_checkpoint(self._totals.counts):
             self._checkpoint = self.drawn()
 
-    def drawn(self) -> Standing:
+    def drawn(self) -> Totals:
         """All the samples so far."""
         self._evaluate()
-        return self._standing
+        return self._totals
 
-    def used(self) -> Standing:
+    def used(self) -> Totals:
         """The samples that the report rests on: up to the last checkpoint passed, or else all."""
         return self._checkpoint or self.drawn()
 
@@ -115,7 +115,7 @@ class Tally:
             return
         marginals = self._game.marginals(np.concatenate(self._waiting))
         self._waiting, self._waiting_samples = [], 0
-        before, added = self._standing.moments, Moments.of(marginals)
-        self._standing = replace(self._standing, moments=before + added if before else added)
+        before, added = self._totals.moments, Moments.of(marginals)
+        self._totals = replace(self._totals, moments=before + added if before else added)
         if self._observer:
             self._observer(before.samples if before else 0, marginals)

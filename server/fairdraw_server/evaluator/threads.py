@@ -12,7 +12,7 @@ MOST_WAITING = 32
 T = TypeVar("T")
 
 
-class Workers:
+class Threads:
     def __init__(self, threads: int, doing: str) -> None:
         self._turns = asyncio.Semaphore(threads)
         self._room = threads + MOST_WAITING

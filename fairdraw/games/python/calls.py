@@ -24,7 +24,7 @@ from fairdraw_common.games.numbers import MAX_DIGITS
 _loading = threading.Lock()
 
 
-class Coalition(frozenset[str]):
+class Members(frozenset[str]):
     """A set of names that iterates in sorted order. A plain set's order differs by process."""
 
     def __iter__(self) -> Iterator[str]:
@@ -70,7 +70,7 @@ def _own_copy(recipe: Recipe) -> Utility:
 def _call(
     utility: Utility, players: Sequence[str], masks: Sequence[int], counts: dict[int, int]
 ) -> None:
-    coalitions = [Coalition(players[member] for member in members_of(mask)) for mask in masks]
+    coalitions = [Members(players[member] for member in members_of(mask)) for mask in masks]
     try:
         function = utility.function
         values = list(function(coalitions)) if utility.bulk else [function(coalitions[0])]

@@ -38,7 +38,7 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Findings:
+class Summary:
     runs: int
     complete: int
     shapley: float | None
@@ -55,18 +55,18 @@ class Findings:
     certificate: Record
 
 
-def findings_of(plot: Plot, outcomes: Sequence[Outcome]) -> Findings:
+def summarise(plot: Plot, outcomes: Sequence[Outcome]) -> Summary:
     game, parameters = plot.game, plot.parameters
-    due = game.shapley[plot.victim] if game.shapley else None
+    fair_share = game.shapley[plot.victim] if game.shapley else None
 
     def lost_more_than(epsilons: Sequence[float | Fraction | None]) -> int | None:
-        if due is None:
+        if fair_share is None:
             return None
         harm = 1 if game.sense == "gain" else -1
-        scale = due if parameters.range is None else parameters.range
+        scale = fair_share if parameters.range is None else parameters.range
         return sum(
             # Read as written, so that a loss of exactly 0.3 is not beyond the float nearest 0.3.
-            harm * (due - outcome.share) > Fraction(str(epsilon)) * scale
+            harm * (fair_share - outcome.share) > Fraction(str(epsilon)) * scale
             for outcome, epsilon in zip(outcomes, epsilons, strict=True)
             if outcome.share is not None and epsilon is not None
         )
@@ -76,10 +76,10 @@ def findings_of(plot: Plot, outcomes: Sequence[Outcome]) -> Findings:
         return Record(given, None if of_the_mean else lost_more_than(epsilons))
 
     shares = [float(outcome.share) for outcome in outcomes if outcome.share is not None]
-    return Findings(
+    return Summary(
         runs=len(outcomes),
         complete=sum(outcome.complete for outcome in outcomes),
-        shapley=None if due is None else float(due),
+        shapley=None if fair_share is None else float(fair_share),
         epsilon=float(parameters.epsilon),
         delta=float(parameters.delta),
         share=Spread.of(shares) if shares else None,

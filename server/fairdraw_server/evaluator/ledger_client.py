@@ -21,5 +21,5 @@ class LedgerClient(Protocol):
     def blocks(self, run: bytes, start: int) -> Iterator[Block]: ...
 
 
-Source = Callable[[str], LedgerClient]
+LedgerClients = Callable[[str], LedgerClient]
 """A client that carries the caller's own token. The evaluator has no credentials of its own."""
