@@ -20,6 +20,7 @@ from fairdraw_common.chain.gate import Chain
 from fairdraw_common.chain.transcript import Header, lines_of
 from fairdraw_common.errors import BadInput, InvalidTranscript, LedgerFault, Malformed
 from fairdraw_common.games.game import Game, Marginals
+from fairdraw_common.games.reordered import in_order
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.build_report import Missed, build_report
 from fairdraw_common.results.estimators.orders.tally import Tally
@@ -45,7 +46,7 @@ class Verification:
 
     def __init__(self, terms: Terms, game: Game, progress: Progress = no_progress) -> None:
         self.terms = terms
-        self.game = game.in_order(terms.names)
+        self.game = in_order(game, terms.names)
         self.chain = Chain(terms)
         self.tally = Tally(self.game, self.chain.machine.sampler.rule, self._observe)
         self._progress = progress

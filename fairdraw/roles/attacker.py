@@ -10,6 +10,7 @@ from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
+from fairdraw_common.games.reordered import in_order
 from fairdraw_common.terms.terms import Terms
 from fairdraw_player.adversaries.corrupt_party import CorruptParty
 from fairdraw_player.net.address import Invitation
@@ -22,7 +23,7 @@ def attack_run(
     invitation: Invitation, terms: Terms, game: Game, keys: Sequence[SigningKey], attack: Attack
 ) -> None:
     """The coalition is the players whose keys these are, less any that the attack calls honest."""
-    plot = plot_of(attack, game.in_order(terms.names), terms.parameters)
+    plot = plot_of(attack, in_order(game, terms.names), terms.parameters)
     held = {seat_of(key, terms): key for key in keys}
     members = tuple(player for player in plot.coalition if player in held)
     if not members:

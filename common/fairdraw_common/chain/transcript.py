@@ -14,6 +14,7 @@ from fairdraw_common.encoding.models import Model, refuse_crowded
 from fairdraw_common.errors import BadInput, Malformed
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds import from_document
+from fairdraw_common.games.reordered import in_order
 from fairdraw_common.limits import MAX_GAME_VALUES, MAX_HEADER_BYTES, MAX_VALUES
 from fairdraw_common.terms.checks import check_game
 from fairdraw_common.terms.terms import Terms
@@ -48,7 +49,7 @@ class Header(Model):
         game = from_document(self.game)
         if game.digest != self.terms.game:
             raise Malformed("the game is not in its canonical form")
-        check_game(self.terms.parameters, game.in_order(self.terms.names))
+        check_game(self.terms.parameters, in_order(game, self.terms.names))
         return game
 
 

@@ -16,8 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.encoding import canonical
-from fairdraw_common.errors import BadInput
-from fairdraw_common.names import check_names, listed
+from fairdraw_common.names import check_names
 
 Sense = Literal["gain", "cost"]
 
@@ -148,14 +147,3 @@ class Game(ABC):
         if self.marginal_bounds is not None:
             return max(high - low for low, high in self.marginal_bounds)
         return self.total if self.monotone else None
-
-    def in_order(self, players: Sequence[str]) -> "Game":
-        """The same game with its players numbered as in `players`, such as a roster."""
-        if tuple(players) == self.players:
-            return self
-        if sorted(players) != sorted(self.players):
-            odd = sorted(set(players) ^ set(self.players))
-            raise BadInput(f"the roster and the game differ in these players: {listed(odd)}")
-        from fairdraw_common.games.reordered import Reordered
-
-        return Reordered(self, players)

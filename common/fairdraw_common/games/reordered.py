@@ -8,13 +8,15 @@ from typing import TypeVar
 import numpy as np
 
 from fairdraw_common.encoding import canonical
+from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Bounds, Counterexample, Game, Holds, Marginals, Orders
+from fairdraw_common.names import listed
 
 Fact = TypeVar("Fact")
 
 
 class Reordered(Game):
-    """Made by `Game.in_order`. Every fact comes from the original."""
+    """Made by `in_order`. Every fact comes from the original."""
 
     def __init__(self, original: Game, players: Sequence[str]) -> None:
         super().__init__(players, original.sense)
@@ -63,9 +65,6 @@ class Reordered(Game):
     def interchangeable(self, first: int, second: int) -> bool:
         return self.original.interchangeable(self._there[first], self._there[second])
 
-    def in_order(self, players: Sequence[str]) -> Game:
-        return self if tuple(players) == self.players else self.original.in_order(players)
-
     def _each(self, facts: tuple[Fact, ...] | None) -> tuple[Fact, ...] | None:
         return None if facts is None else tuple(facts[player] for player in self._there)
 
@@ -78,3 +77,17 @@ class Reordered(Game):
             frozenset(here[member] for member in holds.coalition),
             None if holds.other is None else here[holds.other],
         )
+
+
+def in_order(game: Game, players: Sequence[str]) -> Game:
+    """The same game with its players numbered as in `players`, such as a roster."""
+    if tuple(players) == game.players:
+        return game
+    if odd := sorted(set(players) ^ set(game.players)):
+        raise BadInput(f"the roster and the game differ in these players: {listed(odd)}")
+    original = original_of(game)
+    return original if tuple(players) == original.players else Reordered(original, players)
+
+
+def original_of(game: Game) -> Game:
+    return game.original if isinstance(game, Reordered) else game

@@ -15,7 +15,7 @@ from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
 from fairdraw_common.games.game import Game, Sense
 from fairdraw_common.games.kinds.python import PythonGame
-from fairdraw_common.games.reordered import Reordered
+from fairdraw_common.games.reordered import Reordered, in_order
 from fairdraw_common.progress import Progress
 
 __all__ = ["define_game", "evaluating", "load_game", "utility_reference"]
@@ -104,7 +104,7 @@ def evaluating(
             claims = Published(python, published, store)
             ready = python.bound(code.digest, claims)
 
-        yield ready.in_order(game.players)
+        yield in_order(ready, game.players)
 
         if spot_check is not None:
             claims.spot_check(evaluation, spot_check)

@@ -19,6 +19,7 @@ from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.games.kinds.voting import Voting
+from fairdraw_common.games.reordered import in_order
 
 NAMES = ["zoe", "Al", "12", "Malmö", "a,b"]
 AMOUNTS = st.integers(0, 6) | st.sampled_from([Fraction(1, 3), Fraction(5, 2), 10**9, 10**25 + 1])
@@ -87,7 +88,7 @@ def max_gamma(n):
 
 def check(game, definition, order):
     n = len(game.players)
-    game = game.in_order([game.players[i] for i in order])
+    game = in_order(game, [game.players[i] for i in order])
     coalitions = [frozenset(c) for size in range(n + 1) for c in combinations(range(n), size)]
     v = {s: Fraction(definition(frozenset(order[i] for i in s))) for s in coalitions}
     assert {s: game.value(s) for s in coalitions} == v
@@ -125,7 +126,7 @@ def check(game, definition, order):
 
     rebuilt = from_document(canonical.decode(canonical.encode(game.document())))
     assert rebuilt.digest == game.digest
-    assert {s: rebuilt.in_order(game.players).value(s) for s in coalitions} == v
+    assert {s: in_order(rebuilt, game.players).value(s) for s in coalitions} == v
 
 
 @pytest.mark.parametrize("games", [tables, synergies, votes, airports, bankruptcies])

@@ -5,6 +5,7 @@ from fairdraw.roles.cheaters import Attack
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.lower_bound import LowerBound
 from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.reordered import in_order
 from tests.support.memory import MemoryRun, example
 
 
@@ -20,7 +21,7 @@ def withheld(run):
 
 @pytest.mark.parametrize("honest", [(), ("p1",)])
 def test_sacrifice_lets_the_victim_gain_only_in_last_place(honest):
-    game = Pair(6).in_order(["p4", "p2", "p6", "p3", "p1", "p5"])
+    game = in_order(Pair(6), ["p4", "p2", "p6", "p3", "p1", "p5"])
     run = attacked(game, "sacrifice", "p2", 300, honest=honest)
     gains, last = game.marginals(run.orders)[:, 1] > 0, run.orders[:, -1] == 1
     assert gains.any()
@@ -28,7 +29,7 @@ def test_sacrifice_lets_the_victim_gain_only_in_last_place(honest):
 
 
 def test_block_without_a_limit_takes_every_opportunity():
-    game = LowerBound(10).in_order([f"p{number}" for number in (7, 3, 1, 9, 2, 10, 4, 5, 8, 6)])
+    game = in_order(LowerBound(10), [f"p{number}" for number in (7, 3, 1, 9, 2, 10, 4, 5, 8, 6)])
     run = attacked(game, "block", "p1", 1000)
     struck, last_three = withheld(run), run.orders[:, -3:]
     lanes = np.flatnonzero(struck.any(axis=0))
