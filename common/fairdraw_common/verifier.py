@@ -16,17 +16,16 @@ from dataclasses import dataclass
 
 from fairdraw_common.chain.blocks import Block
 from fairdraw_common.chain.evidence import Evidence, LedgerConvicted
-from fairdraw_common.chain.gate import Chain
+from fairdraw_common.chain.gate import Chain, VerifiedBlock
 from fairdraw_common.chain.transcript import Header, lines_of
 from fairdraw_common.errors import BadInput, InvalidTranscript, LedgerFault, Malformed
-from fairdraw_common.games.game import Game, Marginals
+from fairdraw_common.games.game import Game
 from fairdraw_common.games.reordered import in_order
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.build_report import Missed, build_report
-from fairdraw_common.results.estimators.orders.tally import Tally
-from fairdraw_common.results.history import Historian, History
+from fairdraw_common.results.estimators import estimator_for
+from fairdraw_common.results.history import History, Withholdings
 from fairdraw_common.results.report import Report
-from fairdraw_common.sampling.protocols.base import Batch
 from fairdraw_common.terms.terms import Terms
 
 Evaluating = Callable[[Game], AbstractContextManager[Game]]
@@ -37,60 +36,56 @@ _FIRST_LINE = "line 1 (the terms, before block 0)"
 
 @dataclass(frozen=True)
 class Result:
+    """All that follows from a verified transcript."""
+
     report: Report
     history: History
 
 
 class Verification:
-    """A verification in progress, fed one block at a time."""
+    """Checks one block at a time, and hands the randomness that it finds to the estimator."""
 
     def __init__(self, terms: Terms, game: Game, progress: Progress = no_progress) -> None:
-        self.terms = terms
-        self.game = in_order(game, terms.names)
         self.chain = Chain(terms)
-        self.tally = Tally(self.game, self.chain.machine.sampler.rule, self._observe)
-        self._progress = progress
-        self._historian = Historian(self.game)
+        self._game = in_order(game, terms.names)
+        self._estimator = estimator_for(self._game, self.chain.machine.sampler, progress)
+        self._withholdings = Withholdings(terms.names)
         self._missed: dict[int, Missed] = {}
 
-    def add(self, line: bytes) -> Batch | None:
-        """3 to 8. Return the batch that this block finished, if any."""
-        machine = self.chain.machine
+    def add(self, line: bytes) -> VerifiedBlock:
+        """Steps 3 to 8: the block is the next one, and everything in it is signed and in turn."""
         try:
-            verified = self.chain.check(Block.decode(line))
+            verified = self.chain.verify(Block.decode(line))
         except Malformed as error:
-            raise InvalidTranscript(f"block {machine.height}: {error}") from None
+            raise InvalidTranscript(f"block {self.chain.machine.height}: {error}") from None
         except LedgerFault as fault:
-            raise InvalidTranscript(str(fault)) from None
-        if verified.block.kind != "close":
-            for player in machine.due:
-                if player not in verified.payloads:
-                    first = Missed(machine.height, machine.phase)
-                    self._missed.setdefault(player, first).rounds += 1
-        batch = self.chain.append(verified)
-        if batch is not None:
-            self.tally.add(batch)
-            self._historian.add_batch(batch)
-        return batch
+            raise InvalidTranscript(fault) from None
+        for player in verified.missing:
+            first = Missed(verified.block.height, verified.block.kind)
+            self._missed.setdefault(player, first).rounds += 1
+        if verified.finished:
+            self._estimator.add(verified.finished)
+            self._withholdings.add(verified.finished)
+        return verified
 
     def result(self) -> Result:
-        """9 and 10."""
-        machine = self.chain.machine
+        terms, machine, estimator = self.chain.terms, self.chain.machine, self._estimator
+        # 9. A closing block ends the transcript.
         if not machine.closed:
             raise InvalidTranscript(
                 f"block {machine.height}: it is missing. The transcript has no closing block, so "
                 "it is truncated or the run has not ended"
             )
-        report = build_report(self.terms, self.game, machine, self.tally, self._missed)
-        return Result(report, self._historian.history())
-
-    def _observe(self, before: int, marginals: Marginals) -> None:
-        self._historian.add_marginals(marginals)
-        self._progress("Verifying", before, self.chain.machine.sampler.target)
+        # 10. The status, the shares and the certificates are worked out afresh.
+        estimate = estimator.estimate()
+        return Result(
+            build_report(terms, self._game, machine, estimate, estimator.conduct, self._missed),
+            self._withholdings.history(estimate.convergence, machine.sampler.protocol.lane_name),
+        )
 
 
 def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
-    """1 and 2."""
+    """Steps 1 and 2: the terms are sound and are those of `run`, and the game suits them."""
     try:
         header = Header.decode(line)
         _pin(header.terms, run)
@@ -117,11 +112,11 @@ def verify_transcript(
     lines = lines_of(chunks)
     header, stored = read_header(_next_line(lines, _FIRST_LINE) or b"", run)
     with evaluating(stored) as game:
-        audit = Verification(header.terms, game, progress)
-        while line := _next_line(lines, f"block {audit.chain.machine.height}"):
-            if audit.add(line) is not None or audit.chain.machine.height == 1:
-                between_batches(audit.chain)
-        return audit.result()
+        verification = Verification(header.terms, game, progress)
+        while line := _next_line(lines, f"block {verification.chain.machine.height}"):
+            if verification.add(line).finished or verification.chain.machine.height == 1:
+                between_batches(verification.chain)
+        return verification.result()
 
 
 def _next_line(lines: Iterator[bytes], place: str) -> bytes | None:

@@ -75,7 +75,7 @@ def sized_parameters(options: Options, game: Game) -> Parameters:
     check_game(draft, game)
     rule = rule_of(draft, players)
     samples, batch = rule.threshold, options.batch
-    if batch is None and protocol_named(draft.protocol).one_lane_a_sample:
+    if batch is None and "batch" in protocol_named(draft.protocol).takes:
         # One crash between commit and open then costs a player at most ε/2.
         harmless = math.floor(draft.epsilon * samples / (2 * rule.tail.gamma))
         batch = min(harmless, most_lanes(draft.protocol, players, _COMFORTABLE_BLOCK_BYTES))

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
-from fairdraw_common.sampling.protocols.base import Mask
+from fairdraw_common.sampling.protocols.batch import Mask
 from fairdraw_common.sampling.protocols.seq import SeqBatch
 from fairdraw_lab.policy import Policy
 from fairdraw_lab.states import States

@@ -1,7 +1,7 @@
 """Whole runs with no network, commitments or signatures.
 
-Everything else is the real thing: the protocol, the stopping rule, the coalition and its strategy,
-the tally and the verdict. The ledger is honest, and honest players are never late.
+Everything else is the real thing: the protocol, the stopping rule, the coalition and its strategy
+and the estimator. The ledger is honest, and honest players are never late.
 """
 
 import multiprocessing
@@ -19,9 +19,8 @@ import numpy as np
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Plot, Strategy
 from fairdraw_common.errors import FairdrawError, option
-from fairdraw_common.results.estimators.orders.guarantee import judge
-from fairdraw_common.results.estimators.orders.tally import Tally
-from fairdraw_common.sampling.protocols.base import Entropy, PlainReveal
+from fairdraw_common.results.estimators import estimator_for
+from fairdraw_common.sampling.protocols.batch import Entropy, PlainReveal
 from fairdraw_common.sampling.sampler import Sampler
 
 _CHUNKS_A_PROCESS = 100
@@ -46,7 +45,7 @@ def play(plot: Plot, coalition: Coalition, run: bytes, entropy: Entropy) -> Outc
     """One run, in which the honest players draw from `entropy`."""
     game = plot.game
     sampler = Sampler(plot.parameters, len(game.players), run)
-    tally = Tally(game, sampler.rule)
+    estimator = estimator_for(game, sampler)
     rounds = 0
     while (batch := sampler.batch) is not None:
         due = batch.due
@@ -62,19 +61,18 @@ def play(plot: Plot, coalition: Coalition, run: bytes, entropy: Entropy) -> Outc
                 seen = replace(reveal, committed=honest | move.committing)
                 reveal = coalition.open(batch, move, seen)
         if finished := sampler.settle(reveal):
-            tally.add(finished)
+            estimator.add(finished)
         rounds += 2
-    verdict, used = judge(sampler, game, tally), tally.used()
-    covered = game.players[plot.victim] in verdict.guarantee.covers
-    moments = used.moments
+    estimate = estimator.estimate()
+    share, guarantee = estimate.shares[plot.victim], estimate.guarantee
     return Outcome(
-        complete=sampler.rule_met,
-        samples=used.counts.samples,
+        complete=estimate.complete,
+        samples=estimate.samples,
         rounds=rounds,
-        violations=tally.drawn().counts.violations,
-        share=moments.sums[plot.victim] * game.unit / moments.samples if moments else None,
-        promise=verdict.guarantee.epsilon if covered else None,
-        certificate=verdict.certificates[plot.victim],
+        violations=estimator.conduct.counts.violations,
+        share=share.value,
+        promise=guarantee.epsilon if game.players[plot.victim] in guarantee.covers else None,
+        certificate=share.epsilon,
     )
 
 

@@ -15,7 +15,7 @@ from fairdraw_common.chain.evidence import Evidence, LedgerConvicted
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput, LedgerFault, option
-from fairdraw_common.sampling.protocols.base import Entropy
+from fairdraw_common.sampling.protocols.batch import Entropy
 from fairdraw_common.terms.terms import Terms
 from fairdraw_player.storage.journal import Journal, Sent, ThrowawayJournal
 
@@ -40,7 +40,7 @@ class Party:
         self.chain = Chain(terms)
         self.machine = self.chain.machine
         for line in self.journal.blocks():
-            self.chain.append(self.chain.check(Block.decode(line), entry_signatures=False))
+            self.chain.follow(Block.decode(line))
 
     @property
     def done(self) -> bool:
@@ -60,16 +60,13 @@ class Party:
             self._compare_with_known(block)
             return False
         try:
-            verified = self.chain.check(block, entry_signatures=False)
+            self.chain.follow(block, self._recognise_own_entries)
+        except LedgerConvicted:
+            raise
         except LedgerFault:
             self._convict_if_proved(block, against=block.height - 1)
             raise
-        sent = self.journal.sent(block.height)
-        for entry in block.entries:
-            if entry.player in self.keys:
-                self._recognise(block, entry, sent.get(entry.player))
         self.journal.keep_block(block.height, line)
-        self.chain.append(verified)
         return True
 
     def posts(self) -> list[Post]:
@@ -97,6 +94,12 @@ class Party:
     def _sign(self, player: int, payload: bytes, secret: bytes = b"") -> Sent:
         key, height = self.keys[player], self.machine.height
         return Sent(sign_entry(key, self.terms, height, self.chain.head, player, payload), secret)
+
+    def _recognise_own_entries(self, block: Block) -> None:
+        sent = self.journal.sent(block.height)
+        for entry in block.entries:
+            if entry.player in self.keys:
+                self._recognise(block, entry, sent.get(entry.player))
 
     def _recognise(self, block: Block, entry: Entry, sent: Sent | None) -> None:
         """An entry under our name must be the one that we sent."""

@@ -2,6 +2,7 @@ import pytest
 
 from fairdraw import Attack
 from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.reordered import in_order
 from tests.support.memory import example
 from tests.support.network import NetworkRun
 from tests.support.samples import BY_CHANCE, assert_uniform, orders_of
@@ -11,7 +12,7 @@ from tests.support.samples import BY_CHANCE, assert_uniform, orders_of
 def test_with_no_limit_the_victim_is_first_in_every_sample(ledger, victim):
     names = ["p2", "p3", "p4", "p5", "p6", "p7", "p8"]
     names.insert(victim, "p1")
-    game = example("pair-8.json").in_order(names)
+    game = in_order(example("pair-8.json"), names)
     run = NetworkRun(ledger, game, Attack("shift", victim="p1"), samples=100, batch=50).play()
     assert orders_of(run)[:, 0].tolist() == [victim] * 100
     share = run.report().player("p1")

@@ -12,8 +12,8 @@ from fairdraw_common.chain.gate import Chain
 from fairdraw_common.encoding import canonical
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.games.kinds.synergy import Synergy
-from fairdraw_common.sampling.protocols.base import PlainReveal
-from fairdraw_common.sampling.protocols.seeded import SeededBatch, expand
+from fairdraw_common.sampling.protocols.batch import PlainReveal, Start
+from fairdraw_common.sampling.protocols.seeded import Seeded, expand
 from tests.support.memory import make_header
 
 DOC = Path(__file__).parents[2] / "docs" / "protocol.md"
@@ -35,7 +35,7 @@ def computed():
         entries = [sign_entry(keys[p], terms, height, head, p, payloads[p]) for p in payloads]
         block, digest = sign_block(ledger, terms, height, chain.machine.phase, head, entries)
         found[f"hash of block {height}"] = digest.hex()
-        return block, chain.append(chain.check(block))
+        return block, chain.verify(block).finished
 
     found["block 0"] = publish({})[0].encode().decode()
     records = {
@@ -50,7 +50,7 @@ def computed():
     found["sample"] = str(publish(records)[1].orders(0, 1)[0].tolist())
     publish({})
 
-    seeded = SeededBatch(terms.parameters, terms.run, 0, 1, np.zeros(3, bool))
+    seeded = Seeded().new_batch(Start(terms.parameters, terms.run, 0, 1, np.zeros(3, bool)))
     committed = np.array([True, False, True])
     values = np.repeat(np.array([0xB0, 0, 0xB2], np.uint8), 32).reshape(3, 1, 32)
     seeded.settle(PlainReveal(committed, committed[:, None], values))

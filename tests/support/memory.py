@@ -87,7 +87,7 @@ class MemoryRun:
     def publish(self, block: Block):
         line = block.encode()
         self.lines.append(line)
-        batch = self.chain.append(self.chain.check(block, entry_signatures=False))
+        batch = self.chain.follow(block).finished
         if batch is not None:
             self.batches.append(batch)
         for party in self.parties:

@@ -18,7 +18,7 @@ BY_CHANCE = 1e-9
 def batches_of(run):
     chain = Chain(run.terms)
     blocks = map(Block.decode, run.transcript.splitlines()[1:])
-    finished = [chain.append(chain.check(block, entry_signatures=False)) for block in blocks]
+    finished = [chain.follow(block).finished for block in blocks]
     return [batch for batch in finished if batch is not None]
 
 

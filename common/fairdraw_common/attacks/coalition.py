@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy, charge
 from fairdraw_common.errors import BadInput, FairdrawError, option
-from fairdraw_common.sampling.protocols.base import Batch, Flags, Mask, PlainReveal, Reveal, Values
+from fairdraw_common.sampling.protocols.batch import Batch, Flags, Mask, PlainReveal, Reveal, Values
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from fairdraw_common.games.game import Game, Marginals, Orders
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.sampling.protocols.base import Batch, Flags, Mask, PlainReveal, Values
+from fairdraw_common.sampling.protocols.batch import Batch, Flags, Mask, PlainReveal, Values
 
 
 @dataclass(frozen=True)

@@ -3,33 +3,70 @@
 Step numbers are those of docs/protocol.md, "Verifying a transcript".
 """
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 from fairdraw_common.chain.blocks import Block, entry_is_signed, signed_hash
 from fairdraw_common.chain.machine import Machine
 from fairdraw_common.errors import LedgerFault, PlayerFault
-from fairdraw_common.sampling.protocols.base import Batch
+from fairdraw_common.sampling.commitments import Openings
+from fairdraw_common.sampling.protocols.batch import Batch
+from fairdraw_common.sampling.sampler import Position
 from fairdraw_common.terms.terms import Terms
+
+B = TypeVar("B", bound="FollowedBlock")
+Check = Callable[[Block], None]
 
 
 @dataclass(frozen=True)
-class VerifiedBlock:
-    """The next block of a chain. Only `Chain.check` makes one."""
+class FollowedBlock:
+    """A block that is on the chain, though nobody has checked its players' signatures."""
 
     block: Block
-    hash: bytes
-    payloads: dict[int, bytes]
+    missing: Collection[int]
+    """Who was due in its round, and has no entry."""
+    openings: Openings | None
+    """The outcome of the step that it ended, if any."""
+    finished: Batch | None
+    """The batch that it finished, if any."""
+
+
+class VerifiedBlock(FollowedBlock):
+    """A block that has passed every check. Only `Chain.verify` makes one."""
+
+
+class Bookmark(NamedTuple):
+    """A place between two batches, from which the same blocks can be read again."""
+
+    height: int
+    head: bytes
+    position: Position
 
 
 class Chain:
-    def __init__(self, terms: Terms) -> None:
+    """The blocks of one run so far, as far as they have been checked."""
+
+    def __init__(self, terms: Terms, resume_at: Bookmark | None = None) -> None:
         self.terms = terms
         self.machine = Machine(terms)
-        self.head = terms.run
+        self.head = resume_at.head if resume_at else terms.run
         """The hash of the last block; at first the run id."""
+        if resume_at:
+            self.machine.resume(resume_at.height, resume_at.position)
 
-    def check(self, block: Block, *, entry_signatures: bool = True) -> VerifiedBlock:
-        """A player may leave the entries to the verifier: its guarantee does not rest on them."""
+    def bookmark(self) -> Bookmark:
+        return Bookmark(self.machine.height, self.head, self.machine.sampler.position)
+
+    def verify(self, block: Block) -> VerifiedBlock:
+        """Check the next block in full, and put it on the chain."""
+        return self._extend(block, self._check_entries, VerifiedBlock)
+
+    def follow(self, block: Block, check: Check = lambda block: None) -> FollowedBlock:
+        """The same with `check` in place of step 7, on which no player's own guarantee rests."""
+        return self._extend(block, check, FollowedBlock)
+
+    def _extend(self, block: Block, check_entries: Check, made: type[B]) -> B:
         machine = self.machine
         if machine.closed:
             raise self._fault("it comes after the closing block")
@@ -56,17 +93,19 @@ class Chain:
                 machine.check(player, payload)
         except PlayerFault as fault:
             raise self._fault(str(fault)) from None
+        check_entries(block)
+        # 8. Openings are checked against their commitments, and give the samples.
+        missing = [player for player in machine.due if player not in payloads]
+        self.head = digest
+        ended = machine.advance(block.kind, payloads)
+        return made(block, () if block.kind == "close" else missing, *ended)
+
+    def _check_entries(self, block: Block) -> None:
         # 7. Against forged entries, and openings moved under other commitments.
-        for entry in block.entries if entry_signatures else ():
+        for entry in block.entries:
             if not entry_is_signed(self.terms, block.height, block.previous, entry):
                 name = self.terms.names[entry.player]
                 raise self._fault(f"the entry of {name!r} does not bear that player's signature")
-        return VerifiedBlock(block, digest, payloads)
-
-    def append(self, verified: VerifiedBlock) -> Batch | None:
-        """8. Return the batch that the block finished, if any."""
-        self.head = verified.hash
-        return self.machine.advance(verified.block.kind, verified.payloads)
 
     def _fault(self, cause: str) -> LedgerFault:
         return LedgerFault(f"block {self.machine.height}: {cause}")

@@ -1,32 +1,36 @@
 """How a run went: the shares as they converged, and who withheld when. For display alone."""
 
 import math
-from fractions import Fraction
+from collections.abc import Sequence
 
 import numpy as np
 
 from fairdraw_common.encoding.models import Answer
-from fairdraw_common.games.game import Game, Marginals
-from fairdraw_common.sampling.protocols.base import Batch
+from fairdraw_common.sampling.protocols.batch import Batch
 
-_GROWTH = 1.08
 _MOST_SPANS = 64
 _MOST_VIOLATED = 1000
 
 
 class Point(Answer):
+    """The shares at one moment of a run."""
+
     samples: int
     shares: tuple[float, ...]
     """After that many samples, in roster order."""
 
 
 class History(Answer):
+    """What the charts of a run show."""
+
     players: tuple[str, ...]
     """The roster."""
     convergence: tuple[Point, ...]
     """About 30 points for each tenfold growth, and the last sample."""
     lanes: int
     """How many samples were drawn. Under seeded: how many draws there were."""
+    lane_name: str = "sample"
+    """What `lanes` counts, as a word."""
     span: int
     """How many of those each count in `withheld` covers."""
     withheld: dict[str, tuple[int, ...]]
@@ -35,33 +39,17 @@ class History(Answer):
     """The first thousand samples that had a violation, counted from 0."""
 
 
-class Historian:
-    """Keeps a history of bounded size while a transcript is verified."""
+class Withholdings:
+    """Counts who withheld when, in a bounded number of spans."""
 
-    def __init__(self, game: Game) -> None:
-        """`game` must be in roster order."""
-        self._game = game
-        self._samples = 0
-        self._sums = [0] * len(game.players)
-        self._points: list[Point] = []
-        self._next_point = 1
+    def __init__(self, players: tuple[str, ...]) -> None:
+        self._players = players
         self._lanes = 0
         self._span = 1
-        self._withheld = np.zeros((len(game.players), _MOST_SPANS), dtype=np.int64)
+        self._withheld = np.zeros((len(players), _MOST_SPANS), dtype=np.int64)
         self._violated: list[int] = []
 
-    def add_marginals(self, marginals: Marginals) -> None:
-        while len(marginals):
-            taken = marginals[: self._next_point - self._samples]
-            marginals = marginals[len(taken) :]
-            sums = taken.sum(axis=0, dtype=object if taken.dtype == object else np.float64)
-            self._sums = [old + int(new) for old, new in zip(self._sums, sums, strict=True)]
-            self._samples += len(taken)
-            if self._samples == self._next_point:
-                self._points.append(self._point())
-                self._next_point = math.ceil(self._samples * _GROWTH)
-
-    def add_batch(self, batch: Batch) -> None:
+    def add(self, batch: Batch) -> None:
         withheld, first = batch.withheld, self._lanes
         self._lanes += withheld.shape[1]
         while self._lanes > self._span * _MOST_SPANS:
@@ -74,23 +62,18 @@ class Historian:
             room = _MOST_VIOLATED - len(self._violated)
             self._violated += (first + np.flatnonzero(batch.violated)[:room]).tolist()
 
-    def history(self) -> History:
-        unfinished = self._samples and self._points[-1].samples < self._samples
+    def history(self, convergence: Sequence[Point], lane_name: str) -> History:
         spans = math.ceil(self._lanes / self._span)
         return History(
-            players=self._game.players,
-            convergence=(*self._points, *([self._point()] if unfinished else [])),
+            players=self._players,
+            convergence=tuple(convergence),
+            lane_name=lane_name,
             lanes=self._lanes,
             span=self._span,
             withheld={
                 name: tuple(counts[:spans])
-                for name, counts in zip(self._game.players, self._withheld.tolist(), strict=True)
+                for name, counts in zip(self._players, self._withheld.tolist(), strict=True)
                 if any(counts)
             },
             violated=tuple(self._violated),
         )
-
-    def _point(self) -> Point:
-        above, below = (self._game.unit / Fraction(self._samples)).as_integer_ratio()
-        shares = tuple(total * above / below for total in self._sums)
-        return Point(samples=self._samples, shares=shares)

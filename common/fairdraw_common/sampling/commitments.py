@@ -12,7 +12,7 @@ from hashlib import sha256
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw_common.sampling.protocols.base import Batch, Entropy, Flags, Mask, Values
+from fairdraw_common.sampling.protocols.batch import Batch, Entropy, Flags, Mask, Values
 
 DIGEST_BYTES = 32
 NONCE_BYTES = 16

@@ -12,9 +12,9 @@ import numpy as np
 
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
-from fairdraw_common.sampling.protocols.base import Batch, Flags, Reveal
+from fairdraw_common.sampling.protocols.batch import Batch, Flags, Reveal, Start
 from fairdraw_common.sampling.rules import rule_of
-from fairdraw_common.sampling.rules.base import Counts
+from fairdraw_common.sampling.rules.rule import Counts
 
 
 @dataclass(frozen=True)
@@ -72,12 +72,11 @@ class Sampler:
         stop = self.rule.next_stop(self._counts)
         self.rule_met = stop <= self.samples
         self.target = min(stop, self.parameters.max_samples)
-        size = self.target - self.samples
-        if size <= 0:
+        if self.target <= self.samples:
             return None
-        if self.protocol.one_lane_a_sample:
-            size = min(size, self.parameters.batch)
-        return self.protocol(self.parameters, self._run, self.samples, size, self._punished)
+        size = self.protocol.batch_size(self.parameters, self.target - self.samples)
+        start = Start(self.parameters, self._run, self.samples, size, self._punished)
+        return self.protocol.new_batch(start)
 
 
 def counted(counts: Counts, batch: Batch) -> Counts:

@@ -6,9 +6,12 @@ from fairdraw_common import limits
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.sampling.protocols import protocol_named
+from fairdraw_common.sampling.protocols import PROTOCOLS, protocol_named
 from fairdraw_common.sampling.rules import rule_of
 from fairdraw_common.terms.sizes import describe_bytes, footprint, largest_block, largest_entry
+
+_UNSET = {"grinding_bits": None, "punish": "transient", "batch": 1}
+"""The parameters that only some protocols take, and their values under the others."""
 
 
 def check_parameters(parameters: Parameters, players: int) -> None:
@@ -38,14 +41,10 @@ def check_combination(parameters: Parameters, players: int) -> None:
             f"{option('rule', parameters.rule)} takes no {option('budget')}; try "
             f"{option('rule', 'known')}"
         )
-    if protocol.one_lane_a_sample:
-        if parameters.grinding_bits is not None:
-            raise BadInput(f"{option('grinding_bits')} is only for {option('protocol', 'seeded')}")
-    elif parameters.punish != "transient" or parameters.batch != 1:
-        raise BadInput(
-            f"{option('protocol', parameters.protocol)} takes neither {option('punish')} nor "
-            f"{option('batch')}"
-        )
+    for name, unset in _UNSET.items():
+        if name not in protocol.takes and getattr(parameters, name) != unset:
+            takers = " or ".join(other for other in PROTOCOLS if name in PROTOCOLS[other].takes)
+            raise BadInput(f"{option(name)} is only for {option('protocol', takers)}")
 
 
 def check_game(parameters: Parameters, game: Game) -> None:

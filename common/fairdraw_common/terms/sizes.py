@@ -24,11 +24,12 @@ class Footprint:
 def footprint(parameters: Parameters, players: int, samples: int) -> Footprint:
     """Of a run of that many samples in which everyone takes part."""
     protocol = protocol_named(parameters.protocol)
-    layout = protocol.layout_for(players)
-    full, rest = divmod(samples, parameters.batch) if protocol.one_lane_a_sample else (0, 1)
+    layout = protocol.layout(players)
+    batch = protocol.batch_size(parameters, samples)
+    full, rest = divmod(samples, batch)
     lane_bytes = (DIGEST_BYTES + layout.value_bytes + NONCE_BYTES) * 4 / 3
     rounds, size = 0, 2 * _BLOCK_FRAME_BYTES
-    for batches, lanes in ((full, parameters.batch), (int(rest > 0), rest)):
+    for batches, lanes in ((full, protocol.lanes(batch)), (int(rest > 0), protocol.lanes(rest))):
         for drawers in layout.drawers:
             entries = players * (1 - (1 - drawers / players) ** lanes)
             frames = 2 * (_BLOCK_FRAME_BYTES + entries * _ENTRY_FRAME_BYTES)
@@ -39,7 +40,7 @@ def footprint(parameters: Parameters, players: int, samples: int) -> Footprint:
 
 def largest_entry(protocol: str, players: int, lanes: int) -> int:
     """Bytes in the largest message that a player needs to send, with room for spacing."""
-    record_bytes = protocol_named(protocol).layout_for(players).value_bytes + NONCE_BYTES
+    record_bytes = protocol_named(protocol).layout(players).value_bytes + NONCE_BYTES
     payload = 4 * math.ceil(lanes * max(DIGEST_BYTES, record_bytes) / 3)
     return payload + _ENTRY_FRAME_BYTES + _MESSAGE_FRAME_BYTES
 

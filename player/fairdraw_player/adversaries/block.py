@@ -9,7 +9,7 @@ import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
 from fairdraw_common.errors import BadInput, option
-from fairdraw_common.sampling.protocols.base import Flags, Mask
+from fairdraw_common.sampling.protocols.batch import Flags, Mask
 from fairdraw_common.sampling.protocols.seq import SeqBatch
 
 

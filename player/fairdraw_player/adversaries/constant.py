@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Strategy
-from fairdraw_common.sampling.protocols.base import Batch, Values
+from fairdraw_common.sampling.protocols.batch import Batch, Values
 
 
 class Constant(Strategy):

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Strategy
-from fairdraw_common.sampling.protocols.base import Batch, Mask
+from fairdraw_common.sampling.protocols.batch import Batch, Mask
 from fairdraw_player.adversaries.picking import first_member_due
 
 

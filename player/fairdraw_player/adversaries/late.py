@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Strategy
-from fairdraw_common.sampling.protocols.base import Batch, Flags
+from fairdraw_common.sampling.protocols.batch import Batch, Flags
 
 
 class Late(Strategy):

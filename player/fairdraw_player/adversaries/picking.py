@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot
-from fairdraw_common.sampling.protocols.base import Batch, Mask
+from fairdraw_common.sampling.protocols.batch import Batch, Mask
 
 
 def first_in_lane(candidates: Mask) -> Mask:

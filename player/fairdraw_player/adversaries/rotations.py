@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from fairdraw_common.attacks.strategy import Rush
 from fairdraw_common.games.game import Orders
-from fairdraw_common.sampling.protocols.base import Batch, Mask, PlainReveal, Values
+from fairdraw_common.sampling.protocols.batch import Batch, Mask, PlainReveal, Values
 
 UNREACHABLE = 10_000
 """More aborts than a roster has players. Twice this still fits in 16 bits."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
 from fairdraw_common.errors import BadInput, option
-from fairdraw_common.sampling.protocols.base import Mask
+from fairdraw_common.sampling.protocols.batch import Mask
 from fairdraw_common.sampling.protocols.seq import SeqBatch
 from fairdraw_player.adversaries.picking import first_in_lane
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Rush, Strategy
-from fairdraw_common.sampling.protocols.base import Batch, Mask, Values
+from fairdraw_common.sampling.protocols.batch import Batch, Mask, Values
 from fairdraw_player.adversaries.rotations import Routes, rotations
 
 

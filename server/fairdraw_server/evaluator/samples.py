@@ -32,9 +32,10 @@ def sample_page(index: Index, ledger: LedgerClient, start: int, limit: int) -> S
         if not batch.finished:
             continue
         low, high = max(0, start - batch.first), min(batch.size, stop - batch.first)
-        withheld = batch.withheld if batch.one_lane_a_sample else None
-        for lane, order in enumerate(batch.orders(low, high).tolist(), low):
-            violators = () if withheld is None else withheld[:, lane].nonzero()[0]
+        drawn = zip(
+            batch.orders(low, high).tolist(), batch.violators(range(low, high)), strict=True
+        )
+        for lane, (order, violators) in enumerate(drawn, low):
             samples.append(
                 Sample(
                     index=batch.first + lane,

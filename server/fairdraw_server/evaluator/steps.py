@@ -8,7 +8,8 @@ import numpy as np
 from fairdraw_common.encoding.models import Answer
 from fairdraw_common.errors import NotFound
 from fairdraw_common.sampling.commitments import DIGEST_BYTES, Openings, inverted
-from fairdraw_common.sampling.protocols.base import PlainReveal
+from fairdraw_common.sampling.protocols import protocol_named
+from fairdraw_common.sampling.protocols.batch import PlainReveal
 from fairdraw_server.evaluator.index import Index
 from fairdraw_server.evaluator.ledger_client import LedgerClient
 
@@ -36,6 +37,10 @@ class DrawStep(Answer):
 
 
 class StepPage(Answer):
+    """The steps that made one sample, a page at a time."""
+
+    secret: str
+    """What each player commits to, in words."""
     steps: tuple[DrawStep, ...]
     total: int
     next: int | None
@@ -51,13 +56,15 @@ def step_page(index: Index, ledger: LedgerClient, sample: int, start: int) -> St
     for openings in index.replay(ledger, sample, sample + 1):
         batch = openings.step.batch
         within = sample - batch.first
-        lane = within if batch.one_lane_a_sample else 0
+        lane = batch.lane_of(within)
         if total and not batch.due[:, lane].any():
             continue  # Only the batch's other lanes were still being drawn.
         if start <= total < stop:
             steps.append(_describe(openings, lane, within, names))
         total += 1
-    return StepPage(steps=tuple(steps), total=total, next=stop if stop < total else None)
+    secret = protocol_named(index.terms.parameters.protocol).secret
+    following = stop if stop < total else None
+    return StepPage(secret=secret, steps=tuple(steps), total=total, next=following)
 
 
 def _describe(openings: Openings, lane: int, within: int, names: Sequence[str]) -> DrawStep:

@@ -9,6 +9,7 @@ from fairdraw.roles.cheaters import Attack
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
+from fairdraw_common.results.estimators import estimator_for
 from fairdraw_common.verifier import Verification
 from tests.support.chaos import chaotic_run
 from tests.support.memory import MemoryRun
@@ -47,7 +48,7 @@ def test_arbitrary_misbehaviour(protocol, data):
     run = data.draw(runs(protocol))
     players = len(run.game.players)
     audit = Verification(run.terms, run.game)
-    audited = [batch for line in run.lines[1:] if (batch := audit.add(line))]
+    audited = [batch for line in run.lines[1:] if (batch := audit.add(line).finished)]
     orders = [o for batch in audited if batch.size for o in batch.orders(0, batch.size).tolist()]
     assert orders == (run.orders.tolist() if orders else [])
     assert all(sorted(order) == list(range(players)) for order in orders)
@@ -57,9 +58,10 @@ def test_arbitrary_misbehaviour(protocol, data):
     report = run.report()
     assert report == audit.result().report
     if orders:
-        assert (
-            sum(audit.tally.used().moments.sums) * run.game.unit == report.samples * run.game.total
-        )
+        estimator = estimator_for(run.game, run.machine.sampler)
+        for batch in audited:
+            estimator.add(batch)
+        assert sum(share.value for share in estimator.estimate().shares) == run.game.total
         assert sum(player.share for player in report.players) == pytest.approx(report.total)
     for name in report.guarantee.covers if report.guarantee.kind != "expected" else ():
         assert report.player(name).epsilon <= report.guarantee.epsilon + 1e-9

@@ -16,7 +16,7 @@ from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.results.estimators.orders.certificates import intervals
 from fairdraw_common.results.estimators.orders.tally import Moments
 from fairdraw_common.sampling.protocols.seeded import expand
-from fairdraw_common.sampling.rules.base import Confidence
+from fairdraw_common.sampling.rules.rule import Confidence
 from fairdraw_lab.simulator import play
 from fairdraw_player.adversaries import ADVERSARIES
 

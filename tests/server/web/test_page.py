@@ -66,7 +66,7 @@ def test_the_result_says_what_the_report_says(page, evaluator, attacked):
     expect(rows.locator("[data-label=Payout]")).to_have_text(
         [str(p.payout) for p in report.players]
     )
-    expect(rows.locator("[data-label=Certificate]").first).to_contain_text("% of due")
+    expect(rows.locator("[data-label=Certificate]").first).to_contain_text("% of fair share")
     widths = [bar.bounding_box()["width"] for bar in rows.locator(".bar").all()]
     scale = widths[0] / report.players[0].share
     assert widths == pytest.approx([scale * player.share for player in report.players], abs=1)

@@ -6,12 +6,11 @@ withholds.
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cache
 
 import numpy as np
 
 from fairdraw_common.games.game import Orders
-from fairdraw_common.sampling.protocols.base import (
+from fairdraw_common.sampling.protocols.batch import (
     Batch,
     Entropy,
     Layout,
@@ -20,16 +19,14 @@ from fairdraw_common.sampling.protocols.base import (
     Values,
     index_dtype,
 )
+from fairdraw_common.sampling.protocols.protocol import Protocol
 from fairdraw_common.sampling.protocols.shuffle import random_orders
 
 
 class NaiveBatch(Batch):
-    _reveal: Reveal
+    """One step, in which everyone who is not punished is due in every lane."""
 
-    @classmethod
-    @cache
-    def layout_for(cls, players: int) -> Layout:
-        return Layout(width=players, dtype=index_dtype(players), drawers=(players,))
+    _reveal: Reveal
 
     @property
     def due(self) -> Mask:
@@ -77,3 +74,13 @@ class NaiveBatch(Batch):
     @property
     def absent(self) -> Mask:
         return self.due & ~self._reveal.committed[:, None]
+
+
+class Naive(Protocol):
+    """The paper's NaivePerm."""
+
+    batch_type = NaiveBatch
+    secret = "a secret shuffle of the places"
+
+    def layout(self, players: int) -> Layout:
+        return Layout(width=players, dtype=index_dtype(players), drawers=(players,))

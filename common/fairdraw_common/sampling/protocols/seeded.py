@@ -7,7 +7,6 @@ and ChaCha20 behave as random functions.
 
 import hashlib
 import struct
-from functools import cache
 
 import numpy as np
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
@@ -15,15 +14,17 @@ from numpy.typing import NDArray
 
 from fairdraw_common.games.game import Orders
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.sampling.protocols.base import (
+from fairdraw_common.sampling.protocols.batch import (
     Batch,
     Entropy,
     Flags,
     Layout,
     Mask,
     Reveal,
+    Start,
     Values,
 )
+from fairdraw_common.sampling.protocols.protocol import Protocol
 from fairdraw_common.sampling.protocols.shuffle import KEY_BYTES, sort_by_keys
 
 _SEED_TAG = b"fairdraw/1/seed\0"
@@ -36,27 +37,19 @@ _SAMPLES_A_STREAM = 1 << 16
 class SeededBatch(Batch):
     """The whole run is one batch with one lane. Columns of `withheld` and `absent` are draws."""
 
-    rules = ("seeded", "fixed")
-    one_lane_a_sample = False
-
-    def __init__(
-        self, parameters: Parameters, run: bytes, first: int, size: int, punished: Flags
-    ) -> None:
-        super().__init__(parameters, run, first, size, punished)
-        self.drawers: Flags = ~punished
+    def __init__(self, start: Start, layout: Layout, lanes: int) -> None:
+        super().__init__(start, layout, lanes)
+        self.drawers: Flags = ~self.punished
         self.draws = 0
         self.seed = b""
         self.contributors: Flags = np.zeros(self.players, dtype=np.bool_)
         self._withheld = self._absent = np.zeros((self.players, 0), dtype=np.bool_)
 
-    @classmethod
-    @cache
-    def layout_for(cls, players: int) -> Layout:
-        return Layout(width=_VALUE_BYTES, dtype=np.dtype("u1"), drawers=(players,))
+    def lane_of(self, sample: int) -> int:
+        return 0
 
-    @classmethod
-    def chances(cls, parameters: Parameters, players: int) -> int:
-        return players + (1 << parameters.grinding_bits if parameters.grinding_bits else 0)
+    def violators(self, samples: range) -> list[list[int]]:
+        return [[] for _ in samples]
 
     @property
     def due(self) -> Mask:
@@ -106,6 +99,29 @@ class SeededBatch(Batch):
         for player in np.flatnonzero(reveal.committed).tolist():
             seed.update(struct.pack(">H", player) + reveal.values[player, 0].tobytes())
         return seed.digest()
+
+
+class Seeded(Protocol):
+    """One batch and one lane for the whole run."""
+
+    batch_type = SeededBatch
+    rules = ("seeded", "fixed")
+    takes = ("grinding_bits",)
+    samples_are_untouched = True
+    lane_name = "draw"
+    secret = f"{_VALUE_BYTES} secret bytes"
+
+    def layout(self, players: int) -> Layout:
+        return Layout(width=_VALUE_BYTES, dtype=np.dtype("u1"), drawers=(players,))
+
+    def seeds(self, parameters: Parameters, players: int) -> int:
+        return players + (1 << parameters.grinding_bits if parameters.grinding_bits else 0)
+
+    def batch_size(self, parameters: Parameters, wanted: int) -> int:
+        return wanted
+
+    def lanes(self, samples: int) -> int:
+        return min(1, samples)
 
 
 def expand(seed: bytes, players: int, start: int, stop: int) -> Orders:

@@ -5,46 +5,37 @@ absentees included. If any withhold, those are placed next instead. So withholdi
 honest player earlier.
 """
 
-from functools import cache
-
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.games.game import Orders
-from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.sampling.protocols.base import (
+from fairdraw_common.sampling.protocols.batch import (
     Batch,
     Entropy,
-    Flags,
     Layout,
     Mask,
     Reveal,
+    Start,
     Values,
     index_dtype,
 )
+from fairdraw_common.sampling.protocols.protocol import Protocol
 from fairdraw_common.sampling.protocols.shuffle import random_below
 
 UNPLACED = -1
 
 
 class SeqBatch(Batch):
-    uniform_for_all = False
+    """One step a position, in which the players not yet placed are due."""
 
-    def __init__(
-        self, parameters: Parameters, run: bytes, first: int, size: int, punished: Flags
-    ) -> None:
-        super().__init__(parameters, run, first, size, punished)
-        self.positions = np.full((self.players, size), UNPLACED)
+    def __init__(self, start: Start, layout: Layout, lanes: int) -> None:
+        super().__init__(start, layout, lanes)
+        self.positions = np.full((self.players, lanes), UNPLACED)
         """Players × lanes."""
-        self.unplaced: NDArray[np.int64] = np.full(size, self.players)
+        self.unplaced: NDArray[np.int64] = np.full(lanes, self.players)
         """How many are left in each lane (k): none, or at least two."""
-        self._withheld = self._absent = np.zeros((self.players, size), dtype=np.bool_)
-        self._place(np.repeat(punished[:, None], size, axis=1))
-
-    @classmethod
-    @cache
-    def layout_for(cls, players: int) -> Layout:
-        return Layout(width=1, dtype=index_dtype(players), drawers=range(players, 1, -1) or (0,))
+        self._withheld = self._absent = np.zeros((self.players, lanes), dtype=np.bool_)
+        self._place(np.repeat(self.punished[:, None], lanes, axis=1))
 
     @property
     def due(self) -> Mask:
@@ -96,3 +87,14 @@ class SeqBatch(Batch):
         if last.any():
             self.positions = np.where(self.due & last, self.players - 1, self.positions)
             self.unplaced = self.unplaced - last
+
+
+class Seq(Protocol):
+    """The paper's SeqPerm."""
+
+    batch_type = SeqBatch
+    uniform_for_all = False
+    secret = "a secret number"
+
+    def layout(self, players: int) -> Layout:
+        return Layout(width=1, dtype=index_dtype(players), drawers=range(players, 1, -1) or (0,))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw_common.sampling.protocols.base import Entropy
+from fairdraw_common.sampling.protocols.batch import Entropy
 
 KEY_BYTES = 8
 _PLAYER_BITS = 0xFFFF

@@ -3,12 +3,12 @@
 from fairdraw_common.errors import BadInput
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.rules.adaptive import Adaptive
-from fairdraw_common.sampling.rules.base import Rule
 from fairdraw_common.sampling.rules.expected import Expected
 from fairdraw_common.sampling.rules.fixed import Fixed
 from fairdraw_common.sampling.rules.honest import Honest
 from fairdraw_common.sampling.rules.known import Known
-from fairdraw_common.sampling.rules.seeded import Seeded
+from fairdraw_common.sampling.rules.rule import Rule
+from fairdraw_common.sampling.rules.seeded import AnySeed
 from fairdraw_common.sampling.rules.unknown import Unknown
 
 RULES: dict[str, type[Rule]] = {
@@ -18,7 +18,7 @@ RULES: dict[str, type[Rule]] = {
     "expected": Expected,
     "unknown": Unknown,
     "adaptive": Adaptive,
-    "seeded": Seeded,
+    "seeded": AnySeed,
 }
 
 

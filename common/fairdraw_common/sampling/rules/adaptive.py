@@ -2,7 +2,7 @@ from bisect import bisect_left
 from fractions import Fraction
 from functools import cached_property
 
-from fairdraw_common.sampling.rules.base import Confidence, Counts, Rule
+from fairdraw_common.sampling.rules.rule import Confidence, Counts, Rule
 
 
 class Adaptive(Rule):

@@ -1,6 +1,6 @@
 from fractions import Fraction
 
-from fairdraw_common.sampling.rules.base import Counts, Rule
+from fairdraw_common.sampling.rules.rule import Counts, Rule
 
 
 class Fixed(Rule):

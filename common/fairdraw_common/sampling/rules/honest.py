@@ -1,4 +1,4 @@
-from fairdraw_common.sampling.rules.base import Rule
+from fairdraw_common.sampling.rules.rule import Rule
 
 
 class Honest(Rule):

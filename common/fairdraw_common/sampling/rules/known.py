@@ -1,6 +1,6 @@
 from bisect import bisect_left
 
-from fairdraw_common.sampling.rules.base import Rule
+from fairdraw_common.sampling.rules.rule import Rule
 
 _SEARCH_LIMIT = 10**18
 

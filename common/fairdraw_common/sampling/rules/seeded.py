@@ -1,10 +1,10 @@
-from fairdraw_common.sampling.protocols.seeded import SeededBatch
-from fairdraw_common.sampling.rules.base import Rule
+from fairdraw_common.sampling.protocols import protocol_named
+from fairdraw_common.sampling.rules.rule import Rule
 
 
-class Seeded(Rule):
+class AnySeed(Rule):
     """(ε, δ) against any number of violations, by a union bound over the seeds on offer."""
 
     def compute_threshold(self) -> int:
-        chances = SeededBatch.chances(self.parameters, self.players)
-        return self.samples_for(self.parameters.epsilon, chances)
+        seeds = protocol_named(self.parameters.protocol).seeds(self.parameters, self.players)
+        return self.samples_for(self.parameters.epsilon, seeds)

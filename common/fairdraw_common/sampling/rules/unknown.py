@@ -1,7 +1,7 @@
 import math
 
 from fairdraw_common.sampling.bounds import ln
-from fairdraw_common.sampling.rules.base import Confidence, Counts, Rule
+from fairdraw_common.sampling.rules.rule import Confidence, Counts, Rule
 
 
 class Unknown(Rule):

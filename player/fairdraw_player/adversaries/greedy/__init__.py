@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
-from fairdraw_common.sampling.protocols.base import Batch, Mask, Values
+from fairdraw_common.sampling.protocols.batch import Batch, Mask, Values
 from fairdraw_player.adversaries.greedy.naive import GreedyNaive
 from fairdraw_player.adversaries.greedy.seeded import GreedySeeded
 from fairdraw_player.adversaries.greedy.seq import GreedySeq

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
-from fairdraw_common.sampling.protocols.base import Mask
+from fairdraw_common.sampling.protocols.batch import Mask
 from fairdraw_common.sampling.protocols.seeded import SeededBatch, expand
 from fairdraw_player.adversaries.greedy.aim import NUMBERS_AT_ONCE, Aim, Scores
 from fairdraw_player.adversaries.picking import first_in_lane

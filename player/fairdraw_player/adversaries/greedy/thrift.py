@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot, Rush
-from fairdraw_common.sampling.protocols.base import Mask
+from fairdraw_common.sampling.protocols.batch import Mask
 from fairdraw_player.adversaries.greedy.aim import Scores
 
 

@@ -76,12 +76,12 @@ function roundLevels(low, high) {
   return Array.from({ length: Math.max(1, Math.ceil(high / step) - first) + 1 }, (_, at) => (first + at) * step);
 }
 
-export function withholdingCard(report, history) {
+export function withholdingCard(history) {
   const rows = history.players
     .filter((name) => Object.hasOwn(history.withheld, name))
     .map((name) => [name, history.withheld[name]]);
   if (!rows.length) return card("Who withheld, and when", el("p", {}, "Nobody withheld an opening."));
-  const unit = report.protocol === "seeded" ? "draw" : "sample";
+  const unit = history.lane_name;
   const most = Math.max(...rows.map(([, counts]) => Math.max(...counts)));
 
   function cell(count, at) {

@@ -24,10 +24,10 @@ export function certificate(player, sense) {
   const gain = sense === "gain";
   if (player.margin != null) {
     const step = 10 ** (Math.floor(Math.log10(player.margin || 1)) - 2);
-    return `${gain ? "≥ due −" : "≤ due +"} ${number(Math.ceil(player.margin / step) * step)}`;
+    return `${gain ? "≥ fair share −" : "≤ fair share +"} ${number(Math.ceil(player.margin / step) * step)}`;
   }
   const loss = Math.ceil(1000 * player.epsilon) / 10;
-  return gain ? `≥ ${(100 - loss).toFixed(1)}% of due` : `≤ ${(100 + loss).toFixed(1)}% of due`;
+  return gain ? `≥ ${(100 - loss).toFixed(1)}% of fair share` : `≤ ${(100 + loss).toFixed(1)}% of fair share`;
 }
 
 export function listed(names, most = 6) {

@@ -15,7 +15,7 @@ export function resultCards(report, history) {
   return [
     guaranteeCard(report),
     sharesCard(report),
-    history && [convergenceCard(report, history), withholdingCard(report, history)],
+    history && [convergenceCard(report, history), withholdingCard(history)],
   ];
 }
 

@@ -23,7 +23,7 @@ export async function showRun(view, signal, run) {
       runHeading(run, transcript, download("shares.csv", "shares.csv", "Shares (CSV)"), download("report.html", "report.html", "Report")),
       banner("good", "Verified.", "Every signature, commitment and block of the run with this id checks out. Compare the id with your invitation."),
       resultCards(report, history),
-      report.samples > 0 && stepThroughCard(path, report, history, signal));
+      report.samples > 0 && stepThroughCard(path, history, signal));
   } catch (error) {
     if (error.code === "not-found") fill(view, runHeading(run), passForm(again));
     else fill(view, runHeading(run, transcript), failure(error, again));

@@ -10,7 +10,7 @@ export function sharesCard(report) {
   const columns = [
     [sense === "gain" ? "Share" : "Cost", true, (player) => number(player.share)],
     ["Exact", has("exact"), (player) => number(player.exact)],
-    ["Due is within", has("interval"), (player) => player.interval?.map((end) => number(end, 4)).join(" to ") ?? "–"],
+    ["Fair share is within", has("interval"), (player) => player.interval?.map((end) => number(end, 4)).join(" to ") ?? "–"],
     ["Payout", has("payout"), (player) => money(player.payout)],
     ["Certificate", true, (player) => certificate(player, sense)],
   ].filter(([, shown]) => shown);
@@ -34,7 +34,7 @@ export function sharesCard(report) {
     more,
     el("p.note", {},
       has("exact") && "The tick on a bar marks the exact Shapley value. ",
-      "A certificate compares a player's share with its due, the Shapley value. ",
+      "A certificate compares a player's share with its fair share, the Shapley value. ",
       "It holds if that player followed the protocol."));
 }
 

@@ -6,8 +6,8 @@ import { listed, number } from "./format.js";
 
 const STAGES = ["Commit", "Open", "Result"];
 
-export function stepThroughCard(path, report, history, signal) {
-  const seeded = report.protocol === "seeded";
+export function stepThroughCard(path, history, signal) {
+  const redraws = history.lane_name !== "sample";
   const samples = history.convergence.at(-1).samples;
   const body = el("div");
   const input = el("input", { type: "number", min: 1, max: samples, required: true });
@@ -15,7 +15,7 @@ export function stepThroughCard(path, report, history, signal) {
   const next = el("button.primary", { onclick: () => go(frame + 1) }, "Next");
   const stages = el("ol.stages");
   // A frame is one stage of one step.
-  let [sample, frame, steps, total, followed] = [0, 0, [], 1, null];
+  let [sample, frame, steps, total, secret, followed] = [0, 0, [], 1, null, null];
 
   function choose(index) {
     [sample, frame, steps, total] = [index, 0, [], 1];
@@ -31,7 +31,7 @@ export function stepThroughCard(path, report, history, signal) {
         fill(body, loading("Reading the blocks…"));
         const page = await json(`${path}/samples/${sample}/steps?start=${at}`, { signal });
         if (asked !== steps) return;
-        [steps, total] = [[...steps, ...page.steps], page.total];
+        [steps, total, secret] = [[...steps, ...page.steps], page.total, page.secret];
       }
       frame = wanted;
       draw();
@@ -47,16 +47,16 @@ export function stepThroughCard(path, report, history, signal) {
     back.ariaDisabled = frame === 0;
     next.ariaDisabled = frame === STAGES.length * total - 1;
     fill(stages,
-      total > 1 && el("li.note", {}, `${seeded ? "Draw" : "Step"} ${at + 1} of ${total}`),
+      total > 1 && el("li.note", {}, `${redraws ? "Draw" : "Step"} ${at + 1} of ${total}`),
       STAGES.map((name, each) => el("li.tag", { "aria-current": each === stage && "step" }, `${each + 1} ${name}`)));
-    fill(body, stage < 2 ? moves(step, stage === 1, report.protocol) : result(step));
+    fill(body, stage < 2 ? moves(step, stage === 1, secret) : result(step));
   }
 
   function result(step) {
     const orders = el("div");
     function follow(name) {
       followed = name;
-      fill(orders, outcome(step, name, seeded));
+      fill(orders, outcome(step, name, redraws));
     }
     follow(followed ?? step.order[0] ?? history.players[0]);
     return [orders, field("Follow", playerSelect(history.players, followed, follow))];
@@ -83,10 +83,9 @@ function withholdersIn(step) {
   return step.moves.filter((move) => move.conduct === "withheld").map((move) => move.player);
 }
 
-function moves(step, opening, protocol) {
-  const spell = (value) => (protocol === "seeded" ? value.map((byte) => byte.toString(16).padStart(2, "0")).join("") : value.join(" "));
+function moves(step, opening, secret) {
+  const spell = (value) => (secret.endsWith("bytes") ? value.map((byte) => byte.toString(16).padStart(2, "0")).join("") : value.join(" "));
   const withholders = withholdersIn(step);
-  const secret = { naive: "a secret shuffle of the places", seq: "a secret number", seeded: "32 secret bytes" }[protocol] ?? "a secret value";
 
   function shown(move) {
     if (move.conduct === "absent") return el("span.tag", {}, "absent");
@@ -111,14 +110,14 @@ function moves(step, opening, protocol) {
   return [el("p", { role: "status" }, story), el("table.moves", {}, el("thead", {}, el("tr", {}, headings)), rows), more];
 }
 
-function outcome(step, followed, seeded) {
+function outcome(step, followed, redraws) {
   const withholders = new Set(withholdersIn(step));
   const chip = (name, at) =>
     el(`li.chip.${name === followed ? "followed" : ""}.${withholders.has(name) ? "withheld" : ""}`, {}, el("small", {}, at + 1), el("bdi", {}, name));
   const order = (title, names) => [el("h3", {}, title), el("ol.chips", { "aria-label": title }, names.map(chip))];
   const place = (names) => (names.includes(followed) ? `in place ${names.indexOf(followed) + 1}` : "not placed yet");
 
-  let story = seeded && !step.order.length ? "The seed is thrown away, and the withholders draw no more." : `${followed} is ${place(step.order)}.`;
+  let story = redraws && !step.order.length ? "The seed is thrown away, and the withholders draw no more." : `${followed} is ${place(step.order)}.`;
   if (!withholders.size) story += " Nobody withheld.";
   else if (step.would_have) story += ` Had everyone opened, ${followed} would be ${place(step.would_have)}.`;
   else story += " A withheld value was never shown, so only its owner knows what would have happened.";

@@ -16,6 +16,7 @@ import pytest
 from fairdraw.games.python import define_game, evaluating, load_game
 from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.games.kinds import from_document
+from fairdraw_common.games.reordered import in_order
 
 SAMPLES = Path(__file__).with_name("samples")
 ORDERS = np.array(list(permutations(range(4))), np.uint8)
@@ -59,7 +60,7 @@ def test_every_way_to_name_the_code_gives_one_game(write_game):
     game = load()
     assert load_game("game.json", utility="worth.py:worth").digest == game.digest
     Path("worth.py").write_bytes(Path("worth.py").read_bytes().replace(b"\n", b"\r\n"))
-    unbound = from_document(game.document()).in_order(game.players)
+    unbound = in_order(from_document(game.document()), game.players)
     assert shares(unbound, utility="worth:worth") == SHAPLEY
     with pytest.raises(BadInput, match="--utility"):
         shares(unbound)

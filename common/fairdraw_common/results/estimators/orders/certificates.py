@@ -13,7 +13,7 @@ from fairdraw_common.results.estimators.orders.tally import Moments, Totals
 from fairdraw_common.sampling.bounds import Gain, Tail, tail_of
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
-from fairdraw_common.sampling.rules.base import Confidence, Rule
+from fairdraw_common.sampling.rules.rule import Confidence, Rule
 
 _FALSE_ALARM = Fraction(1, 10**6)
 """The odds that a true Γ is withdrawn because of unlucky samples."""
@@ -24,7 +24,7 @@ def confidence_of(rule: Rule, totals: Totals) -> Confidence | None:
     confidence = rule.confidence(totals.counts) if totals.moments else None
     if confidence is None:
         return None
-    seeds = protocol_named(rule.parameters.protocol).chances(rule.parameters, rule.players)
+    seeds = protocol_named(rule.parameters.protocol).seeds(rule.parameters, rule.players)
     return Confidence(confidence.samples, confidence.chances * seeds)
 
 

@@ -15,7 +15,7 @@ from fairdraw_common.results.estimators.orders.certificates import (
     is_declared,
     player_tails,
 )
-from fairdraw_common.results.estimators.orders.tally import Tally, Totals
+from fairdraw_common.results.estimators.orders.tally import Totals
 from fairdraw_common.results.report import Guarantee
 from fairdraw_common.sampling.bounds import to_decimal
 from fairdraw_common.sampling.parameters import Parameters
@@ -23,7 +23,9 @@ from fairdraw_common.sampling.sampler import Sampler
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Judgement:
+    """What the run promises as a whole, and to each player."""
+
     guarantee: Guarantee
     certificates: list[float | None]
     """ε_i, in roster order."""
@@ -31,13 +33,13 @@ class Verdict:
     """The players who lost their certificates because their samples belie the declared Γ."""
 
 
-def judge(sampler: Sampler, game: Game, tally: Tally) -> Verdict:
-    """`sampler` and `tally` stand at the closing block, and `game` is in roster order."""
-    parameters, rule, used = sampler.parameters, sampler.rule, tally.used()
-    drawn, declared = tally.drawn(), is_declared(parameters, game)
+def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgement:
+    """At the closing block. The shares rest on `used`, which is all or part of `drawn`."""
+    parameters, rule = sampler.parameters, sampler.rule
+    declared = is_declared(parameters, game)
     in_doubt: list[int] = []
 
-    def no_promise(reason: str, epsilons: list[float | None] | None = None) -> Verdict:
+    def no_promise(reason: str, epsilons: list[float | None] | None = None) -> Judgement:
         certified = any(epsilon is not None for epsilon in epsilons or ())
         if certified:
             reason += f" Each certificate shown holds, except {_odds(parameters)}."
@@ -51,7 +53,7 @@ def judge(sampler: Sampler, game: Game, tally: Tally) -> Verdict:
             conditional=declared and certified,
             statement=reason,
         )
-        return Verdict(guarantee, epsilons or [None] * len(game.players), in_doubt)
+        return Judgement(guarantee, epsilons or [None] * len(game.players), in_doubt)
 
     if sampler.batch is not None:
         return no_promise("No guarantee: the ledger ended the run early, at a moment it chose.")
@@ -106,7 +108,7 @@ def judge(sampler: Sampler, game: Game, tally: Tally) -> Verdict:
             "statement": statement + (_condition(parameters) if declared else ""),
         }
     )
-    return Verdict(guarantee, epsilons, in_doubt)
+    return Judgement(guarantee, epsilons, in_doubt)
 
 
 def describe_doubt(game: Game, players: Sequence[int]) -> str:

@@ -1,20 +1,19 @@
 """Adds up the samples' marginal contributions, exactly and in bounded memory."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.games.game import Game, Marginals, Orders
-from fairdraw_common.sampling.protocols.base import Batch
-from fairdraw_common.sampling.rules.base import Counts, Rule
-from fairdraw_common.sampling.sampler import counted
+from fairdraw_common.results.conduct import Conduct
+from fairdraw_common.sampling.protocols.batch import Batch
 
 _CHUNK_CELLS = 1 << 17
 
-Observer = Callable[[int, Marginals], None]
-"""Shown each chunk in turn: how many samples came before it, and its marginal contributions."""
+Observer = Callable[[Marginals], None]
+"""Shown each chunk of marginal contributions in turn."""
 
 
 @dataclass(frozen=True)
@@ -58,29 +57,21 @@ class Moments:
 
 
 @dataclass(frozen=True)
-class Totals:
-    """A run up to the end of some batch. Arrays are by player."""
+class Totals(Conduct):
+    """A run up to the end of some batch."""
 
-    counts: Counts
-    withheld: NDArray[np.int64]
-    absent: NDArray[np.int64]
-    spoiled: NDArray[np.int64]
-    """B_i."""
     moments: Moments | None
     """None before the first sample."""
 
 
 class Tally:
-    def __init__(self, game: Game, rule: Rule, observer: Observer | None = None) -> None:
-        """`game` must be in roster order."""
+    """Evaluates the samples in chunks of one size, since a game is quickest in bulk."""
+
+    def __init__(self, game: Game, observer: Observer | None) -> None:
         self._game = game
-        self._rule = rule
         self._observer = observer
         self._chunk = max(1, _CHUNK_CELLS // len(game.players))
-        nobody = np.zeros(len(game.players), dtype=np.int64)
-        self._totals = Totals(Counts(), nobody, nobody, nobody, None)
-        self._checkpoint: Totals | None = None
-        # Small batches are evaluated together, since a game is quickest in bulk.
+        self._moments: Moments | None = None
         self._waiting: list[Orders] = []
         self._waiting_samples = 0
 
@@ -90,32 +81,17 @@ class Tally:
             self._waiting_samples += len(self._waiting[-1])
             if self._waiting_samples >= self._chunk:
                 self._evaluate()
-        before = self._totals
-        self._totals = Totals(
-            counted(before.counts, batch),
-            before.withheld + batch.withheld.sum(axis=1),
-            before.absent + batch.absent.sum(axis=1),
-            before.spoiled + batch.spoiled,
-            before.moments,
-        )
-        if self._rule.is_checkpoint(self._totals.counts):
-            self._checkpoint = self.drawn()
 
-    def drawn(self) -> Totals:
-        """All the samples so far."""
+    def totals(self, conduct: Conduct) -> Totals:
         self._evaluate()
-        return self._totals
-
-    def used(self) -> Totals:
-        """The samples that the report rests on: up to the last checkpoint passed, or else all."""
-        return self._checkpoint or self.drawn()
+        return Totals(**vars(conduct), moments=self._moments)
 
     def _evaluate(self) -> None:
         if not self._waiting:
             return
         marginals = self._game.marginals(np.concatenate(self._waiting))
         self._waiting, self._waiting_samples = [], 0
-        before, added = self._totals.moments, Moments.of(marginals)
-        self._totals = replace(self._totals, moments=before + added if before else added)
+        added = Moments.of(marginals)
+        self._moments = self._moments + added if self._moments else added
         if self._observer:
-            self._observer(before.samples if before else 0, marginals)
+            self._observer(marginals)

@@ -16,12 +16,12 @@ from fairdraw_common.sampling.parameters import Parameters
 
 @dataclass(frozen=True)
 class Counts:
+    """What the finished batches add up to."""
+
     samples: int = 0
-    """R."""
     violations: int = 0
     """Withheld lanes, summed over the players."""
     violated_samples: int = 0
-    """V."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Confidence:
 
 
 class Rule(ABC):
+    """When a run may end, and what it then promises."""
+
+    estimator: ClassVar[str] = "orders"
+    """The estimator whose samples it counts."""
     takes_budget: ClassVar[bool] = False
     watches_violations: ClassVar[bool] = False
     """Whether `next_stop` reads more of the counts than `samples`."""

@@ -1,4 +1,4 @@
-"""What a protocol is: a way to turn jointly drawn values into a batch of samples.
+"""A batch of samples while it is being drawn: what each protocol fills in.
 
 A batch goes through one or more steps. In a step, each player that is due in a lane commits to a
 value and then opens it. Commitments are the state machine's business; a protocol sees only who
@@ -9,7 +9,7 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,8 @@ class Reveal(Protocol):
 
 @dataclass(frozen=True)
 class PlainReveal:
+    """A `Reveal` whose parts are all worked out."""
+
     committed: Flags
     opened: Mask
     values: Values
@@ -61,6 +63,17 @@ class Layout:
         return self.width * self.dtype.itemsize
 
 
+class Start(NamedTuple):
+    """Where in a run a batch begins."""
+
+    parameters: Parameters
+    run: bytes
+    first: int
+    """How many samples came before it."""
+    size: int
+    punished: Flags
+
+
 def index_dtype(players: int) -> np.dtype[Any]:
     """How a number below `players` travels."""
     return np.dtype("u1" if players <= 256 else ">u2")
@@ -69,41 +82,24 @@ def index_dtype(players: int) -> np.dtype[Any]:
 class Batch(ABC):
     """Samples being drawn side by side. `settle` replaces arrays and never writes into them."""
 
-    rules: ClassVar[tuple[str, ...]] = (
-        "unknown",
-        "fixed",
-        "honest",
-        "known",
-        "expected",
-        "adaptive",
-    )
-    """The rules that are sound with this protocol, the default first."""
-    one_lane_a_sample: ClassVar[bool] = True
-    uniform_for_all: ClassVar[bool] = True
-    """Whether one honest player makes the whole order uniform, and not only its own place."""
-
-    def __init__(
-        self, parameters: Parameters, run: bytes, first: int, size: int, punished: Flags
-    ) -> None:
-        self.parameters = parameters
-        self.run = run
-        self.first = first
-        """How many samples came before this batch."""
-        self.size = size
-        self.punished = punished
-        self.players = len(punished)
-        self.lanes = size if self.one_lane_a_sample else 1
-        self.layout = self.layout_for(self.players)
+    def __init__(self, start: Start, layout: Layout, lanes: int) -> None:
+        self.parameters = start.parameters
+        self.run = start.run
+        self.first = start.first
+        self.size = start.size
+        self.punished = start.punished
+        self.players = len(start.punished)
+        self.layout = layout
+        self.lanes = lanes
         self.finished = False
 
-    @classmethod
-    @abstractmethod
-    def layout_for(cls, players: int) -> Layout: ...
+    def lane_of(self, sample: int) -> int:
+        """The lane in which a sample of this batch is drawn."""
+        return sample
 
-    @classmethod
-    def chances(cls, parameters: Parameters, players: int) -> int:
-        """Among how many whole sets of samples the cheaters can choose."""
-        return 1
+    def violators(self, samples: range) -> list[list[int]]:
+        """Who withheld in each of these samples of the finished batch."""
+        return [np.flatnonzero(lane).tolist() for lane in self.withheld.T[samples]]
 
     @property
     @abstractmethod
