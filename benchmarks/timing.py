@@ -4,8 +4,7 @@ import time
 from dataclasses import dataclass
 
 from fairdraw import Attack, Game, Options, Report
-from fairdraw.local.network import local_network
-from fairdraw.local.run import local_parameters
+from fairdraw.local.run import started_run
 from fairdraw_common.progress import no_progress
 
 
@@ -20,8 +19,8 @@ class Timed:
 
 
 def timed_run(game: Game, options: Options, attack: Attack | None = None) -> Timed:
-    with local_network(game, local_parameters(options, game), attack) as network:
-        began = time.perf_counter()
+    with started_run(game, options, attack) as local:
+        network, began = local.network, time.perf_counter()
         network.wait(no_progress)
         drawn = time.perf_counter()
         report = network.result().report

@@ -34,17 +34,13 @@ def create(
 
     Example: fairdraw create examples/channels.csv --roster keys.txt --pot 10000.00
     """
-    from fairdraw.roles.organiser import create_run
-    from fairdraw.roles.roster import read_roster
-    from fairdraw.terms.options import resolve
-    from fairdraw_player.net.address import LedgerAddress
+    from fairdraw.roles import organiser
+    from fairdraw.terms.options import exact
 
-    game = source.load(utility)
-    parameters = resolve(terms.options(private=private), game)
-    keys = read_roster(roster, game.players)
-    address = LedgerAddress(ledger, credentials.ca_file)
-    print(create_run(game, keys, parameters, address, credentials.token(required=True) or ""))
+    game, options = source.load(utility), terms.options(private=private)
+    token, ca_file = credentials.token(required=True) or "", credentials.ca_file
+    print(organiser.create(game, roster, options, ledger=ledger, token=token, ca_file=ca_file))
     shell.tell(
         f"Send this invitation to every party. The run starts when all have joined, or in "
-        f"{parameters.join_timeout_ms / 1000:g} s (--join-timeout)."
+        f"{float(exact('join_timeout', options.join_timeout)):g} s (--join-timeout)."
     )

@@ -82,7 +82,8 @@ def certificate(player: "PlayerReport", report: "Report") -> str:
     gain = report.sense == "gain"
     if player.margin is not None:
         step = 10.0 ** (math.floor(math.log10(player.margin or 1)) - 2)
-        return f"{'≥ fair share −' if gain else '≤ fair share +'} {number(math.ceil(player.margin / step) * step)}"
+        margin = number(math.ceil(player.margin / step) * step)
+        return f"≥ fair share − {margin}" if gain else f"≤ fair share + {margin}"
     loss = math.ceil(1000 * player.epsilon) / 10
     return f"≥ {100 - loss:.1f}% of fair share" if gain else f"≤ {100 + loss:.1f}% of fair share"
 

@@ -1,5 +1,6 @@
 """`fairdraw evaluator`"""
 
+from dataclasses import asdict
 from functools import partial
 
 from fairdraw.cli.options.game import UtilityOptions
@@ -20,6 +21,7 @@ def evaluator(
 
     Example: fairdraw evaluator --ledger http://127.0.0.1:8400
     """
+    from fairdraw.games.python.session import readying
     from fairdraw_player.net.address import LedgerAddress
     from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
@@ -27,4 +29,4 @@ def evaluator(
 
     log_as_json()
     source = partial(Rest, LedgerAddress(ledger, ca_file))
-    serve(source, utility.evaluating, where.listen(port), announce)
+    serve(source, readying(None, **asdict(utility)), where.listen(port), announce)

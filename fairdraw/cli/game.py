@@ -1,5 +1,6 @@
 """`fairdraw game`"""
 
+from dataclasses import asdict
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -28,8 +29,7 @@ def game(
     """
     from fairdraw.games.summary import summary
 
-    with utility.evaluating(source.load(utility)) as loaded:
-        facts = summary(loaded, pot)
+    facts = summary(source.load(utility), pot, **asdict(utility))
     if as_json:
         shell.print_json(facts)
     else:

@@ -1,7 +1,6 @@
 """`fairdraw play`"""
 
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,6 +19,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class OwnGameOptions(GameOptions):
+    """The game as an option, where other commands take it as an argument."""
+
     game: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Play only if the game is this one.")
     ] = None  # type: ignore[assignment]
@@ -53,15 +54,11 @@ def play(
 
     Example: fairdraw play "$INVITATION" --key search.key --game examples/channels.csv
     """
-    from fairdraw.roles.auditor import same_game
-    from fairdraw.roles.out_folder import OutFolder
     from fairdraw.roles.player import Seat
     from fairdraw_player.net.address import Invitation
 
-    run = Invitation.parse(invitation, ca_file)
-    seat = Seat(run, key, journal, give_up_after)
+    seat = Seat(Invitation.parse(invitation, ca_file), key, out, journal, give_up_after)
     own_game = own.load(utility) if own.game else None
-    folder = OutFolder(out or Path(f"run-{run.run.hex()[:8]}"))
 
     def confirm(terms: "Terms", game: "Game", name: str) -> None:
         display.show_terms(terms, game, name)
@@ -69,15 +66,9 @@ def play(
             _ask()
 
     with shell.progress_bar() as progress:
-
-        def evaluating(stored: "Game") -> AbstractContextManager["Game"]:
-            return utility.evaluating(same_game(stored, own_game), progress=progress)
-
-        report = seat.play(
-            folder, evaluating, allow_rerun=allow_rerun, progress=progress, confirm=confirm
-        )
+        report = seat.play(own_game, allow_rerun, progress, confirm, **asdict(utility))
     display.show_report(report, as_json=as_json)
-    _conclude(report, seat.name, folder.transcript)
+    _conclude(report, seat.name, seat.folder.transcript)
 
 
 def _ask() -> None:

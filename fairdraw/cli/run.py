@@ -1,13 +1,14 @@
 """`fairdraw run`"""
 
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.options.cheaters import CastOptions
+from fairdraw.cli.options.cheaters import CheaterOptions
 from fairdraw.cli.options.game import GameOptions, UtilityOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.terms import TermsOptions
@@ -17,7 +18,7 @@ from fairdraw.cli.options.terms import TermsOptions
 def run(
     source: GameOptions,
     terms: TermsOptions,
-    cast: CastOptions,
+    cheaters: CheaterOptions,
     utility: UtilityOptions,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the transcript and the report here.")
@@ -39,27 +40,22 @@ def run(
 
     Example: fairdraw run examples/channels.csv --pot 10000.00 --out result
     """
-    from fairdraw.local.network import local_network
-    from fairdraw.local.run import local_parameters, see_through
-    from fairdraw.roles.out_folder import OutFolder
+    from fairdraw.local.run import started_run
     from fairdraw.terms.plan import cheaper_choice
 
-    game, options, attack = source.load(utility), terms.options(), cast.attack()
-    parameters = local_parameters(options, game)
-    folder = None if out is None else OutFolder(out)
-    with local_network(game, parameters, attack, processes) as network:
+    game, options = source.load(utility), terms.options()
+    with started_run(game, options, cheaters.attack(), out, processes) as local:
         if advice := cheaper_choice(game, options):
             shell.tell(advice)
-        page = f"{network.evaluator_url}/#/runs/{network.invitation.run.hex()}"
         if serve:
-            shell.tell(f"Watch it at {page}")
+            shell.tell(f"Watch it at {local.network.page}")
         with shell.progress_bar() as progress:
-            report = see_through(network, game, folder, utility.evaluating, progress)
+            report = local.finish(progress, **asdict(utility))
         display.show_report(report, as_json=as_json)
-        if folder:
-            shell.tell(f"The transcript is {folder.transcript}")
+        if local.folder:
+            shell.tell(f"The transcript is {local.folder.transcript}")
         if serve:
             with suppress(KeyboardInterrupt):
-                shell.tell(f"Serving until Ctrl-C: {page}")
-                network.serve()
+                shell.tell(f"Serving until Ctrl-C: {local.network.page}")
+                local.network.serve()
     display.exit_if_incomplete(report)

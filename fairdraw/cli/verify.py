@@ -1,5 +1,6 @@
 """`fairdraw verify`"""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -53,33 +54,13 @@ def verify(
     Example: fairdraw verify result/transcript.jsonl
     """
     from fairdraw.roles import auditor
-    from fairdraw.roles.out_folder import VALUES, OutFolder
-    from fairdraw_common import verifier
     from fairdraw_common.chain.evidence import LedgerConvicted
-    from fairdraw_common.chain.transcript import file_chunks
 
-    pinned = auditor.pinned_run(source, run)
-    token = auditor.read_pass(key, pinned) if key and pinned else credentials.token()
-    chunks = auditor.transcript_at(source, token, credentials.ca_file)
-    folder = None if out is None else OutFolder(out)
-    if folder and auditor.is_url(source):
-        folder.save_transcript(chunks)
-        chunks = file_chunks(folder.transcript)
-    published = values or auditor.transcript_file(source).parent / VALUES
+    how = asdict(utility) | {"out": out, "spot_check": spot_check, "values": values}
+    how |= {"token": credentials.token(), "key": key, "ca_file": credentials.ca_file}
     try:
         with shell.progress_bar() as progress:
-            result = verifier.verify_transcript(
-                chunks,
-                run=pinned,
-                progress=progress,
-                evaluating=lambda game: utility.evaluating(
-                    game,
-                    progress=progress,
-                    publish_to=folder.values if folder and not spot_check else None,
-                    published=published,
-                    spot_check=spot_check,
-                ),
-            )
+            report = auditor.verify(source, run=run, progress=progress, **how)
     except LedgerConvicted as conviction:
         convicted = conviction.evidence.terms.run.hex()
         if as_json:
@@ -87,9 +68,7 @@ def verify(
         else:
             print(f"The evidence is proof: in run {convicted}, {conviction}.")
         raise typer.Exit(shell.EXIT_INVALID) from None
-    if folder:
-        folder.save_result(result)
-    report = result.report
+    pinned = auditor.pinned_run(source, run)
     display.show_report(report, as_json=as_json)
     shell.tell("Verified: this is the run that you named." if pinned else _UNPINNED)
     if spot_check:

@@ -1,15 +1,21 @@
 """What is known about a game before anything runs, as `fairdraw game --json` prints it."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, Unpack
 
+from fairdraw.games.python.session import Computing, evaluating
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Counterexample, Game
 from fairdraw_common.results.payouts import parse_pot, split_pot
 
 
-def summary(game: Game, pot: str | None = None) -> dict[str, Any]:
+def summary(game: Game, pot: str | None = None, **computing: Unpack[Computing]) -> dict[str, Any]:
     """What is not known is null."""
+    with evaluating(game, resume=True, **computing) as ready:
+        return _facts(ready, pot)
+
+
+def _facts(game: Game, pot: str | None) -> dict[str, Any]:
     shapes = {
         "monotone": game.monotonicity,
         "supermodular": game.supermodularity,

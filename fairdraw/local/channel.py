@@ -7,6 +7,8 @@ from typing import IO, Any
 
 @dataclass(frozen=True)
 class Channel:
+    """Carries pickled messages both ways."""
+
     incoming: IO[bytes]
     outgoing: IO[bytes]
 

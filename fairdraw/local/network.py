@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fairdraw.games.python import utility_reference
+from fairdraw.games.python.session import utility_reference
 from fairdraw.local.process import Process
 from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
 from fairdraw.roles.organiser import new_header
@@ -47,6 +47,8 @@ def local_network(
 
 
 class LocalNetwork:
+    """The processes of one run, which end when `stack` closes."""
+
     def __init__(
         self,
         stack: ExitStack,
@@ -79,6 +81,7 @@ class LocalNetwork:
         self._rest.create(header)
         self.invitation = Invitation(address, header.terms.run)
         self.evaluator_url: str = self._evaluator.receive()
+        self.page = f"{self.evaluator_url}/#/runs/{header.terms.run.hex()}"
         for process in self._parties:
             if process.role == "coalition":
                 process.send((self.invitation, header.encode(), attack, utility))

@@ -16,6 +16,8 @@ _ENDED = object()
 
 
 class Process:
+    """A worker in one role, and the messages that it has sent."""
+
     def __init__(self, role: str, news: threading.Event) -> None:
         """`news` is set whenever the process speaks or ends."""
         self.role = role

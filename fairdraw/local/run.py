@@ -2,13 +2,13 @@
 
 import shutil
 import tempfile
-from collections.abc import Callable
-from contextlib import AbstractContextManager
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Unpack
 
-from fairdraw.games.python import evaluating
+from fairdraw.games.python.session import Computing, readying
 from fairdraw.local.network import LocalNetwork, local_network
 from fairdraw.roles.cheaters import Attack
 from fairdraw.roles.out_folder import OutFolder
@@ -22,9 +22,6 @@ from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
 from fairdraw_common.sampling.parameters import Parameters
 
-Ready = Callable[..., AbstractContextManager[Game]]
-"""`fairdraw.games.python.evaluating`, with the user's options filled in."""
-
 _JOIN_SECONDS = 60
 
 
@@ -35,61 +32,73 @@ def run(
     *,
     out: str | Path | None = None,
     processes: int | None = None,
-    jobs: int = 1,
     progress: Progress | None = None,
+    **computing: Unpack[Computing],
 ) -> Report:
     """Start a ledger, an evaluator and the players as processes, play one run, and stop them.
 
-    `out` receives the transcript and the report. `jobs` processes compute a Python game's values.
+    `out` receives the transcript and the report. A Python game's values are computed by `jobs`
+    processes or a Dask `scheduler`, and kept in the file `cache`.
     """
-    parameters = local_parameters(options or Options(), game)
+    with started_run(game, options or Options(), attack, out, processes) as local:
+        return local.finish(progress or no_progress, **computing)
+
+
+@contextmanager
+def started_run(
+    game: Game,
+    options: Options,
+    attack: Attack | None = None,
+    out: str | Path | None = None,
+    processes: int | None = None,
+) -> Iterator["LocalRun"]:
+    parameters = _local_parameters(options, game)
     folder = None if out is None else OutFolder(Path(out))
     with local_network(game, parameters, attack, processes) as network:
-        ready = partial(evaluating, jobs=jobs)
-        return see_through(network, game, folder, ready, progress or no_progress)
+        yield LocalRun(game, network, folder)
 
 
-def local_parameters(options: Options, game: Game) -> Parameters:
+def _local_parameters(options: Options, game: Game) -> Parameters:
     """Here a player that has not joined within a minute never will."""
     if options.join_timeout == Options.join_timeout:
         options = replace(options, join_timeout=_JOIN_SECONDS)
     return resolve(options, game)
 
 
-def see_through(
-    network: LocalNetwork, game: Game, folder: OutFolder | None, ready: Ready, progress: Progress
-) -> Report:
-    network.wait(progress)
-    if folder:
-        folder.save_transcript(network.transcript())
-    if isinstance(game, PythonGame):
-        result = _evaluate_here(network, game, folder, ready, progress)
-    else:
-        progress("Verifying", 0, 0)
-        result = network.result()
-    if folder:
-        folder.save_result(result)
-    return result.report
+@dataclass(frozen=True)
+class LocalRun:
+    """A run whose processes are playing. Its page is served for as long as they live."""
 
+    game: Game
+    network: LocalNetwork
+    folder: OutFolder | None
 
-def _evaluate_here(
-    network: LocalNetwork, game: Game, folder: OutFolder | None, ready: Ready, progress: Progress
-) -> verifier.Result:
-    """A Python game's code is in this process. If it fails, the transcript must outlive it."""
-    kept = folder or OutFolder(Path(tempfile.mkdtemp(prefix="fairdraw-")))
-    if folder is None:
-        kept.save_transcript(network.transcript())
-    try:
-        result = verifier.verify_transcript(
-            file_chunks(kept.transcript),
-            run=network.invitation.run,
-            evaluating=lambda _: ready(game, progress=progress, publish_to=kept.values),
-        )
-    except BadInput as error:
-        again = f"fairdraw verify {kept.transcript} --utility …"
-        raise BadInput(
-            f"{error.template}\nThe transcript is kept. Evaluate it again: {again}"
-        ) from None
-    if folder is None:
-        shutil.rmtree(kept.path)
-    return result
+    def finish(self, progress: Progress, **computing: Unpack[Computing]) -> Report:
+        self.network.wait(progress)
+        if self.folder:
+            self.folder.save_transcript(self.network.transcript())
+        if isinstance(self.game, PythonGame):
+            result = self._evaluate_here(progress, computing)
+        else:
+            progress("Verifying", 0, 0)
+            result = self.network.result()
+        if self.folder:
+            self.folder.save_result(result)
+        return result.report
+
+    def _evaluate_here(self, progress: Progress, computing: Computing) -> verifier.Result:
+        """A Python game's code is in this process. If it fails, the transcript must outlive it."""
+        kept = self.folder or OutFolder(Path(tempfile.mkdtemp(prefix="fairdraw-")))
+        if self.folder is None:
+            kept.save_transcript(self.network.transcript())
+        ready = readying(self.game, progress=progress, publish_to=kept.values, **computing)
+        try:
+            result = verifier.verify_transcript(
+                file_chunks(kept.transcript), run=self.network.invitation.run, evaluating=ready
+            )
+        except BadInput as error:
+            again = f"Evaluate it again: fairdraw verify {kept.transcript} --utility …"
+            raise BadInput(f"{error.template}\nThe transcript is kept. {again}") from None
+        if self.folder is None:
+            shutil.rmtree(kept.path)
+        return result

@@ -56,7 +56,7 @@ def ledger(launcher: Launcher) -> None:
 
 
 def evaluator(launcher: Launcher) -> None:
-    from fairdraw.games.python import evaluating
+    from fairdraw.games.python.session import evaluating
     from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
     from fairdraw_server.http.hosting import Listen
@@ -79,7 +79,7 @@ def players(launcher: Launcher) -> None:
 
 
 def coalition(launcher: Launcher) -> None:
-    from fairdraw.games.python import evaluating
+    from fairdraw.games.python.session import evaluating
     from fairdraw.roles.attacker import attack_run
     from fairdraw_common.chain.transcript import Header
     from fairdraw_common.encoding.keys import SigningKey

@@ -2,9 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 
+from fairdraw.games.python.session import Computing, readying
+from fairdraw.roles.auditor import read_pass
 from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.encoding.keys import SigningKey
@@ -15,8 +19,24 @@ from fairdraw_common.terms.terms import Terms
 from fairdraw_player.adversaries.corrupt_party import CorruptParty
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
+from fairdraw_player.net.rest import Rest
 from fairdraw_player.net.websocket import Client
 from fairdraw_player.party import seat_of
+from fairdraw_player.storage.keyfile import load_key
+
+
+def join_as_coalition(
+    invitation: Invitation, keys: Sequence[Path], attack: Attack, **computing: Unpack[Computing]
+) -> None:
+    """`keys` are key files, or folders of .key files."""
+    files = [
+        file for path in keys for file in (sorted(path.glob("*.key")) if path.is_dir() else [path])
+    ]
+    if not files:
+        raise BadInput(f"there is no .key file in {keys[0]}")
+    header = Rest(invitation.ledger, read_pass(files[0], invitation.run)).header(invitation.run)
+    with readying(None, **computing)(header.checked_game()) as game:
+        attack_run(invitation, header.terms, game, [load_key(file) for file in files], attack)
 
 
 def attack_run(

@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Iterable
-from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import Unpack
 from urllib.parse import urlsplit
 
-from fairdraw.games.python import evaluating
-from fairdraw.roles.out_folder import TRANSCRIPT
+from fairdraw.games.python.session import Computing, readying
+from fairdraw.roles.out_folder import TRANSCRIPT, VALUES, OutFolder
 from fairdraw_common import verifier
 from fairdraw_common.api.passes import issue_pass
 from fairdraw_common.chain.transcript import file_chunks, parse_run_id
@@ -27,36 +27,43 @@ def verify(
     run: str | None = None,
     game: Game | None = None,
     token: str | None = None,
+    key: str | Path | None = None,
     ca_file: str | Path | None = None,
+    out: str | Path | None = None,
+    spot_check: int | None = None,
+    values: str | Path | None = None,
     progress: Progress | None = None,
+    **computing: Unpack[Computing],
 ) -> Report:
     """Check a transcript, and return its report. Raises `InvalidTranscript` if it fails.
 
     `source` is a file, a folder that holds one, or a URL. `run` is the run id or the invitation:
-    without it, nobody has checked whose keys signed. A Python game needs `game`, for its code.
+    without it, nobody has checked whose keys signed. A private run needs the operator's `token` or
+    a player's `key`. A Python game needs `game`, for its code. With `spot_check`, only so many of
+    its published `values` are computed again.
     """
-    chunks = transcript_at(str(source), token, Path(ca_file) if ca_file else None)
-    return verifier.verify_transcript(
-        chunks,
-        run=pinned_run(str(source), run),
-        evaluating=with_own_copy(game, progress),
-        progress=progress or no_progress,
-    ).report
-
-
-def with_own_copy(own: Game | None, progress: Progress | None) -> verifier.Evaluating:
-    def ready(stored: Game) -> AbstractContextManager[Game]:
-        return evaluating(same_game(stored, own), progress=progress)
-
-    return ready
-
-
-def same_game(stored: Game, own: Game | None) -> Game:
-    if own is not None and own.digest != stored.digest:
-        raise BadInput(
-            f"the run's game (digest {stored.digest[:16]}…) is not yours ({own.digest[:16]}…)"
-        )
-    return own or stored
+    source, pinned = str(source), pinned_run(str(source), run)
+    if key and pinned:
+        token = read_pass(Path(key), pinned)
+    chunks = _transcript_at(source, token, ca_file)
+    folder = None if out is None else OutFolder(Path(out))
+    if folder and is_url(source):
+        folder.save_transcript(chunks)
+        chunks = file_chunks(folder.transcript)
+    ready = readying(
+        game,
+        progress=progress,
+        publish_to=folder.values if folder and not spot_check else None,
+        published=Path(values) if values else _transcript_file(source).parent / VALUES,
+        spot_check=spot_check,
+        **computing,
+    )
+    result = verifier.verify_transcript(
+        chunks, run=pinned, evaluating=ready, progress=progress or no_progress
+    )
+    if folder:
+        folder.save_result(result)
+    return result.report
 
 
 def is_url(source: str) -> bool:
@@ -70,14 +77,14 @@ def pinned_run(source: str, run: str | None) -> bytes | None:
     return Invitation.parse(source).run if _is_invitation(source) else None
 
 
-def transcript_file(source: str) -> Path:
+def _transcript_file(source: str) -> Path:
     path = Path(source)
     return path / TRANSCRIPT if path.is_dir() else path
 
 
-def transcript_at(source: str, token: str | None, ca_file: Path | None) -> Iterable[bytes]:
+def _transcript_at(source: str, token: str | None, ca_file: str | Path | None) -> Iterable[bytes]:
     if not is_url(source):
-        return file_chunks(transcript_file(source))
+        return file_chunks(_transcript_file(source))
     from fairdraw_player.net.rest import Rest
 
     if _is_invitation(source):

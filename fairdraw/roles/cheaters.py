@@ -1,12 +1,11 @@
-"""From names on a command line to a strategy and its plot."""
+"""From the names in an `Attack` to a strategy and its plot."""
 
-import importlib
-import sys
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from fairdraw.terms.options import Number, exact
+from fairdraw.user_code import load_named
 from fairdraw_common.attacks.strategy import Plot, Strategy
 from fairdraw_common.errors import BadInput, needs_extra, option
 from fairdraw_common.games.game import Game
@@ -62,7 +61,7 @@ def strategy_named(name: str) -> type[Strategy]:
     if ":" not in name:
         choices = ", ".join(descriptions())
         raise BadInput(f"there is no adversary {name!r}; choose from {choices}, or module:Class")
-    strategy = _import(name)
+    strategy, _ = load_named("adversary", name, Path.cwd())
     if not (isinstance(strategy, type) and issubclass(strategy, Strategy)):
         raise BadInput(f"{name} is not a subclass of fairdraw.Strategy")
     return strategy
@@ -72,12 +71,3 @@ def descriptions() -> dict[str, str]:
     """One line for each built-in adversary."""
     lines = {name: str(cls.__doc__).splitlines()[0] for name, cls in ADVERSARIES.items()}
     return lines | {"optimal": _OPTIMAL}
-
-
-def _import(reference: str) -> object:
-    module, _, name = reference.rpartition(":")
-    sys.path.insert(0, str(Path.cwd()))
-    try:
-        return getattr(importlib.import_module(module), name)
-    except Exception as error:
-        raise BadInput(f"cannot load {reference}: {type(error).__name__}: {error}") from error

@@ -42,27 +42,23 @@ def public_path_of(private: Path) -> Path:
 
 def create(
     game: Game,
-    roster: Iterable[str],
+    roster: Iterable[str | Path],
     options: Options | None = None,
     *,
     ledger: str,
     token: str,
     ca_file: str | Path | None = None,
 ) -> str:
-    """Create a run from the parties' public-key lines, and return the invitation."""
-    lines = {f"roster line {number}": line for number, line in enumerate(roster, 1)}
-    address = LedgerAddress(ledger, Path(ca_file) if ca_file else None)
-    parameters = resolve(options or Options(), game)
-    return str(create_run(game, roster_of(lines, game.players), parameters, address, token))
+    """Create a run, and return the invitation.
 
-
-def create_run(
-    game: Game, keys: Mapping[str, str], parameters: Parameters, ledger: LedgerAddress, token: str
-) -> Invitation:
-    rest = Rest(ledger, token)
+    `roster` holds the parties' public-key lines, or the paths of files or folders that do.
+    """
+    parameters, keys = resolve(options or Options(), game), roster_of(roster, game.players)
+    address = LedgerAddress(ledger, ca_file)
+    rest = Rest(address, token)
     header = new_header(game, keys, rest.ledger_key(), parameters)
     rest.create(header)
-    return Invitation(ledger, header.terms.run)
+    return str(Invitation(address, header.terms.run))
 
 
 def new_header(

@@ -17,6 +17,8 @@ VALUES = "values.jsonl"
 
 
 class OutFolder:
+    """Writes a run's files so that none is ever seen half written."""
+
     def __init__(self, path: Path) -> None:
         """Refuses at once a folder that cannot be written, so that no run is wasted on it."""
         self.path = path

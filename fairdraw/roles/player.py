@@ -2,9 +2,12 @@
 
 import itertools
 from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
+from typing import Unpack
 
-from fairdraw.roles.auditor import read_pass, with_own_copy
+from fairdraw.games.python.session import Computing, readying
+from fairdraw.roles.auditor import read_pass
 from fairdraw.roles.out_folder import OutFolder
 from fairdraw_common import verifier
 from fairdraw_common.chain.evidence import LedgerConvicted
@@ -22,6 +25,9 @@ from fairdraw_player.party import Party, seat_of
 from fairdraw_player.storage.disk_journal import DiskJournal, open_journal
 from fairdraw_player.storage.keyfile import load_key
 
+Confirm = Callable[[Terms, Game, str], None]
+"""Shown the terms, the game and the player's own name before a run is joined. Raises to decline."""
+
 
 def play(
     invitation: str,
@@ -31,24 +37,17 @@ def play(
     out: str | Path,
     journal: str | Path | None = None,
     allow_rerun: bool = False,
+    give_up_after: float = GIVE_UP_SECONDS,
     ca_file: str | Path | None = None,
     progress: Progress | None = None,
+    **computing: Unpack[Computing],
 ) -> Report:
     """Play the run that the invitation names, if its game is `game`, and return the report.
 
     The invitation fixes the terms, so calling this accepts them. `out` receives the transcript.
     """
-    seat = Seat(
-        Invitation.parse(invitation, Path(ca_file) if ca_file else None),
-        Path(key),
-        Path(journal) if journal else None,
-    )
-    return seat.play(
-        OutFolder(Path(out)),
-        with_own_copy(game, progress),
-        allow_rerun=allow_rerun,
-        progress=progress or no_progress,
-    )
+    seat = Seat(Invitation.parse(invitation, ca_file), Path(key), out, journal, give_up_after)
+    return seat.play(game, allow_rerun, progress or no_progress, **computing)
 
 
 class Seat:
@@ -61,27 +60,31 @@ class Seat:
         self,
         invitation: Invitation,
         key_file: Path,
-        journal: Path | None,
-        give_up_after: float = GIVE_UP_SECONDS,
+        out: str | Path | None,
+        journal: str | Path | None,
+        give_up_after: float,
     ) -> None:
         self._invitation = invitation
         self._key_file = key_file
         self._key = load_key(key_file)
-        self._journal_file = journal or key_file.with_name(
-            key_file.name.removesuffix(".key") + ".journal"
-        )
+        beside_key = key_file.with_name(key_file.name.removesuffix(".key") + ".journal")
+        self._journal_file = Path(journal or beside_key)
         self._give_up_after = give_up_after
+        self._out = Path(out or f"run-{invitation.run.hex()[:8]}")
+
+    @cached_property
+    def folder(self) -> OutFolder:
+        return OutFolder(self._out)
 
     def play(
         self,
-        folder: OutFolder,
-        evaluating: verifier.Evaluating,
-        *,
+        own_game: Game | None,
         allow_rerun: bool,
         progress: Progress,
-        confirm: Callable[[Terms, Game, str], None] = lambda terms, game, name: None,
+        confirm: Confirm = lambda terms, game, name: None,
+        **computing: Unpack[Computing],
     ) -> Report:
-        """`confirm` is asked once for each run, before joining it, and raises to decline."""
+        folder, evaluating = self.folder, readying(own_game, progress=progress, **computing)
         with open_journal(self._journal_file, self._invitation.run, self._key.public) as journal:
             stored = journal.header()
             header = Header.decode(stored) if stored else self._fetch_header()

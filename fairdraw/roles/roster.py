@@ -1,7 +1,7 @@
 """The public keys that the parties sent, as the organiser pasted or saved them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from fairdraw.games.readers.text import decode
@@ -15,21 +15,11 @@ _MAX_FILE_BYTES = 1 << 20
 _LINE = re.compile(rf"[>\s]*{PUBLIC_PREFIX}([0-9a-f]{{64}})\s+(.+)", re.IGNORECASE)
 
 
-def read_roster(paths: Iterable[Path], players: Sequence[str]) -> dict[str, str]:
-    """From files of public-key lines, or folders of .pub files."""
-    lines = {}
-    for path in paths:
-        for file in sorted(path.glob("*.pub")) if path.is_dir() else [path]:
-            for number, line in enumerate(_text(file).split("\n"), 1):
-                lines[f"{file}: line {number}"] = line
-    return roster_of(lines, players)
-
-
-def roster_of(lines: dict[str, str], players: Sequence[str]) -> dict[str, str]:
-    """Each player's key. `lines` maps the place where each line stands to its text."""
+def roster_of(sources: Iterable[str | Path], players: Sequence[str]) -> dict[str, str]:
+    """Each player's key, from public-key lines, files of them, or folders of .pub files."""
     spelled = {lookalike_key(name): name for name in players}
     keys: dict[str, str] = {}
-    for place, line in lines.items():
+    for place, line in _lines(sources):
         if not line.strip() or line.lstrip().startswith("#"):
             continue
         with at(place):
@@ -43,6 +33,17 @@ def roster_of(lines: dict[str, str], players: Sequence[str]) -> dict[str, str]:
     if missing := [name for name in players if name not in keys]:
         raise BadInput(f"the roster has no key for {listed(missing)}")
     return keys
+
+
+def _lines(sources: Iterable[str | Path]) -> Iterator[tuple[str, str]]:
+    """Each line, after the place where it stands."""
+    for position, source in enumerate(sources, 1):
+        if isinstance(source, str):
+            yield f"roster line {position}", source
+            continue
+        for file in sorted(source.glob("*.pub")) if source.is_dir() else [source]:
+            for number, line in enumerate(_text(file).split("\n"), 1):
+                yield f"{file}: line {number}", line
 
 
 def _parse(line: str) -> tuple[str, str]:

@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,7 @@ from fairdraw_common import limits
 from fairdraw_common.encoding.models import first_problem
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
+from fairdraw_common.games.numbers import parse_decimal
 from fairdraw_common.results.payouts import parse_pot
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
@@ -23,6 +24,7 @@ Number = int | float | str | Fraction | Decimal
 """Read as written: 0.1 is exactly 1/10, and "60/19" is allowed."""
 
 _COMFORTABLE_BLOCK_BYTES = 1 << 20
+_TOO_LARGE = 10**306
 _SAMPLES_A_YEAR = 10**5 * 365 * 24 * 3600
 
 _CHOOSING = f"""\
@@ -85,13 +87,10 @@ def sized_parameters(options: Options, game: Game) -> Parameters:
 
 
 def exact(name: str, number: Number) -> Fraction:
-    try:
-        above, slash, below = str(number).partition("/")
-        parts = [Decimal(above), Decimal(below if slash else 1)]
-        if all(part.is_finite() and abs(part.adjusted()) <= 305 and part >= 0 for part in parts):
-            return Fraction(parts[0]) / Fraction(parts[1])
-    except (InvalidOperation, ValueError, ZeroDivisionError):
-        pass
+    top, slash, bottom = str(number).replace("_", "").partition("/")
+    above, below = parse_decimal(top.strip()), parse_decimal(bottom.strip()) if slash else 1
+    if above is not None and below and 0 <= above < _TOO_LARGE and 0 < below < _TOO_LARGE:
+        return Fraction(above, below)
     raise BadInput(
         f"{option(name)} must be a positive number, such as 0.05 or 60/19, not {number!r}"
     )

@@ -4,13 +4,6 @@ Everything else is the real thing: the protocol, the stopping rule, the coalitio
 and the estimator. The ledger is honest, and honest players are never late.
 """
 
-import multiprocessing
-import os
-import signal
-import threading
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -18,12 +11,9 @@ import numpy as np
 
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Plot, Strategy
-from fairdraw_common.errors import FairdrawError, option
 from fairdraw_common.results.estimators import estimator_for
 from fairdraw_common.sampling.protocols.batch import Entropy, PlainReveal
 from fairdraw_common.sampling.sampler import Sampler
-
-_CHUNKS_A_PROCESS = 100
 
 
 @dataclass(frozen=True)
@@ -78,6 +68,8 @@ def play(plot: Plot, coalition: Coalition, run: bytes, entropy: Entropy) -> Outc
 
 @dataclass(frozen=True)
 class Simulation:
+    """Any number of runs of one plot."""
+
     plot: Plot
     strategy: type[Strategy]
     seed: int
@@ -87,44 +79,3 @@ class Simulation:
         honest, cheaters = np.random.default_rng([self.seed, number]).spawn(2)
         coalition = Coalition(self.strategy, self.plot, cheaters)
         return play(self.plot, coalition, honest.bytes(32), honest.bytes)
-
-    def outcomes(self, runs: int, processes: int) -> Iterator[Outcome]:
-        processes = min(processes, runs)
-        if processes == 1:
-            yield from map(self.outcome, range(runs))
-            return
-        context = multiprocessing.get_context("spawn")
-        pool = ProcessPoolExecutor(processes, context, _start_worker, (self,))
-        chunk = max(1, runs // (processes * _CHUNKS_A_PROCESS))
-        try:
-            yield from pool.map(_outcome_in_worker, range(runs), chunksize=chunk)
-        except BrokenProcessPool:
-            raise FairdrawError(
-                "a simulating process died, perhaps for lack of memory; try "
-                f"{option('processes', '1')}"
-            ) from None
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
-_simulation: Simulation
-"""A worker's own copy, which keeps what the game and the strategy have cached."""
-
-
-def _start_worker(simulation: Simulation) -> None:
-    global _simulation
-    _simulation = simulation
-    # Ctrl-C reaches every process, and only the parent should speak of it.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)
-
-
-def _outcome_in_worker(number: int) -> Outcome:
-    return _simulation.outcome(number)

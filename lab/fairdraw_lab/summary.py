@@ -16,6 +16,8 @@ PERCENTILES = (0, 1, 5, 25, 50, 75, 95, 99, 100)
 
 @dataclass(frozen=True)
 class Spread:
+    """The distribution of one figure over the runs."""
+
     mean: float
     standard_error: float | None
     """Of the mean. None after one run."""
@@ -39,6 +41,8 @@ class Record:
 
 @dataclass(frozen=True)
 class Summary:
+    """The victim's share, and how the promises to it fared."""
+
     runs: int
     complete: int
     shapley: float | None

@@ -18,6 +18,8 @@ _TIE = 1e-11
 
 @dataclass(frozen=True)
 class WorstCase:
+    """The victim's expected share after so many samples."""
+
     samples: int
     expected: float
     error: float

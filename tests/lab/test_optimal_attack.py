@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from fairdraw.roles import researcher
 from fairdraw.roles.cheaters import Attack, plot_of
 from fairdraw.terms.options import Options, resolve
 from fairdraw_common.games.kinds.airport import Airport
@@ -52,7 +53,7 @@ def test_following_the_policy_through_every_draw_gives_the_worst_case(seed, sens
 def simulated(game, runs, limits, **options):
     attack = Attack("optimal", victim=game.players[0], **limits)
     plot = plot_of(attack, game, resolve(Options(protocol="seq", **options), game))
-    return list(Simulation(plot, Optimal, 0).outcomes(runs, processes=1))
+    return list(researcher.outcomes(Simulation(plot, Optimal, 0), runs, processes=1))
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from fairdraw.roles import researcher
 from fairdraw.roles.cheaters import Attack, plot_of
 from fairdraw.terms.options import Options, resolve
 from fairdraw_common.attacks.coalition import Coalition
@@ -84,15 +85,19 @@ def test_the_same_random_choices_give_the_real_state_machines_report(
 
 def test_the_seed_decides_the_runs_and_the_number_of_processes_does_not():
     plot = plot_for("pair-8.json", samples=50)
-    alone = list(Simulation(plot, Strategy, 1).outcomes(9, processes=1))
-    assert list(Simulation(plot, Strategy, 1).outcomes(9, processes=2)) == alone
-    assert list(Simulation(plot, Strategy, 2).outcomes(9, processes=1)) != alone
+    alone = list(researcher.outcomes(Simulation(plot, Strategy, 1), 9, processes=1))
+    assert list(researcher.outcomes(Simulation(plot, Strategy, 1), 9, processes=2)) == alone
+    assert list(researcher.outcomes(Simulation(plot, Strategy, 2), 9, processes=1)) != alone
     assert len({outcome.share for outcome in alone}) > 1
 
 
 def test_a_worker_that_dies_is_an_error_and_not_a_hang():
     with pytest.raises(FairdrawError, match="process died"):
-        list(Simulation(plot_for("pair-8.json", samples=1), Dying, 0).outcomes(2, processes=2))
+        list(
+            researcher.outcomes(
+                Simulation(plot_for("pair-8.json", samples=1), Dying, 0), 2, processes=2
+            )
+        )
 
 
 def outcomes(shares, promise, certificate):

@@ -3,6 +3,8 @@
 from datetime import datetime
 from typing import Literal
 
+from pydantic import Field
+
 from fairdraw_common.chain.blocks import Block, Phase
 from fairdraw_common.encoding.models import Answer
 
@@ -10,11 +12,15 @@ State = Literal["joining", "running", "closed", "halted"]
 
 
 class LedgerInfo(Answer):
+    """Which ledger this is."""
+
     key: str
     """The public key that terms must name."""
 
 
 class RunStatus(Answer):
+    """Where a run stands."""
+
     run: str
     state: State
     """`halted`: the ledger cannot store blocks, and goes on when it is started again."""
@@ -35,6 +41,8 @@ class RunStatus(Answer):
 
 
 class RunPage(Answer):
+    """Some of a ledger's runs."""
+
     runs: tuple[RunStatus, ...]
     """Newest first."""
     next: int | None
@@ -42,6 +50,21 @@ class RunPage(Answer):
 
 
 class BlockPage(Answer):
+    """Some of a run's blocks."""
+
     blocks: tuple[Block, ...]
     next: int | None
     """The `start` to ask for next; null after the last block."""
+
+
+class Problem(Answer):
+    """What went wrong."""
+
+    code: str = Field(description="Stable, for programs.", examples=["not-found"])
+    message: str = Field(description="For people.", examples=["there is no such run"])
+
+
+class Failure(Answer):
+    """The body of every answer that is an error."""
+
+    error: Problem

@@ -20,16 +20,22 @@ MAX_REFUSAL_LENGTH = 500
 
 
 class Challenge(Model):
+    """The ledger's first message: a fresh nonce to sign."""
+
     type: Literal["challenge"] = "challenge"
     nonce: Bytes32
 
 
 class Proof(Model):
+    """One player's signature of the challenge."""
+
     player: Player
     signature: Signature
 
 
 class Hello(Model):
+    """A connection's answer to the challenge."""
+
     type: Literal["hello"] = "hello"
     proofs: Annotated[tuple[Proof, ...], Field(min_length=1, max_length=MAX_PLAYERS)]
     """One for each player that this connection speaks for."""
@@ -40,12 +46,16 @@ class Hello(Model):
 
 
 class Welcome(Model):
+    """The ledger's word that a connection is admitted."""
+
     type: Literal["welcome"] = "welcome"
     height: Height
     """The round that is open. Earlier ones are not worth answering."""
 
 
 class Post(Model):
+    """An entry on its way to the ledger, or relayed by it."""
+
     most_values: ClassVar[int] = 100
 
     type: Literal["entry"] = "entry"

@@ -3,7 +3,6 @@
 A strategy may be a user's own code, so whatever it raises or returns is checked here.
 """
 
-import inspect
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -28,6 +27,8 @@ class Committed:
 
 
 class Coalition:
+    """The cheaters of one run, acting as one."""
+
     def __init__(self, strategy: type[Strategy], plot: Plot, rng: np.random.Generator) -> None:
         protocol = plot.parameters.protocol
         if strategy.protocols is not None and protocol not in strategy.protocols:
@@ -105,7 +106,7 @@ def _blaming(strategy: type[Strategy], method: str) -> Iterator[None]:
     except FairdrawError:
         raise
     except Exception as error:
-        file = getattr(inspect.getmodule(getattr(strategy, method)), "__file__", None)
+        file = getattr(getattr(strategy, method), "__globals__", {}).get("__file__")
         frames = traceback.extract_tb(error.__traceback__)
         lines = [frame.lineno for frame in frames if frame.filename == file]
         place = f" at {file}, line {lines[-1]}" if lines else ""

@@ -11,6 +11,8 @@ from fairdraw_common.terms.terms import Terms
 
 
 class Evidence(Model):
+    """One or two signed blocks, with the terms that name the ledger's key."""
+
     type: Literal["evidence"] = "evidence"
     format: Version1 = 1
     terms: Terms

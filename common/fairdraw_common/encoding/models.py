@@ -59,6 +59,8 @@ Version1 = Annotated[int, AfterValidator(_version_1)]
 
 
 class Model(BaseModel):
+    """A message or record that is signed or hashed, and so is read strictly."""
+
     model_config = ConfigDict(
         strict=True,
         frozen=True,

@@ -26,19 +26,24 @@ def parse_number(text: str) -> Exact:
     """A number spelled as 12, -1.5, 2e3 or 3/2."""
     if len(text) > _LONGEST:
         raise BadInput(f"{text[:20]!r}… is too long for a number")
-    if match := _DECIMAL.fullmatch(text):
-        sign, whole, decimals, exponent = match.groups("")
-        digits, shift = int(sign + whole + decimals), int(exponent or 0) - len(decimals)
-        number: Exact = digits * 10**shift if shift >= 0 else Fraction(digits, 10**-shift)
-    elif match := _RATIO.fullmatch(text):
-        number = Fraction(int(match[1]), int(match[2]))
-    else:
+    ratio = _RATIO.fullmatch(text)
+    number = Fraction(int(ratio[1]), int(ratio[2])) if ratio else parse_decimal(text)
+    if number is None:
         raise BadInput(f"{text!r} is not a finite number" if text else "the number is blank")
     if abs(number.numerator) >= _TOO_LARGE * number.denominator:
         raise BadInput(f"{text!r} is too large: the limit is 1e{MAX_DIGITS}")
     if number.denominator > _FINEST:
         raise BadInput(f"{text!r} has more than {MAX_DECIMALS} decimal places")
     return number
+
+
+def parse_decimal(text: str) -> Exact | None:
+    """Read as written, so that 0.1 is a tenth. None if it is no decimal number."""
+    if len(text) > 1000 or not (match := _DECIMAL.fullmatch(text)):
+        return None
+    sign, whole, decimals, exponent = match.groups("")
+    digits, shift = int(sign + whole + decimals), int(exponent or 0) - len(decimals)
+    return digits * int(10**shift) if shift >= 0 else Fraction(digits, 10**-shift)
 
 
 def scale(numbers: Sequence[Exact], times: Exact = 1) -> tuple[Fraction, list[int]]:

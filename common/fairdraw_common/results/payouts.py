@@ -7,14 +7,14 @@ from decimal import Decimal
 from fractions import Fraction
 
 from fairdraw_common.errors import BadInput
+from fairdraw_common.sampling.parameters import AMOUNT
 
-_AMOUNT = re.compile(r"[0-9]{1,30}(\.[0-9]{1,18})?")
 _CENTS = 2
 
 
 def parse_pot(text: str) -> Decimal:
     """An amount such as 10000.00. No separators: 1,000 means different sums in different places."""
-    if not _AMOUNT.fullmatch(text.strip()) or not Decimal(text):
+    if not re.fullmatch(AMOUNT, text.strip()) or not Decimal(text):
         raise BadInput(
             f"the pot must be a positive amount such as 10000.00, with no currency sign or "
             f"thousands separator, not {text[:40]!r}"

@@ -27,6 +27,8 @@ def ln(value: Fraction, digits: int = 60) -> Fraction:
 
 @dataclass(frozen=True)
 class Tail(ABC):
+    """One bound on the error of a mean."""
+
     gamma: Fraction
     """The most that one spoiled sample can cost a player, in the units of the error."""
 
@@ -75,6 +77,8 @@ class _Relative(Tail):
 
 
 class Gain(_Relative):
+    """The harm is a share that is too low."""
+
     sign = -1
 
     def paper_factor(self, error: Fraction) -> Fraction:
@@ -82,6 +86,8 @@ class Gain(_Relative):
 
 
 class Cost(_Relative):
+    """The harm is a share that is too high."""
+
     sign = +1
 
     def paper_factor(self, error: Fraction) -> Fraction:

@@ -7,12 +7,15 @@ from pydantic import Field, model_validator
 from fairdraw_common import limits
 from fairdraw_common.encoding.models import Model, Ratio
 
+AMOUNT = r"^[0-9]{1,30}(\.[0-9]{1,18})?$"
 Name = Annotated[str, Field(pattern=r"^[a-z-]{1,32}$")]
 Samples = Annotated[int, Field(ge=1, le=limits.MAX_SAMPLES)]
 Timeout = Annotated[int, Field(ge=1, le=limits.MAX_TIMEOUT_MS)]
 
 
 class Parameters(Model):
+    """How samples are drawn, when drawing stops, and what is promised."""
+
     protocol: Name
     rule: Name
     bound: Literal["paper", "tight"]
@@ -35,7 +38,7 @@ class Parameters(Model):
     round_timeout_ms: Timeout
     join_timeout_ms: Timeout
     patience: Annotated[int, Field(ge=1, le=1000)]
-    pot: Annotated[str, Field(pattern=r"^[0-9]{1,30}(\.[0-9]{1,18})?$")] | None
+    pot: Annotated[str, Field(pattern=AMOUNT)] | None
     private: bool
 
     @model_validator(mode="after")

@@ -26,6 +26,8 @@ class Position:
 
 
 class Sampler:
+    """Begins each batch, and knows when the run has enough samples."""
+
     def __init__(self, parameters: Parameters, players: int, run: bytes) -> None:
         self.parameters = parameters
         self.protocol = protocol_named(parameters.protocol)

@@ -16,6 +16,8 @@ _MESSAGE_FRAME_BYTES = 64
 
 @dataclass(frozen=True)
 class Footprint:
+    """The size of a whole run."""
+
     rounds: int
     transcript_bytes: int
     """Without the first line, which holds the game."""

@@ -18,11 +18,15 @@ PublicKey = Annotated[Hex32, AfterValidator(refuse_weak)]
 
 
 class Member(Model):
+    """One seat on the roster."""
+
     name: str
     key: PublicKey
 
 
 class Terms(Model):
+    """The game, the roster, the ledger and the parameters. Their hash is the run id."""
+
     format: Version1 = 1
     game: Hex32
     """The game's digest."""

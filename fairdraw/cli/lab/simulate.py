@@ -1,19 +1,16 @@
-import os
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.options.cheaters import CastOptions
+from fairdraw.cli.options.cheaters import CheaterOptions
 from fairdraw.cli.options.game import GameOptions, UtilityOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.terms import TermsOptions
 from fairdraw_common.errors import BadInput
 
 if TYPE_CHECKING:
-    from fairdraw.roles.cheaters import Attack
-    from fairdraw_common.attacks.strategy import Strategy
     from fairdraw_lab.summary import Summary
 
 
@@ -22,7 +19,7 @@ def simulate(
     source: GameOptions,
     utility: UtilityOptions,
     terms: TermsOptions,
-    cast: CastOptions,
+    cheaters: CheaterOptions,
     runs: Annotated[
         int, typer.Option(help="How many runs to simulate.", metavar="N", min=1, max=10**6)
     ] = 1000,
@@ -40,46 +37,24 @@ def simulate(
     json: shell.JsonFlag = False,
 ) -> None:
     """Many whole runs without a network: the victim's share, and how often its promise fails."""
-    from fairdraw.roles.cheaters import plot_of
-    from fairdraw.terms.options import resolve
-    from fairdraw_common.games.kinds.python import PythonGame
-    from fairdraw_lab.simulator import Simulation
-    from fairdraw_lab.summary import summarise
+    from fairdraw.roles import researcher
 
-    attack, strategy = _cast(cast)
-    loaded = source.load(utility)
-    # A Python game's values come from this process's cache, and --jobs spreads their computation.
-    processes = 1 if isinstance(loaded, PythonGame) else processes or _cores()
-    with shell.progress_bar() as progress, utility.evaluating(loaded) as game:
-        plot = plot_of(attack, game, resolve(terms.options(), game))
-        if cast.adversary == "optimal" and plot.parameters.batch > 1:
-            shell.tell("note: this attack is optimal only with --batch 1")
-        outcomes = []
-        for outcome in Simulation(plot, strategy, seed).outcomes(runs, processes):
-            outcomes.append(outcome)
-            progress("Runs", len(outcomes), runs)
-    summary = summarise(plot, outcomes)
+    if cheaters.victim is None:
+        raise BadInput("give --victim, the honest player whose share to watch")
+    # Without --adversary everyone plays honestly, and --victim only says whom to watch.
+    attack = (
+        cheaters if cheaters.adversary else replace(cheaters, victim=None)
+    ).attack() or cheaters.victim
+    if cheaters.adversary == "optimal" and terms.batch != 1:
+        shell.tell("note: this attack is optimal only with --batch 1")
+    game, options = source.load(utility), terms.options()
+    with shell.progress_bar() as progress:
+        how = {"runs": runs, "seed": seed, "processes": processes, **asdict(utility)}
+        summary = researcher.simulate(game, options, attack, progress=progress, **how)
     if json:
         shell.print_json(asdict(summary))
     else:
-        _show(summary, game.players[plot.victim])
-
-
-def _cast(cast: CastOptions) -> "tuple[Attack, type[Strategy]]":
-    """Without --adversary everyone plays honestly, and --victim only says whom to watch."""
-    from fairdraw.roles.cheaters import Attack, strategy_named
-    from fairdraw_common.attacks.strategy import Strategy
-
-    if cast.victim is None:
-        raise BadInput("give --victim, the honest player whose share to watch")
-    attack = (cast if cast.adversary else replace(cast, victim=None)).attack()
-    if attack is None:
-        return Attack("honest", victim=cast.victim), Strategy
-    return attack, strategy_named(attack.adversary)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        _show(summary, cheaters.victim)
 
 
 def _show(summary: "Summary", victim: str) -> None:

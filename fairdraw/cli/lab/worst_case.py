@@ -1,5 +1,4 @@
-from fractions import Fraction
-from functools import partial
+from dataclasses import asdict
 from typing import Annotated
 
 import typer
@@ -7,10 +6,8 @@ import typer
 from fairdraw.cli import shell
 from fairdraw.cli.options.game import GameOptions, UtilityOptions
 from fairdraw.cli.options.groups import grouped
-from fairdraw_common.errors import BadInput, needs_extra
 
 _MOST = 10**12
-_LEAST_EPSILON = Fraction(1, 10**9)
 
 
 @grouped
@@ -32,37 +29,22 @@ def worst_case(
     json: shell.JsonFlag = False,
 ) -> None:
     """The victim's exact expected share under the optimal attack on seq."""
-    from fairdraw.terms.options import exact
-    from fairdraw_common.names import index_of
+    from fairdraw.roles import researcher
 
-    if (samples is None) == (epsilon is None):
-        raise BadInput("give either --samples or --epsilon")
-    allowed = None if epsilon is None else exact("epsilon", epsilon)
-    if allowed is not None and not _LEAST_EPSILON <= allowed < 1:
-        raise BadInput(f"--epsilon must be at least 1e-9 and below 1, not {epsilon}")
-    with needs_extra("lab", "fairdraw lab worst-case"):
-        from fairdraw_lab.worst_case import after_samples, least_samples
-    from fairdraw_lab.states import States
-
-    game = source.load(utility)
-    player = index_of(victim, game.players)
+    game, how = source.load(utility), asdict(utility)
     with shell.progress_bar() as progress:
-        with utility.evaluating(game, progress=progress) as evaluated:
-            states = States(evaluated, player)
-        stage = partial(progress, "Samples")
-        if allowed is not None:
-            (case,) = least_samples(states, [(budget, allowed)], stage)
-        elif samples is not None:
-            case = after_samples(states, budget, samples, stage)
+        case, states = researcher.worst_case(
+            game, victim, budget, samples=samples, epsilon=epsilon, progress=progress, **how
+        )
     if json:
         figures = {"samples": case.samples, "expected": case.expected}
         shell.print_json(figures | {"shapley": states.shapley, "error": case.error})
         return
-    name, console = game.players[player], shell.console()
+    console = shell.console()
     if epsilon is not None:
         console.print(f"Least samples for ε = {epsilon}: {case.samples:,}")
     console.print(
-        f"Expected share of {name} at T = {case.samples:,}, against a budget of {budget:,}: "
+        f"Expected share of {victim} at T = {case.samples:,}, against a budget of {budget:,}: "
         f"{case.expected:.10g}"
     )
     ratio = (

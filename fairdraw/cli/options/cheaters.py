@@ -14,7 +14,9 @@ def _flag(*names: str, help: str, metavar: str | None = None) -> Any:
 
 
 @dataclass(frozen=True)
-class CastOptions:
+class CheaterOptions:
+    """The flags of an `Attack`."""
+
     adversary: Annotated[
         str | None,
         _flag(help="One from `fairdraw attack --list`, or module:Class.", metavar="NAME"),
@@ -42,7 +44,7 @@ class CastOptions:
         from fairdraw_common.errors import BadInput
 
         if self.adversary is None:
-            if self != CastOptions(honest=self.honest) or self.honest:
+            if self != CheaterOptions(honest=self.honest) or self.honest:
                 raise BadInput(
                     "the cheaters' options need --adversary; see `fairdraw attack --list`"
                 )

@@ -6,6 +6,8 @@ from typer.core import TyperCommand, TyperOption
 
 
 class EnvironmentCommand(TyperCommand):
+    """A command whose --round-timeout is also FAIRDRAW_ROUND_TIMEOUT."""
+
     def __init__(self, *arguments: Any, **settings: Any) -> None:
         super().__init__(*arguments, **settings)
         for option in self.params:

@@ -1,13 +1,10 @@
 """The options that name a game, and the code of a Python game."""
 
-from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
-
-from fairdraw_common.progress import Progress
 
 if TYPE_CHECKING:
     from fairdraw_common.games.game import Game
@@ -23,6 +20,8 @@ def _python_option(help: str, metavar: str, **limits: Any) -> Any:
 
 @dataclass(frozen=True)
 class UtilityOptions:
+    """The flags of `Computing`."""
+
     utility: Annotated[
         str | None,
         _python_option(
@@ -41,31 +40,11 @@ class UtilityOptions:
         _python_option("Keep computed values in this file, for later runs too.", "FILE"),
     ] = None
 
-    def evaluating(
-        self,
-        game: "Game",
-        *,
-        progress: Progress | None = None,
-        publish_to: Path | None = None,
-        published: Path | None = None,
-        spot_check: int | None = None,
-    ) -> AbstractContextManager["Game"]:
-        """The game, ready to be evaluated. See `fairdraw.games.python.evaluating`."""
-        from fairdraw.games.python import evaluating
-
-        return evaluating(
-            game,
-            **asdict(self),
-            resume=True,
-            progress=progress,
-            publish_to=publish_to,
-            published=published,
-            spot_check=spot_check,
-        )
-
 
 @dataclass(frozen=True)
 class GameOptions:
+    """A game file, and the flags that say how to read it."""
+
     game: Annotated[
         Path, typer.Argument(metavar="GAME", help="A game file: JSON, CSV, TSV or xlsx.")
     ]
@@ -99,7 +78,7 @@ class GameOptions:
     ] = None
 
     def load(self, utility: UtilityOptions) -> "Game":
-        from fairdraw.games.python import load_game
+        from fairdraw.games.loading import load_game
 
         hints = asdict(self)
         return load_game(hints.pop("game"), utility=utility.utility, **hints)

@@ -14,6 +14,8 @@ PortOption = Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free 
 
 @dataclass(frozen=True)
 class ListenOptions:
+    """The flags of a service's address and certificate."""
+
     host: Annotated[str, typer.Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1"
     tls_cert: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Serve TLS with this certificate (PEM).")

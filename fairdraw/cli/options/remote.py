@@ -27,6 +27,8 @@ KeyOption = Annotated[
 
 @dataclass(frozen=True)
 class Credentials:
+    """The flags that say who calls, and whom it trusts."""
+
     token_file: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Holds the operator's token; or set FAIRDRAW_TOKEN."),

@@ -15,6 +15,8 @@ def _flag(help: str, metavar: str, default: str | bool = False) -> Any:
 
 @dataclass(frozen=True)
 class TermsOptions:
+    """Unset flags are None, so that `Options` alone holds the defaults."""
+
     protocol: Annotated[str | None, _flag("naive, seq or seeded.", "NAME", "naive")] = None
     rule: Annotated[
         str | None,

@@ -1,10 +1,11 @@
 """Coalition values in SQLite, so that memory stays bounded and a killed evaluation resumes."""
 
-import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+
+from platformdirs import user_cache_path
 
 from fairdraw_common.errors import BadInput
 
@@ -25,8 +26,7 @@ _USED = "FROM used CROSS JOIN worth USING (coalition) WHERE game = ?"
 
 def resume_path(game_digest: str) -> Path:
     """Where the values of an unfinished evaluation wait."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    return Path(home, "fairdraw", f"{game_digest}.sqlite")
+    return user_cache_path("fairdraw", appauthor=False) / f"{game_digest}.sqlite"
 
 
 class Cache:

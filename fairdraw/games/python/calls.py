@@ -14,7 +14,8 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from fairdraw.games.python.code import Recipe, Utility, describe, load_utility
+from fairdraw.games.python.code import Recipe, Utility, load_utility
+from fairdraw.user_code import describe
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.algorithms.enumeration import members_of
 from fairdraw_common.games.kinds.python import UNIT

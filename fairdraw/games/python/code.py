@@ -1,20 +1,17 @@
 """Finds the user's function on this machine, and digests its code and data."""
 
 import hashlib
-import importlib.util
 import inspect
 import marshal
 import os
-import sys
-import types
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fairdraw.user_code import load_named
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, option
 
@@ -30,6 +27,8 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Utility:
+    """The user's function, and the digest of its code and data."""
+
     function: Callable[[Any], Any]
     digest: str
     recipe: Recipe | None = None
@@ -43,19 +42,8 @@ class Utility:
 def load_utility(spec: str, directory: Path | None = None) -> Utility:
     """The function named by module:function or path.py:function, as seen from a directory."""
     directory = directory or Path.cwd()
-    module_name, _, name = spec.rpartition(":")
-    if not module_name or not name.isidentifier():
-        raise BadInput(
-            f"{option('utility')} takes module:function or file.py:function, not {spec!r}"
-        )
-    try:
-        with redirect_stdout(sys.stderr):
-            path, package = _locate(module_name, directory)
-            source = path.read_bytes()
-            module = _execute(source, path, package)
-    except (Exception, SystemExit) as error:
-        raise BadInput(f"{option('utility', spec)} cannot be loaded: {describe(error)}") from error
-    function = getattr(module, name, None)
+    function, source = load_named("utility", spec, directory)
+    path, _, name = spec.rpartition(":")
     if not callable(function):
         raise BadInput(f"{option('utility', spec)}: {path} has no function {name!r}")
     digest = _digest(name, source, function)
@@ -63,39 +51,11 @@ def load_utility(spec: str, directory: Path | None = None) -> Utility:
 
 
 def utility_of(function: Callable[[Any], Any]) -> Utility:
-    """A function from a script or a notebook. In a file, it has the digest that --utility gives."""
+    """A function of a script or a notebook. In a file, it has the digest that it loads with."""
     if not callable(function):
         raise BadInput(f"expected a function, not {type(function).__name__}")
     name = getattr(function, "__name__", type(function).__name__)
     return Utility(function, _digest(name, _source_of(function), function))
-
-
-def describe(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}".removesuffix(": ")
-
-
-def _locate(module_name: str, directory: Path) -> tuple[Path, str]:
-    """A module's file and package. It can import its neighbours, as a script can."""
-    path = (directory / module_name).resolve() if module_name.endswith(".py") else None
-    neighbours = str(path.parent if path else directory)
-    if neighbours not in sys.path:
-        sys.path.insert(0, neighbours)
-    if path:
-        return path, ""
-    importlib.invalidate_caches()
-    found = importlib.util.find_spec(module_name)
-    if found is None or not (found.origin or "").endswith(".py"):
-        raise ModuleNotFoundError(f"no Python source for {module_name!r} from {directory}")
-    return Path(str(found.origin)), found.parent or ""
-
-
-def _execute(source: bytes, path: Path, package: str) -> types.ModuleType:
-    """Run the very bytes that are digested. An import could give an older, cached module."""
-    module = types.ModuleType(f"_fairdraw_utility_{hashlib.sha256(source).hexdigest()[:16]}")
-    module.__file__, module.__package__ = str(path), package
-    sys.modules[module.__name__] = module
-    exec(compile(source, path, "exec", dont_inherit=True), vars(module))
-    return module
 
 
 def _source_of(function: Callable[[Any], Any]) -> bytes:

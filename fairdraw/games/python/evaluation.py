@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from fairdraw.games.python.cache import Cache
 from fairdraw.games.python.calls import Outcome, compute
-from fairdraw.games.python.code import Utility, describe
+from fairdraw.games.python.code import Utility
 from fairdraw.games.python.workers import IN_PROCESS, Workers
+from fairdraw.user_code import describe
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.table import coalition_name
 from fairdraw_common.progress import Progress
@@ -20,6 +21,8 @@ _FIRST_BULK_BATCH = 64
 
 @dataclass
 class Evaluation:
+    """Gives the values of coalitions, and computes those that the cache lacks."""
+
     utility: Utility
     players: Sequence[str]
     """In order of name, as masks number them."""

@@ -1,8 +1,5 @@
 """Where values are computed: in this process, in local processes, or on a Dask cluster."""
 
-import os
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future
@@ -14,7 +11,6 @@ from fairdraw_common.errors import BadInput, ConnectionLost, needs_extra, option
 
 _CONNECT_SECONDS = 10
 _SECONDS_WITHOUT_WORKERS = 60
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class _InProcess(Executor):
@@ -26,6 +22,8 @@ class _InProcess(Executor):
 
 @dataclass(frozen=True)
 class Workers:
+    """An executor, and how much work to keep it fed with."""
+
     executor: Executor
     capacity: Callable[[], int]
     """How many batches to have under way. Raises if none will ever finish."""
@@ -50,29 +48,11 @@ def start_workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Wo
 
 @contextmanager
 def _processes(jobs: int) -> Iterator[Workers]:
-    import loky  # type: ignore[import-untyped]
+    from fairdraw.processes import cores, process_pool
 
-    jobs = jobs or loky.cpu_count()
-    # Each process already has a core, so its libraries should not start a thread for every core.
-    limits = {name: os.environ.get(name, "1") for name in _THREAD_LIMITS}
-    pool = loky.ProcessPoolExecutor(jobs, initializer=_follow, initargs=(os.getpid(),), env=limits)
-    try:
+    jobs = jobs or cores()
+    with process_pool(jobs) as pool:
         yield Workers(pool, lambda: 2 * jobs)
-    finally:
-        pool.shutdown(kill_workers=True)
-
-
-def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.dup2(2, 1)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

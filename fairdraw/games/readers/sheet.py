@@ -32,6 +32,8 @@ _COMMENT = re.compile(r"#(\W|$)")
 
 @dataclass
 class Sheet:
+    """The rows of a spreadsheet under their header, and the place of each."""
+
     header: tuple[str, ...]
     """Empty if there is none."""
     rows: list[Row]

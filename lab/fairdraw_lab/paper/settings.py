@@ -24,6 +24,8 @@ GAMES: Mapping[str, Callable[[int], Game]] = {"lower-bound": LowerBound, "coauth
 
 @dataclass(frozen=True)
 class Point:
+    """One setting of the first figure."""
+
     players: int
     budget: int
     epsilon: Fraction
@@ -43,6 +45,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Settings:
+    """The sizes of both experiments."""
+
     default: Point
     sweeps: Mapping[str, Sequence[int | Fraction]]
     """For each field of `default`, the values that it takes while the others stay."""

@@ -18,6 +18,8 @@ from fairdraw_player.storage.journal import Sent
 
 
 class CorruptParty(Party):
+    """Speaks for all the members of a coalition."""
+
     rushes = True
     _committed: Committed
 

@@ -15,8 +15,10 @@ _RUNS = "/v1/runs/"
 
 @dataclass(frozen=True)
 class LedgerAddress:
+    """A ledger's URL, and whom to trust for its certificate."""
+
     url: str
-    ca_file: Path | None = None
+    ca_file: str | Path | None = None
     """Certificates to trust in place of the system's."""
 
     def __post_init__(self) -> None:
@@ -56,7 +58,7 @@ class Invitation:
     run: bytes
 
     @classmethod
-    def parse(cls, text: str, ca_file: Path | None = None) -> "Invitation":
+    def parse(cls, text: str, ca_file: str | Path | None = None) -> "Invitation":
         # Mail programs wrap links in angle brackets.
         url, found, rest = text.strip().strip("<>").rpartition(_RUNS)
         if not found:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import httpx
 from pydantic import BaseModel, ValidationError
 
-from fairdraw_common.api.rest import BlockPage, LedgerInfo, RunPage, RunStatus
+from fairdraw_common.api.rest import BlockPage, Failure, LedgerInfo, RunPage, RunStatus
 from fairdraw_common.chain.blocks import Block
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import (
@@ -26,6 +26,8 @@ M = TypeVar("M", bound=BaseModel)
 
 
 class Rest:
+    """A client of one ledger or evaluator."""
+
     def __init__(
         self, address: LedgerAddress, token: str | None = None, *, read_timeout: float | None = 60
     ) -> None:
@@ -111,18 +113,9 @@ class Rest:
             raise ConnectionLost(f"cannot reach {address.url}: {error}") from None
 
 
-class _Problem(BaseModel):
-    code: str
-    message: str
-
-
-class _Failure(BaseModel):
-    error: _Problem
-
-
 def _refusal(response: httpx.Response, url: str) -> Exception:
     try:
-        problem = _Failure.model_validate_json(_read(response)).error
+        problem = Failure.model_validate_json(_read(response)).error
     except ValidationError:
         return ConnectionLost(f"{url} answered with HTTP status {response.status_code}")
     if problem.code == "invalid-transcript":

@@ -37,6 +37,8 @@ class _Retry(Exception):
 
 
 class Client:
+    """One party's connection to the ledger."""
+
     def __init__(
         self,
         party: Party,
@@ -115,7 +117,9 @@ class Client:
         # A party that waits for others must still answer before the deadline.
         answer_by = loop.time() + self._round_timeout / 2
         while not party.done:
-            owes_answer = answered < party.machine.height >= open_round
+            # While it catches up, the rounds that the party passes through are already over.
+            caught_up = party.machine.height >= open_round
+            owes_answer = caught_up and answered < party.machine.height
             if owes_answer and (not party.waiting or loop.time() >= answer_by):
                 answered = party.machine.height
                 for post in await self._work(size, party.posts):

@@ -30,6 +30,8 @@ COMMIT;
 
 
 class DiskJournal(Journal):
+    """One run's part of the journal file."""
+
     def __init__(self, database: sqlite3.Connection, run: bytes, key: str) -> None:
         self._database = database
         self._run = run

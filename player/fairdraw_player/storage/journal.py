@@ -9,12 +9,16 @@ from fairdraw_common.chain.blocks import Entry
 
 @dataclass(frozen=True)
 class Sent:
+    """An entry that this player has signed."""
+
     entry: Entry
     secret: bytes
     """The records that a commitment will open to."""
 
 
 class Journal(ABC):
+    """The chain so far, and the player's own entries on it."""
+
     @abstractmethod
     def keep_block(self, height: int, line: bytes) -> None:
         """It must be safe by the time that `keep_sent` next returns."""

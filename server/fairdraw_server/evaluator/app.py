@@ -36,10 +36,14 @@ _VERIFYING = failures(404, 409, 422, 429, 502, 503)
 
 
 class Csv(Response):
+    """An answer for a spreadsheet."""
+
     media_type = "text/csv"
 
 
 class Html(Response):
+    """An answer for a browser."""
+
     media_type = "text/html"
 
 

@@ -8,6 +8,8 @@ _MOST_NAMES = 50_000
 
 
 class Sample(Answer):
+    """One order of the players."""
+
     index: int
     """Counted from 0."""
     order: tuple[str, ...]
@@ -17,6 +19,8 @@ class Sample(Answer):
 
 
 class SamplePage(Answer):
+    """Some of a run's samples."""
+
     samples: tuple[Sample, ...]
     total: int
     next: int | None

@@ -17,6 +17,8 @@ _MOST_MOVES = 10_000
 
 
 class Move(Answer):
+    """What one player did in one step."""
+
     player: str
     conduct: Literal["opened", "withheld", "absent"]
     commitment: str | None
@@ -26,6 +28,8 @@ class Move(Answer):
 
 
 class DrawStep(Answer):
+    """One commit round and its open round, as they bear on one sample."""
+
     round: int
     """Of the commitments. The openings are in the next."""
     moves: tuple[Move, ...]

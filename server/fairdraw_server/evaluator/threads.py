@@ -13,6 +13,8 @@ T = TypeVar("T")
 
 
 class Threads:
+    """Runs so many jobs at once, lets a few more wait, and refuses the rest."""
+
     def __init__(self, threads: int, doing: str) -> None:
         self._turns = asyncio.Semaphore(threads)
         self._room = threads + MOST_WAITING

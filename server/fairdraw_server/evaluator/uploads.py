@@ -23,6 +23,8 @@ _ADVICE = "check it on your own machine with `fairdraw verify`"
 
 
 class Uploads:
+    """The transcripts that are arriving or being verified."""
+
     def __init__(self) -> None:
         self._places = asyncio.Semaphore(MAX_UPLOADS)
         self._threads = Threads(1, "with other uploads")

@@ -18,11 +18,15 @@ KEPT_RUNS = 32
 
 @dataclass(frozen=True)
 class VerifiedRun:
+    """A run's result, and the way back to its samples."""
+
     result: Result
     index: Index
 
 
 class VerifiedRuns:
+    """The results that are kept, and those under way."""
+
     def __init__(self, evaluating: Evaluating, registry: CollectorRegistry) -> None:
         self._evaluating = evaluating
         self._threads = Threads(2, "verifying")

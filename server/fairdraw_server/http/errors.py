@@ -7,10 +7,10 @@ from typing import Any
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
-from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from fairdraw_common.api.rest import Failure, Problem
 from fairdraw_common.chain.evidence import LedgerConvicted
 from fairdraw_common.errors import (
     BadInput,
@@ -22,16 +22,9 @@ from fairdraw_common.errors import (
 )
 
 
-class Problem(BaseModel):
-    code: str = Field(description="Stable, for programs.", examples=["not-found"])
-    message: str = Field(description="For people.", examples=["there is no such run"])
-
-
-class Failure(BaseModel):
-    error: Problem
-
-
 class Refused(FairdrawError):
+    """A request that is turned away with this HTTP status."""
+
     def __init__(self, status: int, code: str, message: str) -> None:
         super().__init__(message)
         self.status = status

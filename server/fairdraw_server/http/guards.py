@@ -5,7 +5,9 @@ idle connections lock a returning player out.
 """
 
 import asyncio
+import time
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from uvicorn.protocols.http.h11_impl import H11Protocol
@@ -47,6 +49,21 @@ class BoundedSet:
     def _evict(self, member: Evict) -> None:
         self.discard(member)
         member()
+
+
+class TokenBucket:
+    """Allows a burst, and after it so much a second."""
+
+    def __init__(self, burst: int, rate: float) -> None:
+        self._burst, self._rate = burst, rate
+        self._tokens, self._counted_at = float(burst), time.monotonic()
+
+    def take(self, tokens: int, *, earned: int = 0) -> bool:
+        """False if there were too few. `earned` are added besides those that time has brought."""
+        then, self._counted_at = self._counted_at, time.monotonic()
+        refilled = self._tokens + earned + self._rate * (self._counted_at - then)
+        self._tokens = min(self._burst, refilled) - tokens
+        return self._tokens >= 0
 
 
 class GuardedHttp(H11Protocol):
@@ -98,9 +115,11 @@ class GuardedWebSocket(WebSocketsSansIOProtocol):
     Those are pings, pongs, tiny fragments, and anything after a refusal. No real message is tiny.
     """
 
-    _allowance = float(SMALL_FRAMES_A_SECOND)
-    _counted_at = 0.0
     _stalled: asyncio.TimerHandle | None = None
+
+    @cached_property
+    def _idle_frames(self) -> TokenBucket:
+        return TokenBucket(SMALL_FRAMES_A_SECOND, SMALL_FRAMES_A_SECOND)
 
     def data_received(self, data: bytes) -> None:
         # One read can hold 40,000 frames, which would take a third of a second to parse.
@@ -114,11 +133,7 @@ class GuardedWebSocket(WebSocketsSansIOProtocol):
             for event in self.conn.events
             if isinstance(event, Frame)
         )
-        if idle_frames:
-            now = self.loop.time()
-            earned, self._counted_at = SMALL_FRAMES_A_SECOND * (now - self._counted_at), now
-            self._allowance = min(SMALL_FRAMES_A_SECOND, self._allowance + earned) - idle_frames
-        if self._allowance < 0:
+        if idle_frames and not self._idle_frames.take(idle_frames):
             self.transport.abort()
         else:
             super().handle_events()

@@ -23,6 +23,8 @@ _OPEN_FILES = 1 << 16
 
 @dataclass(frozen=True)
 class Listen:
+    """A service's address, and its certificate if it has one."""
+
     host: str = "127.0.0.1"
     port: int = 0
     """0 takes a free one."""

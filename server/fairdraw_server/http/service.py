@@ -37,6 +37,8 @@ Token = Annotated[str, Depends(_token)]
 
 
 class JsonLines(StreamingResponse):
+    """A transcript, streamed."""
+
     media_type = "application/x-ndjson"
 
 
@@ -56,6 +58,8 @@ class _Service(FastAPI):
 
 
 class Health(BaseModel):
+    """The service can do its job."""
+
     status: Literal["ok"] = "ok"
 
 

@@ -15,6 +15,8 @@ _SHORTEST_TOKEN = 32
 
 
 class Access:
+    """Judges a bearer token: the operator's, or a read pass."""
+
     def __init__(self, operator_token: str) -> None:
         self._token = operator_token.encode()
 

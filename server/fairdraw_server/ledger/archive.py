@@ -12,6 +12,8 @@ _decode_terms = lru_cache(maxsize=256)(Terms.decode)
 
 
 class ArchivedRun:
+    """A run as the store holds it."""
+
     def __init__(self, store: Store, stored: StoredRun) -> None:
         self.id = stored.run
         self.stored = stored

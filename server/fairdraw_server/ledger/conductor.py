@@ -37,6 +37,8 @@ class Link(Protocol):
 
 
 class Conductor:
+    """The open round of one run, and the connections that follow it."""
+
     def __init__(self, run: ArchivedRun, key: SigningKey, metrics: Metrics) -> None:
         """Replays the stored blocks, which can take a while."""
         self.run = run

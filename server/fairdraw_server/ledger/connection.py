@@ -23,7 +23,7 @@ from fairdraw_common.api.websocket import (
 )
 from fairdraw_common.errors import Malformed, PlayerFault
 from fairdraw_common.terms.sizes import largest_entry
-from fairdraw_server.http.guards import BoundedSet
+from fairdraw_server.http.guards import BoundedSet, TokenBucket
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.conductor import Conductor
 from fairdraw_server.ledger.ledger import Ledger
@@ -44,6 +44,8 @@ class _Refused(Exception):
 
 
 class Websockets:
+    """Admits the connections that prove a key, and turns the others away."""
+
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
         self._strangers = BoundedSet(MAX_STRANGERS, HELLO_SECONDS)
@@ -151,18 +153,15 @@ class _Connection:
                 raise outcome
 
     async def _read(self) -> None:
-        conductor, loop = self._conductor, asyncio.get_running_loop()
+        conductor = self._conductor
         parameters, players = conductor.terms.parameters, len(conductor.terms.roster)
         limit = largest_entry(parameters.protocol, players, parameters.batch)
         burst = 4 * len(self.players) + SPARE_MESSAGES_A_SECOND
-        allowance, height, then = float(burst), conductor.round.height, loop.time()
+        messages, height = TokenBucket(burst, SPARE_MESSAGES_A_SECOND), conductor.round.height
         while True:
             message = await _receive(self._socket, limit)
-            rounds, seconds = conductor.round.height - height, loop.time() - then
-            height, then = height + rounds, then + seconds
-            earned = 2 * len(self.players) * rounds + SPARE_MESSAGES_A_SECOND * seconds
-            allowance = min(burst, allowance + earned) - 1
-            if allowance < 0:
+            rounds, height = conductor.round.height - height, conductor.round.height
+            if not messages.take(1, earned=2 * len(self.players) * rounds):
                 raise _Refused("too many messages", retry=True)
             post = Post.decode(message.encode())
             if post.entry.player not in self.players:

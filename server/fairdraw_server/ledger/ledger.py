@@ -21,6 +21,8 @@ _SEALING_THREADS = 16
 
 
 class Ledger:
+    """The ledger's key, its store, and a conductor for each open run."""
+
     def __init__(self, store: Store) -> None:
         """Replays every open run. Their deadlines start afresh with `start`."""
         self.store = store

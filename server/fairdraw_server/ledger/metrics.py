@@ -4,6 +4,8 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 
 class Metrics:
+    """What one ledger process counts."""
+
     def __init__(self) -> None:
         self.registry = registry = CollectorRegistry()
         self.open_runs = Gauge("fairdraw_open_runs", "Runs not yet closed.", registry=registry)

@@ -3,7 +3,6 @@
 import base64
 import hashlib
 import json
-import re
 from html import escape
 from pathlib import Path
 from string import Template
@@ -11,21 +10,21 @@ from string import Template
 from fairdraw_common.verifier import Result
 
 _HERE = Path(__file__).parent
-_MODULES = ("dom.js", "format.js", "shares.js", "charts.js", "result.js", "standalone.js")
-"""Each after those that it imports. Joined, they share one scope."""
-_MODULE_SYNTAX = re.compile(r"^(import .*;$|export )", re.MULTILINE)
+_START = 'import "fairdraw/standalone.js";'
 
 
 def report_html(result: Result) -> bytes:
     report = result.report
-    script = _MODULE_SYNTAX.sub("", "".join(_static(name) for name in _MODULES))
-    style = _static("style.css")
+    modules = json.dumps({"imports": dict(map(_embedded, sorted(_HERE.glob("static/*.js"))))})
+    scripts = f"data: {source_hash(modules)} {source_hash(_START)}"
+    style = (_HERE / "static/style.css").read_text("utf-8")
     data = {"report": report.model_dump(mode="json"), "history": result.history.model_dump()}
     page = Template((_HERE / "report.html").read_text("utf-8")).substitute(
-        policy=f"default-src 'none'; script-src {_hash(script)}; style-src {_hash(style)}",
+        policy=f"default-src 'none'; script-src {scripts}; style-src {source_hash(style)}",
         run=report.run,
         style=style,
-        script=script,
+        modules=modules,
+        script=_START,
         data=json.dumps(data).replace("<", "\\u003c"),
         statement=escape(report.guarantee.statement),
         rows="".join(
@@ -36,9 +35,11 @@ def report_html(result: Result) -> bytes:
     return page.encode()
 
 
-def _static(name: str) -> str:
-    return (_HERE / "static" / name).read_text("utf-8")
+def _embedded(module: Path) -> tuple[str, str]:
+    content = base64.b64encode(module.read_bytes()).decode()
+    return f"fairdraw/{module.name}", f"data:text/javascript;base64,{content}"
 
 
-def _hash(text: str) -> str:
+def source_hash(text: str) -> str:
+    """How a content security policy admits one inline script or style."""
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

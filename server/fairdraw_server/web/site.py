@@ -7,10 +7,14 @@ from fastapi import FastAPI
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
+from fairdraw_server.web.report import source_hash
+
 _HERE = Path(__file__).parent
+_IMPORT_MAP = '{"imports": {"fairdraw/": "./static/"}}'
 _HEADERS = {
     "content-security-policy": (
-        "default-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'"
+        f"default-src 'self'; script-src 'self' {source_hash(_IMPORT_MAP)}; "
+        "img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'"
     ),
     "referrer-policy": "no-referrer",
 }

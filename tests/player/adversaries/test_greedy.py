@@ -4,6 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from fairdraw.roles import researcher
 from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
 from fairdraw.terms.options import Options, resolve
 from fairdraw_common.games.kinds.pair import Pair
@@ -14,7 +15,9 @@ from tests.support.memory import MemoryRun, example
 
 def outcomes(game, attack, runs=1, **terms):
     plot = plot_of(attack, game, resolve(Options(**terms), game))
-    return list(Simulation(plot, strategy_named(attack.adversary), seed=1).outcomes(runs, 1))
+    return list(
+        researcher.outcomes(Simulation(plot, strategy_named(attack.adversary), seed=1), runs, 1)
+    )
 
 
 def mean_share(game, attack, runs=1, **terms):

@@ -15,6 +15,8 @@ _CELLS_PER_PAIR = 12
 
 
 class EdgeSums:
+    """A hypergraph, laid out to value many orders at once."""
+
     def __init__(self, players: int, edges: Mapping[tuple[int, ...], int]) -> None:
         largest = sum(map(abs, edges.values()))
         self._type = integer_type(largest)

@@ -17,6 +17,8 @@ from fairdraw_common.games.numbers import Exact
 
 
 class Airport(Weighted):
+    """The cost of the runway that each player needs."""
+
     kind = "airport"
     amount = "cost"
     _combine = np.maximum

@@ -18,6 +18,8 @@ from fairdraw_common.games.numbers import Exact
 
 
 class Bankruptcy(Convex, Weighted):
+    """Claims, and the estate that cannot meet them all."""
+
     kind = "bankruptcy"
     amount = "claim"
 

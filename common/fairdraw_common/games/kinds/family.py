@@ -15,6 +15,8 @@ def numbered(players: int) -> list[str]:
 
 
 class Family(Kind):
+    """A kind of game with one member for each number of players."""
+
     @abstractmethod
     def __init__(self, n: int, sense: Sense = "gain") -> None: ...
 

@@ -12,6 +12,8 @@ from fairdraw_common.games.game import Counterexample, Game, Holds, Marginals, O
 
 
 class Kind(Game):
+    """A game that has a name in files and transcripts."""
+
     kind: ClassVar[str]
 
     @classmethod

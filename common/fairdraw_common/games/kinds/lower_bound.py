@@ -20,6 +20,8 @@ from fairdraw_common.games.kinds.kind import Convex
 
 
 class LowerBound(Convex, Family):
+    """The game of n players in which withholding pays best."""
+
     kind = "lower-bound"
 
     def __init__(self, n: int, sense: Sense = "gain") -> None:

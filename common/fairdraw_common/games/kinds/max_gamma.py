@@ -14,6 +14,8 @@ from fairdraw_common.games.kinds.voting import Voting
 
 
 class MaxGamma(Family, Voting):
+    """The game of n players that is hardest to sample."""
+
     kind = "max-gamma"
 
     def __init__(self, n: int, sense: Sense = "gain") -> None:

@@ -7,6 +7,8 @@ from fairdraw_common.games.kinds.synergy import Synergy
 
 
 class Pair(Family, Synergy):
+    """Two players who need each other, and bystanders."""
+
     kind = "pair"
 
     def __init__(self, n: int, sense: Sense = "gain") -> None:

@@ -27,6 +27,8 @@ ValueSource = Callable[[Sequence[int]], Sequence[int]]
 
 
 class PythonGame(Kind):
+    """Players, and the digest of the code that values their coalitions."""
+
     kind = "python"
 
     def __init__(

@@ -30,6 +30,8 @@ _MAX_TABULATED = 14
 
 
 class Synergy(Kind):
+    """Groups of players, each with what it earns when all of it is there."""
+
     kind = "synergy"
 
     def __init__(

@@ -19,6 +19,8 @@ from fairdraw_common.games.numbers import Exact
 
 
 class Voting(Weighted):
+    """Weights, and the quota that wins."""
+
     kind = "voting"
     amount = "weight"
 

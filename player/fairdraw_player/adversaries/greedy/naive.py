@@ -10,6 +10,8 @@ from fairdraw_player.adversaries.rotations import Routes, rotations
 
 
 class GreedyNaive(Strategy):
+    """Withholds the rotations that leave the target worst off."""
+
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         super().__init__(plot, rng)
         self._aim = Aim(plot)

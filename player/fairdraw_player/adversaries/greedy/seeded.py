@@ -21,6 +21,8 @@ _MEAN_FROM_SEEDS = 4
 
 
 class GreedySeeded(Strategy):
+    """Throws away a seed if another is likely to suit it better."""
+
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         super().__init__(plot, rng)
         self._aim = Aim(plot)

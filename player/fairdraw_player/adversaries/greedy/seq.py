@@ -19,6 +19,8 @@ _MOST_KINDS = 32
 
 
 class GreedySeq(Strategy):
+    """Withholds where the endings that follow are worst for the target."""
+
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         super().__init__(plot, rng)
         self._aim = Aim(plot)

@@ -10,6 +10,8 @@ from fairdraw_player.adversaries.greedy.aim import Scores
 
 
 class Thrift:
+    """Remembers the chances seen so far, and passes up the poor ones."""
+
     def __init__(self, plot: Plot) -> None:
         self._plot = plot
         self._offered: Counter[float] = Counter()

@@ -15,6 +15,8 @@ from fairdraw_server.ledger.storage.store import Statement, StorageFailure, Stor
 
 
 class SqliteStore(Store):
+    """One connection writes and one reads, under a lock on the file."""
+
     blob_type = "BLOB"
 
     def __init__(self, path: Path) -> None:

@@ -33,6 +33,8 @@ class StorageFailure(ConnectionLost):
 
 @dataclass(frozen=True)
 class StoredRun:
+    """One row of the table of runs."""
+
     number: int
     run: str
     created: int

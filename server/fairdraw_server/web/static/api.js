@@ -1,7 +1,7 @@
 // Calls the evaluator. Paths are relative, so the page also works under a proxy's prefix.
 
-import { banner, el } from "./dom.js";
-import { sentence } from "./format.js";
+import { banner, el } from "fairdraw/dom.js";
+import { sentence } from "fairdraw/format.js";
 
 const POLL_MS = 1000;
 

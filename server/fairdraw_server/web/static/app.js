@@ -1,10 +1,10 @@
 // Shows the view that the address names.
 
-import { failure } from "./api.js";
-import { banner, el, fill } from "./dom.js";
-import { showRun } from "./run.js";
-import { showRuns } from "./runs.js";
-import { acceptDrops, showVerify } from "./verify.js";
+import { failure } from "fairdraw/api.js";
+import { banner, el, fill } from "fairdraw/dom.js";
+import { showRun } from "fairdraw/run.js";
+import { showRuns } from "fairdraw/runs.js";
+import { acceptDrops, showVerify } from "fairdraw/verify.js";
 
 const ROUTES = [
   [/^(?:#\/?)?(?:from\/(\d{1,9}))?$/, showRuns],

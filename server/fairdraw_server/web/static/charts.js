@@ -1,7 +1,7 @@
 // A run over time: how the shares converged, and who withheld when.
 
-import { card, el, field, fill, firstRows, playerSelect, svg } from "./dom.js";
-import { counted, number } from "./format.js";
+import { card, el, field, fill, firstRows, playerSelect, svg } from "fairdraw/dom.js";
+import { counted, number } from "fairdraw/format.js";
 
 const COLOURS = 5;
 

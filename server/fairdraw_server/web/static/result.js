@@ -1,9 +1,9 @@
 // A verified run's result. The page and report.html both show it.
 
-import { convergenceCard, withholdingCard } from "./charts.js";
-import { card, el } from "./dom.js";
-import { number } from "./format.js";
-import { sharesCard } from "./shares.js";
+import { convergenceCard, withholdingCard } from "fairdraw/charts.js";
+import { card, el } from "fairdraw/dom.js";
+import { number } from "fairdraw/format.js";
+import { sharesCard } from "fairdraw/shares.js";
 
 export function runHeading(run, ...beside) {
   return el("div.heading", {},

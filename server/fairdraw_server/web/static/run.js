@@ -1,10 +1,10 @@
 // One run on this evaluator's ledger: live until it ends, and then verified.
 
-import { downloadLink, failure, json, pass, poll } from "./api.js";
-import { banner, el, field, fill, loading } from "./dom.js";
-import { resultCards, runHeading } from "./result.js";
-import { liveCards, stateTag } from "./runs.js";
-import { stepThroughCard } from "./steps.js";
+import { downloadLink, failure, json, pass, poll } from "fairdraw/api.js";
+import { banner, el, field, fill, loading } from "fairdraw/dom.js";
+import { resultCards, runHeading } from "fairdraw/result.js";
+import { liveCards, stateTag } from "fairdraw/runs.js";
+import { stepThroughCard } from "fairdraw/steps.js";
 
 export async function showRun(view, signal, run) {
   const path = `runs/${run}`;

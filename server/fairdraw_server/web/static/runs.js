@@ -1,8 +1,8 @@
 // The list of runs, and what the ledger says of one in progress.
 
-import { poll } from "./api.js";
-import { banner, card, el, fill, loading } from "./dom.js";
-import { counted, listed, number } from "./format.js";
+import { poll } from "fairdraw/api.js";
+import { banner, card, el, fill, loading } from "fairdraw/dom.js";
+import { counted, listed, number } from "fairdraw/format.js";
 
 const PAGE = 25;
 const STATES = { joining: ["Joining", "warn"], running: ["Running", "good"], closed: ["Ended", ""], halted: ["Halted", "bad"] };

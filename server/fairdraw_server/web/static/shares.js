@@ -1,7 +1,7 @@
 // The table of shares, with a bar for each player.
 
-import { card, el, firstRows } from "./dom.js";
-import { certificate, money, number } from "./format.js";
+import { card, el, firstRows } from "fairdraw/dom.js";
+import { certificate, money, number } from "fairdraw/format.js";
 
 export function sharesCard(report) {
   const { players, sense } = report;

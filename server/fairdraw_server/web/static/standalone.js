@@ -1,7 +1,7 @@
 // Starts report.html, whose data are in the file itself.
 
-import { banner, el, fill } from "./dom.js";
-import { resultCards, runHeading } from "./result.js";
+import { banner, el, fill } from "fairdraw/dom.js";
+import { resultCards, runHeading } from "fairdraw/result.js";
 
 const findings = JSON.parse(document.getElementById("findings").textContent);
 fill(document.querySelector("main"),

@@ -1,8 +1,8 @@
 // Steps through one sample: the commitments, the openings, and what withholding changed.
 
-import { failure, json } from "./api.js";
-import { card, el, field, fill, firstRows, loading, playerSelect } from "./dom.js";
-import { listed, number } from "./format.js";
+import { failure, json } from "fairdraw/api.js";
+import { card, el, field, fill, firstRows, loading, playerSelect } from "fairdraw/dom.js";
+import { listed, number } from "fairdraw/format.js";
 
 const STAGES = ["Commit", "Open", "Result"];
 

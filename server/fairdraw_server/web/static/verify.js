@@ -1,8 +1,8 @@
 // Verifies a transcript that is chosen here, or dropped anywhere on the page.
 
-import { failure, json } from "./api.js";
-import { banner, el, field, fill, loading } from "./dom.js";
-import { resultCards, runHeading } from "./result.js";
+import { failure, json } from "fairdraw/api.js";
+import { banner, el, field, fill, loading } from "fairdraw/dom.js";
+import { resultCards, runHeading } from "fairdraw/result.js";
 
 let check = null;
 let dropped = null;

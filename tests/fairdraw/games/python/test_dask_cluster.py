@@ -8,7 +8,8 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 
-from fairdraw.games.python import define_game, evaluating, load_game
+from fairdraw.games.loading import define_game, load_game
+from fairdraw.games.python.session import evaluating
 from fairdraw_common.errors import BadInput, ConnectionLost
 from tests.support.memory import EXAMPLES
 

@@ -1,0 +1,102 @@
+"""Experiments without a network: many simulated runs, and the computed worst case."""
+
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Unpack
+
+from fairdraw.games.python.session import Computing, evaluating
+from fairdraw.processes import cores, process_pool
+from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
+from fairdraw.terms.options import Number, Options, exact, resolve
+from fairdraw_common.attacks.strategy import Strategy
+from fairdraw_common.errors import BadInput, FairdrawError, needs_extra, option
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.python import PythonGame
+from fairdraw_common.names import index_of
+from fairdraw_common.progress import Progress, no_progress
+from fairdraw_lab.simulator import Outcome, Simulation
+from fairdraw_lab.states import States
+from fairdraw_lab.summary import Summary, summarise
+
+if TYPE_CHECKING:
+    from fairdraw_lab.worst_case import WorstCase
+
+_CHUNKS_A_PROCESS = 100
+_LEAST_EPSILON = Fraction(1, 10**9)
+_simulation: Simulation
+"""A worker's own copy, which keeps what the game and the strategy have cached."""
+
+
+def simulate(
+    game: Game,
+    options: Options,
+    attack: Attack | str,
+    *,
+    runs: int = 1000,
+    seed: int = 0,
+    processes: int | None = None,
+    progress: Progress = no_progress,
+    **computing: Unpack[Computing],
+) -> Summary:
+    """With a player's name in place of `attack`, all play honestly and that player is watched."""
+    strategy = Strategy if isinstance(attack, str) else strategy_named(attack.adversary)
+    attack = Attack("honest", victim=attack) if isinstance(attack, str) else attack
+    # A Python game's values come from this process's cache, and `jobs` spreads their computation.
+    processes = 1 if isinstance(game, PythonGame) else processes or cores()
+    with evaluating(game, resume=True, **computing) as ready:
+        plot, found = plot_of(attack, ready, resolve(options, ready)), []
+        for outcome in outcomes(Simulation(plot, strategy, seed), runs, processes):
+            found.append(outcome)
+            progress("Runs", len(found), runs)
+    return summarise(plot, found)
+
+
+def outcomes(simulation: Simulation, runs: int, processes: int) -> Iterator[Outcome]:
+    processes = min(processes, runs)
+    if processes == 1:
+        yield from map(simulation.outcome, range(runs))
+        return
+    chunk = max(1, runs // (processes * _CHUNKS_A_PROCESS))
+    with process_pool(processes, partial(_keep, simulation)) as pool:
+        try:
+            yield from pool.map(_outcome, range(runs), chunksize=chunk)
+        except BrokenExecutor:
+            advice = f"perhaps for lack of memory; try {option('processes', 1)}"
+            raise FairdrawError(f"a simulating process died, {advice}") from None
+
+
+def worst_case(
+    game: Game,
+    victim: str,
+    budget: int,
+    *,
+    samples: int | None = None,
+    epsilon: Number | None = None,
+    progress: Progress = no_progress,
+    **computing: Unpack[Computing],
+) -> "tuple[WorstCase, States]":
+    """The victim's expected share after `samples`, or the least samples that reach `epsilon`."""
+    if (samples is None) == (epsilon is None):
+        raise BadInput(f"give either {option('samples')} or {option('epsilon')}")
+    allowed = _LEAST_EPSILON if epsilon is None else exact("epsilon", epsilon)
+    if not _LEAST_EPSILON <= allowed < 1:
+        raise BadInput(f"{option('epsilon')} must be at least 1e-9 and below 1, not {epsilon}")
+    with needs_extra("lab", "fairdraw lab worst-case"):
+        from fairdraw_lab.worst_case import after_samples, least_samples
+    player, stage = index_of(victim, game.players), partial(progress, "Samples")
+    with evaluating(game, resume=True, progress=progress, **computing) as ready:
+        states = States(ready, player)
+    if samples is None:
+        return least_samples(states, [(budget, allowed)], stage)[0], states
+    return after_samples(states, budget, samples, stage), states
+
+
+def _keep(simulation: Simulation) -> None:
+    global _simulation
+    _simulation = simulation
+
+
+def _outcome(number: int) -> Outcome:
+    return _simulation.outcome(number)
