@@ -1,7 +1,5 @@
 """The `fairdraw` command. One file a command; each imports what it needs only when it runs."""
 
-import signal
-import sys
 from collections.abc import Callable
 from typing import Annotated
 
@@ -22,7 +20,6 @@ from fairdraw.cli.play import play
 from fairdraw.cli.run import run
 from fairdraw.cli.show import show
 from fairdraw.cli.verify import verify
-from fairdraw_common.errors import BadInput, FairdrawError, InvalidTranscript, LedgerFault
 
 _COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
     "On this machine": {"game": game, "plan": plan, "run": run, "verify": verify},
@@ -68,13 +65,4 @@ def fairdraw(
 
 
 def main() -> None:
-    # Being told to stop cleans up just as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        app(prog_name="fairdraw")
-    except FairdrawError as error:
-        shell.tell(f"error: {error.worded(shell.as_flag)}")
-        if isinstance(error, BadInput):
-            sys.exit(shell.EXIT_BAD_INPUT)
-        invalid = isinstance(error, InvalidTranscript | LedgerFault)
-        sys.exit(shell.EXIT_INVALID if invalid else shell.EXIT_INCOMPLETE)
+    shell.run_to_exit(lambda: app(prog_name="fairdraw"))

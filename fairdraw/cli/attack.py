@@ -8,9 +8,9 @@ import typer
 
 from fairdraw.cli import display, shell
 from fairdraw.cli.options.cheaters import CheaterOptions
-from fairdraw.cli.options.game import UtilityOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
+from fairdraw.cli.options.utility import UtilityOptions
 
 
 def _list_adversaries(wanted: bool) -> None:

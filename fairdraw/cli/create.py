@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, LedgerOption
 from fairdraw.cli.options.terms import TermsOptions
+from fairdraw.cli.options.utility import UtilityOptions
 
 
 @grouped

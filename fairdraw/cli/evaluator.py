@@ -3,10 +3,10 @@
 from dataclasses import asdict
 from functools import partial
 
-from fairdraw.cli.options.game import UtilityOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.listen import ListenOptions, PortOption, announce
 from fairdraw.cli.options.remote import DEFAULT_LEDGER, CaFileOption, LedgerOption
+from fairdraw.cli.options.utility import UtilityOptions
 
 
 @grouped

@@ -8,8 +8,9 @@ import typer
 
 from fairdraw.cli import display, shell
 from fairdraw.cli.display import number
-from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.utility import UtilityOptions
 
 _LONGEST_FRACTION = 24
 

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
+from fairdraw.cli.options.utility import UtilityOptions
 
 if TYPE_CHECKING:
     from fairdraw_common.games.game import Game

@@ -9,9 +9,10 @@ import typer
 
 from fairdraw.cli import display, shell
 from fairdraw.cli.options.cheaters import CheaterOptions
-from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.terms import TermsOptions
+from fairdraw.cli.options.utility import UtilityOptions
 
 
 @grouped

@@ -4,13 +4,15 @@ Results go to standard output, everything else to standard error. Users' text is
 """
 
 import json
+import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fairdraw_common.errors import BadInput, FairdrawError, InvalidTranscript, LedgerFault
 from fairdraw_common.progress import Progress, no_progress
 
 if TYPE_CHECKING:
@@ -22,6 +24,20 @@ EXIT_INVALID = 3
 EXIT_INTERRUPTED = 130
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def run_to_exit(command: Callable[[], object]) -> None:
+    """Turn whatever ends the command into a message and an exit status."""
+    # Being told to stop cleans up just as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        command()
+    except FairdrawError as error:
+        tell(f"error: {error.worded(as_flag)}")
+        if isinstance(error, BadInput):
+            sys.exit(EXIT_BAD_INPUT)
+        invalid = isinstance(error, InvalidTranscript | LedgerFault)
+        sys.exit(EXIT_INVALID if invalid else EXIT_INCOMPLETE)
 
 
 def console(*, stderr: bool = False) -> "Console":

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.options.game import UtilityOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import Credentials, KeyOption
+from fairdraw.cli.options.utility import UtilityOptions
 
 _UNPINNED = (
     "The transcript is consistent, but nobody has checked whose keys these are. "
@@ -56,11 +56,20 @@ def verify(
     from fairdraw.roles import auditor
     from fairdraw_common.chain.evidence import LedgerConvicted
 
-    how = asdict(utility) | {"out": out, "spot_check": spot_check, "values": values}
-    how |= {"token": credentials.token(), "key": key, "ca_file": credentials.ca_file}
     try:
         with shell.progress_bar() as progress:
-            report = auditor.verify(source, run=run, progress=progress, **how)
+            report = auditor.verify(
+                source,
+                run=run,
+                token=credentials.token(),
+                key=key,
+                ca_file=credentials.ca_file,
+                out=out,
+                spot_check=spot_check,
+                values=values,
+                progress=progress,
+                **asdict(utility),
+            )
     except LedgerConvicted as conviction:
         convicted = conviction.evidence.terms.run.hex()
         if as_json:

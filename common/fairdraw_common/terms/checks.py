@@ -41,10 +41,13 @@ def check_combination(parameters: Parameters, players: int) -> None:
             f"{option('rule', parameters.rule)} takes no {option('budget')}; try "
             f"{option('rule', 'known')}"
         )
-    for name, unset in _UNSET.items():
-        if name not in protocol.takes and getattr(parameters, name) != unset:
-            takers = " or ".join(other for other in PROTOCOLS if name in PROTOCOLS[other].takes)
-            raise BadInput(f"{option(name)} is only for {option('protocol', takers)}")
+    untaken = [name for name in _UNSET if name not in protocol.takes]
+    for name in (name for name in untaken if getattr(parameters, name) != _UNSET[name]):
+        if len(untaken) > 1:
+            names = " nor ".join(map(option, untaken))
+            raise BadInput(f"{option('protocol', parameters.protocol)} takes neither {names}")
+        takers = " or ".join(other for other in PROTOCOLS if name in PROTOCOLS[other].takes)
+        raise BadInput(f"{option(name)} is only for {option('protocol', takers)}")
 
 
 def check_game(parameters: Parameters, game: Game) -> None:

@@ -5,9 +5,10 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.options.cheaters import CheaterOptions
-from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.terms import TermsOptions
+from fairdraw.cli.options.utility import UtilityOptions
 from fairdraw_common.errors import BadInput
 
 if TYPE_CHECKING:

@@ -4,8 +4,9 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.options.game import GameOptions, UtilityOptions
+from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.utility import UtilityOptions
 
 _MOST = 10**12
 

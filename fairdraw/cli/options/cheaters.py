@@ -19,7 +19,9 @@ class CheaterOptions:
 
     adversary: Annotated[
         str | None,
-        _flag(help="One from `fairdraw attack --list`, or module:Class.", metavar="NAME"),
+        _flag(
+            help="One from `fairdraw attack --list`, module:Class or file.py:Class.", metavar="NAME"
+        ),
     ] = None
     victim: Annotated[str | None, _flag(help="The honest player to harm.", metavar="PLAYER")] = None
     honest: Annotated[

@@ -1,4 +1,4 @@
-"""The options that name a game, and the code of a Python game."""
+"""The options that name a game's file, and say how to read it."""
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -6,39 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from fairdraw.cli.options.utility import UtilityOptions
+
 if TYPE_CHECKING:
     from fairdraw_common.games.game import Game
 
 
 def _file_option(help: str, metavar: str | None = None) -> Any:
     return typer.Option(help=help, metavar=metavar, rich_help_panel="Reading the game file")
-
-
-def _python_option(help: str, metavar: str, **limits: Any) -> Any:
-    return typer.Option(help=help, metavar=metavar, rich_help_panel="Python games", **limits)
-
-
-@dataclass(frozen=True)
-class UtilityOptions:
-    """The flags of `Computing`."""
-
-    utility: Annotated[
-        str | None,
-        _python_option(
-            "The function that values a coalition; MODULE may be a .py file.", "MODULE:FUNCTION"
-        ),
-    ] = None
-    jobs: Annotated[
-        int,
-        _python_option("Processes that compute values; 0 for one a core.", "N", min=0, max=1024),
-    ] = 1
-    scheduler: Annotated[
-        str | None, _python_option("Compute values on this Dask cluster.", "ADDRESS")
-    ] = None
-    cache: Annotated[
-        Path | None,
-        _python_option("Keep computed values in this file, for later runs too.", "FILE"),
-    ] = None
 
 
 @dataclass(frozen=True)

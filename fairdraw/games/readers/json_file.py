@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fairdraw.games.readers.hints import Hints
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field, tidy_name
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds import kind_of
@@ -27,7 +27,7 @@ def read_json(text: str, hints: Hints) -> Game:
                 document[key] = document[key].strip().lower()
             given = getattr(hints, key)
             if given is not None and document.setdefault(key, given) != given:
-                raise BadInput(f'--{key} {given} contradicts the "{key}" in the file')
+                raise BadInput(f'{option(key, given)} contradicts the "{key}" in the file')
     fields = Field(document)
     return kind_of(fields).from_file(fields)
 

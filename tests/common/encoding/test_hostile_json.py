@@ -62,7 +62,7 @@ def test_an_integer_is_an_integer(height):
         (b'"private":false', b'"private":0', "valid boolean"),
         (b'"name":"a"', b'"name":"\\ud800"', "Invalid JSON"),
         (b'"name":"a"', b'"name":"a\\u202e"', "control character"),
-        (b'"samples":2', b'"samples":9', "--max-samples is below"),
+        (b'"samples":2', b'"samples":9', "`max_samples` is below"),
         (b'"rule":"fixed"', b'"rule":"honest"', "samples, not 2"),
         (b'"kind":"synergy"', b'"kind":' + b"[" * 5000 + b"]" * 5000, "recursion"),
     ],

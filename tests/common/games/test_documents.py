@@ -10,6 +10,7 @@ import pytest
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds import KINDS, from_document
+from tests.support.errors import refused
 
 # One of each kind, as released. These must stay readable, with the same digests.
 STORED = [
@@ -53,7 +54,7 @@ def test_many_denominators_cannot_blow_up_the_unit():
 
 def test_a_python_game_from_a_transcript_has_no_values():
     game = from_document(next(document for document in STORED if document["kind"] == "python"))
-    with pytest.raises(BadInput, match="--utility"):
+    with refused("--utility"):
         game.marginals(np.arange(len(game.players))[None])
 
 

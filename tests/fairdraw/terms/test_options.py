@@ -1,6 +1,7 @@
 """Defaults, and what a user is told when the terms cannot be met."""
 
 import json
+import re
 from fractions import Fraction
 
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from fairdraw.terms.options import Options, resolve, sized_parameters
 from fairdraw_common.api.websocket import Post
 from fairdraw_common.encoding import canonical
-from fairdraw_common.errors import BadInput, InvalidTranscript
+from fairdraw_common.errors import InvalidTranscript
 from fairdraw_common.games.kinds.lower_bound import LowerBound
 from fairdraw_common.games.kinds.max_gamma import MaxGamma
 from fairdraw_common.games.kinds.pair import Pair
@@ -16,6 +17,7 @@ from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.terms.sizes import describe_bytes, footprint, largest_block, largest_entry
 from fairdraw_common.verifier import read_header
+from tests.support.errors import refused
 from tests.support.memory import MemoryRun, example
 
 PAIR = Pair(8)
@@ -81,9 +83,8 @@ def test_a_derived_gamma_is_only_ever_rounded_up():
     ],
 )
 def test_bad_options(options, message):
-    with pytest.raises(BadInput) as caught:
+    with refused(re.escape(message)):
         resolve(Options(**options), PAIR)
-    assert message in str(caught.value)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +104,7 @@ def test_bad_options(options, message):
     ],
 )
 def test_options_that_do_not_suit_the_game(game, options, message):
-    with pytest.raises(BadInput, match=message):
+    with refused(message):
         resolve(Options(**options), game)
 
 

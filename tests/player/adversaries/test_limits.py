@@ -5,11 +5,11 @@ import pytest
 
 from fairdraw.roles.cheaters import Attack, descriptions
 from fairdraw_common.attacks.strategy import Strategy
-from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.lower_bound import LowerBound
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.sampling.protocols import PROTOCOLS
 from fairdraw_player.adversaries import ADVERSARIES
+from tests.support.errors import refused
 from tests.support.memory import MemoryRun
 
 PAIRINGS = [
@@ -60,12 +60,12 @@ def test_values_that_cannot_be_opened_are_held_to_the_budget_too(protocol):
 
 @pytest.mark.parametrize("name", sorted(set(ADVERSARIES) - {"greedy"}))
 def test_only_greedy_takes_a_favourite(name):
-    with pytest.raises(BadInput, match="cannot --favour"):
+    with refused("cannot --favour"):
         attacked(name, dict(reversed(PAIRINGS))[name], favour="p2")
 
 
 def test_the_wrong_protocol_is_refused_with_the_right_one():
-    with pytest.raises(BadInput, match="use --protocol naive"):
+    with refused("use --protocol naive"):
         attacked("shift", "seq")
 
 

@@ -18,6 +18,7 @@ from fairdraw.games.python.session import evaluating
 from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.games.kinds import from_document
 from fairdraw_common.games.reordered import in_order
+from tests.support.errors import refused
 
 SAMPLES = Path(__file__).with_name("samples")
 ORDERS = np.array(list(permutations(range(4))), np.uint8)
@@ -64,7 +65,7 @@ def test_every_way_to_name_the_code_gives_one_game(write_game):
     Path("worth.py").write_bytes(Path("worth.py").read_bytes().replace(b"\n", b"\r\n"))
     unbound = in_order(from_document(game.document()), game.players)
     assert shares(unbound, utility="worth:worth") == SHAPLEY
-    with pytest.raises(BadInput, match="--utility"):
+    with refused("--utility"):
         shares(unbound)
 
 
@@ -80,7 +81,7 @@ def test_other_code_or_data_is_not_bound(write_game, changed):
 
 @pytest.mark.parametrize("spec", ["worth", "worth:nothing", "nowhere:worth", "nowhere.py:worth"])
 def test_code_that_cannot_be_loaded_is_bad_input(write_game, spec):
-    with pytest.raises(BadInput, match="--utility"):
+    with refused("--utility"):
         load_game("game.json", utility=spec)
 
 

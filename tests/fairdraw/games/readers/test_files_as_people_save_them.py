@@ -17,6 +17,7 @@ from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.games.kinds.voting import Voting
+from tests.support.errors import refused
 
 CLEAN = "coalition,value\nA,1200.5\nZoë,2\nA+Zoë,5000\n"
 TABLE = Table(["A", "Zoë"], [0, Fraction(2401, 2), 2, 5000])
@@ -182,7 +183,7 @@ def test_a_list_gives_its_game(read, content, hints, game):
 
 @pytest.mark.parametrize(("content", "hints", "cause"), REFUSED, ids=range(len(REFUSED)))
 def test_bad_input_names_the_file_the_place_and_the_cause(read, tmp_path, content, hints, cause):
-    with pytest.raises(BadInput, match=f"^{re.escape(str(tmp_path / 'game'))}: .*{cause}"):
+    with refused(f"^{re.escape(str(tmp_path / 'game'))}: .*{cause}"):
         read(content, **hints)
 
 

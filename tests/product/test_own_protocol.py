@@ -1,0 +1,26 @@
+"""One registration takes a protocol through ledger, players, evaluator, verifier and `plan`."""
+
+import json
+import os
+from pathlib import Path
+
+from tests.support.memory import EXAMPLES
+from tests.support.network import cli
+
+TERMS = (EXAMPLES / "channels.csv", "--protocol", "tickets", "--delta", "1e-9", "--json")
+
+
+def test_a_protocol_from_outside_the_source_tree(tmp_path):
+    path = [str(Path(__file__).with_name("toy")), os.environ.get("PYTHONPATH", "")]
+    toy = {"env": os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, path))}}
+    cheaters = ("--adversary", "random-abort", "--victim", "email", "--attack-budget", 3)
+    plan = json.loads(cli("plan", *TERMS, **toy).stdout)
+    report = json.loads(cli("run", *TERMS, *cheaters, "--out", tmp_path, **toy).stdout)
+
+    assert (report["protocol"], report["violations"]) == ("tickets", 3)
+    assert (report["samples"], report["rounds"]) == (plan["samples"], plan["rounds"])
+    assert abs(plan["bytes"] / (tmp_path / "transcript.jsonl").stat().st_size - 1) < 0.05
+    for player in report["players"]:
+        assert player["share"] >= (1 - player["epsilon"]) * player["exact"]
+    assert json.loads(cli("verify", tmp_path, "--json", **toy).stdout) == report
+    assert "there is no protocol 'tickets'" in cli("verify", tmp_path, status=3).stderr

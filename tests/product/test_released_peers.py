@@ -1,0 +1,79 @@
+"""The first release's player and ledger, taken from git history, play with today's."""
+
+import json
+import os
+import subprocess
+from contextlib import ExitStack
+
+import pytest
+
+import fairdraw
+from tests.support.memory import EXAMPLES
+from tests.support.network import PATIENCE, LedgerService, cli, started
+
+RELEASE = "f3b096e"
+WORDING = ("notes", "statement")
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """The environment in which `python -m fairdraw` is the release."""
+    folder = tmp_path_factory.mktemp("released")
+    try:
+        git = ["git", "-C", EXAMPLES.parent, "archive", RELEASE]
+        archive = subprocess.run(git, capture_output=True, check=True).stdout
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip(f"this checkout has no git history with commit {RELEASE}")
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    roots = [str(folder / root) for root in (".", "common", "player", "server", "lab")]
+    return os.environ | {"PYTHONPATH": os.pathsep.join(roots)}
+
+
+def assert_only_gained(then, now):
+    if isinstance(then, dict):
+        for field in then.keys() - WORDING:
+            assert_only_gained(then[field], now[field])
+    elif isinstance(then, list):
+        for pair in zip(then, now, strict=True):
+            assert_only_gained(*pair)
+    else:
+        assert then == now
+
+
+@pytest.mark.parametrize(
+    ("old_ledger", "protocol"), [(True, "naive"), (False, "seq"), (True, "seeded")]
+)
+def test_old_and_new_play_one_run(released, tmp_path, old_ledger, protocol):
+    game = EXAMPLES / "channels.csv"
+    versions = {"search": released, "social": os.environ, "email": released}
+    for name in versions:
+        fairdraw.keygen(name, tmp_path / f"{name}.key")
+    with ExitStack() as stack:
+        ledger = LedgerService(tmp_path).start(env=released if old_ledger else None)
+        stack.callback(ledger.kill)
+        # Each version's terms go to the other's ledger.
+        invitation = cli(
+            *("create", game, "--roster", ".", "--ledger", ledger.url, "--pot", "100.00"),
+            *("--protocol", protocol, "--samples", 40, "--batch", 1 if protocol == "seeded" else 9),
+            *("--round-timeout", PATIENCE),
+            cwd=tmp_path,
+            env=None if old_ledger else released,
+        ).stdout.strip()
+        players = [
+            stack.enter_context(
+                started(
+                    *("play", invitation, "--key", f"{name}.key", "--yes", "--out", name),
+                    cwd=tmp_path,
+                    env=version,
+                )
+            )
+            for name, version in versions.items()
+        ]
+        for player in players:
+            told = player.communicate(timeout=PATIENCE)[1]
+            assert player.returncode == 0, told
+
+    old, new = tmp_path / "search", tmp_path / "social"
+    assert (old / "transcript.jsonl").read_bytes() == (new / "transcript.jsonl").read_bytes()
+    assert_only_gained(*(json.loads((one / "report.json").read_bytes()) for one in (old, new)))
+    assert fairdraw.verify(old, run=invitation).samples == 40
