@@ -50,8 +50,21 @@ def _as_flag(holds: Holds) -> bool | None:
     return None if holds is None else holds is True
 
 
+@dataclass(frozen=True)
+class Reading:
+    """How a game was read from the user's files, so that a misreading does not go unseen."""
+
+    lines: tuple[str, ...]
+    """For people."""
+    facts: dict[str, Any]
+    """The same for programs, as JSON."""
+
+
 class Game(ABC):
     """A coalitional game: who plays, and what each coalition gains or pays."""
+
+    reading: Reading | None = None
+    """Set by whoever read it. It is no part of the game's meaning, or of its digest."""
 
     def __init__(self, players: Sequence[str], sense: Sense) -> None:
         check_names(players)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from fairdraw.cli import shell
 from fairdraw.cli.options.utility import UtilityOptions
 
 if TYPE_CHECKING:
@@ -56,4 +57,7 @@ class GameOptions:
         from fairdraw.games.loading import load_game
 
         hints = asdict(self)
-        return load_game(hints.pop("game"), utility=utility.utility, **hints)
+        game = load_game(hints.pop("game"), utility=utility.utility, **hints)
+        for line in game.reading.lines if game.reading else ():
+            shell.tell(line)
+        return game
