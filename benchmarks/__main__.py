@@ -19,7 +19,7 @@ import fairdraw
 from benchmarks.peers.shapiq_samples import weights_of
 from benchmarks.timing import timed_run
 from fairdraw import Options
-from fairdraw.terms.options import resolve
+from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.family import numbered
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.synergy import Synergy

@@ -1,6 +1,7 @@
 """How large a run may be. Every party refuses terms beyond these."""
 
 MAX_SAMPLES = 10**9
+MAX_EVALUATIONS = 10**8
 MAX_BATCH = 10_000
 MAX_ENTRY_BYTES = 1 << 20
 MAX_BLOCK_BYTES = 32 << 20

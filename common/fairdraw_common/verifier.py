@@ -26,7 +26,7 @@ from fairdraw_common.results.build_report import Missed, build_report
 from fairdraw_common.results.estimators import estimator_for
 from fairdraw_common.results.history import History, Withholdings
 from fairdraw_common.results.report import Report
-from fairdraw_common.terms.terms import Terms
+from fairdraw_common.terms.terms import Terms, check_values
 
 Evaluating = Callable[[Game], AbstractContextManager[Game]]
 """Readies a game for evaluation, such as by giving a `python` game its code."""
@@ -112,6 +112,7 @@ def verify_transcript(
     lines = lines_of(chunks)
     header, stored = read_header(_next_line(lines, _FIRST_LINE) or b"", run)
     with evaluating(stored) as game:
+        check_values(header.terms, game)
         verification = Verification(header.terms, game, progress)
         while line := _next_line(lines, f"block {verification.chain.machine.height}"):
             if verification.add(line).finished or verification.chain.machine.height == 1:

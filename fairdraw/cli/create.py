@@ -36,12 +36,12 @@ def create(
     Example: fairdraw create examples/channels.csv --roster keys.txt --pot 10000.00
     """
     from fairdraw.roles import organiser
-    from fairdraw.terms.options import exact
+    from fairdraw.terms.typed import milliseconds
 
     game, options = source.load(utility), terms.options(private=private)
     token, ca_file = credentials.token(required=True) or "", credentials.ca_file
     print(organiser.create(game, roster, options, ledger=ledger, token=token, ca_file=ca_file))
     shell.tell(
         f"Send this invitation to every party. The run starts when all have joined, or in "
-        f"{float(exact('join_timeout', options.join_timeout)):g} s (--join-timeout)."
+        f"{milliseconds('join_timeout', options.join_timeout) / 1000:g} s (--join-timeout)."
     )

@@ -50,6 +50,7 @@ def console(*, stderr: bool = False) -> "Console":
 
 def as_flag(name: str, value: str) -> str:
     """An option that an error speaks of, as it is typed here: `Attack.rate` is --attack-rate."""
+    name = name.replace("asynchronous", "async")
     return f"--{name.lower().replace('.', '-').replace('_', '-')} {value}".rstrip()
 
 

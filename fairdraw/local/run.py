@@ -12,12 +12,13 @@ from fairdraw.games.python.session import Computing, readying
 from fairdraw.local.network import LocalNetwork, local_network
 from fairdraw.roles.cheaters import Attack
 from fairdraw.roles.out_folder import OutFolder
-from fairdraw.terms.options import Options, resolve
+from fairdraw.terms.options import Options, is_given
+from fairdraw.terms.resolve import resolve
 from fairdraw_common import verifier
 from fairdraw_common.chain.transcript import file_chunks
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.python import PythonGame
+from fairdraw_common.games.kinds.costly import CostlyGame
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
 from fairdraw_common.sampling.parameters import Parameters
@@ -60,7 +61,7 @@ def started_run(
 
 def _local_parameters(options: Options, game: Game) -> Parameters:
     """Here a player that has not joined within a minute never will."""
-    if options.join_timeout == Options.join_timeout:
+    if not is_given(options, "join_timeout"):
         options = replace(options, join_timeout=_JOIN_SECONDS)
     return resolve(options, game)
 
@@ -77,7 +78,7 @@ class LocalRun:
         self.network.wait(progress)
         if self.folder:
             self.folder.save_transcript(self.network.transcript())
-        if isinstance(self.game, PythonGame):
+        if isinstance(self.game, CostlyGame):
             result = self._evaluate_here(progress, computing)
         else:
             progress("Verifying", 0, 0)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
-from fairdraw.terms.options import Number, exact
+from fairdraw.terms.typed import Number, exact
 from fairdraw.user_code import load_named
 from fairdraw_common.attacks.strategy import Plot, Strategy
 from fairdraw_common.errors import BadInput, needs_extra, option

@@ -7,7 +7,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from fairdraw.roles.roster import roster_of
-from fairdraw.terms.options import Options, resolve
+from fairdraw.terms.options import Options
+from fairdraw.terms.resolve import resolve
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.models import first_problem
 from fairdraw_common.errors import BadInput
@@ -15,7 +16,8 @@ from fairdraw_common.games.game import Game
 from fairdraw_common.limits import MAX_HEADER_BYTES
 from fairdraw_common.names import check_names
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.terms.terms import Member, Terms
+from fairdraw_common.terms.pins import pins_for
+from fairdraw_common.terms.terms import Member, Terms, needs_format_2
 from fairdraw_player.net.address import Invitation, LedgerAddress
 from fairdraw_player.net.rest import Rest
 from fairdraw_player.storage.keyfile import create_key, public_line
@@ -62,15 +64,24 @@ def create(
 
 
 def new_header(
-    game: Game, keys: Mapping[str, str], ledger_key: str, parameters: Parameters
+    game: Game,
+    keys: Mapping[str, str],
+    ledger_key: str,
+    parameters: Parameters,
+    custodian: Member | None = None,
 ) -> Header:
+    later_format = needs_format_2(parameters) or custodian is not None
+    pins = pins_for(game, 2 if later_format else 1)
     try:
         terms = Terms(
+            format=2 if later_format or pins else 1,
             game=game.digest,
             roster=tuple(Member(name=name, key=keys[name]) for name in game.players),
             ledger=ledger_key,
             parameters=parameters,
             nonce=secrets.token_hex(32),
+            pins=pins,
+            custodian=custodian,
         )
     except ValidationError as error:
         raise BadInput(first_problem(error)) from None

@@ -16,7 +16,7 @@ from fairdraw_common.errors import BadInput, ConnectionLost, LedgerFault, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
-from fairdraw_common.terms.terms import Terms
+from fairdraw_common.terms.terms import Terms, check_values
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
 from fairdraw_player.net.rest import Rest
@@ -91,6 +91,7 @@ class Seat:
             terms = header.terms
             self.name = terms.names[seat_of(self._key, terms)]
             with evaluating(header.checked_game()) as game:
+                check_values(terms, game)
                 if stored is None:
                     if not allow_rerun:
                         _refuse_rerun(journal, terms)

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Unpack
 from fairdraw.games.python.session import Computing, evaluating
 from fairdraw.processes import cores, process_pool
 from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
-from fairdraw.terms.options import Number, Options, exact, resolve
+from fairdraw.terms.options import Options
+from fairdraw.terms.resolve import resolve
+from fairdraw.terms.typed import Number, exact
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.errors import BadInput, FairdrawError, needs_extra, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.python import PythonGame
+from fairdraw_common.games.kinds.costly import CostlyGame
 from fairdraw_common.names import index_of
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_lab.simulator import Outcome, Simulation
@@ -44,7 +46,7 @@ def simulate(
     strategy = Strategy if isinstance(attack, str) else strategy_named(attack.adversary)
     attack = Attack("honest", victim=attack) if isinstance(attack, str) else attack
     # A Python game's values come from this process's cache, and `jobs` spreads their computation.
-    processes = 1 if isinstance(game, PythonGame) else processes or cores()
+    processes = 1 if isinstance(game, CostlyGame) else processes or cores()
     with evaluating(game, resume=True, **computing) as ready:
         plot, found = plot_of(attack, ready, resolve(options, ready)), []
         for outcome in outcomes(Simulation(plot, strategy, seed), runs, processes):

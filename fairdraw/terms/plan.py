@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from fairdraw.terms.options import Options, sized_parameters
+from fairdraw.terms.options import Options
+from fairdraw.terms.resolve import sized_parameters
 from fairdraw_common import limits
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
@@ -67,6 +68,8 @@ def recommendation(game: Game, found: list[Choice]) -> str:
 
 def cheaper_choice(game: Game, options: Options) -> str | None:
     """One line of advice, if another choice needs a tenth of the samples or the bytes."""
+    if options.within is not None or options.evaluations is not None:
+        return None
     own, *others = choices(game, options)
     cheaper = [
         other

@@ -7,7 +7,8 @@ import pytest
 
 from fairdraw.roles import researcher
 from fairdraw.roles.cheaters import Attack, plot_of
-from fairdraw.terms.options import Options, resolve
+from fairdraw.terms.options import Options
+from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.airport import Airport
 from fairdraw_common.games.kinds.family import numbered
 from fairdraw_common.games.kinds.lower_bound import LowerBound

@@ -7,7 +7,8 @@ import pytest
 
 from fairdraw.roles import researcher
 from fairdraw.roles.cheaters import Attack, plot_of
-from fairdraw.terms.options import Options, resolve
+from fairdraw.terms.options import Options
+from fairdraw.terms.resolve import resolve
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.errors import FairdrawError

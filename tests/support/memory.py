@@ -7,13 +7,15 @@ import numpy as np
 
 from fairdraw.games.readers import read_game
 from fairdraw.roles.cheaters import plot_of, strategy_named
-from fairdraw.terms.options import Options, resolve
+from fairdraw.roles.organiser import new_header
+from fairdraw.terms.options import Options
+from fairdraw.terms.resolve import resolve
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.chain.blocks import Block, sign_block
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.keys import SigningKey
-from fairdraw_common.terms.terms import Member, Terms
+from fairdraw_common.terms.terms import Terms
 from fairdraw_common.verifier import verify_transcript
 from fairdraw_player.adversaries.corrupt_party import CorruptParty
 from fairdraw_player.party import Party
@@ -29,17 +31,11 @@ def verify(chunks, run=None):
     return verify_transcript(chunks, run=run).report
 
 
-def make_header(game, keys, ledger, nonce="00" * 32, **options):
-    terms = Terms(
-        game=game.digest,
-        roster=tuple(
-            Member(name=name, key=key.public) for name, key in zip(game.players, keys, strict=True)
-        ),
-        ledger=ledger,
-        parameters=resolve(Options(**options), game),
-        nonce=nonce,
-    )
-    return Header(terms=terms, game=game.document())
+def make_header(game, keys, ledger, nonce="00" * 32, custodian=None, **options):
+    public = {name: key.public for name, key in zip(game.players, keys, strict=True)}
+    header = new_header(game, public, ledger, resolve(Options(**options), game), custodian)
+    fields = {name: getattr(header.terms, name) for name in Terms.model_fields}
+    return Header(terms=Terms(**fields | {"nonce": nonce}), game=header.game)
 
 
 class MemoryRun:

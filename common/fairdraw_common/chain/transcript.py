@@ -17,6 +17,7 @@ from fairdraw_common.games.kinds import from_document
 from fairdraw_common.games.reordered import in_order
 from fairdraw_common.limits import MAX_GAME_VALUES, MAX_HEADER_BYTES, MAX_VALUES
 from fairdraw_common.terms.checks import check_game
+from fairdraw_common.terms.pins import is_pinned
 from fairdraw_common.terms.terms import Terms
 
 _CHUNK_BYTES = 1 << 18
@@ -49,6 +50,8 @@ class Header(Model):
         game = from_document(self.game)
         if game.digest != self.terms.game:
             raise Malformed("the game is not in its canonical form")
+        if (self.terms.pins is not None) != is_pinned(game, self.terms.format):
+            raise Malformed("the terms hold pins if the game is costly and they are format 2")
         check_game(self.terms.parameters, in_order(game, self.terms.names))
         return game
 

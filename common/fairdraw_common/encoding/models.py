@@ -32,6 +32,18 @@ def _ratio(value: object) -> Fraction:
     return Fraction(text)
 
 
+def _signed_ratio(value: object) -> Fraction:
+    text = str(value) if isinstance(value, Fraction) else value
+    if isinstance(text, str) and text.startswith("-") and text != "-0":
+        return -_ratio(text[1:])
+    return _ratio(text)
+
+
+def unless_unset() -> Any:
+    """A field of a later format. It is left out of the bytes while unset, so run ids stay."""
+    return Field(default=None, exclude_if=lambda value: value is None)
+
+
 def _version_1(version: int) -> int:
     if version != 1:
         raise ValueError("this release of fairdraw reads only format 1; a later one may read this")
@@ -49,6 +61,12 @@ Ratio = Annotated[
     PlainValidator(_ratio),
     PlainSerializer(str, return_type=str),
     WithJsonSchema({"type": "string", "pattern": _RATIO, "examples": ["1/10"]}),
+]
+SignedRatio = Annotated[
+    Fraction,
+    PlainValidator(_signed_ratio),
+    PlainSerializer(str, return_type=str),
+    WithJsonSchema({"type": "string", "pattern": _RATIO.replace("^", "^-?"), "examples": ["-1/2"]}),
 ]
 Hex32 = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 Bytes32 = Annotated[bytes, Field(min_length=32, max_length=32), _base64_schema(44)]

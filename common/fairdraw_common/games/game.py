@@ -26,6 +26,12 @@ Orders = NDArray[np.integer[Any]]
 Marginals = NDArray[Any]
 """Samples × players, by player. 64-bit integers, or Python integers where 2⁶² is too small."""
 
+Memberships = NDArray[np.bool_]
+"""Coalitions × players."""
+
+Worths = NDArray[Any]
+"""One value a coalition, in multiples of the game's unit. Integers, as in `Marginals`."""
+
 Bounds = tuple[tuple[Fraction, Fraction], ...]
 
 
@@ -80,6 +86,11 @@ class Game(ABC):
     def value(self, coalition: Collection[int]) -> Fraction:
         """v(S)."""
 
+    def values(self, members: Memberships) -> Worths:
+        """v(S) for many coalitions at once, which need not be distinct."""
+        counts = [int(self.value(np.flatnonzero(row).tolist()) / self.unit) for row in members]
+        return np.array(counts, object)
+
     @abstractmethod
     def marginals(self, orders: Orders) -> Marginals:
         """What each player adds to those before it, in each order, in multiples of `unit`."""
@@ -97,6 +108,11 @@ class Game(ABC):
     def marginal_bounds(self) -> Bounds | None:
         """For each player, bounds (low, high) on what it adds to any coalition."""
         return None
+
+    @cached_property
+    def worth(self) -> tuple[Fraction, Fraction] | None:
+        """Bounds (low, high) on every coalition's value."""
+        return (self.baseline, self.baseline + self.total) if self.monotone else None
 
     @cached_property
     def monotonicity(self) -> Holds:

@@ -39,7 +39,7 @@ def build_report(
     named = zip(terms.names, estimate.shares, strict=True)
     shares = {name: share.value for name, share in named if share.value is not None}
     pays = parameters.pot is not None and shares and game.total and not machine.cut_short
-    payouts = split_pot(Decimal(parameters.pot or 0), shares) if pays else {}
+    payouts = split_pot(Decimal(parameters.pot or 0), shares, parameters.negative) if pays else {}
     players = [
         PlayerReport(
             name=name,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fairdraw_common.encoding.models import Answer
+from fairdraw_common.encoding.models import Answer, unless_unset
 from fairdraw_common.sampling.protocols.batch import Batch
 
 _MOST_SPANS = 64
@@ -18,6 +18,8 @@ class Point(Answer):
     samples: int
     shares: tuple[float, ...]
     """After that many samples, in roster order."""
+    margins: tuple[float, ...] | None = unless_unset()
+    """Under the stratified estimator: each share's margin then. `samples` counts evaluations."""
 
 
 class History(Answer):

@@ -11,7 +11,7 @@ from fairdraw_common.encoding.models import Answer
 class Guarantee(Answer):
     """What the run as a whole promises, and to whom."""
 
-    kind: Literal["high-probability", "expected", "additive", "none"]
+    kind: Literal["high-probability", "expected", "additive", "margin", "none"]
     epsilon: float | None
     """The promised error: a fraction of the Shapley value, or of the range if there is one."""
     delta: float | None

@@ -10,8 +10,9 @@ from fairdraw_common.sampling.protocols import PROTOCOLS, protocol_named
 from fairdraw_common.sampling.rules import rule_of
 from fairdraw_common.terms.sizes import describe_bytes, footprint, largest_block, largest_entry
 
-_UNSET = {"grinding_bits": None, "punish": "transient", "batch": 1}
-"""The parameters that only some protocols take, and their values under the others."""
+_UNSET = {"punish": "transient", "batch": 1}
+_BY_PROTOCOL = ("punish", "batch", "grinding_bits", "asynchronous")
+_BY_RULE = ("gamma", "range", "evaluations", "within", "worth")
 
 
 def check_parameters(parameters: Parameters, players: int) -> None:
@@ -41,13 +42,34 @@ def check_combination(parameters: Parameters, players: int) -> None:
             f"{option('rule', parameters.rule)} takes no {option('budget')}; try "
             f"{option('rule', 'known')}"
         )
-    untaken = [name for name in _UNSET if name not in protocol.takes]
-    for name in (name for name in untaken if getattr(parameters, name) != _UNSET[name]):
-        if len(untaken) > 1:
-            names = " nor ".join(map(option, untaken))
-            raise BadInput(f"{option('protocol', parameters.protocol)} takes neither {names}")
-        takers = " or ".join(other for other in PROTOCOLS if name in PROTOCOLS[other].takes)
-        raise BadInput(f"{option(name)} is only for {option('protocol', takers)}")
+    for name in _BY_PROTOCOL:
+        if name not in protocol.takes and getattr(parameters, name) != _UNSET.get(name):
+            raise _not_taken(parameters.protocol, name)
+    for name in _BY_RULE:
+        if name not in rule.takes and getattr(parameters, name) is not None:
+            raise BadInput(f"{option('rule', parameters.rule)} takes no {option(name)}")
+    if "evaluations" in rule.takes and parameters.evaluations is None:
+        raise BadInput(f"{option('rule', parameters.rule)} needs {option('evaluations')}")
+    _check_money(parameters)
+
+
+def _not_taken(protocol: str, name: str) -> BadInput:
+    if name in _UNSET and _UNSET.keys().isdisjoint(PROTOCOLS[protocol].takes):
+        names = " nor ".join(map(option, _UNSET))
+        return BadInput(f"{option('protocol', protocol)} takes neither {names}")
+    takers = " or ".join(other for other in PROTOCOLS if name in PROTOCOLS[other].takes)
+    return BadInput(f"{option(name)} is only for {option('protocol', takers)}")
+
+
+def _check_money(parameters: Parameters) -> None:
+    coin = parameters.coin
+    if coin is None and parameters.negative:
+        raise BadInput(f"{option('negative')} is about payouts, so it needs {option('pot')}")
+    if coin and parameters.within and parameters.within <= coin:
+        raise BadInput(
+            f"{option('within')} must be more than the {float(coin):g} that rounding a payout "
+            "can add"
+        )
 
 
 def check_game(parameters: Parameters, game: Game) -> None:
@@ -72,6 +94,15 @@ def check_game(parameters: Parameters, game: Game) -> None:
                 f"{option('punish', 'perpetual')} could harm honest players: this {game.sense} "
                 f"game is not known to be {needed}"
             )
+
+
+def check_pot(parameters: Parameters, game: Game) -> None:
+    """For format 2, once the game has its values. Under format 1 the report only warns."""
+    if parameters.pot is not None and game.total <= 0:
+        raise BadInput(
+            f"{option('pot')} is split in proportion to the shares, so their total must be "
+            f"positive, and it is {float(game.total):g}"
+        )
 
 
 def most_lanes(protocol: str, players: int, block_bytes: int = limits.MAX_BLOCK_BYTES) -> int:

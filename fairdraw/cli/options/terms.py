@@ -17,6 +17,26 @@ def _flag(help: str, metavar: str, default: str | bool = False) -> Any:
 class TermsOptions:
     """Unset flags are None, so that `Options` alone holds the defaults."""
 
+    pot: Annotated[str | None, _flag("Money to split, such as 10000.00.", "AMOUNT")] = None
+    within: Annotated[
+        str | None,
+        _flag(
+            "Draw coalitions until every payout (or share) is this close, such as 500 or 3%.", "X"
+        ),
+    ] = None
+    evaluations: Annotated[
+        int | None,
+        _flag("Draw coalitions, and value at most this many.", "N", "a million with --within"),
+    ] = None
+    worth: Annotated[
+        str | None,
+        _flag("With either: every coalition's value is in this range.", "LO:HI", "derived"),
+    ] = None
+    negative: Annotated[
+        str | None, _flag("A negative share pays in (pay), or gets nothing (zero).", "RULE", "pay")
+    ] = None
+    label: Annotated[str | None, _flag("What is being settled, for people to read.", "TEXT")] = None
+    currency: Annotated[str | None, _flag("Shown beside amounts, such as EUR.", "TEXT")] = None
     protocol: Annotated[str | None, _flag("naive, seq or seeded.", "NAME", "naive")] = None
     rule: Annotated[
         str | None,
@@ -43,14 +63,15 @@ class TermsOptions:
     grinding_bits: Annotated[
         int | None, _flag("With seeded: also cover players left out of the seed.", "BITS")
     ] = None
-    round_timeout: Annotated[str | None, _flag("How long a round waits.", "SECONDS", "10")] = None
+    round_timeout: Annotated[
+        str | None, _flag("How long a round waits, such as 90s or 12h.", "TIME", "10s")
+    ] = None
     join_timeout: Annotated[
-        str | None, _flag("How long the run waits for all to join.", "SECONDS", "3600")
+        str | None, _flag("How long the run waits for all to join.", "TIME", "1h")
     ] = None
     patience: Annotated[
         int | None, _flag("Rounds that wait for a disconnected player.", "ROUNDS", "6")
     ] = None
-    pot: Annotated[str | None, _flag("Money to split, such as 10000.00.", "AMOUNT")] = None
 
     def options(self, **more: Any) -> "Options":
         from fairdraw.terms.options import Options

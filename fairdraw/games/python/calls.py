@@ -18,7 +18,7 @@ from fairdraw.games.python.code import Recipe, Utility, load_utility
 from fairdraw.user_code import describe
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.algorithms.enumeration import members_of
-from fairdraw_common.games.kinds.python import UNIT
+from fairdraw_common.games.kinds.costly import UNIT
 from fairdraw_common.games.kinds.table import coalition_name
 from fairdraw_common.games.numbers import MAX_DIGITS
 

@@ -14,7 +14,8 @@ from fairdraw.games.python.cache import Cache
 from fairdraw.games.python.evaluation import Evaluation
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
-from fairdraw_common.games.kinds.python import UNIT, PythonGame
+from fairdraw_common.games.kinds.costly import UNIT
+from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.kinds.table import coalition_name
 
 VERSION = 1

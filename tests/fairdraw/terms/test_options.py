@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import pytest
 
-from fairdraw.terms.options import Options, resolve, sized_parameters
+from fairdraw.terms.options import Options
+from fairdraw.terms.resolve import resolve, sized_parameters
 from fairdraw_common.api.websocket import Post
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import InvalidTranscript

@@ -6,7 +6,8 @@ import pytest
 
 from fairdraw.roles import researcher
 from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
-from fairdraw.terms.options import Options, resolve
+from fairdraw.terms.options import Options
+from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_lab.simulator import Simulation

@@ -5,31 +5,22 @@ values, until the user's own copy of the code is bound to it.
 """
 
 import re
-from collections.abc import Callable, Collection, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 from typing import Self
-
-import numpy as np
 
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.game import Marginals, Orders, Sense
-from fairdraw_common.games.kinds.kind import Kind, by_player
-from fairdraw_common.games.numbers import integer_type
+from fairdraw_common.games.game import Sense
+from fairdraw_common.games.kinds.costly import CostlyGame, ValueSource
 from fairdraw_common.names import MAX_NAME_LENGTH
 
-UNIT = Fraction(1, 10**12)
-"""Each value is rounded to the nearest multiple of this, ties to even."""
 
-ValueSource = Callable[[Sequence[int]], Sequence[int]]
-"""Values, in multiples of UNIT, for distinct masks. Bit i is the i-th player in order of name."""
-
-
-class PythonGame(Kind):
+class PythonGame(CostlyGame):
     """Players, and the digest of the code that values their coalitions."""
 
     kind = "python"
+    least_format = 1
 
     def __init__(
         self,
@@ -39,16 +30,13 @@ class PythonGame(Kind):
         sense: Sense = "gain",
         source: ValueSource | None = None,
     ) -> None:
-        super().__init__(players, sense)
+        super().__init__(players, sense, source)
         if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
             raise BadInput(f"a game's name must be 1 to {MAX_NAME_LENGTH} printable characters")
         if code_digest is not None and not re.fullmatch("[0-9a-f]{64}", code_digest):
             raise BadInput("the digest of the code must be 64 lower-case hexadecimal digits")
         self.name = name
         self.code_digest = code_digest
-        self.source = source
-        self._bits = np.zeros(len(players), integer_type(1 << len(players)))
-        self._bits[self._by_name] = [1 << rank for rank in range(len(players))]
 
     @classmethod
     def from_file(cls, fields: Field) -> Self:
@@ -75,24 +63,6 @@ class PythonGame(Kind):
                 f"{code_digest}, and the game names {self.code_digest}"
             )
         return PythonGame(self.players, self.name, code_digest, self.sense, source)
-
-    @property
-    def unit(self) -> Fraction:
-        return UNIT
-
-    def value(self, coalition: Collection[int]) -> Fraction:
-        return self._counts([int(self._bits[list(set(coalition))].sum())])[0] * UNIT
-
-    def marginals(self, orders: Orders) -> Marginals:
-        masks, where = np.unique(self._bits.take(orders).cumsum(axis=1), return_inverse=True)
-        counts = self._counts([0, *masks.tolist()])
-        worth = np.array(counts, integer_type(max(map(abs, counts))))
-        return by_player(orders, worth[1:][where.reshape(orders.shape)], counts[0])
-
-    def _counts(self, masks: Sequence[int]) -> Sequence[int]:
-        if self.source is None:
-            raise self.unbound()
-        return self.source(masks)
 
     def unbound(self) -> BadInput:
         return BadInput(

@@ -38,6 +38,10 @@ class Estimate:
     guarantee: Guarantee
     notes: Sequence[str]
     convergence: Sequence[Point]
+    evaluations: int | None = None
+    """The coalitions that it valued, if it counts them."""
+    payout_margins: Sequence[Fraction] | None = None
+    """In roster order, from an estimator whose margins hold on both sides and all at once."""
 
 
 class Estimator(ABC):

@@ -105,8 +105,8 @@ class Seeded(Protocol):
     """One batch and one lane for the whole run."""
 
     batch_type = SeededBatch
-    rules = ("seeded", "fixed")
-    takes = ("grinding_bits",)
+    rules = ("seeded", "fixed", "stratified")
+    takes = ("grinding_bits", "asynchronous")
     samples_are_untouched = True
     lane_name = "draw"
     secret = f"{_VALUE_BYTES} secret bytes"

@@ -9,6 +9,7 @@ from fairdraw_common.sampling.rules.honest import Honest
 from fairdraw_common.sampling.rules.known import Known
 from fairdraw_common.sampling.rules.rule import Rule
 from fairdraw_common.sampling.rules.seeded import AnySeed
+from fairdraw_common.sampling.rules.stratified import Stratified
 from fairdraw_common.sampling.rules.unknown import Unknown
 
 RULES: dict[str, type[Rule]] = {
@@ -19,6 +20,7 @@ RULES: dict[str, type[Rule]] = {
     "unknown": Unknown,
     "adaptive": Adaptive,
     "seeded": AnySeed,
+    "stratified": Stratified,
 }
 
 

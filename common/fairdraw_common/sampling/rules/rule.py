@@ -37,6 +37,8 @@ class Rule(ABC):
 
     estimator: ClassVar[str] = "orders"
     """The estimator whose samples it counts."""
+    takes: ClassVar[tuple[str, ...]] = ("gamma", "range")
+    """The parameters that say how its error is measured."""
     takes_budget: ClassVar[bool] = False
     watches_violations: ClassVar[bool] = False
     """Whether `next_stop` reads more of the counts than `samples`."""

@@ -1,0 +1,76 @@
+"""A game whose values must be computed, by code or from data that its document only names.
+
+It has no values until a source is given to it: the user's own copy of that code or data, or the
+values that a custodian signed.
+"""
+
+import copy
+from abc import abstractmethod
+from collections.abc import Callable, Collection, Sequence
+from fractions import Fraction
+from typing import ClassVar, Self
+
+import numpy as np
+
+from fairdraw_common.errors import BadInput
+from fairdraw_common.games.game import Marginals, Memberships, Orders, Sense, Worths
+from fairdraw_common.games.kinds.kind import Kind, by_player
+from fairdraw_common.games.numbers import integer_type
+
+UNIT = Fraction(1, 10**12)
+"""Each value is rounded to the nearest multiple of this, ties to even."""
+
+ValueSource = Callable[[Sequence[int]], Sequence[int]]
+"""Values, in multiples of UNIT, for distinct masks. Bit i is the i-th player in order of name."""
+
+
+class CostlyGame(Kind):
+    """Asks its source for the values that it needs, each of them once a call."""
+
+    least_format: ClassVar[int] = 2
+    """The first format of the terms that can hold this kind."""
+
+    def __init__(self, players: Sequence[str], sense: Sense, source: ValueSource | None) -> None:
+        super().__init__(players, sense)
+        self.source = source
+        self._bits = np.zeros(len(players), integer_type(1 << len(players)))
+        self._bits[self._by_name] = [1 << rank for rank in range(len(players))]
+
+    @abstractmethod
+    def unbound(self) -> BadInput:
+        """The error that says how to give this game its source."""
+
+    def with_source(self, source: ValueSource) -> Self:
+        """The same game, with nothing remembered of the values of an earlier source."""
+        game = copy.copy(self)
+        game.source = source
+        for remembered in ("baseline", "total"):
+            vars(game).pop(remembered, None)
+        return game
+
+    @property
+    def unit(self) -> Fraction:
+        return UNIT
+
+    def value(self, coalition: Collection[int]) -> Fraction:
+        return self.counts([int(self._bits[list(set(coalition))].sum())])[0] * UNIT
+
+    def values(self, members: Memberships) -> Worths:
+        rows = np.packbits(members[:, self._by_name], axis=1, bitorder="little")
+        masks = [int.from_bytes(row, "little") for row in map(bytes, rows)]
+        distinct = list(dict.fromkeys(masks))
+        counts = dict(zip(distinct, self.counts(distinct), strict=True))
+        largest = max(map(abs, counts.values()), default=0)
+        return np.array([counts[mask] for mask in masks], integer_type(largest))
+
+    def marginals(self, orders: Orders) -> Marginals:
+        masks, where = np.unique(self._bits.take(orders).cumsum(axis=1), return_inverse=True)
+        counts = self.counts([0, *masks.tolist()])
+        worth = np.array(counts, integer_type(max(map(abs, counts))))
+        return by_player(orders, worth[1:][where.reshape(orders.shape)], counts[0])
+
+    def counts(self, masks: Sequence[int]) -> Sequence[int]:
+        """As a `ValueSource` gives them."""
+        if self.source is None:
+            raise self.unbound()
+        return self.source(masks)

@@ -1,0 +1,223 @@
+"""From what a user asks for to the parameters of a run, with every default filled in."""
+
+import math
+import re
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from pydantic import ValidationError
+
+from fairdraw.terms.options import Options, is_given
+from fairdraw.terms.typed import exact, milliseconds, span
+from fairdraw_common import limits
+from fairdraw_common.encoding.models import first_problem
+from fairdraw_common.errors import BadInput, option
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.reordered import original_of
+from fairdraw_common.results.payouts import parse_pot
+from fairdraw_common.sampling.parameters import Parameters
+from fairdraw_common.sampling.protocols import protocol_named
+from fairdraw_common.sampling.rules import rule_named, rule_of
+from fairdraw_common.terms.checks import (
+    check_combination,
+    check_game,
+    check_parameters,
+    check_pot,
+    most_lanes,
+)
+from fairdraw_common.terms.pins import is_pinned
+from fairdraw_common.terms.terms import needs_format_2
+
+_COMFORTABLE_BLOCK_BYTES = 1 << 20
+_DEFAULT_EVALUATIONS = 10**6
+_ASYNC_ROUND = "2d"
+_SAMPLES_A_YEAR = 10**5 * 365 * 24 * 3600
+
+_CHOOSING = f"""\
+this game's Γ cannot be derived, so the guarantee needs one fact from you:
+  {option("range")} W   Any one player's marginal contributions lie within an interval of width W,
+              in the game's units. For a score from 0 to 1, W is at most 2; if no player ever
+              lowers the value, v(everyone) − v(nobody) will do. The error is then a fraction of W.
+  {option("gamma")} G   No player ever lowers the value, and none ever adds more than G times its
+              Shapley value. In a supermodular game the number of players will do. The error is
+              then a fraction of each player's own fair share."""
+
+
+def resolve(options: Options, game: Game) -> Parameters:
+    parameters = sized_parameters(options, game)
+    if parameters.samples > limits.MAX_SAMPLES:
+        raise BadInput(_too_long(parameters, game))
+    check_parameters(parameters, len(game.players))
+    return parameters
+
+
+def sized_parameters(options: Options, game: Game) -> Parameters:
+    """Like `resolve`, but a run too large to be allowed is sized and not refused."""
+    players = len(game.players)
+    options = with_defaults(options)
+    draft = _draft(options, game)
+    check_combination(draft, players)
+    check_game(draft, game)
+    if needs_format_2(draft) or is_pinned(original_of(game), 1):
+        check_pot(draft, game)
+    rule = rule_of(draft, players)
+    samples, batch = rule.threshold, options.batch
+    if batch is None and "batch" in protocol_named(draft.protocol).takes:
+        # One crash between commit and open then costs a player at most ε/2.
+        harmless = math.floor(draft.epsilon * samples / (2 * rule.tail.gamma))
+        batch = min(harmless, most_lanes(draft.protocol, players, _COMFORTABLE_BLOCK_BYTES))
+    max_samples = options.max_samples or max(samples, min(4 * samples, limits.MAX_SAMPLES))
+    sizes = {"samples": samples, "max_samples": max_samples, "batch": batch or 1}
+    return draft.model_copy(update=sizes)
+
+
+def with_defaults(options: Options) -> Options:
+    """With the defaults that depend on other options."""
+    stratified = options.within is not None or options.evaluations is not None
+    if (stratified or options.asynchronous) and not is_given(options, "protocol"):
+        options = replace(options, protocol="seeded")
+    if options.asynchronous and not is_given(options, "round_timeout"):
+        options = replace(options, round_timeout=_ASYNC_ROUND)
+    if not stratified:
+        return options
+    chosen = option("evaluations" if options.within is None else "within")
+    if "stratified" not in protocol_named(options.protocol).rules:
+        raise BadInput(f"{chosen} needs {option('protocol', 'seeded')}, which is its default")
+    for name in ("epsilon", "bound", "samples", "max_samples", "gamma", "range", "rule"):
+        if is_given(options, name) and getattr(options, name) != "stratified":
+            raise BadInput(f"{chosen} draws coalitions, not orders; leave out {option(name)}")
+    evaluations = _DEFAULT_EVALUATIONS if options.evaluations is None else options.evaluations
+    return replace(options, rule="stratified", evaluations=evaluations)
+
+
+def _draft(options: Options, game: Game) -> Parameters:
+    """All but the sizes, which need a rule to work them out."""
+    stratified = options.evaluations is not None
+    if not stratified and (options.worth is not None or options.rule == "stratified"):
+        needing = option("rule", "stratified") if options.worth is None else option("worth")
+        raise BadInput(f"{needing} goes with {option('within')} or {option('evaluations')}")
+    if options.negative not in ("pay", "zero"):
+        raise BadInput(f"{option('negative')} must be pay or zero, not {options.negative!r}")
+    gamma, width = (None, None) if stratified else _scale(options, game)
+    pot = _pot(options, game)
+    fields: dict[str, Any] = {
+        "protocol": str(options.protocol),
+        "rule": _rule_name(options),
+        "bound": str(options.bound),
+        "punish": options.punish,
+        "sense": game.sense,
+        "epsilon": exact("epsilon", options.epsilon),
+        "delta": exact("delta", options.delta),
+        "gamma": gamma,
+        "range": width,
+        "budget": options.budget,
+        "grinding_bits": options.grinding_bits,
+        "samples": 1 if options.samples is None else options.samples,
+        "max_samples": 1 if options.max_samples is None else options.max_samples,
+        "batch": 1 if options.batch is None else options.batch,
+        "round_timeout_ms": milliseconds("round_timeout", options.round_timeout),
+        "join_timeout_ms": milliseconds("join_timeout", options.join_timeout),
+        "patience": options.patience,
+        "pot": pot,
+        "private": options.private,
+        "evaluations": options.evaluations,
+        "within": _within(options, game, pot),
+        "worth": _worth(options, game) if stratified else None,
+        "negative": "zero" if options.negative == "zero" else None,
+        "asynchronous": options.asynchronous or None,
+        "label": options.label,
+        "currency": options.currency,
+    }
+    try:
+        return Parameters(**fields)
+    except ValidationError as error:
+        # The problem starts with the name of the field at fault.
+        problem = first_problem(error).replace("_ms: ", " (in ms): ").replace("Input ", "")
+        problem = problem.replace("Value ", "")
+        raise BadInput(re.sub(r"^\w+", lambda field: option(field[0]), problem)) from None
+
+
+def _rule_name(options: Options) -> str:
+    default = protocol_named(options.protocol).rules[0]
+    rule = options.rule or (default if options.samples is None else "fixed")
+    rule_named(rule)
+    if rule == "fixed" and options.samples is None:
+        raise BadInput(f"{option('rule', 'fixed')} needs {option('samples')}")
+    if rule != "fixed" and options.samples is not None:
+        raise BadInput(
+            f"{option('rule', rule)} works out the number of samples itself; leave out "
+            f"{option('samples')}"
+        )
+    return rule
+
+
+def _scale(options: Options, game: Game) -> tuple[Fraction | None, Fraction | None]:
+    """Γ for a relative guarantee, or else W for an additive one."""
+    if options.gamma is not None and options.range is not None:
+        raise BadInput(f"give {option('gamma')} or {option('range')}, not both")
+    if options.gamma is not None:
+        return exact("gamma", options.gamma), None
+    if options.range is not None:
+        return None, exact("range", options.range)
+    if game.gammas is not None:
+        gamma = max(game.gammas)
+        # Rounding up keeps the promise and the terms short.
+        short = gamma.denominator <= 10**6
+        return (gamma if short else Fraction(math.ceil(gamma * 10**6), 10**6)), None
+    if game.monotone is False and game.marginal_range is not None:
+        return None, game.marginal_range
+    raise BadInput(_CHOOSING)
+
+
+def _within(options: Options, game: Game, pot: str | None) -> Fraction | None:
+    """A percentage is of the mean payout, or of the mean share if there is no pot."""
+    if options.within is None:
+        return None
+    text = str(options.within).strip()
+    if not text.endswith("%"):
+        return exact("within", options.within)
+    if game.total <= 0:
+        raise BadInput(
+            f"{option('within')} cannot be a percentage of shares that sum to "
+            f"{float(game.total):g}; give it in the game's units"
+        )
+    return exact("within", text[:-1]) / 100 * Fraction(pot or game.total) / len(game.players)
+
+
+def _worth(options: Options, game: Game) -> tuple[Fraction, Fraction]:
+    if options.worth is None:
+        if game.worth is None:
+            raise BadInput(
+                f"the margin needs one fact from you: {option('worth')} LO:HI, a range that holds "
+                "every coalition's value, the empty one's too. For an accuracy it is 0:1"
+            )
+        return game.worth
+    low, high = span("worth", options.worth)
+    for whom, value in (("nobody", game.baseline), ("everybody", game.baseline + game.total)):
+        if not low <= value <= high:
+            raise BadInput(f"{option('worth')} leaves out the value of {whom}, {float(value):g}")
+    return low, high
+
+
+def _pot(options: Options, game: Game) -> str | None:
+    if options.pot is None:
+        return None
+    pot = parse_pot(str(options.pot))
+    if game.total == 0:
+        raise BadInput(f"{option('pot')} cannot be split in proportion to shares that sum to 0")
+    return f"{pot:f}"
+
+
+def _too_long(parameters: Parameters, game: Game) -> str:
+    years = parameters.samples // _SAMPLES_A_YEAR
+    duration = f": about {Decimal(years):.2g} years at 100,000 a second" if years else ""
+    cause = f"Γ = {float(parameters.gamma):.4g} and " if parameters.gamma else ""
+    exact_route = ", or take the exact values from `fairdraw game`" if game.shapley else ""
+    return (
+        f"with {cause}ε = {float(parameters.epsilon):g} this run needs "
+        f"{Decimal(parameters.samples):.3g} samples{duration}. The limit is "
+        f"{limits.MAX_SAMPLES:,}. Raise {option('epsilon')}, settle for an additive guarantee with "
+        f"{option('range')}, fix {option('samples')}{exact_route}"
+    )
