@@ -7,20 +7,19 @@ from typing import Any
 
 from fairdraw.games.readers.coalition_table import read_table
 from fairdraw.games.readers.edge_list import read_edges, read_paths
+from fairdraw.games.readers.files import content, is_workbook
 from fairdraw.games.readers.hints import Hints
 from fairdraw.games.readers.json_file import read_json
 from fairdraw.games.readers.lists import read_airport, read_bankruptcy, read_voting
 from fairdraw.games.readers.sheet import Sheet, sheet_of_rows, sheet_of_text
 from fairdraw.games.readers.text import decode
 from fairdraw.games.readers.vector import looks_like_vector, read_vector, vector_cells
-from fairdraw.games.readers.workbook import workbook_rows
+from fairdraw.games.readers.workbook import workbook_grid
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
 from fairdraw_common.games.kinds.voting import Voting
-
-MAX_FILE_BYTES = 256 * 2**20
 
 _READERS: dict[str, Callable[[Sheet], Game]] = {
     "table": read_table,
@@ -38,33 +37,22 @@ def read_game(path: str | Path, **hints: Any) -> Game:
     """The game in a file. `hints` are the fields of `Hints`, such as `kind`."""
     given = Hints(**hints)
     with at(str(path)):
-        game = _read(_content(Path(path)), given)
+        game = _read(content(Path(path)), given)
         for name, kind in (("quota", Voting), ("estate", Bankruptcy)):
             if getattr(given, name) is not None and not isinstance(game, kind):
                 raise BadInput(f"{option(name)} is only for {option('kind', kind.kind)}")
         return game
 
 
-def _content(path: Path) -> bytes:
-    try:
-        if path.stat().st_size <= MAX_FILE_BYTES:
-            with path.open("rb") as file:  # A pipe has no size.
-                data = file.read(MAX_FILE_BYTES + 1)
-            if len(data) <= MAX_FILE_BYTES:
-                return data
-    except OSError as error:
-        raise BadInput(error.strerror) from None
-    raise BadInput(f"a game file can be at most {MAX_FILE_BYTES >> 20} MiB")
-
-
 def _read(data: bytes, hints: Hints) -> Game:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise BadInput("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
     vector = hints.kind == "vector" or hints.order is not None
     if vector and hints.kind not in (None, "vector", "table"):
         raise BadInput(f"{option('order')} is only for {option('kind', 'vector')}")
-    if data.startswith(b"PK\x03\x04"):
-        rows = workbook_rows(data, hints.sheet)
+    if is_workbook(data):
+        _, grid = workbook_grid(data, hints.sheet)
+        for column in range(len(grid.columns)):
+            grid.values(column)
+        rows = list(zip(grid.numbers, grid.head(len(grid)), strict=True))
         cells = [cell for _, row in rows for cell in row if cell.strip()]
         in_line = len(rows) == 1 or len(cells) == len(rows)
         if in_line and (vector or (hints.kind is None and looks_like_vector(cells))):

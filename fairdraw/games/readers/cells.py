@@ -9,16 +9,10 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
+from fairdraw.games.readers.grid import Typed
 from fairdraw.games.readers.hints import DecimalMark
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.numbers import Exact, parse_number
-
-
-class Typed(str):
-    """A number that a workbook stores as a number, so that no decimal mark is in doubt."""
-
-    __slots__ = ()
-
 
 _CURRENCY = (
     r"[A-Z]{0,2}\$|[¢£¥\u20a0-\u20c0]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|kr\.?|zł"

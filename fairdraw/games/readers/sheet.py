@@ -9,7 +9,8 @@ from itertools import islice
 from statistics import multimode
 
 from fairdraw.games.readers import headings
-from fairdraw.games.readers.cells import Typed, is_number, read_scaled
+from fairdraw.games.readers.cells import is_number, read_scaled
+from fairdraw.games.readers.grid import Typed
 from fairdraw.games.readers.hints import Hints
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.numbers import Exact

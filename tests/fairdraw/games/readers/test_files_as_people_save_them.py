@@ -10,7 +10,8 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
-from fairdraw.games.readers import MAX_FILE_BYTES, read_game
+from fairdraw.games.readers import read_game
+from fairdraw.games.readers.files import MAX_FILE_BYTES
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.airport import Airport
 from fairdraw_common.games.kinds.bankruptcy import Bankruptcy

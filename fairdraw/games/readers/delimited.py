@@ -1,0 +1,77 @@
+"""From delimited text to rows."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from fairdraw.games.readers.grid import Grid, Row
+from fairdraw_common.errors import BadInput
+
+DELIMITERS = "\t;,|"
+NO_DELIMITER = "\x1f"
+COMMENT = re.compile(r"#(\W|$)")
+
+_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_ROWS = 300
+_BLOCK = 2**16
+_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
+# One cell of a bibliography can list thousands of authors, or of references.
+csv.field_size_limit(max(csv.field_size_limit(), 2**24))
+
+
+def stated_delimiter(text: str) -> tuple[str | None, str]:
+    """What a first line such as sep=; states, and the text with that line emptied."""
+    if stated := re.match(r'"?sep=([^\n"])"?\n', text, re.IGNORECASE):
+        return stated[1], text[stated.end() - 1 :]
+    return None, text
+
+
+def sample(text: str, delimiter: str) -> Grid:
+    """The first rows, as they would be under a delimiter that may be the wrong one."""
+    return Grid(islice(split(text[:_SAMPLE_CHARACTERS], delimiter, strict=False), _SAMPLE_ROWS))
+
+
+def split(text: str, delimiter: str, strict: bool = True) -> Iterator[Row]:
+    """The rows below any opening comments."""
+    start, first = 0, 1
+    while (end := text.find("\n", start) + 1) and _is_preamble(text[start:end], delimiter):
+        start, first = end, first + 1
+    lines = chain.from_iterable(_blocks(text, start))
+    if delimiter == NO_DELIMITER:
+        return ((number, [_unquoted(line.strip())]) for number, line in enumerate(lines, first))
+    return _rows(lines, first, delimiter, strict)
+
+
+def _is_preamble(line: str, delimiter: str) -> bool:
+    cell = line.partition(delimiter)[0].strip('" \n')
+    return bool(COMMENT.match(cell)) or not line.replace(delimiter, "").strip()
+
+
+def _blocks(text: str, start: int) -> Iterator[io.StringIO]:
+    """A single StringIO would copy the text at four bytes a character."""
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK) + 1 or len(text)
+        yield io.StringIO(text[start:end])
+        start = end
+
+
+def _unquoted(line: str) -> str:
+    quoted = _QUOTED.fullmatch(line)
+    return quoted[1].replace('""', '"') if quoted else line
+
+
+def _rows(lines: Iterator[str], first: int, delimiter: str, strict: bool) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    number = first
+    try:
+        for cells in reader:
+            if cells and cells[0][:1] == "{":
+                # {A, B} is one cell even without quotes.
+                end = next((i for i, cell in enumerate(cells) if "}" in cell), 0) + 1
+                cells[:end] = [delimiter.join(cells[:end])]
+            yield number, cells
+            number = reader.line_num + first
+    except csv.Error as error:
+        raise BadInput(f"row {number}: check its quotes ({error})") from None
