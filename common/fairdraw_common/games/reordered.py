@@ -9,7 +9,16 @@ import numpy as np
 
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.game import Bounds, Counterexample, Game, Holds, Marginals, Orders
+from fairdraw_common.games.game import (
+    Bounds,
+    Counterexample,
+    Game,
+    Holds,
+    Marginals,
+    Memberships,
+    Orders,
+    Worths,
+)
 from fairdraw_common.names import listed
 
 Fact = TypeVar("Fact")
@@ -31,6 +40,9 @@ class Reordered(Game):
     def value(self, coalition: Collection[int]) -> Fraction:
         return self.original.value([self._there[player] for player in coalition])
 
+    def values(self, members: Memberships) -> Worths:
+        return self.original.values(members.take(np.argsort(self._there), axis=1))
+
     def marginals(self, orders: Orders) -> Marginals:
         there = np.array(self._there, dtype=np.int16)
         return self.original.marginals(there.take(orders)).take(there, axis=1)
@@ -49,6 +61,10 @@ class Reordered(Game):
     @cached_property
     def marginal_bounds(self) -> Bounds | None:
         return self._each(self.original.marginal_bounds)
+
+    @cached_property
+    def worth(self) -> tuple[Fraction, Fraction] | None:
+        return self.original.worth
 
     @cached_property
     def monotonicity(self) -> Holds:

@@ -92,6 +92,10 @@ def check(game, definition, order):
     coalitions = [frozenset(c) for size in range(n + 1) for c in combinations(range(n), size)]
     v = {s: Fraction(definition(frozenset(order[i] for i in s))) for s in coalitions}
     assert {s: game.value(s) for s in coalitions} == v
+    members = np.array([[i in s for i in range(n)] for s in coalitions])
+    assert game.values(members).tolist() == [v[s] / game.unit for s in coalitions]
+    assert game.values(members[:0]).shape == (0,)
+    assert game.worth == (min(v.values()), max(v.values()))
 
     adds = [{s: v[s | {i}] - v[s] for s in coalitions if i not in s} for i in range(n)]
     orders = list(permutations(range(n)))[:: max(1, math.factorial(n) // 24)]
@@ -145,3 +149,17 @@ def test_a_kind_agrees_with_enumeration(games, data):
 def test_the_papers_games_agree_with_enumeration(family, n):
     check(*family(n), range(n))
     check(*family(n), range(n)[::-1])
+
+
+@pytest.mark.parametrize("scale", [1, 10**12 + 1, 10**25 + 1])
+@pytest.mark.parametrize("least", [-9, 0])
+def test_a_synergy_too_large_for_a_table_gives_values_in_bulk_within_its_range(scale, least):
+    rng = np.random.default_rng(0)
+    groups = [*combinations(range(16), 2), *(rng.choice(16, 4).tolist() for _ in range(30))]
+    edges = [(set(group), int(rng.integers(least, 9)) * scale + 1) for group in groups]
+    game = Synergy([f"p{i}" for i in range(16)], edges)
+    members = rng.random((200, 16)) < np.linspace(0, 1, 200)[:, None]
+    values = [sum(w for edge, w in edges if row[list(edge)].all()) for row in members]
+    assert [count * game.unit for count in game.values(members).tolist()] == values
+    assert game.worth[0] <= min(values) <= max(values) <= game.worth[1]
+    assert least < 0 or game.worth == (min(values), max(values))

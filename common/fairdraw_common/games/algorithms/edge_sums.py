@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fairdraw_common.games.game import Marginals, Orders
+from fairdraw_common.games.game import Marginals, Memberships, Orders, Worths
 from fairdraw_common.games.numbers import integer_type
 
 # Work is done in blocks of about this many cells, which stay in the processor's cache.
@@ -15,7 +15,7 @@ _CELLS_PER_PAIR = 12
 
 
 class EdgeSums:
-    """A hypergraph, laid out to value many orders at once."""
+    """A hypergraph, laid out to value many orders or coalitions at once."""
 
     def __init__(self, players: int, edges: Mapping[tuple[int, ...], int]) -> None:
         largest = sum(map(abs, edges.values()))
@@ -32,6 +32,20 @@ class EdgeSums:
             (first, second), weights = self._groups.pop(2)
             self._matrix = np.zeros((players, players), np.int32 if largest < 2**31 else np.int64)
             self._matrix[first, second] = self._matrix[second, first] = weights
+
+    def values(self, members: Memberships) -> Worths:
+        values = np.zeros(len(members), self._type)
+        if self._matrix is not None:
+            # Floats multiply fastest, and are exact on sums that fit the narrower matrix.
+            matrix = self._matrix.astype(float) if self._matrix.dtype == np.int32 else self._matrix
+            values += ((members @ matrix) * members).sum(axis=1).astype(np.int64) // 2
+        present = members.T.copy()
+        for size, (edges, weights) in self._groups.items():
+            step = max(1, 16 * _BLOCK // (max(1, len(members)) * size))
+            for start in range(0, len(weights), step):
+                inside = present[edges[:, start : start + step]].all(axis=0)
+                values += (inside * weights[start : start + step, None]).sum(axis=0)
+        return values
 
     def marginals(self, orders: Orders) -> Marginals:
         marginals = np.zeros(orders.shape, self._type)

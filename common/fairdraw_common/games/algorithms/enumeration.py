@@ -47,7 +47,7 @@ def weigh_by_size(sums: Iterable[int], players: int) -> Fraction:
 
 def shapley(values: Values) -> list[Fraction]:
     players = _players(values)
-    sizes = np.bitwise_count(np.arange(len(values) // 2))
+    sizes = subset_sums([1] * (players - 1)).astype(np.uint8)
     by_size = np.argsort(sizes, kind="stable")
     starts = np.searchsorted(sizes[by_size], np.arange(players))
     values = values.astype(integer_type(int(np.abs(values).max()) * len(values)))

@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.game import Bounds, Game, Marginals, Orders, Sense
+from fairdraw_common.games.game import Bounds, Game, Marginals, Memberships, Orders, Sense, Worths
 from fairdraw_common.games.kinds.family import Family, numbered
 from fairdraw_common.games.kinds.kind import Convex
 
@@ -40,6 +40,11 @@ class LowerBound(Convex, Family):
         if not outside:
             return 2 * self.unit
         return self.unit if len(outside) == 1 and self._dispensable[min(outside)] else Fraction(0)
+
+    def values(self, members: Memberships) -> Worths:
+        outside = len(self.players) - members.sum(axis=1)
+        all_but_a_spare = (outside == 1) & self._dispensable[members.argmin(axis=1)]
+        return np.where(outside == 0, 2, all_but_a_spare.astype(np.int64))
 
     def marginals(self, orders: Orders) -> Marginals:
         marginals = np.zeros(orders.shape, np.int64)

@@ -17,7 +17,16 @@ from fairdraw_common.errors import BadInput
 from fairdraw_common.games.algorithms.edge_sums import EdgeSums
 from fairdraw_common.games.algorithms.enumeration import mask_of
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.game import Bounds, Counterexample, Holds, Marginals, Orders, Sense
+from fairdraw_common.games.game import (
+    Bounds,
+    Counterexample,
+    Holds,
+    Marginals,
+    Memberships,
+    Orders,
+    Sense,
+    Worths,
+)
 from fairdraw_common.games.kinds.kind import Kind, additivity
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.games.numbers import Exact, scale
@@ -97,6 +106,9 @@ class Synergy(Kind):
     def value(self, coalition: Collection[int]) -> Fraction:
         return self._inside(self._edges, set(coalition))
 
+    def values(self, members: Memberships) -> Worths:
+        return self._sums.values(members)
+
     def adds(self, player: int, coalition: Collection[int]) -> Fraction:
         return self._inside(self._edges_of[player], {*coalition, player})
 
@@ -126,6 +138,16 @@ class Synergy(Kind):
             return (alone + losses) * self._unit, (alone + sum(shared) - losses) * self._unit
 
         return tuple(map(bounds, range(len(self.players))))
+
+    @cached_property
+    def worth(self) -> tuple[Fraction, Fraction]:
+        """Attained if the game is small, is known to be monotone, or has weights of one sign."""
+        if self.monotone:
+            return Fraction(0), self.total
+        if len(self.players) <= _MAX_TABULATED:
+            return self._every_value.min() * self._unit, self._every_value.max() * self._unit
+        losses = sum(count for count in self._edges.values() if count < 0)
+        return losses * self._unit, self.total - losses * self._unit
 
     @cached_property
     def monotonicity(self) -> Holds:
@@ -185,17 +207,21 @@ class Synergy(Kind):
         return len(self._signs) < 2 or max(map(len, self._edges)) == 2
 
     @cached_property
-    def _table(self) -> Table | None:
-        if self._simple or len(self.players) > _MAX_TABULATED:
-            return None
+    def _every_value(self) -> Worths:
         values = np.zeros(1 << len(self.players), object)
         for edge, count in self._edges.items():
             values[mask_of(edge)] = count
         for player in range(len(self.players)):
             split = values.reshape(-1, 2, 1 << player)
             split[:, 1] += split[:, 0]
+        return values
+
+    @cached_property
+    def _table(self) -> Table | None:
+        if self._simple or len(self.players) > _MAX_TABULATED:
+            return None
         try:
-            return Table(self.players, values.tolist(), self.sense, self._unit)
+            return Table(self.players, self._every_value.tolist(), self.sense, self._unit)
         except BadInput:  # The sums pass the limit on numbers.
             return None
 

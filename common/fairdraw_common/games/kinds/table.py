@@ -13,7 +13,7 @@ from fairdraw_common.errors import BadInput
 from fairdraw_common.games.algorithms import enumeration
 from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED, mask_of, members_of
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.game import Bounds, Holds, Marginals, Orders, Sense
+from fairdraw_common.games.game import Bounds, Holds, Marginals, Memberships, Orders, Sense, Worths
 from fairdraw_common.games.kinds.kind import Kind, by_player
 from fairdraw_common.games.numbers import Exact, integer_type, scale
 
@@ -103,6 +103,9 @@ class Table(Kind):
     def value(self, coalition: Collection[int]) -> Fraction:
         return int(self._values[mask_of(coalition)]) * self._unit
 
+    def values(self, members: Memberships) -> Worths:
+        return self._values.take(members @ (1 << np.arange(len(self.players))))
+
     def marginals(self, orders: Orders) -> Marginals:
         masks = (1 << orders.astype(np.intp)).cumsum(axis=1)
         return by_player(orders, self._values[masks], int(self._values[0]))
@@ -115,6 +118,10 @@ class Table(Kind):
     def marginal_bounds(self) -> Bounds:
         bounds = enumeration.bounds(self._values)
         return tuple((low * self._unit, high * self._unit) for low, high in bounds)
+
+    @cached_property
+    def worth(self) -> tuple[Fraction, Fraction]:
+        return int(self._values.min()) * self._unit, int(self._values.max()) * self._unit
 
     @cached_property
     def monotonicity(self) -> Holds:

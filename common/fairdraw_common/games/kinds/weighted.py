@@ -10,7 +10,7 @@ import numpy as np
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import Field
-from fairdraw_common.games.game import Marginals, Orders, Sense
+from fairdraw_common.games.game import Marginals, Memberships, Orders, Sense, Worths
 from fairdraw_common.games.kinds.kind import Kind, by_player
 from fairdraw_common.games.numbers import Exact, integer_type, scale
 
@@ -41,6 +41,9 @@ class Weighted(Kind):
 
     def value(self, coalition: Collection[int]) -> Fraction:
         return self._count(coalition) * self.unit
+
+    def values(self, members: Memberships) -> Worths:
+        return self._worth(self._combine.reduce(members * self._array, axis=1))
 
     def marginals(self, orders: Orders) -> Marginals:
         combined = self._combine.accumulate(self._array.take(orders), axis=1)
