@@ -1,118 +1,144 @@
-"""One key's journal, in an SQLite file that only its owner can read and one process can hold.
+"""One key's journal, in one file that only its owner can read and one process can hold.
 
 It keeps every run that the key has joined: the terms, the chain, and each secret and signed entry.
 """
 
-import sqlite3
+import os
+from array import array
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, contextmanager
+from io import FileIO
 from pathlib import Path
+from typing import NamedTuple
 
 from fairdraw_common.chain.blocks import Entry
+from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import BadInput
+from fairdraw_common.terms.terms import Terms
+from fairdraw_player.storage import format_1
+from fairdraw_player.storage.files import create_private, make_name_durable, try_to_hold
 from fairdraw_player.storage.journal import Journal, Sent
+from fairdraw_player.storage.records import (
+    Kind,
+    Record,
+    Records,
+    in_use,
+    joined_body,
+    sent_line,
+    using,
+)
 
-_APPLICATION_ID = int.from_bytes(b"fdjl", "big")
-_VERSION = 1
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE runs (
-    run BLOB PRIMARY KEY, game TEXT NOT NULL, key TEXT NOT NULL, header BLOB NOT NULL);
-CREATE TABLE blocks (
-    run BLOB NOT NULL, height INTEGER NOT NULL, line BLOB NOT NULL, PRIMARY KEY (run, height));
-CREATE TABLE sent (
-    run BLOB NOT NULL, height INTEGER NOT NULL, entry BLOB NOT NULL, secret BLOB NOT NULL,
-    PRIMARY KEY (run, height));
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {_VERSION};
-COMMIT;
-"""
+
+class _Joined(NamedTuple):
+    game: str
+    key: str
+    place: int
 
 
 class DiskJournal(Journal):
     """One run's part of the journal file."""
 
-    def __init__(self, database: sqlite3.Connection, run: bytes, key: str) -> None:
-        self._database = database
+    def __init__(self, records: Records, run: bytes, key: str) -> None:
+        self._records = records
         self._run = run
         self._key = key
+        self._joined: dict[bytes, _Joined] = {}
+        self._places: dict[int, array[int]] = {Kind.BLOCK: array("Q"), Kind.SENT: array("Q")}
+        """Of this run's records, by kind and height. 0 where there is none."""
+        for place, record in records.recover():
+            self._note(place, record)
 
     def header(self) -> bytes | None:
         """The transcript's first line, if the run was joined. A restart then needs no ledger."""
-        query = "SELECT key, header FROM runs WHERE run = ?"
-        row = self._database.execute(query, (self._run,)).fetchone()
-        if row and row[0] != self._key:
+        joined = self._joined.get(self._run)
+        if joined and joined.key != self._key:
             raise BadInput("this journal belongs to another key; each key needs its own")
-        return row[1] if row else None
+        return joined and self._header_of(joined)
 
     def earlier_run(self, game: str) -> str | None:
         """Another run of the game with this digest that the key has joined."""
-        query = "SELECT run FROM runs WHERE game = ? AND run != ?"
-        row = self._database.execute(query, (game, self._run)).fetchone()
-        return row[0].hex() if row else None
+        return next((run.hex() for run, joined in self._others() if joined.game == game), None)
+
+    def earlier_runs(self, terms: Terms) -> list[Terms]:
+        """Its other runs among the same keys, in any order and by any names. Oldest first."""
+        earlier = (Header.decode(self._header_of(joined)).terms for _, joined in self._others())
+        keys = terms.player_with_key.keys()
+        return [other for other in earlier if other.player_with_key.keys() == keys]
 
     def join(self, game: str, header: bytes) -> None:
-        row = (self._run, game, self._key, header)
-        self._database.execute("INSERT INTO runs VALUES (?, ?, ?, ?)", row)
-        self._database.commit()
+        self._append(Kind.JOINED, 0, joined_body(game, self._key, header))
+        self._records.commit()
 
     def keep_block(self, height: int, line: bytes) -> None:
         # Committed along with the next entry: one flush a round.
-        row = (self._run, height, line)
-        self._database.execute("INSERT INTO blocks VALUES (?, ?, ?)", row)
+        self._append(Kind.BLOCK, height, line)
 
     def keep_sent(self, height: int, sent: Mapping[int, Sent]) -> None:
-        rows = [(self._run, height, one.entry.encode(), one.secret) for one in sent.values()]
-        self._database.executemany("INSERT INTO sent VALUES (?, ?, ?, ?)", rows)
-        self._database.commit()
+        lines = (sent_line(one.entry.encode(), one.secret) for one in sent.values())
+        self._append(Kind.SENT, height, b"".join(lines))
+        self._records.commit()
 
     def block(self, height: int) -> bytes | None:
-        query = "SELECT line FROM blocks WHERE run = ? AND height = ?"
-        row = self._database.execute(query, (self._run, height)).fetchone()
-        return row[0] if row else None
+        return self._body(Kind.BLOCK, height)
 
     def blocks(self) -> Iterator[bytes]:
-        query = "SELECT line FROM blocks WHERE run = ? ORDER BY height"
-        return (line for (line,) in self._database.execute(query, (self._run,)))
+        return map(self._records.body, filter(None, self._places[Kind.BLOCK]))
 
     def sent(self, height: int) -> Mapping[int, Sent]:
-        query = "SELECT entry, secret FROM sent WHERE run = ? AND height = ?"
-        rows = self._database.execute(query, (self._run, height))
-        found = [Sent(Entry.decode(entry), secret) for entry, secret in rows]
+        lines = (line.split(b" ") for line in (self._body(Kind.SENT, height) or b"").splitlines())
+        found = [Sent(Entry.decode(entry), bytes.fromhex(text.decode())) for entry, text in lines]
         return {sent.entry.player: sent for sent in found}
+
+    def _append(self, kind: Kind, height: int, body: bytes) -> None:
+        record = Record(kind, self._run, height, body)
+        self._note(self._records.append(record), record)
+
+    def _note(self, place: int, record: Record) -> None:
+        if record.kind == Kind.JOINED:
+            game, key, _ = record.body.split(b" ", 2)
+            self._joined[record.run] = _Joined(game.decode(), key.decode(), place)
+        elif record.run == self._run:
+            places = self._places[record.kind]
+            places.extend([0] * (record.height + 1 - len(places)))
+            assert not places[record.height], "a round is written once"
+            places[record.height] = place
+
+    def _body(self, kind: Kind, height: int) -> bytes | None:
+        places = self._places[kind]
+        place = places[height] if height < len(places) else 0
+        return self._records.body(place) if place else None
+
+    def _others(self) -> Iterator[tuple[bytes, _Joined]]:
+        return ((run, joined) for run, joined in self._joined.items() if run != self._run)
+
+    def _header_of(self, joined: _Joined) -> bytes:
+        return self._records.body(joined.place).split(b" ", 2)[2]
 
 
 @contextmanager
 def open_journal(path: Path, run: bytes, key: str) -> Iterator[DiskJournal]:
+    with ExitStack() as stack:
+        with using(path):
+            format_1.refuse_orphan(path)
+            file = _hold(path, stack)
+            if file.read(len(format_1.SIGNATURE)) == format_1.SIGNATURE:
+                seen = os.fstat(file.fileno())
+                file.close()
+                format_1.convert(path, seen)
+                file = _hold(path, stack)
+        records = Records(file, path)
+        yield DiskJournal(records, run, key)
+        records.commit()
+
+
+def _hold(path: Path, stack: ExitStack) -> FileIO:
     try:
-        # Closing any handle on a file drops this process's locks on it, so open none needlessly.
-        if not path.exists():
-            path.touch(mode=0o600)
+        file = stack.enter_context(create_private(path.resolve()))
+        make_name_durable(path.resolve())
+    except FileExistsError:
+        file = stack.enter_context(FileIO(path, "r+"))
     except OSError as error:
         raise BadInput(f"cannot create the journal {path}: {error.strerror}") from None
-    try:
-        with closing(sqlite3.connect(path, timeout=0, check_same_thread=False)) as database:
-            _prepare(database, path)
-            try:
-                yield DiskJournal(database, run, key)
-            finally:
-                database.commit()
-    except sqlite3.Error as error:
-        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-            raise BadInput(f"the journal {path} is in use by another player process") from None
-        raise BadInput(f"cannot use the journal {path}: {error}") from None
-
-
-def _prepare(database: sqlite3.Connection, path: Path) -> None:
-    database.execute("PRAGMA locking_mode = EXCLUSIVE")
-    (application,) = database.execute("PRAGMA application_id").fetchone()
-    (version,) = database.execute("PRAGMA user_version").fetchone()
-    is_new = database.execute("SELECT 1 FROM sqlite_master").fetchone() is None
-    if not is_new and application != _APPLICATION_ID:
-        raise BadInput(f"{path} is not a fairdraw journal")
-    if version > _VERSION:
-        raise BadInput(f"the journal {path} is from a later release of fairdraw (format {version})")
-    database.execute("PRAGMA journal_mode = WAL")
-    database.execute("PRAGMA synchronous = FULL")
-    # In exclusive mode the first write takes the lock, and holds it until the process ends.
-    database.executescript(_SCHEMA if is_new else "BEGIN EXCLUSIVE; COMMIT;")
+    if not try_to_hold(file):
+        raise in_use(path)
+    return file
