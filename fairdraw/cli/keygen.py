@@ -1,6 +1,5 @@
 """`fairdraw keygen`"""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -20,10 +19,8 @@ def keygen(
 
     Example: fairdraw keygen search
     """
-    from fairdraw.roles import organiser
+    from fairdraw.roles import keys
 
-    path = key or Path(re.sub(r"\W+", "-", name).strip("-") + ".key")
-    print(organiser.keygen(name, path))
-    shell.tell(
-        f"Keep {path} to yourself. Send the line above, or {organiser.public_path_of(path)}."
-    )
+    path = key or keys.default_path(name)
+    print(keys.keygen(name, path))
+    shell.tell(f"Keep {path} to yourself. Send the line above, or {keys.public_path_of(path)}.")

@@ -3,10 +3,12 @@
 import os
 import re
 import stat
+from io import FileIO
 from pathlib import Path
 
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput, option
+from fairdraw_player.storage.files import create_private, make_durable, make_name_durable, write_all
 
 PUBLIC_PREFIX = "fairdraw1:"
 PRIVATE_PREFIX = "fairdraw1-private:"
@@ -15,17 +17,29 @@ _PRIVATE = re.compile(re.escape(PRIVATE_PREFIX) + "([0-9a-f]{64})")
 
 def create_key(path: Path) -> SigningKey:
     key = SigningKey.generate()
+    write_new(path, f"{PRIVATE_PREFIX}{key.secret.hex()}", private=True)
+    return key
+
+
+def write_new(path: Path, line: str, *, private: bool) -> None:
+    """Write half of a key pair whole, or leave no file."""
     try:
-        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
-        with os.fdopen(descriptor, "w") as file:
-            file.write(f"{PRIVATE_PREFIX}{key.secret.hex()}\n")
-            file.flush()
-            os.fsync(descriptor)
+        # An empty file holds no key. It is what a crash at the wrong moment leaves.
+        if path.is_file() and not path.is_symlink() and not path.stat().st_size:
+            path.unlink()
+        file = create_private(path) if private else FileIO(path, "x")
+        try:
+            with file:
+                write_all(file, f"{line}\n".encode())
+                make_durable(file.fileno())
+        except BaseException:
+            path.unlink()
+            raise
     except FileExistsError:
         raise BadInput(f"{path} exists, and a key is never overwritten") from None
     except OSError as error:
         raise BadInput(f"cannot write {path}: {error.strerror}") from None
-    return key
+    make_name_durable(path)
 
 
 def load_key(path: Path) -> SigningKey:
