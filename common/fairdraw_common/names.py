@@ -1,8 +1,15 @@
-"""What a player may be called, in a game and on a roster."""
+"""What a player may be called, in a game and on a roster.
+
+Names are judged by Unicode 14.0, so that a transcript is valid under every Python or under none.
+Later versions normalise and fold the characters of 14.0 alike, and the rest are left as they are.
+"""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
 
 from fairdraw_common.errors import BadInput
 
@@ -16,8 +23,22 @@ _REORDERS_TEXT = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 def lookalike_key(name: str) -> str:
     """Equal for names that differ only in case, spacing or invisible characters."""
-    folded = unicodedata.normalize("NFKC", name).casefold()
-    return "".join(c for c in folded if not c.isspace() and unicodedata.category(c) != "Cf")
+    if name.isascii():
+        return "".join(name.lower().split())
+    folded = _known().sub(lambda run: unicodedata.normalize("NFKC", run[0]).casefold(), name)
+    return "".join(_invisible().sub("", folded).split())
+
+
+def composed(text: str) -> str:
+    """In NFC."""
+    if text.isascii():
+        return text
+    return _known().sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
+
+
+def is_printable(text: str) -> bool:
+    """As `str.isprintable`, whose own answer changes with the interpreter."""
+    return text.isprintable() and (text.isascii() or bool(_known().fullmatch(text)))
 
 
 def check_names(names: Sequence[str]) -> None:
@@ -59,3 +80,20 @@ def printable(text: str) -> str:
 
 def _is_unprintable(character: str) -> bool:
     return unicodedata.category(character) in _UNPRINTABLE or character in _REORDERS_TEXT
+
+
+@cache
+def _known() -> re.Pattern[str]:
+    return re.compile(f"[^{_code_points('Cn')}]+")
+
+
+@cache
+def _invisible() -> re.Pattern[str]:
+    return re.compile(f"[{_code_points('Cf')}]")
+
+
+def _code_points(category: str) -> str:
+    """Those of one category, as the inside of a character class."""
+    table = files(__package__).joinpath("unicode-14.txt").read_text("ascii")
+    spans = " ".join(re.findall(f"^{category} (.*)", table, re.MULTILINE))
+    return re.sub("([0-9A-F]+) ?", lambda number: chr(int(number[1], 16)), spans)
