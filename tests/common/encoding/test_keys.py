@@ -1,5 +1,6 @@
 """Weak keys, and the two things that a key signs outside a block."""
 
+import hashlib
 import json
 
 import pytest
@@ -9,9 +10,11 @@ from fairdraw_common.api.websocket import Challenge, is_proved, prove
 from fairdraw_common.encoding.keys import SigningKey, is_signed
 from fairdraw_common.errors import InvalidTranscript
 from fairdraw_common.games.kinds.table import Table
+from tests.server.web.conftest import browser as browser
 from tests.support.memory import MemoryRun, verify
 
 FIELD = 2**255 - 19
+ORDER = 2**252 + 27742317777372353535851937790883648493
 RUN, OTHER_RUN = (MemoryRun(Table("ab", [0, 1, 1, 3]), samples=samples) for samples in (1, 2))
 SMALL_ORDER = [
     "01" + "00" * 31,
@@ -61,13 +64,44 @@ def test_a_key_is_lower_case_hex_and_used_once():
 
 
 def test_a_third_party_cannot_vary_a_signature():
-    order = 2**252 + 27742317777372353535851937790883648493
     signature = RUN.keys[0].sign(b"entry")
-    varied = signature[:32] + (int.from_bytes(signature[32:], "little") + order).to_bytes(
+    varied = signature[:32] + (int.from_bytes(signature[32:], "little") + ORDER).to_bytes(
         32, "little"
     )
     assert is_signed(RUN.keys[0].public, b"entry", signature)
     assert not is_signed(RUN.keys[0].public, b"entry", varied)
+
+
+def signed_with_no_nonce(key, message, spelling):
+    """R is the identity, so S = k·a. Only the key's owner can make it, and it leaks the key."""
+    scalar = int.from_bytes(hashlib.sha512(key.secret).digest()[:32], "little")
+    scalar = scalar & (2**254 - 8) | 2**254
+    point = spelling.to_bytes(32, "little")
+    challenge = hashlib.sha512(point + bytes.fromhex(key.public) + message).digest()
+    return point + (int.from_bytes(challenge, "little") * scalar % ORDER).to_bytes(32, "little")
+
+
+SPELLINGS_OF_THE_IDENTITY = {1: True, FIELD + 1: False, 1 | 1 << 255: False}
+
+
+@pytest.mark.parametrize(("spelling", "valid"), SPELLINGS_OF_THE_IDENTITY.items())
+def test_r_may_be_the_identity_in_its_canonical_spelling(spelling, valid):
+    key = RUN.keys[0]
+    assert is_signed(key.public, b"entry", signed_with_no_nonce(key, b"entry", spelling)) == valid
+
+
+def test_chromium_judges_those_signatures_as_we_do(browser, tmp_path):
+    check = """async (parts) => {
+        const [key, signature, message] = parts.map((part) => new Uint8Array(part));
+        const loaded = await crypto.subtle.importKey("raw", key, "Ed25519", false, ["verify"]);
+        return crypto.subtle.verify("Ed25519", loaded, signature, message);
+    }"""
+    (tmp_path / "empty.html").touch()
+    key, page = RUN.keys[0], browser.new_page()
+    page.goto((tmp_path / "empty.html").as_uri())
+    for spelling, valid in SPELLINGS_OF_THE_IDENTITY.items():
+        parts = bytes.fromhex(key.public), signed_with_no_nonce(key, b"entry", spelling), b"entry"
+        assert page.evaluate(check, list(map(list, parts))) == valid
 
 
 def test_a_proof_holds_for_one_player_run_and_challenge():
