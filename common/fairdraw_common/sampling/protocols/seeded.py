@@ -127,15 +127,16 @@ class Seeded(Protocol):
 def expand(seed: bytes, players: int, start: int, stop: int) -> Orders:
     """Samples `start` up to `stop`, computed without the others."""
     return sort_by_keys(
-        _keystream(seed, KEY_BYTES * players, start, stop, attempt=0),
+        keystream(seed, KEY_BYTES * players, start, stop, attempt=0),
         players,
-        lambda row, attempt: _keystream(
+        lambda row, attempt: keystream(
             seed, KEY_BYTES * players, start + row, start + row + 1, attempt
         ),
     )
 
 
-def _keystream(seed: bytes, sample_bytes: int, start: int, stop: int, attempt: int) -> bytes:
+def keystream(seed: bytes, sample_bytes: int, start: int, stop: int, attempt: int) -> bytes:
+    """The random bytes of samples `start` up to `stop`."""
     pieces = []
     while start < stop:
         stream, within = divmod(start, _SAMPLES_A_STREAM)

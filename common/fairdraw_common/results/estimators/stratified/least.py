@@ -1,0 +1,49 @@
+"""The best that the estimator can do on any game, for planning. It needs no values.
+
+The best game is worth the middle of its range everywhere, with no noise. Values near one end of
+the range double these figures, and noise adds to them.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from fairdraw_common.results.estimators.stratified.plan import BET, surprise_of
+
+
+def least_evaluations(
+    margin: Fraction, players: int, width: Fraction, delta: Fraction, seeds: int
+) -> int:
+    """No run reaches this margin with fewer. `width` is that of the range of values."""
+    if not width:
+        return 2
+    drawing = (
+        enumerated + math.ceil(price * width / margin)
+        for enumerated, price in _choices(players, delta, seeds)
+    )
+    return min([1 << players, *drawing])
+
+
+def least_margin(
+    evaluations: int, players: int, width: Fraction, delta: Fraction, seeds: int
+) -> Fraction | None:
+    """No run of this length gets a narrower margin. None if it is too short for any."""
+    if not width or evaluations >= 1 << players:
+        return Fraction(0)
+    drawing = (
+        price * width / (evaluations - enumerated)
+        for enumerated, price in _choices(players, delta, seeds)
+        if enumerated < evaluations
+    )
+    return min(drawing, default=None)
+
+
+def _choices(players: int, delta: Fraction, seeds: int) -> Iterator[tuple[int, Fraction]]:
+    """For each choice of the sizes to enumerate: their cost, and margin × draws ÷ width."""
+    scale = surprise_of(players, seeds, delta) / (2 * BET)
+    reach = sum((Fraction(1, min(s, players - s)) for s in range(1, players)), Fraction(0))
+    enumerated = 2
+    for size in range(1, players // 2 + 1):
+        yield enumerated, scale * reach
+        enumerated += 2 * math.comb(players, size)
+        reach -= Fraction(2, size)
