@@ -25,8 +25,11 @@ def evaluator(
     from fairdraw_player.net.address import LedgerAddress
     from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
+    from fairdraw_server.evaluator.jobs import give_way
     from fairdraw_server.http.logs import log_as_json
 
     log_as_json()
     source = partial(Rest, LedgerAddress(ledger, ca_file))
-    serve(source, readying(None, **asdict(utility)), where.listen(port), announce)
+    serve(
+        source, readying(None, progress=give_way, **asdict(utility)), where.listen(port), announce
+    )

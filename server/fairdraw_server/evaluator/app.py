@@ -14,7 +14,7 @@ from fairdraw_common.verifier import Evaluating
 from fairdraw_server.evaluator.ledger_client import LedgerClient, LedgerClients
 from fairdraw_server.evaluator.samples import SamplePage, sample_page
 from fairdraw_server.evaluator.steps import StepPage, step_page
-from fairdraw_server.evaluator.threads import Threads
+from fairdraw_server.evaluator.turns import Turns
 from fairdraw_server.evaluator.uploads import Uploads
 from fairdraw_server.evaluator.verified import VerifiedRun, VerifiedRuns
 from fairdraw_server.http.errors import failures
@@ -31,6 +31,7 @@ from fairdraw_server.http.service import (
 from fairdraw_server.web.report import report_html
 from fairdraw_server.web.site import serve_page
 
+_MOST_REPLAYS = 32
 _READING = failures(404, 422, 503)
 _VERIFYING = failures(404, 409, 422, 429, 502, 503)
 
@@ -50,7 +51,9 @@ class Html(Response):
 def serve(
     clients: LedgerClients, evaluating: Evaluating, listen: Listen, on_ready: Callable[[str], None]
 ) -> None:
-    host(evaluator_app(clients, evaluating), listen, on_ready)
+    """`evaluating` should report its progress to `jobs.give_way`, so that its work takes turns."""
+    app = evaluator_app(clients, evaluating)
+    host(app, listen, on_ready, on_stop=app.state.stop)
 
 
 def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
@@ -62,15 +65,21 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
         check_health=lambda: clients("").ledger_key(),
     )
     runs, uploads = VerifiedRuns(evaluating, registry), Uploads()
-    replaying = Threads(2, "reading samples")
+    replaying = Turns("reading samples", _MOST_REPLAYS)
+
+    def stop() -> None:
+        for work in (runs.turns, uploads, replaying):
+            work.close()
+
+    app.state.stop = stop
 
     async def ledger_for(token: Token) -> LedgerClient:
         return clients(token)
 
     Ledger = Annotated[LedgerClient, Depends(ledger_for)]
 
-    async def verified(run_id: RunId, ledger: Ledger) -> VerifiedRun:
-        return await runs.get(ledger, bytes.fromhex(run_id))
+    async def verified(request: Request, run_id: RunId, ledger: Ledger) -> VerifiedRun:
+        return await runs.get(request, ledger, bytes.fromhex(run_id))
 
     Run = Annotated[VerifiedRun, Depends(verified)]
 
@@ -80,9 +89,9 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
         return ledger.run_page(start, limit)
 
     @app.get("/v1/runs/{id}", tags=["runs"], responses=_READING)
-    def get_run(run_id: RunId, ledger: Ledger) -> RunStatus:
-        """As the ledger describes it."""
-        return ledger.status(bytes.fromhex(run_id))
+    async def get_run(run_id: RunId, ledger: Ledger) -> RunStatus:
+        """As the ledger describes it. An open run is verified for as long as it is asked about."""
+        return await runs.status(ledger, bytes.fromhex(run_id))
 
     @app.get(
         "/v1/runs/{id}/transcript", tags=["runs"], responses=_READING, response_class=JsonLines
@@ -113,25 +122,30 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
 
     @app.get("/v1/runs/{id}/samples", tags=["samples"], responses=_VERIFYING)
     async def list_samples(
+        request: Request,
         run: Run,
         ledger: Ledger,
         start: Start = 0,
         limit: Annotated[int, Query(ge=1, le=1000)] = 100,
     ) -> SamplePage:
         """With many players, a page holds fewer than `limit`."""
-        return await replaying.do(lambda: sample_page(run.index, ledger, start, limit))
+        return await replaying.do(request, lambda: sample_page(run.index, ledger, start, limit))
 
     @app.get("/v1/runs/{id}/samples/{index}/steps", tags=["samples"], responses=_VERIFYING)
     async def list_steps(
-        run: Run, ledger: Ledger, index: Annotated[int, Path(ge=0, lt=2**53)], start: Start = 0
+        request: Request,
+        run: Run,
+        ledger: Ledger,
+        index: Annotated[int, Path(ge=0, lt=2**53)],
+        start: Start = 0,
     ) -> StepPage:
         """The commitments and openings that made one sample."""
-        return await replaying.do(lambda: step_page(run.index, ledger, index, start))
+        return await replaying.do(request, lambda: step_page(run.index, ledger, index, start))
 
     @app.post(
         "/v1/verify",
         tags=["results"],
-        responses=failures(400, 408, 413, 422, 429),
+        responses=failures(400, 408, 413, 422, 429, 503),
         openapi_extra={
             "requestBody": {
                 "required": True,

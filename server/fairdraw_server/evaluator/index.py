@@ -7,6 +7,7 @@ from fairdraw_common.chain.gate import Bookmark, Chain
 from fairdraw_common.errors import LedgerFault
 from fairdraw_common.sampling.commitments import Openings
 from fairdraw_common.terms.terms import Terms
+from fairdraw_server.evaluator.jobs import give_way
 from fairdraw_server.evaluator.ledger_client import LedgerClient
 
 _MOST_BOOKMARKS = 1024
@@ -49,6 +50,7 @@ class Index:
         begin, end = self._bookmarks[first - 1], self._bookmarks[last]
         chain = Chain(self.terms, resume_at=begin)
         for block in ledger.blocks(self.terms.run, begin.height):
+            give_way()
             if openings := chain.follow(block).openings:
                 batch = openings.step.batch
                 if start - batch.size < batch.first < stop:

@@ -1,19 +1,34 @@
-"""Verifies each of the ledger's runs once, and keeps the result of the latest."""
+"""Verifies each of the ledger's runs once, while it is asked about, and keeps the result."""
 
 import asyncio
 from collections import OrderedDict
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import partial
 
+from fastapi import Request
 from prometheus_client import CollectorRegistry, Counter
 
+from fairdraw_common.api.rest import RunStatus
+from fairdraw_common.chain.gate import Chain
+from fairdraw_common.errors import InvalidTranscript
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.costly import CostlyGame
 from fairdraw_common.verifier import Evaluating, Result, verify_transcript
+from fairdraw_server.evaluator.following import Follower
 from fairdraw_server.evaluator.index import Index
+from fairdraw_server.evaluator.jobs import Job, give_way
 from fairdraw_server.evaluator.ledger_client import LedgerClient
-from fairdraw_server.evaluator.threads import Threads
+from fairdraw_server.evaluator.pacing import paced
+from fairdraw_server.evaluator.turns import Turns, outcome_for
 from fairdraw_server.http.errors import Refused
 from fairdraw_server.http.logs import event
 
 KEPT_RUNS = 32
+FOLLOWED_SECONDS = 5
+"""How long an open run is followed after a question about it."""
+_PAUSED_SECONDS = 120
+"""A client whose proxy cuts long requests off can ask again, and lose none of the work."""
 
 
 @dataclass(frozen=True)
@@ -29,37 +44,62 @@ class VerifiedRuns:
 
     def __init__(self, evaluating: Evaluating, registry: CollectorRegistry) -> None:
         self._evaluating = evaluating
-        self._threads = Threads(2, "verifying")
-        self._runs: OrderedDict[bytes, asyncio.Task[VerifiedRun]] = OrderedDict()
+        self.turns = Turns("verifying", KEPT_RUNS, kept_seconds=_PAUSED_SECONDS)
+        self._runs: OrderedDict[bytes, tuple[Follower, Job[VerifiedRun]]] = OrderedDict()
         self._verified = Counter("fairdraw_verified_runs", "Runs verified.", registry=registry)
+        self._batches = Counter("fairdraw_verified_batches", "Batches verified.", registry=registry)
 
-    async def get(self, ledger: LedgerClient, run: bytes) -> VerifiedRun:
-        # Asked every time: what is kept of a private run must reach only those who may read it.
+    async def status(self, ledger: LedgerClient, run: bytes) -> RunStatus:
+        """Whoever asks about an open run will want its results, so the work on them begins."""
         status = await asyncio.to_thread(ledger.status, run)
-        if status.state != "closed":
-            raise Refused(409, "not-closed", "the run has not ended yet")
-        if run not in self._runs:
-            self._runs[run] = asyncio.create_task(self._verify(ledger, run))
-        self._runs.move_to_end(run)
-        return await asyncio.shield(self._runs[run])
+        if status.state != "closed" and self._may_follow(run):
+            self._job(ledger, run).watch(FOLLOWED_SECONDS)
+        return status
 
-    async def _verify(self, ledger: LedgerClient, run: bytes) -> VerifiedRun:
-        index = Index()
-        try:
-            result = await self._threads.do(
-                lambda: verify_transcript(
-                    ledger.transcript(run),
-                    run=run,
-                    evaluating=self._evaluating,
-                    between_batches=index.note,
-                )
-            )
-        except Exception:
-            del self._runs[run]
-            raise
-        finished = [known for known, task in self._runs.items() if task.done()]
-        for stale in finished[: 1 - KEPT_RUNS]:
+    async def get(self, request: Request, ledger: LedgerClient, run: bytes) -> VerifiedRun:
+        # Asked every time: what is kept of a private run must reach only those who may read it.
+        if (await self.status(ledger, run)).state != "closed":
+            raise Refused(409, "not-closed", "the run has not ended yet")
+        return await outcome_for(request, self._job(ledger, run))
+
+    def _may_follow(self, run: bytes) -> bool:
+        """Following takes no other job's place, and does not find the same fault over and over."""
+        if run not in self._runs:
+            return not self.turns.full
+        error = _error_of(self._runs[run][1])
+        return error is None or not (self.turns.full or isinstance(error, InvalidTranscript))
+
+    def _job(self, ledger: LedgerClient, run: bytes) -> Job[VerifiedRun]:
+        if run not in self._runs or _error_of(self._runs[run][1]):
+            follower = Follower(ledger, run)
+            self._runs[run] = follower, self.turns.start(partial(self._verify, follower, run))
+        follower, job = self._runs[run]
+        follower.ledger = ledger
+        self._runs.move_to_end(run)
+        ended = [known for known, (_, other) in self._runs.items() if other.outcome.done()]
+        for stale in ended[:-KEPT_RUNS]:
             del self._runs[stale]
+        return job
+
+    def _verify(self, follower: Follower, run: bytes, job: Job[VerifiedRun]) -> VerifiedRun:
+        def ready(game: Game) -> AbstractContextManager[Game]:
+            # A game's code runs only for a request that waits for the results of a closed run.
+            while isinstance(game, CostlyGame) and not job.waiters:
+                job.rest(FOLLOWED_SECONDS)
+            return self._evaluating(paced(game, give_way))
+
+        def note(chain: Chain) -> None:
+            index.note(chain)
+            self._batches.inc(chain.machine.height > 1)
+
+        index = Index()
+        result = verify_transcript(
+            follower.chunks(job), run=run, evaluating=ready, progress=give_way, between_batches=note
+        )
         self._verified.inc()
         event("run verified", run=run.hex(), samples=result.report.samples)
         return VerifiedRun(result, index)
+
+
+def _error_of(job: Job[VerifiedRun]) -> BaseException | None:
+    return job.outcome.exception() if job.outcome.done() else None
