@@ -1,18 +1,26 @@
-"""python -m benchmarks.resilience [kills | crowd | proxy | size]..."""
+"""python -m benchmarks.resilience [TRIAL]..."""
 
 import sys
 import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.resilience import crowd, kills, proxy, size
+from benchmarks.resilience import crowd, kills, outages, proxy, size
 
-TRIALS = {"kills": kills.trial, "crowd": crowd.trial, "proxy": proxy.trial, "size": size.trial}
+TRIALS = {
+    "kills": kills.trial,
+    "crowd": crowd.trial,
+    "proxy": proxy.trial,
+    "size": size.trial,
+    "cutoff": outages.cutoff,
+    "restart": outages.restart,
+    "throttle": outages.throttle,
+}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(TRIALS)
     if not set(names) <= TRIALS.keys():
-        sys.exit(f"usage: {__doc__}")
+        sys.exit(f"usage: {__doc__}\nThe trials: {', '.join(TRIALS)}")
     for name in names:
         began = time.perf_counter()
         with tempfile.TemporaryDirectory() as folder:

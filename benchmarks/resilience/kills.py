@@ -35,11 +35,7 @@ def trial(folder: Path) -> str:
 
 def _torment(ledger: LedgerService, parties: Parties, kills: Counter[str]) -> list[bytes]:
     """Until the run ends. Returns what the ledger had served before each of its deaths."""
-
-    def status():
-        return ledger.rest.status(parties.run)
-
-    # A player that has not seen the terms yet does not wait for a ledger that is down.
+    status = parties.status
     until(lambda: status().round > 0)
     seen = []
     while kills.total() < KILLS:

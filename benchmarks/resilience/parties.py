@@ -2,10 +2,12 @@
 
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Self
 
 import fairdraw
+from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_player.net.address import Invitation
 from tests.support.network import FAIRDRAW, PATIENCE, LedgerService
@@ -13,15 +15,26 @@ from tests.support.network import FAIRDRAW, PATIENCE, LedgerService
 
 class Parties:
     def __init__(
-        self, ledger: LedgerService, count: int, options: fairdraw.Options, url: str | None = None
+        self,
+        ledger: LedgerService,
+        count: int,
+        options: fairdraw.Options,
+        url: str | None = None,
+        *,
+        first_url: str | None = None,
+        flags: Sequence[str] = (),
     ) -> None:
-        """The players dial `url` in place of the ledger's own."""
+        """The players dial `url` in place of the ledger's own, and the first one `first_url`."""
         game, self._ledger = Pair(count), ledger
         self._folder = Path(tempfile.mkdtemp(dir=ledger.folder))
         roster = [fairdraw.keygen(name, self._folder / f"{name}.key") for name in game.players]
         invitation = fairdraw.create(game, roster, options, ledger=ledger.url, token=ledger.token)
         self.run = Invitation.parse(invitation).run
-        self._invitation = invitation.replace(ledger.url, url or ledger.url)
+        urls = dict.fromkeys(game.players, url) | {game.players[0]: first_url or url}
+        self._commands = {
+            name: ["play", invitation.replace(ledger.url, urls[name] or ledger.url), *flags]
+            for name in game.players
+        }
         self.processes = {name: self._start(name) for name in game.players}
 
     def __enter__(self) -> Self:
@@ -37,6 +50,9 @@ class Parties:
         self.processes[name].wait()
         self.processes[name] = self._start(name)
 
+    def status(self) -> RunStatus:
+        return self._ledger.rest.status(self.run)
+
     def transcript(self) -> bytes:
         return b"".join(self._ledger.rest.transcript(self.run))
 
@@ -50,7 +66,7 @@ class Parties:
         return report
 
     def _start(self, name: str) -> subprocess.Popen[bytes]:
-        command = ["play", self._invitation, "--key", f"{name}.key", "--out", name, "--yes"]
+        command = [*self._commands[name], "--key", f"{name}.key", "--out", name, "--yes"]
         with (self._folder / f"{name}.log").open("a") as log:
             return subprocess.Popen([*FAIRDRAW, *command], cwd=self._folder, stdout=log, stderr=log)
 

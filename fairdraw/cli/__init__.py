@@ -7,6 +7,7 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.attack import attack
+from fairdraw.cli.cancel import cancel
 from fairdraw.cli.create import create
 from fairdraw.cli.evaluator import evaluator
 from fairdraw.cli.game import game
@@ -28,6 +29,7 @@ _COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "create": create,
         "list": list_runs,
         "show": show,
+        "cancel": cancel,
         "play": play,
         "attack": attack,
     },

@@ -1,6 +1,5 @@
 """`fairdraw list`"""
 
-from itertools import islice
 from typing import Annotated
 
 import typer
@@ -21,12 +20,10 @@ def list_runs(
 
     Example: fairdraw list --ledger http://127.0.0.1:8400
     """
+    from fairdraw.roles import operator
     from fairdraw_common.names import printable
-    from fairdraw_player.net.address import LedgerAddress
-    from fairdraw_player.net.rest import Rest
 
-    rest = Rest(LedgerAddress(ledger, credentials.ca_file), credentials.token())
-    runs = list(islice(rest.runs(), limit))
+    runs = operator.runs(ledger, limit, token=credentials.token(), ca_file=credentials.ca_file)
     if as_json:
         shell.print_json({"runs": [run.model_dump(mode="json") for run in runs]})
         return
@@ -37,7 +34,7 @@ def list_runs(
         table.add_row(
             printable(run.run),
             f"{run.created.astimezone():%Y-%m-%d %H:%M}",
-            run.state,
+            run.state + (", paused" if run.paused else ""),
             printable(run.protocol),
             "-" if run.state == "closed" else f"{len(run.joined)} of {len(run.players)}",
             f"{run.samples:,} of {run.target:,}",

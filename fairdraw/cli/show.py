@@ -6,17 +6,18 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.options.groups import grouped
-from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, KeyOption, LedgerOption
+from fairdraw.cli.options.remote import (
+    DEFAULT_LEDGER,
+    Credentials,
+    KeyOption,
+    LedgerOption,
+    RunArgument,
+)
 
 
 @grouped
 def show(
-    run: Annotated[
-        str,
-        typer.Argument(
-            metavar="INVITATION|ID", envvar="FAIRDRAW_INVITATION", help="The run to look at."
-        ),
-    ],
+    run: RunArgument,
     credentials: Credentials,
     ledger: LedgerOption = DEFAULT_LEDGER,
     key: KeyOption = None,
@@ -30,21 +31,15 @@ def show(
 
     Example: fairdraw show "$INVITATION"
     """
-    from fairdraw.roles import auditor
-    from fairdraw_common.chain.transcript import parse_run_id
+    from fairdraw.roles import auditor, operator
     from fairdraw_common.errors import BadInput
     from fairdraw_common.names import printable
-    from fairdraw_player.net.address import Invitation, LedgerAddress
-    from fairdraw_player.net.rest import Rest
 
-    if auditor.is_url(run):
-        invitation = Invitation.parse(run, credentials.ca_file)
-    else:
-        invitation = Invitation(LedgerAddress(ledger, credentials.ca_file), parse_run_id(run))
+    invitation = operator.locate(run, ledger, credentials.ca_file)
     if read_pass and key is None:
         raise BadInput("--pass needs --key, the private key of a player in the run")
     token = auditor.read_pass(key, invitation.run) if key else credentials.token()
-    status = Rest(invitation.ledger, token).status(invitation.run)
+    status = operator.status(invitation, token)
     if read_pass:
         print(token)
     elif as_json:
@@ -52,7 +47,7 @@ def show(
     else:
         facts = {
             "Run": status.run,
-            "State": status.state,
+            "State": status.state + (", paused until a player is there" if status.paused else ""),
             "Protocol": f"{status.protocol}, rule {status.rule}",
             "Players": ", ".join(status.players),
             "Samples": f"{status.samples:,} of {status.target:,}",

@@ -3,8 +3,9 @@
 import os
 import tempfile
 import threading
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,8 @@ from fairdraw_player.net.rest import Rest
 
 OWN_PROCESS_UP_TO = 16
 _POLL_SECONDS = 0.25
+_START_SECONDS = 10
+"""For the first player to connect, however short the join timeout is."""
 
 
 @contextmanager
@@ -59,6 +62,7 @@ class LocalNetwork:
         attack: Attack | None,
     ) -> None:
         self._stack = stack
+        self._join_seconds = parameters.join_timeout_ms / 1000
         utility = utility_reference(game)
         self._news = threading.Event()
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fairdraw-")))
@@ -90,14 +94,27 @@ class LocalNetwork:
 
     def wait(self, progress: Progress) -> None:
         """Until the run is closed."""
+        attended_at = remind_at = time.monotonic()
         while True:
             self._news.clear()
+            all_ended = all(party.has_ended for party in self._parties)
             self._check()
             status = self._rest.status(self.invitation.run)
             if status.state == "closed":
                 return
             if status.state == "halted":
                 raise ConnectionLost("the ledger cannot store blocks; is the temporary disk full?")
+            if all_ended:
+                raise ConnectionLost(f"every player's process ended in round {status.round}")
+            if not status.paused:
+                attended_at = time.monotonic()
+            elif (silence := time.monotonic() - attended_at) > self._join_seconds + _START_SECONDS:
+                raise ConnectionLost(f"no player has answered for {silence:.0f} s")
+            if time.monotonic() >= remind_at:
+                # The evaluator follows a run for as long as it is asked about it.
+                with suppress(ConnectionLost):
+                    self._evaluator_client().status(self.invitation.run)
+                remind_at = time.monotonic() + 1
             progress(f"Drawing, round {status.round}", status.samples, status.target)
             self._news.wait(_POLL_SECONDS)
 
@@ -105,7 +122,7 @@ class LocalNetwork:
         return self._rest.transcript(self.invitation.run)
 
     def result(self) -> Result:
-        evaluator = Rest(LedgerAddress(self.evaluator_url), self._token, read_timeout=None)
+        evaluator = self._evaluator_client(read_timeout=None)
         report = evaluator.fetch(Report, "GET", f"{self.invitation.path}/allocation")
         return Result(report, evaluator.fetch(History, "GET", f"{self.invitation.path}/history"))
 
@@ -115,6 +132,9 @@ class LocalNetwork:
             self._news.clear()
             self._check()
             self._news.wait(_POLL_SECONDS)
+
+    def _evaluator_client(self, read_timeout: float | None = 1) -> Rest:
+        return Rest(LedgerAddress(self.evaluator_url), self._token, read_timeout=read_timeout)
 
     def _check(self) -> None:
         for service in (self._ledger, self._evaluator):

@@ -13,6 +13,7 @@ from fairdraw.local.channel import Channel
 from fairdraw_common.errors import ConnectionLost, FairdrawError
 
 _ENDED = object()
+_OWN_GROUP_ON_WINDOWS: int = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 
 
 class Process:
@@ -29,6 +30,7 @@ class Process:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
+            creationflags=_OWN_GROUP_ON_WINDOWS,
             env={"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ),
         )
         assert self._child.stdout
@@ -36,9 +38,12 @@ class Process:
         self._channel = Channel(self._child.stdout, self._child.stdin)
         threading.Thread(target=self._listen, daemon=True).start()
 
+    @property
+    def has_ended(self) -> bool:
+        return self._child.poll() is not None
+
     def send(self, message: object) -> None:
-        with suppress(BrokenPipeError):
-            self._channel.send(message)
+        self._channel.send(message)
 
     def receive(self) -> Any:
         message = self._inbox.get()
@@ -53,8 +58,7 @@ class Process:
     def stop(self) -> None:
         self._child.kill()
         self._child.wait()
-        with suppress(BrokenPipeError):
-            self._channel.outgoing.close()
+        self._channel.hang_up()
 
     def _check(self, message: object, *, may_end: bool) -> None:
         if isinstance(message, FairdrawError):

@@ -10,7 +10,7 @@ import shutil
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,13 +26,15 @@ class Launcher:
         # Users' code may print, so messages leave by a copy of standard output.
         self._channel = Channel(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"))
         os.dup2(2, 1)
+        # On Windows, a library that touches standard input hangs while a thread reads that pipe.
+        with Path(os.devnull).open("rb") as nothing:
+            os.dup2(nothing.fileno(), 0)
         self.cleanup = ExitStack()
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
     def send(self, message: object) -> None:
-        with suppress(BrokenPipeError):
-            self._channel.send(message)
+        self._channel.send(message)
 
     def receive(self) -> Any:
         return self._inbox.get()

@@ -160,12 +160,14 @@ class NetworkRun:
             CorruptParty(self.terms, corrupt, coalition, silent=self.attack.silent),
         ]
 
-    async def playing(self, *parties):
-        clients = [Client(party, self.invitation) for party in parties or self.parties()]
+    async def playing(self, *parties, through=None):
+        """`through` is a relay to dial in place of the ledger."""
+        invitation = through.invitation(self) if through else self.invitation
+        clients = [Client(party, invitation) for party in parties or self.parties()]
         await asyncio.gather(*(client.play() for client in clients))
 
-    def play(self, *parties):
-        run_to_end(self.playing(*parties))
+    def play(self, *parties, through=None):
+        run_to_end(self.playing(*parties, through=through))
         return self
 
     @property
@@ -178,3 +180,8 @@ class NetworkRun:
 
     def report(self):
         return verify([self.transcript], run=self.terms.run)
+
+    def assert_nobody_charged(self):
+        report = self.report()
+        assert report.status == "complete"
+        assert {(player.withheld, player.absent) for player in report.players} == {(0, 0)}

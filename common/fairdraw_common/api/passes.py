@@ -15,13 +15,19 @@ def issue_pass(key: SigningKey, run: bytes, expires: int) -> str:
 
 
 def pass_admits(text: str, terms: Terms, now: float) -> bool:
+    expires = pass_expiry(text, terms)
+    return expires is not None and now <= expires
+
+
+def pass_expiry(text: str, terms: Terms) -> int | None:
+    """None unless a player of this run issued the pass."""
     match = _PASS.fullmatch(text)
     if match is None:
-        return False
+        return None
     key, expires, signature = match[1], int(match[2]), bytes.fromhex(match[3])
-    if key not in terms.player_with_key or expires < now:
-        return False
-    return is_signed(key, _message(terms.run, expires), signature)
+    if key in terms.player_with_key and is_signed(key, _message(terms.run, expires), signature):
+        return expires
+    return None
 
 
 def _message(run: bytes, expires: int) -> bytes:

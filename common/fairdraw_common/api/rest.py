@@ -24,6 +24,8 @@ class RunStatus(Answer):
     run: str
     state: State
     """`halted`: the ledger cannot store blocks, and goes on when it is started again."""
+    paused: bool = False
+    """No player is connected, or none answers. No round closes until one is back."""
     created: datetime
     protocol: str
     rule: str

@@ -15,6 +15,14 @@ InvitationArgument = Annotated[
         metavar="INVITATION", envvar="FAIRDRAW_INVITATION", help="As `fairdraw create` printed it."
     ),
 ]
+RunArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="INVITATION|ID",
+        envvar="FAIRDRAW_INVITATION",
+        help="The run, or its id on --ledger.",
+    ),
+]
 LedgerOption = Annotated[str, typer.Option(metavar="URL", help="The ledger's address.")]
 CaFileOption = Annotated[
     Path | None,

@@ -1,6 +1,5 @@
 """Where a run is: the invitation that names it, and how to reach its ledger."""
 
-import ipaddress
 import ssl
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,8 +8,11 @@ from urllib.parse import urlsplit
 
 from fairdraw_common.chain.transcript import parse_run_id
 from fairdraw_common.errors import BadInput
+from fairdraw_player.net.proxy import proxy_for, without_credentials
 
 _RUNS = "/v1/runs/"
+_STRICT_CHECKS = range(78, 95)
+"""OpenSSL's codes for the checks of VERIFY_X509_STRICT, which Python 3.13 turned on."""
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,23 @@ class LedgerAddress:
             raise BadInput(f"a ledger's address is like https://host:port, not {self.url!r}")
         object.__setattr__(self, "url", parts.geturl().rstrip("/"))
 
-    @property
-    def is_loopback(self) -> bool:
-        """Proxy variables would otherwise apply even to this machine."""
-        host = urlsplit(self.url).hostname or ""
-        try:
-            return ipaddress.ip_address(host).is_loopback
-        except ValueError:
-            return host == "localhost"
+    @cached_property
+    def proxy(self) -> str | None:
+        return proxy_for(self.url)
+
+    def explain(self, error: BaseException) -> str:
+        """Why a connection failed, in words that hold no password."""
+        cause = str(error) or "no answer in time"
+        refusal = certificate_refusal(error)
+        if refusal and refusal.verify_code in _STRICT_CHECKS:
+            cause = (
+                f"{refusal.verify_message}. From Python 3.13 such a certificate is refused, so it "
+                'must be issued again: see "A private certificate authority" in docs/deployment.md'
+            )
+        if self.proxy:
+            shown = without_credentials(self.proxy)
+            return f"{cause.replace(self.proxy, shown)} (through the proxy {shown})"
+        return cause
 
     @cached_property
     def tls(self) -> ssl.SSLContext | None:
@@ -48,6 +59,12 @@ class LedgerAddress:
             return ssl.create_default_context(cafile=self.ca_file)
         except OSError as error:
             raise BadInput(f"cannot load certificates from {self.ca_file}: {error}") from None
+
+
+def certificate_refusal(error: BaseException | None) -> ssl.SSLCertVerificationError | None:
+    while error is not None and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return error
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """The REST routes of a ledger, as a player, an organiser or an auditor calls them."""
 
+import logging
 import ssl
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -20,9 +22,16 @@ from fairdraw_common.errors import (
     NotFound,
 )
 from fairdraw_common.limits import MAX_HEADER_BYTES
-from fairdraw_player.net.address import LedgerAddress
+from fairdraw_player.net.address import LedgerAddress, certificate_refusal
 
 M = TypeVar("M", bound=BaseModel)
+_TIMEOUT_SECONDS, _SHORTEST_TIMEOUT_SECONDS = 60.0, 5.0
+_RETRY_SECONDS = 0.5
+_log = logging.getLogger("fairdraw.player")
+
+
+class _Down(ConnectionLost):
+    """The service may answer if it is asked again."""
 
 
 class Rest:
@@ -47,6 +56,9 @@ class Rest:
     def status(self, run: bytes) -> RunStatus:
         return self.fetch(RunStatus, "GET", f"/v1/runs/{run.hex()}")
 
+    def cancel(self, run: bytes) -> RunStatus:
+        return self.fetch(RunStatus, "POST", f"/v1/runs/{run.hex()}/cancel")
+
     def run_page(self, start: int, limit: int) -> RunPage:
         return self.fetch(RunPage, "GET", "/v1/runs", params={"start": start, "limit": limit})
 
@@ -64,10 +76,18 @@ class Rest:
             yield from blocks
             start += len(blocks)
 
-    def header(self, run: bytes) -> Header:
-        """The terms and the game, checked against the run id: the ledger is not trusted."""
+    def header(self, run: bytes, *, give_up_after: float | None = None) -> Header:
+        """The terms and the game, checked against the run id: the ledger is not trusted.
+
+        A ledger that is down is tried again for `give_up_after` seconds.
+        """
+        path = f"/v1/runs/{run.hex()}/terms"
         try:
-            header = Header.decode(self._body("GET", f"/v1/runs/{run.hex()}/terms"))
+            header = Header.decode(
+                self._body("GET", path)
+                if give_up_after is None
+                else self._await(path, give_up_after)
+            )
         except Malformed as error:
             raise LedgerFault(f"the ledger sent invalid terms: {error}") from None
         if header.terms.run != run:
@@ -87,6 +107,20 @@ class Rest:
         except ValidationError:
             raise ConnectionLost(f"{self._address.url} does not answer as fairdraw does") from None
 
+    def _await(self, path: str, seconds: float) -> bytes:
+        give_up_at, warned = time.monotonic() + seconds, False
+        timeout = min(_TIMEOUT_SECONDS, max(_SHORTEST_TIMEOUT_SECONDS, seconds))
+        while True:
+            try:
+                return self._body("GET", path, timeout=timeout)
+            except _Down as error:
+                if time.monotonic() >= give_up_at:
+                    raise ConnectionLost(f"gave up on the ledger: {error}") from None
+                if not warned:
+                    _log.warning("No answer from the ledger (%s); trying again.", error)
+                    warned = True
+            time.sleep(_RETRY_SECONDS)
+
     def _body(self, method: str, path: str, **request: Any) -> bytes:
         with self._response(method, path, **request) as response:
             return _read(response)
@@ -101,8 +135,9 @@ class Rest:
                     headers=self._headers | {"content-type": "application/json"},
                     # Plain HTTP gets a context that trusts nobody, and so loads no certificates.
                     verify=address.tls or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
-                    trust_env=not address.is_loopback,
-                    timeout=httpx.Timeout(60, read=self._read_timeout),
+                    proxy=address.proxy,
+                    trust_env=False,
+                    timeout=httpx.Timeout(_TIMEOUT_SECONDS, read=self._read_timeout),
                 ) as client,
                 client.stream(method, path, **request) as response,
             ):
@@ -110,19 +145,22 @@ class Rest:
                     raise _refusal(response, address.url)
                 yield response
         except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise ConnectionLost(f"cannot reach {address.url}: {error}") from None
+            lasting = isinstance(error, httpx.InvalidURL) or certificate_refusal(error)
+            kind = ConnectionLost if lasting else _Down
+            raise kind(f"cannot reach {address.url}: {address.explain(error)}") from None
 
 
 def _refusal(response: httpx.Response, url: str) -> Exception:
+    lost = _Down if response.is_server_error else ConnectionLost
     try:
         problem = Failure.model_validate_json(_read(response)).error
     except ValidationError:
-        return ConnectionLost(f"{url} answered with HTTP status {response.status_code}")
+        return lost(f"{url} answered with HTTP status {response.status_code}")
     if problem.code == "invalid-transcript":
         return InvalidTranscript(problem.message)
     if problem.code == "not-found":
         return NotFound(problem.message[:1000])
-    kind = BadInput if response.is_client_error else ConnectionLost
+    kind = BadInput if response.is_client_error else lost
     return kind(f"{url} says: {problem.message[:1000]}")
 
 

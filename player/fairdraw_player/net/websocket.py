@@ -23,10 +23,13 @@ from fairdraw_common.chain.blocks import Block
 from fairdraw_common.errors import ConnectionLost, LedgerFault, Malformed, PlayerFault
 from fairdraw_common.terms.sizes import largest_block
 from fairdraw_player.net.address import Invitation
+from fairdraw_player.net.liveness import WatchedConnection
 from fairdraw_player.party import Party
 from fairdraw_player.storage.journal import ThrowawayJournal
 
 GIVE_UP_SECONDS = 600.0
+_FASTEST_PINGS, _SLOWEST_PINGS = 1.0, 20.0
+"""Seconds between them."""
 _INLINE_BYTES = 2 << 20
 _log = logging.getLogger("fairdraw.player")
 T = TypeVar("T")
@@ -66,7 +69,7 @@ class Client:
             except (Malformed, PlayerFault) as error:
                 raise LedgerFault(f"the ledger sent an invalid message: {error}") from None
             except (OSError, WebSocketException, _Retry) as error:
-                cause = str(error) or "no answer in time"
+                cause = self._invitation.ledger.explain(error)
                 if self._lost_at is None:
                     self._lost_at = loop.time()
                     _log.warning("No connection to the ledger (%s); trying again.", cause)
@@ -80,15 +83,16 @@ class Client:
         ledger, terms = self._invitation.ledger, self._party.terms
         block = largest_block(terms.parameters.protocol, len(terms.roster), terms.parameters.batch)
         # A dead link must be noticed, and mended, within a round.
-        keepalive = min(20.0, max(1.0, self._round_timeout / 4))
+        keepalive = min(_SLOWEST_PINGS, max(_FASTEST_PINGS, self._round_timeout / 4))
         return connect(
             self._invitation.websocket_url,
             ssl=ledger.tls,
-            proxy=None if ledger.is_loopback else True,
+            proxy=ledger.proxy,
             compression=None,
             max_size=block + 8 * MAX_REFUSAL_LENGTH,
             ping_interval=keepalive,
-            ping_timeout=keepalive + block / 1e6,
+            ping_timeout=None,
+            create_connection=WatchedConnection,
             close_timeout=0.5,
         )
 

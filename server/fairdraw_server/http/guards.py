@@ -5,21 +5,22 @@ idle connections lock a returning player out.
 """
 
 import asyncio
+import math
 import time
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 from uvicorn.protocols.http.h11_impl import H11Protocol
-from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
 from websockets.frames import Frame
+
+from fairdraw_server.http.line import STALL_SECONDS, Line
 
 IDLE_SECONDS = 10.0
 """For a request's head to arrive in full."""
 MAX_IDLE = 2048
-STALL_SECONDS = 60.0
-"""For a client to read more of an answer."""
 MAX_STALLED = 128
+_SLOWEST_READ_SECONDS = 3600.0
 SMALL_FRAMES_A_SECOND = 50
 _SMALL_FRAME_BYTES = 125
 _SLICE_BYTES = 1 << 14
@@ -70,7 +71,8 @@ class GuardedHttp(H11Protocol):
     """Drops a client that is slow to ask, or does not read the answer."""
 
     _idle = BoundedSet(MAX_IDLE, IDLE_SECONDS)
-    _stalled = BoundedSet(MAX_STALLED, STALL_SECONDS)
+    _stalled = BoundedSet(MAX_STALLED, _SLOWEST_READ_SECONDS)
+    _watch: asyncio.TimerHandle | None = None
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
@@ -86,10 +88,11 @@ class GuardedHttp(H11Protocol):
 
     def pause_writing(self) -> None:
         self._stalled.add(self._drop)
+        self._drop_unless_read(math.inf)
         super().pause_writing()
 
     def resume_writing(self) -> None:
-        self._stalled.discard(self._drop)
+        self._end_stall()
         super().resume_writing()
 
     def connection_lost(self, exc: Exception | None) -> None:
@@ -101,21 +104,30 @@ class GuardedHttp(H11Protocol):
         if not (answering or self.flow.write_paused):
             self._drop()
 
+    def _drop_unless_read(self, unsent_before: float) -> None:
+        if (unsent := self.transport.get_write_buffer_size()) < unsent_before:
+            self._watch = self.loop.call_later(STALL_SECONDS, self._drop_unless_read, unsent)
+        else:
+            self._drop()
+
     def _drop(self) -> None:
         self.transport.abort()
 
     def _forget(self) -> None:
         self._idle.discard(self._drop_if_idle)
+        self._end_stall()
+
+    def _end_stall(self) -> None:
         self._stalled.discard(self._drop)
+        if self._watch:
+            self._watch.cancel()
 
 
-class GuardedWebSocket(WebSocketsSansIOProtocol):
+class GuardedWebSocket(Line):
     """Drops a client that floods with frames which never reach the application.
 
     Those are pings, pongs, tiny fragments, and anything after a refusal. No real message is tiny.
     """
-
-    _stalled: asyncio.TimerHandle | None = None
 
     @cached_property
     def _idle_frames(self) -> TokenBucket:
@@ -133,24 +145,9 @@ class GuardedWebSocket(WebSocketsSansIOProtocol):
             for event in self.conn.events
             if isinstance(event, Frame)
         )
-        if idle_frames and not self._idle_frames.take(idle_frames):
+        due = min(idle_frames, self.frames_due)
+        self.frames_due -= due
+        if idle_frames > due and not self._idle_frames.take(idle_frames - due):
             self.transport.abort()
         else:
             super().handle_events()
-
-    def pause_writing(self) -> None:
-        # Closing waits for the buffer to drain, which it never would.
-        self._stalled = self.loop.call_later(STALL_SECONDS, self.transport.abort)
-        super().pause_writing()
-
-    def resume_writing(self) -> None:
-        self._end_stall()
-        super().resume_writing()
-
-    def connection_lost(self, exc: Exception | None) -> None:
-        self._end_stall()
-        super().connection_lost(exc)
-
-    def _end_stall(self) -> None:
-        if self._stalled:
-            self._stalled.cancel()

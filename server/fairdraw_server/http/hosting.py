@@ -51,6 +51,7 @@ def host(
         ssl_certfile=listen.tls_cert,
         ssl_keyfile=listen.tls_key,
         ws_max_size=MAX_ENTRY_BYTES,
+        ws_ping_interval=None,  # `Line` pings, and judges by the bytes that move.
         ws_per_message_deflate=False,  # The payloads are random.
         timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
     )

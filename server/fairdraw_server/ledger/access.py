@@ -1,14 +1,16 @@
-"""Who may create a run, and who may read one."""
+"""Who may create or cancel a run, and who may read one."""
 
 import hmac
 import os
 import secrets
 import time
+from datetime import UTC, datetime
 from pathlib import Path
 
-from fairdraw_common.api.passes import pass_admits
-from fairdraw_common.errors import BadInput
+from fairdraw_common.api.passes import pass_admits, pass_expiry
+from fairdraw_common.errors import BadInput, NotFound
 from fairdraw_common.terms.terms import Terms
+from fairdraw_server.http.errors import Refused
 from fairdraw_server.http.logs import event
 
 _SHORTEST_TOKEN = 32
@@ -23,10 +25,29 @@ class Access:
     def is_operator(self, token: str) -> bool:
         return hmac.compare_digest(token.encode(), self._token)
 
+    def require_operator(self, token: str, deed: str) -> None:
+        if not self.is_operator(token):
+            raise Refused(401, "unauthorized", f"{deed} needs the operator's token")
+
     def may_read(self, token: str, terms: Terms) -> bool:
-        if not terms.parameters.private or self.is_operator(token):
+        """A pass that has expired raises its cause, since its bearer knows of the run."""
+        now = time.time()
+        if (
+            not terms.parameters.private
+            or self.is_operator(token)
+            or pass_admits(token, terms, now)
+        ):
             return True
-        return pass_admits(token, terms, time.time())
+        if (expired := pass_expiry(token, terms)) is not None:
+            raise NotFound(
+                f"the pass to this private run expired at {_date(expired)}, and the ledger's clock "
+                f"says {_date(now)}. If the pass is new, this machine's clock or that one is wrong"
+            )
+        return False
+
+
+def _date(seconds: float) -> str:
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M} UTC"
 
 
 def operator_token(path: Path) -> str:

@@ -12,7 +12,7 @@ from fairdraw_common.api.rest import BlockPage, LedgerInfo, RunPage, RunStatus
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import NotFound
 from fairdraw_common.limits import MAX_HEADER_BYTES
-from fairdraw_server.http.errors import Refused, bounded_body, failures
+from fairdraw_server.http.errors import bounded_body, failures
 from fairdraw_server.http.hosting import Listen, host
 from fairdraw_server.http.service import JsonLines, RunId, RunLimit, Start, Token, new_service
 from fairdraw_server.ledger.access import Access, operator_token
@@ -73,8 +73,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
     )
     async def create_run(request: Request, token: Token) -> RunStatus:
         """The body is the transcript's first line. Only the operator may create a run."""
-        if not access.is_operator(token):
-            raise Refused(401, "unauthorized", "creating a run needs the operator's token")
+        access.require_operator(token, "creating a run")
         body = b"".join([chunk async for chunk in bounded_body(request, MAX_HEADER_BYTES)])
         header = await asyncio.to_thread(Header.decode, body)
         return await ledger.status(await ledger.create(header))
@@ -88,6 +87,14 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
 
     @app.get("/v1/runs/{id}", tags=["runs"], responses=_READING)
     async def get_run(run: Run) -> RunStatus:
+        return await ledger.status(run)
+
+    @app.post("/v1/runs/{id}/cancel", tags=["runs"], responses=failures(401, 404, 409, 422, 503))
+    async def cancel_run(run_id: RunId, token: Token) -> RunStatus:
+        """The operator ends a run before its first opening, or paused for its join timeout."""
+        access.require_operator(token, "cancelling a run")
+        run = await readable(run_id, token)
+        await ledger.cancel(run)
         return await ledger.status(run)
 
     @app.get("/v1/runs/{id}/terms", tags=["runs"], responses=_READING, response_model=Header)

@@ -1,7 +1,8 @@
-"""Drives one run: opens each round, takes its entries, then signs, stores and announces its block.
+"""Drives one run: opens each round, takes its entries, then has its block sealed and announces it.
 
 Invariants:
 - A block is stored before anyone can see it, and after a failed write nothing more is signed.
+- A round closes when the `Timekeeper` says so, or when the run is cancelled.
 - The machine moves only between rounds, in a thread, so no run's work holds up another's.
 - Nothing here waits for a client. A connection reads blocks and entries at its own pace.
 """
@@ -10,18 +11,22 @@ import asyncio
 import logging
 from collections.abc import Collection
 from concurrent.futures import Executor
+from contextlib import suppress
 from typing import Protocol
 
 from fairdraw_common.api.websocket import Post
-from fairdraw_common.chain.blocks import Block, block_hash, entry_is_signed, sign_block
-from fairdraw_common.chain.machine import Machine
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import PlayerFault
+from fairdraw_server.http.errors import Refused
 from fairdraw_server.http.logs import event
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.metrics import Metrics
 from fairdraw_server.ledger.round import Round
+from fairdraw_server.ledger.scribe import Scribe
 from fairdraw_server.ledger.storage.store import StorageFailure
+from fairdraw_server.ledger.timekeeper import Timekeeper
+
+_LAST_READ_SECONDS = 0.05
 
 
 class Link(Protocol):
@@ -33,6 +38,8 @@ class Link(Protocol):
     def wake(self) -> None:
         """There is something new to send."""
 
+    def ping(self) -> None: ...
+
     def refuse(self, reason: str, *, retry: bool) -> None: ...
 
 
@@ -43,124 +50,152 @@ class Conductor:
         """Replays the stored blocks, which can take a while."""
         self.run = run
         self.terms = run.terms
+        self.timekeeper = Timekeeper(self.terms.parameters, len(self.terms.roster))
         self.links: dict[int, Link] = {}
         """By player."""
         self.halted: str | None = None
         self.latest: str | None = None
         """The block before the open round, which is all that most connections need."""
-        self._key = key
         self._metrics = metrics
-        self._machine = Machine(self.terms)
-        self._head = self.terms.run
-        self._missed = [0] * len(self.terms.roster)
+        self._scribe = Scribe(run, key)
+        self._attached: set[Link] = set()
         self._live: set[Link] = set()
-        for page in run.pages():
-            for block in map(Block.decode, page):
-                self._advance(block, block_hash(self.terms, block))
-        self.round = self._open_round()
+        self._news = asyncio.Event()
+        self._cancelled = self._pause_is_logged = False
+        # Once commitments are stored, openings may have been seen and then lost in a restart.
+        self._may_have_opened = False
+        for closed in self._scribe.replay():
+            self.timekeeper.count_misses(closed.due, closed.entries)
+            self._may_have_opened |= closed.phase == "commit"
+        self._open_round()
 
     async def conduct(self, threads: Executor) -> None:
         """Until the run is closed or halted."""
-        loop, parameters = asyncio.get_running_loop(), self.terms.parameters
-        while not self._machine.closed:
-            current, began = self.round, loop.time()
-            joining = current.phase == "start"
-            timeout_ms = parameters.join_timeout_ms if joining else parameters.round_timeout_ms
-            await current.wait(timeout_ms / 1000)
+        loop = asyncio.get_running_loop()
+        while not self.round.run_is_closed:
+            began = loop.time()
+            await self._wait_for_round()
+            self.round.is_open, cut_short = False, self._cancelled
             try:
-                self.latest = await loop.run_in_executor(threads, self._seal, current)
+                self.latest = await loop.run_in_executor(
+                    threads, self._scribe.seal, self.round, cut_short
+                )
             except StorageFailure as failure:
                 self.halt(str(failure))
                 return
-            self._note_misses(current)
-            self._metrics.entries.inc(len(current.entries))
-            self._metrics.round_seconds.observe(loop.time() - began)
-            self.round = self._open_round()
-            for link in self.links.values():
+            if not cut_short:
+                self._take_stock(self.round, loop.time() - began)
+            self._open_round()
+            for link in self._attached:
                 link.wake()
-        event("run closed", run=self.run.id, samples=self.round.samples)
+        ending = "run cancelled" if self._cancelled else "run closed"
+        event(ending, run=self.run.id, samples=self.round.samples)
 
     def attach(self, link: Link) -> None:
         for other in {self.links[player] for player in link.players if player in self.links}:
             self.detach(other)
             other.refuse("another connection has proved this player's key", retry=False)
         self.links |= dict.fromkeys(link.players, link)
+        self._attached.add(link)
         if link.live:
             self._live.add(link)
-        self._reconsider(link.players)
+        self.timekeeper.connect(link.players)
+        self._news.set()
 
     def detach(self, link: Link) -> None:
-        own = [player for player in link.players if self.links.get(player) is link]
-        for player in own:
-            del self.links[player]
-        self._live.discard(link)
-        self._reconsider(own)
+        if link in self._attached:
+            self._attached.remove(link)
+            self._live.discard(link)
+            for player in link.players:
+                del self.links[player]
+            self.timekeeper.disconnect(link.players)
+            self._news.set()
+
+    def hear(self, link: Link) -> None:
+        """Bytes have come from this connection."""
+        if link in self._attached:
+            self.timekeeper.hear(link.players)
+            self._wake_if_over()
 
     def post(self, post: Post, message: str) -> None:
         """Take a player's first valid entry in the open round. A late or second one is ignored."""
         current, entry = self.round, post.entry
         if post.round > current.height:
             raise PlayerFault(f"round {post.round} has not begun")
-        if post.round < current.height or not current.is_open or entry.player in current.entries:
+        is_late = post.round < current.height or not current.is_open or self._cancelled
+        if is_late or entry.player in current.entries:
             return
-        self._machine.check(entry.player, entry.payload)
-        if not entry_is_signed(self.terms, current.height, self._head, entry):
-            raise PlayerFault(f"the entry is not signed for round {current.height} of this chain")
+        self._scribe.check(entry)
+        self._may_have_opened |= current.phase == "open"
         current.entries[entry.player] = entry
         current.relayed.append((entry.player, message))
         for link in self._live:
             link.wake()
-        current.stop_awaiting(entry.player)
+        self.timekeeper.accept_entry(entry.player)
+        self._wake_if_over()
 
-    def _open_round(self) -> Round:
-        machine = self._machine
-        if machine.phase == "start":
-            return Round(machine, range(len(self.terms.roster)))
-        return Round(machine, filter(self._is_worth_waiting_for, machine.due))
-
-    def _is_worth_waiting_for(self, player: int) -> bool:
-        return player in self.links or self._missed[player] < self.terms.parameters.patience
-
-    def _reconsider(self, players: Collection[int]) -> None:
-        """These players have come or gone."""
-        current = self.round
-        for player in players:
-            if current.phase == "start":
-                awaited = player not in self.links
-            else:
-                owes = player in current.due and player not in current.entries
-                awaited = owes and self._is_worth_waiting_for(player)
-            if awaited:
-                current.awaited.add(player)
-            else:
-                current.stop_awaiting(player)
-
-    def _seal(self, current: Round) -> str:
-        entries = [current.entries[player] for player in sorted(current.entries)]
-        block, digest = sign_block(
-            self._key, self.terms, current.height, current.phase, self._head, entries
-        )
-        line = block.encode()
-        closing = block.kind == "close"
-        self.run.append(block.height, line, final_samples=current.samples if closing else None)
-        self._advance(block, digest)
-        return line.decode()
-
-    def _advance(self, block: Block, digest: bytes) -> None:
-        self._head = digest
-        self._machine.advance(block.kind, {entry.player: entry.payload for entry in block.entries})
-
-    def _note_misses(self, closed: Round) -> None:
-        for player in closed.due:
-            self._missed[player] = 0 if player in closed.entries else self._missed[player] + 1
-        if missed := len(closed.due) - len(closed.entries):
-            self._metrics.missed.inc(missed)
-        if closed.awaited:
-            late = [self.terms.names[player] for player in sorted(closed.awaited)]
-            event("deadline passed", run=self.run.id, round=closed.height, missed_by=late)
+    def cancel(self) -> None:
+        """Make the next block the closing one, unless that would let the operator choose."""
+        if self._may_have_opened and not self.timekeeper.is_abandoned:
+            presence = self.timekeeper.presence
+            now = f"has been for {presence.silence:,.0f} s" if presence.paused else "is not paused"
+            raise Refused(
+                409,
+                "under-way",
+                "a player may have opened, so cancelling now would be a way to choose the draw. "
+                f"The run must first be paused for {self.timekeeper.join_timeout:,g} s, and {now}",
+            )
+        self._cancelled = True
+        self._news.set()
 
     def halt(self, cause: str) -> None:
         self.halted = cause
         event("run halted", logging.ERROR, run=self.run.id, cause=cause)
-        for link in set(self.links.values()):
+        for link in self._attached:
             link.refuse(cause, retry=True)
+
+    async def _wait_for_round(self) -> None:
+        keeper = self.timekeeper
+        while not self._cancelled:
+            if keeper.round_is_over and keeper.awaited:
+                await asyncio.sleep(_LAST_READ_SECONDS)  # Entries sent in time may be unread.
+            if keeper.round_is_over:
+                return
+            self._log_pause()
+            self._news.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(self._call_roll() if self.links else None):
+                    await self._news.wait()
+
+    def _call_roll(self) -> float:
+        """Ping everyone if it is time to, and return the seconds until the next call."""
+        presence, deadline = self.timekeeper.presence, self.timekeeper.deadline
+        if presence.until_call(deadline) <= 0:
+            presence.call()
+            for link in self._attached:
+                link.ping()
+        return presence.until_call(deadline)
+
+    def _wake_if_over(self) -> None:
+        if self.timekeeper.round_is_over:
+            self._news.set()
+
+    def _open_round(self) -> None:
+        self.round = Round(self._scribe.machine)
+        self.timekeeper.open_round(self.round.due, joining=self.round.phase == "start")
+
+    def _log_pause(self) -> None:
+        presence = self.timekeeper.presence
+        if presence.attended and presence.paused != self._pause_is_logged:
+            self._pause_is_logged = presence.paused
+            name = "run paused" if presence.paused else "run unpaused"
+            event(name, run=self.run.id, round=self.round.height)
+
+    def _take_stock(self, closed: Round, seconds: float) -> None:
+        self.timekeeper.count_misses(closed.due, closed.entries)
+        self._metrics.entries.inc(len(closed.entries))
+        self._metrics.missed.inc(len(closed.due) - len(closed.entries))
+        self._metrics.round_seconds.observe(seconds)
+        if awaited := self.timekeeper.awaited:
+            late = [self.terms.names[player] for player in sorted(awaited)]
+            event("deadline passed", run=self.run.id, round=closed.height, missed_by=late)

@@ -24,6 +24,7 @@ from fairdraw_common.api.websocket import (
 from fairdraw_common.errors import Malformed, PlayerFault
 from fairdraw_common.terms.sizes import largest_entry
 from fairdraw_server.http.guards import BoundedSet, TokenBucket
+from fairdraw_server.http.line import Line
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.conductor import Conductor
 from fairdraw_server.ledger.ledger import Ledger
@@ -75,6 +76,8 @@ class Websockets:
             raise _Refused("no key was proved in time", retry=True) from None
         finally:
             self._strangers.discard(evict)
+        owner = run_id, min(proof.player for proof in hello.proofs)
+        Line.of(socket.scope).admit(owner, run.terms.parameters.round_timeout_ms / 1000)
         conductor = self._ledger.conductors.get(run_id)
         if conductor is None:
             await self._replay(socket, run, hello.height)
@@ -123,6 +126,7 @@ class _Connection:
         self.players: Collection[int] = frozenset(proof.player for proof in hello.proofs)
         self.live = hello.live
         self._socket = socket
+        self._line = Line.of(socket.scope)
         self._conductor = conductor
         self._height = hello.height
         self._news = asyncio.Event()
@@ -131,6 +135,9 @@ class _Connection:
     def wake(self) -> None:
         self._news.set()
 
+    def ping(self) -> None:
+        self._line.ping()
+
     def refuse(self, reason: str, *, retry: bool) -> None:
         if not self._refused.done():
             self._refused.set_result(_Refused(reason, retry=retry))
@@ -138,10 +145,12 @@ class _Connection:
     async def serve(self) -> None:
         tasks = [asyncio.create_task(self._read()), asyncio.create_task(self._write())]
         self._conductor.attach(self)
+        self._line.on_bytes = lambda: self._conductor.hear(self)
         try:
             endings: list[asyncio.Future[Any]] = [*tasks, self._refused]
             await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
         finally:
+            self._line.on_bytes = None
             self._conductor.detach(self)
             for task in tasks:
                 task.cancel()

@@ -24,7 +24,7 @@ class Ledger:
     """The ledger's key, its store, and a conductor for each open run."""
 
     def __init__(self, store: Store) -> None:
-        """Replays every open run. Their deadlines start afresh with `start`."""
+        """Replays every open run. Each is paused until a player returns."""
         self.store = store
         self.key = store.prepare()
         self.metrics = Metrics()
@@ -35,7 +35,7 @@ class Ledger:
         """Of the runs that are not closed."""
         self.metrics.open_runs.set_function(lambda: len(self.conductors))
         self._threads = ThreadPoolExecutor(_SEALING_THREADS, "seal")
-        self._tasks: set[asyncio.Task[None]] = set()
+        self._tasks: dict[str, asyncio.Task[None]] = {}
         self._creating = asyncio.Lock()
 
     def start(self) -> None:
@@ -45,7 +45,7 @@ class Ledger:
 
     def stop(self) -> None:
         """Close no more rounds, so that nobody is charged for the ledger's own absence."""
-        for task in self._tasks:
+        for task in self._tasks.values():
             task.cancel()
         self._threads.shutdown()
 
@@ -70,6 +70,17 @@ class Ledger:
             self._conduct(conductor)
         event("run created", run=run, players=len(terms.roster), samples=terms.parameters.samples)
         return conductor.run
+
+    async def cancel(self, run: ArchivedRun) -> None:
+        """Returns once the closing block is stored."""
+        conductor = self.conductors.get(run.id)
+        if conductor is None:
+            raise Refused(409, "closed", "the run has ended already")
+        if not conductor.halted:
+            conductor.cancel()
+            await asyncio.shield(self._tasks[run.id])
+        if conductor.halted:
+            raise StorageFailure(conductor.halted)
 
     async def find(self, run: str) -> ArchivedRun | None:
         if run in self.conductors:
@@ -107,13 +118,14 @@ class Ledger:
             # Stored a moment ago and not yet conducted, or else closed.
             unborn = {"state": "joining", "phase": "start", "target": terms.parameters.samples}
             return closed.model_copy(update=unborn) if stored.blocks is None else closed
-        current = conductor.round
+        current, keeper = conductor.round, conductor.timekeeper
         state: State = "joining" if current.phase == "start" else "running"
         return closed.model_copy(
             update={
                 "state": "halted" if conductor.halted else state,
+                "paused": keeper.presence.paused,
                 "joined": tuple(names[player] for player in sorted(conductor.links)),
-                "waiting_for": tuple(names[player] for player in sorted(current.awaited)),
+                "waiting_for": tuple(names[player] for player in sorted(keeper.awaited)),
                 "round": current.height,
                 "phase": current.phase,
                 "samples": current.samples,
@@ -143,6 +155,5 @@ class Ledger:
             if not conductor.halted:
                 del self.conductors[conductor.run.id]
 
-        task = asyncio.create_task(conduct())
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
+        task = self._tasks[conductor.run.id] = asyncio.create_task(conduct())
+        task.add_done_callback(lambda _: self._tasks.pop(conductor.run.id))

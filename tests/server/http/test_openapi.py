@@ -40,9 +40,8 @@ def test_every_json_answer_is_typed_and_has_a_valid_example(service):
     }
     assert len(references) > 5
     for path in (path for path in schema["paths"] if "{id}" in path):
-        assert list(schema["paths"][path]["get"]["responses"]["404"]["content"]) == [
-            "application/json"
-        ]
+        for route in schema["paths"][path].values():
+            assert list(route["responses"]["404"]["content"]) == ["application/json"]
     for reference in references:
         (example,) = schema["components"]["schemas"][reference.rpartition("/")[2]]["examples"]
         jsonschema_rs.validate({"$ref": reference, "components": schema["components"]}, example)

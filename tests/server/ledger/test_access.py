@@ -66,6 +66,7 @@ def test_a_private_run_is_read_by_its_roster_and_the_operator_alone(ledger, eval
     ]
     for service in (ledger, evaluator):
         paths = [path for path in service.get("/openapi.json").json()["paths"] if "{id}" in path]
+        paths = [path for path in paths if not path.endswith("/cancel")]
         assert len(paths) >= 4
         for path in (path.format(id=run.terms.run.hex(), index=0) for path in paths):
             # Admitted first, so that the evaluator has the answer at hand.
@@ -77,6 +78,17 @@ def test_a_private_run_is_read_by_its_roster_and_the_operator_alone(ledger, eval
         receive(socket)
         socket.send("{}")
         assert refusal_on(socket)
+
+
+def test_a_slow_clock_is_named_to_a_player_and_to_nobody_else(ledger, evaluator, trio):
+    run, yesterday = NetworkRun(ledger, trio, samples=1, private=True), int(time.time()) - 86_400
+    for service in (ledger, evaluator):
+        own, strangers = (
+            service.get(run.invitation.path, issue_pass(key, run.terms.run, yesterday)).text
+            for key in (run.keys[0], SigningKey.generate())
+        )
+        assert ("clock" in own, "no such run" in own) == (True, False)
+        assert strangers == service.get(f"/v1/runs/{'0' * 64}").text
 
 
 def self_signed(folder):

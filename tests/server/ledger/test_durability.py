@@ -12,12 +12,6 @@ from tests.support.network import PATIENCE, SHORT_ROUND, LedgerService, NetworkR
 from tests.support.seat import play_out, play_round, posters, refusal_on, seated
 
 
-def assert_nobody_charged(run):
-    report = run.report()
-    assert report.status == "complete"
-    assert {(player.withheld, player.absent) for player in report.players} == {(0, 0)}
-
-
 def test_killing_the_ledger_loses_no_block_and_players_reconnect(database, trio, tmp_path):
     with LedgerService(tmp_path, "--db", database) as ledger, ThreadPoolExecutor() as threads:
         run = NetworkRun(ledger, trio, samples=300, batch=1)
@@ -31,7 +25,7 @@ def test_killing_the_ledger_loses_no_block_and_players_reconnect(database, trio,
         playing.result(PATIENCE)
         assert all(run.transcript.startswith(earlier) for earlier in seen)
         assert len(seen[0]) < len(run.transcript)
-        assert_nobody_charged(run)
+        run.assert_nobody_charged()
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
@@ -46,7 +40,7 @@ def test_the_open_round_gets_a_fresh_deadline(stop, trio, tmp_path):
         ledger.start()
         seat.connect()
         play_out(seat)
-        assert_nobody_charged(run)
+        run.assert_nobody_charged()
         events = [json.loads(line)["event"] for line in ledger.log.read_text().splitlines()]
         assert events[:3] == ["operator token made", "run created", "run resumed"]
         assert ledger.token not in ledger.log.read_text()
@@ -79,7 +73,7 @@ def assert_goes_on_after_restart(run, seat):
     run.ledger.start()
     seat.connect()
     play_out(seat)
-    assert_nobody_charged(run)
+    run.assert_nobody_charged()
 
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux's prlimit")

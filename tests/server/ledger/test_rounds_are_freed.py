@@ -3,13 +3,16 @@
 import asyncio
 import gc
 import weakref
+from contextlib import closing
 
 import pytest
 
+from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_player.net.event_loop import run_to_end
-from fairdraw_server.ledger.round import Round
-from tests.support.memory import MemoryRun
+from fairdraw_server.ledger.ledger import Ledger
+from fairdraw_server.ledger.storage import open_store
+from tests.support.memory import MemoryRun, make_header
 
 
 @pytest.fixture(autouse=True)
@@ -29,14 +32,34 @@ def test_finished_batches_are_freed(protocol):
     assert [batch() for batch in finished] == [None] * 3
 
 
-@pytest.mark.parametrize("loop", [asyncio.run, run_to_end])
-@pytest.mark.parametrize("awaited", [(), (0,)], ids=["complete", "timed out"])
-def test_a_closed_round_is_freed(awaited, loop):
-    async def close_a_round():
-        current = Round(MemoryRun(Pair(3), samples=1).machine, awaited)
-        await current.wait(0.01)
-        closed.append(weakref.ref(current))
+class Idler:
+    """A connection that answers pings, and never posts."""
 
-    closed = []
-    loop(close_a_round())
-    assert closed[0]() is None
+    live = False
+
+    def __init__(self, conductor, players):
+        self._conductor, self.players = conductor, players
+        self.woken = asyncio.Event()
+
+    def wake(self):
+        self.woken.set()
+
+    def ping(self):
+        self._conductor.hear(self)
+
+
+@pytest.mark.parametrize("loop", [asyncio.run, run_to_end])
+@pytest.mark.parametrize("joining", [(0, 1, 2), (0,)], ids=["complete", "timed out"])
+def test_a_closed_round_is_freed(joining, loop, tmp_path):
+    async def close_a_round(ledger):
+        keys = [SigningKey.generate() for _ in range(3)]
+        header = make_header(Pair(3), keys, ledger.key.public, samples=1, join_timeout=0.01)
+        conductor = ledger.conductors[(await ledger.create(header)).id]
+        first, link = weakref.ref(conductor.round), Idler(conductor, joining)
+        conductor.attach(link)
+        await link.woken.wait()
+        ledger.stop()
+        assert (conductor.round.height, first()) == (1, None)
+
+    with closing(open_store(str(tmp_path / "ledger.db"))) as store:
+        loop(close_a_round(Ledger(store)))

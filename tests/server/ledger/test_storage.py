@@ -61,6 +61,29 @@ def test_runs_are_listed_newest_first_and_private_ones_on_request(store):
     assert [stored.run for stored in store.newest(1, 2, private_too=True)] == list("cb")
 
 
+def test_sqlite_asks_for_the_drive_s_own_cache_to_be_flushed(tmp_path):
+    with closing(open_store(str(tmp_path / "ledger.db"))) as store:
+        assert store._writer.execute("PRAGMA fullfsync").fetchone() == (1,)
+
+
+def test_postgres_is_unhealthy_once_the_session_with_the_lock_is_gone(postgres):
+    database = postgres.new_database()
+    with closing(open_store(database)) as store:
+        store.prepare()
+        store.check()
+        holder = "SELECT pg_terminate_backend({}, 10000)"
+        postgres.execute(database, holder.format(store._writer.info.backend_pid))
+        with pytest.raises(StorageFailure):
+            store.check()
+
+
+def test_postgres_is_told_to_notice_a_silent_ledger(postgres):
+    # Over a socket file the values read as 0, so this asks who set them.
+    query = "SELECT name FROM pg_settings WHERE name LIKE 'tcp%' AND source = 'session'"
+    with closing(open_store(postgres.new_database())) as store:
+        assert len(store._writer.execute(query).fetchall()) == 4
+
+
 def test_a_later_schema_is_refused(store):
     store._write(("UPDATE ledger SET version = 2", ()))
     with pytest.raises(BadInput, match=r"later release \(schema 2\)"):

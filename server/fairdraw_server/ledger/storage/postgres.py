@@ -13,6 +13,9 @@ from fairdraw_server.ledger.storage.store import Statement, StorageFailure, Stor
 
 _LOCK = int.from_bytes(b"fairdraw", "big")
 _DEFAULTS = {"connect_timeout": 10, "keepalives_idle": 10, "tcp_user_timeout": 30_000}
+# The server's end of the same: it frees the lock if the ledger's host dies silently.
+_KEEPALIVES = """SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5;
+                 SET tcp_keepalives_count = 4; SET tcp_user_timeout = 30000"""
 
 
 class PostgresStore(Store):
@@ -33,6 +36,7 @@ class PostgresStore(Store):
         try:
             with ExitStack() as resources:
                 self._writer = resources.enter_context(psycopg.connect(autocommit=True, **settings))
+                self._writer.execute(_KEEPALIVES)
                 # A killed ledger's session can outlive it for a moment.
                 self._writer.execute("SET lock_timeout = '2s'")
                 self._writer.execute("SELECT pg_advisory_lock(%s)", (_LOCK,))
@@ -56,6 +60,12 @@ class PostgresStore(Store):
     def _read(self, query: str, *arguments: object) -> list[Any]:
         with self._reading, _failures():
             return self._reader.execute(query.replace("?", "%s"), arguments, binary=True).fetchall()
+
+    def check(self) -> None:
+        """The lock lives as long as the writing session does."""
+        with self._writing, _failures():
+            self._writer.execute("SELECT 1")
+        super().check()
 
     def close(self) -> None:
         with self._writing, self._reading:

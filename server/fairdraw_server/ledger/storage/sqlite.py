@@ -31,6 +31,8 @@ class SqliteStore(Store):
                 self._writer.execute("PRAGMA journal_mode = WAL")
                 # With less, a power cut can lose a block, and signing it again looks like a fork.
                 self._writer.execute("PRAGMA synchronous = FULL")
+                # On macOS a plain fsync leaves the data in the drive's cache.
+                self._writer.execute("PRAGMA fullfsync = ON")
                 self._reader = resources.enter_context(closing(_connect(path)))
                 self._path, self._file = path, path.stat()
                 self._resources = resources.pop_all()

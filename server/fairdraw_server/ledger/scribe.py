@@ -1,0 +1,58 @@
+"""The ledger's end of one run's chain: signs and stores each block, and moves the machine on."""
+
+from collections.abc import Iterator
+
+from fairdraw_common.chain.blocks import (
+    Block,
+    Entry,
+    block_hash,
+    entry_is_signed,
+    sign_block,
+)
+from fairdraw_common.chain.machine import Machine
+from fairdraw_common.encoding.keys import SigningKey
+from fairdraw_common.errors import PlayerFault
+from fairdraw_server.ledger.archive import ArchivedRun
+from fairdraw_server.ledger.round import Round
+
+
+class Scribe:
+    """`replay` and `seal` block, and nothing else may touch the machine while they do."""
+
+    def __init__(self, run: ArchivedRun, key: SigningKey) -> None:
+        self.machine = Machine(run.terms)
+        self._run = run
+        self._key = key
+        self._head = run.terms.run
+
+    def replay(self) -> Iterator[Round]:
+        """Follow the stored blocks, and give the round that each one closed."""
+        for page in self._run.pages():
+            for block in map(Block.decode, page):
+                closed = Round(self.machine)
+                closed.entries = {entry.player: entry for entry in block.entries}
+                self._advance(block, block_hash(self._run.terms, block))
+                yield closed
+
+    def check(self, entry: Entry) -> None:
+        height = self.machine.height
+        self.machine.check(entry.player, entry.payload)
+        if not entry_is_signed(self._run.terms, height, self._head, entry):
+            raise PlayerFault(f"the entry is not signed for round {height} of this chain")
+
+    def seal(self, current: Round, cut_short: bool) -> str:
+        """Returns the block's line, once it is stored."""
+        kind = "close" if cut_short else current.phase
+        entries = [] if cut_short else [entry for _, entry in sorted(current.entries.items())]
+        block, digest = sign_block(
+            self._key, self._run.terms, current.height, kind, self._head, entries
+        )
+        line = block.encode()
+        final_samples = current.samples if kind == "close" else None
+        self._run.append(block.height, line, final_samples=final_samples)
+        self._advance(block, digest)
+        return line.decode()
+
+    def _advance(self, block: Block, digest: bytes) -> None:
+        self._head = digest
+        self.machine.advance(block.kind, {entry.player: entry.payload for entry in block.entries})

@@ -1,0 +1,112 @@
+"""Decides when a round closes, and when a run may be cancelled. No sockets and no timers.
+
+    the run is   and                                        so the round
+    paused                                                  stays open
+    attended     nobody is awaited                          closes
+    attended     its timeout and every excuse have run out  closes without those awaited
+
+Deadlines are in attended time (`Presence`), so an outage brings none nearer. After a pause each
+player is excused for the join timeout, or for one round timeout from its own return. An excuse
+outlasts the round, so the first to return cannot leave the others behind by finishing it. A player
+gets no second join timeout until it has been back and owed nothing, so pauses cannot hold a round
+open for ever.
+"""
+
+import time
+from collections.abc import Callable, Collection
+
+from fairdraw_common.sampling.parameters import Parameters
+from fairdraw_server.ledger.presence import Presence
+
+
+class Timekeeper:
+    """Is told who comes, goes and posts in one run."""
+
+    def __init__(
+        self, parameters: Parameters, players: int, now: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._round_timeout = parameters.round_timeout_ms / 1000
+        self.join_timeout = parameters.join_timeout_ms / 1000
+        self.presence = Presence(self._round_timeout, now)
+        self.awaited: set[int] = set()
+        self._patience = parameters.patience
+        self._roster = range(players)
+        self._connected: set[int] = set()
+        self._missed = [0] * players
+        """Rounds in a row."""
+        self._away: set[int] = set()
+        """Not heard from since the last pause."""
+        self._back_by: dict[int, float] = {}
+        self._excused_until = [0.0] * players
+        self.open_round((), joining=True)
+
+    @property
+    def round_is_over(self) -> bool:
+        if self.presence.paused:
+            return False
+        attended = self.presence.attended
+        return not self.awaited or (attended >= self._timeout_at and attended >= self.deadline)
+
+    @property
+    def deadline(self) -> float:
+        excuses = () if self._joining else (self._excused_until[one] for one in self.awaited)
+        return max([self._timeout_at, *excuses])
+
+    @property
+    def is_abandoned(self) -> bool:
+        return self.presence.paused and self.presence.silence >= self.join_timeout
+
+    def open_round(self, due: Collection[int], *, joining: bool) -> None:
+        self._joining, self._owing = joining, set(due)
+        timeout = self.join_timeout if joining else self._round_timeout
+        self._timeout_at = self.presence.attended_if_heard + timeout
+        self.awaited = set(filter(self._is_awaited, self._roster if joining else due))
+
+    def count_misses(self, due: Collection[int], posted: Collection[int]) -> None:
+        for player in due:
+            self._missed[player] = 0 if player in posted else self._missed[player] + 1
+
+    def connect(self, players: Collection[int]) -> None:
+        self._connected.update(players)
+        self._reconsider(players)
+        self.hear(players)
+
+    def disconnect(self, players: Collection[int]) -> None:
+        self._connected.difference_update(players)
+        self._reconsider(players)
+        if not self._connected:
+            self.presence.desert()
+
+    def accept_entry(self, player: int) -> None:
+        self._owing.discard(player)
+        self._reconsider([player])
+        self.hear([player])
+
+    def hear(self, players: Collection[int]) -> None:
+        """Bytes have come from the connection of these players."""
+        if self.presence.paused:
+            self._excuse_everyone()
+        self.presence.hear()
+        for player in self._away.intersection(players):
+            returned_at = min(self.presence.attended, self._back_by[player])
+            self._excused_until[player] = returned_at + self._round_timeout
+            self._away.remove(player)
+        for player in self._back_by.keys() & players:
+            if player not in self.awaited:
+                del self._back_by[player]
+
+    def _excuse_everyone(self) -> None:
+        back_by = self.presence.attended + max(self.join_timeout, self._round_timeout)
+        self._away = set(self._roster)
+        for player in self._roster:
+            self._excused_until[player] = self._back_by.setdefault(player, back_by)
+
+    def _is_awaited(self, player: int) -> bool:
+        if self._joining:
+            return player not in self._connected
+        still_playing = player in self._connected or self._missed[player] < self._patience
+        return player in self._owing and still_playing
+
+    def _reconsider(self, players: Collection[int]) -> None:
+        self.awaited.difference_update(players)
+        self.awaited.update(filter(self._is_awaited, players))
