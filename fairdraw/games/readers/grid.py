@@ -91,6 +91,10 @@ class Grid:
             for column in self.columns:
                 column[:] = compress(column, kept)
 
+    def drop_margin(self) -> None:
+        while self.columns and not any(self.columns[0]):
+            del self.columns[0]
+
     def check_width(self, width: int) -> None:
         extra = zip(*self.columns[width:], strict=True)
         for index in compress(range(len(self)), map(any, extra)):

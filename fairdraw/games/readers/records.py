@@ -1,6 +1,7 @@
 """A spreadsheet of data that is no game: a header, and records below it."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -48,10 +49,17 @@ class Records:
         with at(self.path):
             return self._grid.values(column)
 
-    def floats(self, column: int, blank: float | None = None) -> NDArray[np.float64]:
-        """A column as numbers. An empty cell is refused, unless `blank` says what it stands for."""
+    def floats(
+        self, column: int, blank: float | None = None, missing: Collection[str] = ()
+    ) -> NDArray[np.float64]:
+        """A column as numbers. An empty cell is refused, unless `blank` says what it stands for.
+
+        With `blank`, a cell that is spelled as one of `missing` counts as empty.
+        """
         cells = self.column(column)
-        rows = [index for index, cell in enumerate(cells) if cell or blank is None]
+        rows = [
+            i for i, cell in enumerate(cells) if blank is None or (cell and cell not in missing)
+        ]
         cells = [cells[index] for index in rows]
         numbers = np.full(len(self), blank or 0.0)
         if self._is_plain(cells):
@@ -93,8 +101,7 @@ def read_records(
             grid = Grid(delimited.split(text, delimiter))
         if not grid:
             raise BadInput("the file is empty")
-        while not any(grid.columns[0]):
-            del grid.columns[0]
+        grid.drop_margin()
         index = _header(grid)
         header = grid.row(index)
         if all(map(is_number, header)):

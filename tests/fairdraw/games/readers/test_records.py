@@ -41,6 +41,7 @@ def test_a_blank_is_refused_unless_it_is_given_a_meaning(read):
     with refused("data: row 4, column 'a': the value is blank"):
         records.floats(0)
     assert math.isnan(records.floats(0, blank=math.nan)[1])
+    assert read(b"a,b\n1,2\nNA,3\n").floats(0, -1, ["NA"]).tolist() == [1, -1]
 
 
 @pytest.mark.parametrize(
