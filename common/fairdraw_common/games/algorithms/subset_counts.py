@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import accumulate
 
 import numpy as np
 
@@ -27,24 +28,27 @@ def shapley_by_weight(
         everything = np.array([sum(weights)], object)
         return [Fraction(int(worth(everything)[0]), players)] * players
     most = int(worth(np.array([cap], object))[0])
-    kind = integer_type(math.comb(players, players // 2) * most)
+    # Only coalitions that weigh less than `cap` are counted, and none has this many players.
+    sizes = min(players, 1 + sum(total < cap for total in accumulate(sorted(weights))))
+    kind = integer_type(math.comb(players, min(sizes, players // 2)) * most)
     cost = _PYTHON_INTEGER_COST if kind.hasobject else 1
-    work = players * cap * (players // 2 + 2 * len(classes)) * cost
+    work = sizes * cap * (players - (sizes + 1) // 2 + 2 * len(classes)) * cost
     if players <= MAX_ENUMERATED and cap > min(1 << players, _MAX_CELLS // players):
         return enumeration.shapley(worth(enumeration.subset_sums(weights)))
-    if work > _MAX_WORK or players * cap > _MAX_CELLS:
+    if work > _MAX_WORK or sizes * cap > _MAX_CELLS:
         return None
 
     # counts[k, w] is the number of coalitions of k players that weigh w.
-    counts = np.zeros((players + 1, cap), kind)
+    counts = np.zeros((sizes, cap), kind)
     counts[0, 0] = 1
     for seen, weight in enumerate(weights, 1):
-        counts[1 : seen + 1, weight:] += counts[:seen, : cap - weight]
+        largest = min(seen, sizes - 1)
+        counts[1 : largest + 1, weight:] += counts[:largest, : cap - weight]
     totals = np.arange(cap)
     shares = {}
     for weight in classes:
-        others = counts[:players].copy()
-        for size in range(1, players):
+        others = counts.copy()
+        for size in range(1, sizes):
             others[size, weight:] -= others[size - 1, : cap - weight]
         added = (worth(totals + weight) - worth(totals)).astype(kind)
         adding = np.flatnonzero(added)
