@@ -2,7 +2,8 @@
 
 from dataclasses import asdict
 from decimal import Decimal
-from typing import Annotated, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -12,7 +13,12 @@ from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.utility import UtilityOptions
 
+if TYPE_CHECKING:
+    from rich.table import Table
+
 _LONGEST_FRACTION = 24
+_FEW_PLAYERS = 10
+"""More than these are listed by share, and not as the file has them."""
 
 
 @grouped
@@ -22,6 +28,13 @@ def game(
     pot: Annotated[
         str | None, typer.Option(metavar="AMOUNT", help="Split this money by the exact values.")
     ] = None,
+    negative: Annotated[
+        Literal["pay", "zero"] | None,
+        typer.Option(help="A negative share pays in, or gets nothing.", show_default="pay"),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write shares.csv here, or to this .csv.")
+    ] = None,
     as_json: shell.JsonFlag = False,
 ) -> None:
     """Show a game's players, its exact Shapley values where they are cheap, and its Γ.
@@ -30,11 +43,36 @@ def game(
     """
     from fairdraw.games.summary import summary
 
-    facts = summary(source.load(utility), pot, **asdict(utility))
+    loaded, shares_file = source.load(utility), None
+    if out:
+        from fairdraw.roles.exact_shares import SharesFile
+
+        shares_file = SharesFile(out, source.game)
+    facts = summary(loaded, pot, negative=negative, **asdict(utility))
+    if shares_file:
+        shell.tell(f"Wrote {shares_file.save(facts['players'])}")
     if as_json:
         shell.print_json(facts)
     else:
         _show(facts)
+
+
+def _shares(facts: dict[str, Any]) -> "Table":
+    players = facts["players"]
+    money = ["To pay" if facts["sense"] == "cost" else "Payout"] * ("payout" in players[0])
+    table = display.table("Player", "Shapley value", "Exactly", "Γ", *money)
+    if len(players) > _FEW_PLAYERS:
+        players = sorted(players, key=lambda player: -(player["shapley"] or 0))
+    for player in players:
+        exactly = player["shapley_exact"] or ""
+        table.add_row(
+            player["name"],
+            number(player["shapley"]),
+            exactly if len(exactly) <= _LONGEST_FRACTION else "",
+            number(player["gamma"]),
+            *([f"{Decimal(player['payout']):,f}"] if money else []),
+        )
+    return table
 
 
 def _show(facts: dict[str, Any]) -> None:
@@ -43,18 +81,12 @@ def _show(facts: dict[str, Any]) -> None:
     console.print(f"A {facts['sense']} of {number(facts['total'])} to share among {among}.")
     if baseline := facts["baseline"]:
         console.print(f"The baseline of {number(baseline)}, with nobody, is not shared out.")
-    paid = "payout" in players[0]
-    table = display.table("Player", "Shapley value", "Exactly", "Γ", *["Payout"] * paid)
-    for player in players:
-        exactly = player["shapley_exact"] or ""
-        table.add_row(
-            player["name"],
-            number(player["shapley"]),
-            exactly if len(exactly) <= _LONGEST_FRACTION else "",
-            number(player["gamma"]),
-            *([f"{Decimal(player['payout']):,f}"] if paid else []),
+    console.print("", _shares(facts), "", sep="\n")
+    if any(Decimal(player.get("payout", 0)) < 0 for player in players):
+        console.print(
+            "Some amounts are negative, so the others sum to more than the pot. With --negative "
+            "zero, a negative share counts as 0.\n"
         )
-    console.print("", table, "", sep="\n")
     for shape in ("monotone", "supermodular", "submodular"):
         console.print(f"{shape.capitalize()}: {_shape(facts, shape)}.")
     console.print(_guarantee(facts))
@@ -74,6 +106,8 @@ def _shape(facts: dict[str, Any], shape: str) -> str:
     text = f"no. {found['player']} adds {number(found['adds'])} to {{{listed(found['coalition'])}}}"
     if "other" in found:
         text += f", but {number(found['adds_after_other'])} once {found['other']} has joined"
+    if "rounding_noise" in found:
+        text += ". So small a difference is probably rounding noise in the values"
     return text
 
 

@@ -3,19 +3,31 @@
 from fractions import Fraction
 from typing import Any, Unpack
 
+from fairdraw.games.noise import is_noise
 from fairdraw.games.python.session import Computing, evaluating
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Counterexample, Game
 from fairdraw_common.results.payouts import parse_pot, split_pot
 
 
-def summary(game: Game, pot: str | None = None, **computing: Unpack[Computing]) -> dict[str, Any]:
-    """What is not known is null."""
+def summary(
+    game: Game,
+    pot: str | None = None,
+    *,
+    negative: str | None = None,
+    **computing: Unpack[Computing],
+) -> dict[str, Any]:
+    """What is not known is null. `negative` says what a negative share gets: "pay" or "zero"."""
+    if negative not in (None, "pay", "zero"):
+        raise BadInput(f"{option('negative')} must be pay or zero")
+    if negative and pot is None:
+        raise BadInput(f"{option('negative')} is only for splitting a {option('pot')}")
     with evaluating(game, resume=True, **computing) as ready:
-        return _facts(ready, pot)
+        facts = _facts(ready, pot, negative)
+    return facts | {"read": game.reading.facts if game.reading else None}
 
 
-def _facts(game: Game, pot: str | None) -> dict[str, Any]:
+def _facts(game: Game, pot: str | None, negative: str | None) -> dict[str, Any]:
     shapes = {
         "monotone": game.monotonicity,
         "supermodular": game.supermodularity,
@@ -24,7 +36,7 @@ def _facts(game: Game, pot: str | None) -> dict[str, Any]:
     return {
         "digest": game.digest,
         "sense": game.sense,
-        "players": _players(game, pot),
+        "players": _players(game, pot, negative),
         "gamma": _number(max(game.gammas) if game.gammas else None),
         "range": _number(game.marginal_range),
         "total": _number(game.total),
@@ -40,7 +52,7 @@ def _facts(game: Game, pot: str | None) -> dict[str, Any]:
     }
 
 
-def _players(game: Game, pot: str | None) -> list[dict[str, Any]]:
+def _players(game: Game, pot: str | None, negative: str | None) -> list[dict[str, Any]]:
     unknown = (None,) * len(game.players)
     facts = zip(game.players, game.shapley or unknown, game.gammas or unknown, strict=True)
     players: list[dict[str, Any]] = [
@@ -58,21 +70,24 @@ def _players(game: Game, pot: str | None) -> list[dict[str, Any]]:
         raise BadInput(
             f"this game's exact values are not known, so give {option('pot')} to `fairdraw run`"
         )
-    payouts = split_pot(parse_pot(pot), dict(zip(game.players, game.shapley, strict=True)))
+    shares = dict(zip(game.players, game.shapley, strict=True))
+    payouts = split_pot(parse_pot(pot), shares, negative)
     return [player | {"payout": f"{payouts[player['name']]:f}"} for player in players]
 
 
 def _counterexample(game: Game, example: Counterexample) -> dict[str, Any]:
-    found = {
+    adds = gap = game.adds(example.player, example.coalition)
+    found: dict[str, Any] = {
         "player": game.players[example.player],
         "coalition": [game.players[member] for member in sorted(example.coalition)],
-        "adds": _number(game.adds(example.player, example.coalition)),
+        "adds": _number(adds),
     }
     if example.other is not None:
         found["other"] = game.players[example.other]
         after = game.adds(example.player, {*example.coalition, example.other})
         found["adds_after_other"] = _number(after)
-    return found
+        gap = after - adds
+    return found | {"rounding_noise": True} if is_noise(game, gap) else found
 
 
 def _number(value: Fraction | None) -> int | float | None:

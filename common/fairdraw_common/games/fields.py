@@ -1,6 +1,5 @@
 """Typed access to parsed JSON, from a game file or a transcript. An error names its place."""
 
-import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NoReturn
@@ -8,9 +7,13 @@ from typing import Any, NoReturn
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Sense
 from fairdraw_common.games.numbers import Exact, parse_number
-from fairdraw_common.names import check_names, index_of
+from fairdraw_common.names import check_names, composed, index_of
 
 SENSES: tuple[Sense, ...] = ("gain", "cost")
+_PLAIN_SPACES = {
+    **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " "),
+    **dict.fromkeys([0x200B, 0x2060, 0xFEFF], ""),  # These have no width.
+}
 
 
 @contextmanager
@@ -23,8 +26,11 @@ def at(place: str) -> Iterator[None]:
 
 
 def tidy_name(text: str) -> str:
-    """A name as it was meant: no padding, and accents composed as on most systems."""
-    return unicodedata.normalize("NFC", text.strip())
+    """A name as it was meant: no padding, plain spaces, and accents composed as on most systems.
+
+    Only for files. A transcript's names are taken as they stand, since its digest covers them.
+    """
+    return text.strip() if text.isascii() else composed(text.translate(_PLAIN_SPACES).strip())
 
 
 class Field:

@@ -22,7 +22,8 @@ class GameOptions:
     """A game file, and the flags that say how to read it."""
 
     game: Annotated[
-        Path, typer.Argument(metavar="GAME", help="A game file: JSON, CSV, TSV or xlsx.")
+        Path,
+        typer.Argument(metavar="GAME", help="A game file: JSON, CSV, TSV or xlsx, gzipped or not."),
     ]
     kind: Annotated[
         str | None,
@@ -32,6 +33,27 @@ class GameOptions:
             "KIND",
         ),
     ] = None
+    column: Annotated[
+        str | None,
+        _file_option(
+            "The value's column, by heading or number. With none, each row counts 1.", "NAME"
+        ),
+    ] = None
+    members: Annotated[
+        list[str] | None, _file_option("The members' column. Repeat it for several.", "NAME")
+    ] = None
+    journey: Annotated[
+        str | None, _file_option("In a log of touches, the column that says whose each is.", "NAME")
+    ] = None
+    separator: Annotated[
+        str | None, _file_option("All that parts the names in a cell, such as '; and'.", "MARKS")
+    ] = None
+    keep: Annotated[
+        list[str] | None, _file_option("This is one player, whatever it looks like.", "NAME")
+    ] = None
+    skip: Annotated[
+        list[str] | None, _file_option("This is no player, but a total or a placeholder.", "NAME")
+    ] = None
     sense: Annotated[
         Literal["gain", "cost"] | None, _file_option("Whether the values are gains or costs.")
     ] = None
@@ -39,7 +61,7 @@ class GameOptions:
         Literal["size", "binary"] | None, _file_option("The order of a bare vector of values.")
     ] = None
     quota: Annotated[
-        str | None, _file_option("The weight that wins, for a list of weights.", "NUMBER")
+        str | None, _file_option("The weight that wins, such as 270, 60% or 2/3.", "NUMBER")
     ] = None
     estate: Annotated[
         str | None, _file_option("What there is to share, for a list of claims.", "NUMBER")

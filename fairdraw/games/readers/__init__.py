@@ -1,25 +1,35 @@
-"""Game files, as people have them. The content decides the format, never the file's name."""
+"""Game files, as people have them. The content decides the format, never the file's name.
 
+A reader never chooses between two readings that both make sense: it refuses, and names the option
+that settles it. What it does decide goes into an `Account`, which becomes the game's `reading`.
+"""
+
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from fairdraw.games.noise import noise_notes
+from fairdraw.games.readers.account import Account
 from fairdraw.games.readers.coalition_table import read_table
-from fairdraw.games.readers.edge_list import read_edges, read_paths
+from fairdraw.games.readers.edge_list import read_edges
 from fairdraw.games.readers.files import content, is_workbook
+from fairdraw.games.readers.frame import frame_grid, is_frame
+from fairdraw.games.readers.grid import Grid
 from fairdraw.games.readers.hints import Hints
 from fairdraw.games.readers.json_file import read_json
+from fairdraw.games.readers.layout import sheet_of, text_grid
 from fairdraw.games.readers.lists import read_airport, read_bankruptcy, read_voting
-from fairdraw.games.readers.sheet import Sheet, sheet_of_rows, sheet_of_text
+from fairdraw.games.readers.paths import read_paths
+from fairdraw.games.readers.sheet import Sheet
+from fairdraw.games.readers.steps import has_steps
 from fairdraw.games.readers.text import decode
 from fairdraw.games.readers.vector import looks_like_vector, read_vector, vector_cells
 from fairdraw.games.readers.workbook import workbook_grid
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
-from fairdraw_common.games.kinds.voting import Voting
 
 _READERS: dict[str, Callable[[Sheet], Game]] = {
     "table": read_table,
@@ -33,57 +43,85 @@ _READERS: dict[str, Callable[[Sheet], Game]] = {
 _JSON = re.compile(r'\s*(//|/\*|\{\s*(\}\s*\Z|\Z|//|"[^"\n]*"\s*:|\'?\w+\'?\s*:)|\[\s*\{)')
 
 
-def read_game(path: str | Path, **hints: Any) -> Game:
-    """The game in a file. `hints` are the fields of `Hints`, such as `kind`."""
+def read_game(path: Any, **hints: Any) -> Game:
+    """The game in a file or a pandas DataFrame. `hints` are the fields of `Hints`."""
     given = Hints(**hints)
-    with at(str(path)):
-        game = _read(content(Path(path)), given)
-        for name, kind in (("quota", Voting), ("estate", Bankruptcy)):
-            if getattr(given, name) is not None and not isinstance(game, kind):
-                raise BadInput(f"{option(name)} is only for {option('kind', kind.kind)}")
-        return game
-
-
-def _read(data: bytes, hints: Hints) -> Game:
-    vector = hints.kind == "vector" or hints.order is not None
-    if vector and hints.kind not in (None, "vector", "table"):
+    if given.order and given.kind not in (None, "vector", "table"):
         raise BadInput(f"{option('order')} is only for {option('kind', 'vector')}")
+    if not is_frame(path) and not isinstance(path, str | os.PathLike):
+        raise BadInput(f"expected a file's path or a DataFrame, not a {type(path).__name__}")
+    with at("the DataFrame" if is_frame(path) else str(path)):
+        game, account = _read(path, given)
+        _check_all_used(given, account)
+    account.notes += noise_notes(game)
+    game.reading = account.reading(game)
+    return game
+
+
+def _read(source: Any, hints: Hints) -> tuple[Game, Account]:
+    if is_frame(source):
+        return _read_grid(*frame_grid(source), hints)
+    data = content(Path(source))
     if is_workbook(data):
-        _, grid = workbook_grid(data, hints.sheet)
-        for column in range(len(grid.columns)):
-            grid.values(column)
-        rows = list(zip(grid.numbers, grid.head(len(grid)), strict=True))
-        cells = [cell for _, row in rows for cell in row if cell.strip()]
-        in_line = len(rows) == 1 or len(cells) == len(rows)
-        if in_line and (vector or (hints.kind is None and looks_like_vector(cells))):
-            return read_vector(cells, hints, point_is_usual=False)
-        if vector:
-            raise BadInput("a vector is one row or one column")
-        return _read_sheet(sheet_of_rows(rows, hints))
+        title, grid = workbook_grid(data, hints.sheet)
+        game, account = _read_grid(grid, False, hints)
+        account.sheet = title
+        return game, account
     text = decode(data, hints.encoding)
-    if _JSON.match(text) and not vector:
+    del data  # A large table would be held three times over.
+    if _JSON.match(text) and not hints.says_vector:
         return read_json(text, hints)
-    if vector or (hints.kind is None and _is_vector(text)):
-        cells, point_is_usual = vector_cells(text)
-        return read_vector(cells, hints, point_is_usual)
-    return _read_sheet(sheet_of_text(text, hints))
-
-
-def _is_vector(text: str) -> bool:
     start = text if len(text) < 10_000 else text[:5_000] + text[-5_000:]
-    return looks_like_vector(vector_cells(start)[0])
+    if hints.says_vector or (hints.kind is None and looks_like_vector(vector_cells(start)[0])):
+        return read_vector(*vector_cells(text), hints)
+    grid, comma_separated = text_grid(text, hints)
+    del text
+    return _read_sheet(sheet_of(grid, hints, comma_separated))
 
 
-def _read_sheet(sheet: Sheet) -> Game:
-    if sheet.kind is not None:
-        if sheet.kind not in _READERS:
-            raise BadInput(
-                f"{option('kind')} for this file must be one of vector, {', '.join(_READERS)}"
-            )
-        return _READERS[sheet.kind](sheet)
+def _read_grid(grid: Grid, has_header: bool, hints: Hints) -> tuple[Game, Account]:
+    grid.drop_margin()
+    if len(grid) == 1 or len(grid.columns) == 1:
+        cells = [cell for column in grid.columns for cell in column if cell][has_header:]
+        if hints.says_vector or (hints.kind is None and looks_like_vector(cells)):
+            for column in range(len(grid.columns)):
+                grid.values(column)
+            return read_vector(cells, False, hints)
+    if hints.says_vector:
+        raise BadInput("a vector is one row or one column")
+    return _read_sheet(sheet_of(grid, hints, False, has_header))
+
+
+def _read_sheet(sheet: Sheet) -> tuple[Game, Account]:
+    kind = sheet.account.kind = sheet.kind or "table"
+    if kind not in _READERS:
+        kinds = ", ".join(_READERS)
+        raise BadInput(f"{option('kind')} for this file must be one of vector, {kinds}")
     try:
-        return read_table(sheet)
+        game = _READERS[kind](sheet)
     except BadInput as error:
-        raise BadInput(
-            f"{error.template}. If this is no table of coalitions, give its {option('kind')}"
-        ) from None
+        if kind != "table" or sheet.hints.kind or sheet.headed("coalition", 1):
+            raise
+        raise BadInput(_as_no_table(sheet, error)) from None
+    sheet.close_account()
+    return game, sheet.account
+
+
+def _as_no_table(sheet: Sheet, error: BadInput) -> str:
+    """Nothing said that the file is a table, so a table's complaint may be beside the point."""
+    if any(has_steps(sheet.glance(column), lists=False) for column in range(sheet.width)):
+        return f"this looks like conversion paths; if so, give {option('kind', 'paths')}"
+    return (
+        f"as a table of coalitions, {error.template}. If it is no such table, give its "
+        f"{option('kind')}, or the {option('quota')} of a vote"
+    )
+
+
+def _check_all_used(hints: Hints, account: Account) -> None:
+    """An option that had no effect would leave the user believing that it had."""
+    for name, kind in (("quota", "voting"), ("estate", "bankruptcy"), ("journey", "paths")):
+        if getattr(hints, name) is not None and account.kind != kind:
+            raise BadInput(f"{option(name)} is only for {option('kind', kind)}")
+    for name in ("column", "members", "separator", "skip"):
+        if getattr(hints, name) and not account.members:
+            raise BadInput(f"{option(name)} is only for a file with columns")

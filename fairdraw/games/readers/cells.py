@@ -27,7 +27,11 @@ _MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 # Groups of three, or India's groups of two before the last.
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])(?:(?:\d{3}\1)*|(?:\d\d\1)+)\d{3}")
 _LONGEST = 250
-_SHORT_DECIMAL = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,30})?")
+_SHORT_DECIMAL = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
+FLAGS = {
+    **dict.fromkeys(["0", "0.0", "0,0", "false", "no", "n", ""], 0),
+    **dict.fromkeys(["1", "1.0", "1,0", "true", "yes", "y", "x"], 1),
+}
 
 
 def is_number(cell: str) -> bool:
@@ -82,12 +86,21 @@ def read_scaled(
     point_is_usual: bool = False,
 ) -> tuple[list[Exact], Exact]:
     """As `read_numbers`, but as multiples of one factor. A million fractions would take seconds."""
-    point = decimal == "point" or (decimal is None and point_is_usual)
-    if not point or not all(map(_SHORT_DECIMAL.fullmatch, cells)):
+    if not all(map(_SHORT_DECIMAL.fullmatch, cells)):
         return read_numbers(cells, place, decimal, point_is_usual), 1
-    places = max(len(cell.partition(".")[2]) for cell in cells)
-    parts = (cell.partition(".") for cell in cells)
-    counts: list[Exact] = [int(whole + rest.ljust(places, "0")) for whole, _, rest in parts]
+    lengths = {len(cell) - 1 - cell.index(".") if "." in cell else 0 for cell in cells}
+    # Only three digits after it let a point be a thousands separator.
+    settled = point_is_usual or (lengths - {0, 3} and Typed not in set(map(type, cells)))
+    point = decimal == "point" or (decimal is None and settled)
+    places = max(lengths, default=0)
+    if places and not point:
+        return read_numbers(cells, place, decimal, point_is_usual), 1
+    counts: list[Exact]
+    if len(lengths) == 1:
+        counts = [int(cell.replace(".", "")) for cell in cells]
+    else:
+        parts = (cell.partition(".") for cell in cells)
+        counts = [int(whole + rest.ljust(places, "0")) for whole, _, rest in parts]
     return counts, Fraction(1, 10**places) if places else 1
 
 

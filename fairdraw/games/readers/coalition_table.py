@@ -1,146 +1,116 @@
 """A row for each coalition: its members in one column, or a 0/1 column for each player."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from fairdraw.games.readers import headings
-from fairdraw.games.readers.members import Roster, Splitter, splitter, unwrapped
-from fairdraw.games.readers.sheet import Sheet, is_total
+from fairdraw.games.readers import coalitions, columns, headings
+from fairdraw.games.readers.cells import FLAGS
+from fairdraw.games.readers.coalitions import Masks
+from fairdraw.games.readers.members import unwrapped
+from fairdraw.games.readers.non_names import skipped
+from fairdraw.games.readers.sheet import Sheet
+from fairdraw.games.readers.totals import says_total
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.fields import at, tidy_name
 from fairdraw_common.games.game import Game, Sense
 from fairdraw_common.games.kinds.table import Table, check_size, coalition_name
 from fairdraw_common.games.numbers import Exact
-from fairdraw_common.names import MAX_NAME_LENGTH, check_names, index_of
-
-# `list` reads the textbooks' AB and 123.
-_SPLITTERS: list[Splitter] = [
-    *map(splitter, ["[+,;&|]", r"\+", ";", ",", r"\|", r" \+ ", " & ", "&", " and ", " +"]),
-    list,
-]
-_NOBODY = {"", "∅", "ø", "()", "[]", "set()", "-", "0", "empty", "(empty)", "none", "(none)"}
-_FLAGS = {
-    **dict.fromkeys(["0", "0.0", "0,0", "false", "no", "n", ""], 0),
-    **dict.fromkeys(["1", "1.0", "1,0", "true", "yes", "y", "x"], 1),
-}
 
 
 def read_table(sheet: Sheet) -> Game:
-    value = sheet.find("value")
-    value = sheet.width - 1 if value is None else value
-    others = [column for column in range(sheet.width) if column != value]
-    if not others:
+    if sheet.width < 2:
         raise BadInput("a table needs a column of coalitions and a column of values")
-    sheet.check_width()
-    flags = [column for column in others if _holds_flags(sheet, column)]
-    if len(flags) > 1 or (flags == others and sheet.find("coalition") is None):
-        players, masks = _by_flags(sheet, flags)
-        values, times = sheet.numbers(value, lambda index: coalition_name(players, masks[index]))
-    else:
-        labels = sheet.column(sheet.find("coalition") or others[0])
-        values, times = sheet.numbers(value, labels.__getitem__)
-        players, masks = _by_members(sheet, labels, values)
-    costs = sheet.header and headings.word(sheet.header[value]) == "cost"
-    sense: Sense = sheet.hints.sense or ("cost" if costs else "gain")
-    return Table.from_masks(players, _by_mask(sheet, players, masks, values), sense, times)
-
-
-def _by_mask(
-    sheet: Sheet, players: list[str], masks: list[int], values: list[Exact]
-) -> dict[int, Exact]:
-    if len(masks) > 2 and not masks[-1] and values[-1] and 2 * values[-1] == sum(values):
-        raise BadInput(
-            f"{sheet.place(-1)} could be a total or the empty coalition; delete it or move it up"
+    sheet.grid.check_width(sheet.width)
+    members, flagged, value = _columns(sheet)
+    if flagged:
+        players, masks = coalitions.by_flags(sheet, members)
+        values, times = sheet.numbers(
+            sheet.use(value, "value"), lambda index: coalition_name(players, int(masks[index]))
         )
-    table: dict[int, Exact] = {}
-    for index, (mask, value) in enumerate(zip(masks, values, strict=True)):
-        earlier = table.setdefault(mask, value)
-        if earlier is not value and earlier != value:
-            raise BadInput(
-                f"{sheet.place(index)}: the coalition {coalition_name(players, mask)} has "
-                f"another value in {sheet.place(masks.index(mask))}"
-            )
-    return table
+    else:
+        labels = sheet.use(members[0], "members")
+        if unwanted := skipped(sheet, labels):
+            sheet.leave_out([i for i, c in enumerate(labels) if c in unwanted], "skipped", labels)
+        values, times = sheet.numbers(sheet.use(value, "value"), labels.__getitem__)
+        players, masks = _by_labels(sheet, members[0], unwrapped(labels), values)
+    sense: Sense = "cost" if headings.is_cost(sheet.heading(value)) else "gain"
+    return _table(sheet, players, masks, values, sheet.hints.sense or sense, times)
 
 
-def _by_members(
-    sheet: Sheet, labels: list[str], values: list[Exact]
-) -> tuple[list[str], list[int]]:
-    cells = unwrapped(labels)
-    longest = max(cells, key=len)
-    split = _fitting_splitter(cells, longest)
-    everyone = {name.strip().casefold() for name in split(longest) if name.strip()}
-    if not any(
-        label.casefold() in everyone for label in (labels[0], labels[-1]) if is_total(label)
-    ):
-        sheet.drop_total(cells, values)
-    nobody = _NOBODY - everyone
-    roster = Roster(check_size)
-    masks: list[int] = []
-    try:
-        for cell in cells:
-            members = [] if cell.casefold() in nobody else roster.distinct(split(cell))
-            masks.append(sum([1 << member for member in members]))
-    except BadInput as error:
-        raise BadInput(f"{sheet.place(len(masks))}: {error.template}") from None
-    _check_strangers(sheet, roster.names, masks)
-    return roster.names, masks
+def _columns(sheet: Sheet) -> tuple[list[int], bool, int]:
+    """The members' columns, whether they hold flags, and the value's column."""
+    members = columns.named_members(sheet)
+    value = columns.stated_value(sheet, "value", members)
+    flagged = len(members) > 1
+    if not members:
+        others = [column for column in range(sheet.width) if column != value]
+        labels = [column for column in sheet.headed("coalition") if column != value]
+        flags = [column for column in others if _holds_flags(sheet, column)]
+        if value is None and flags[-1:] == others[-1:] and not columns.number_columns(sheet, flags):
+            value = flags.pop()  # A game that is won or lost has only 0 and 1 as values.
+        if labels and labels[0] not in flags and len(sheet.grid) > 1 << len(flags):
+            flags = []
+        flagged = len(flags) > 1 or (bool(flags) and sheet.width == 2 and not labels)
+        members = flags if flagged else [_label_column(sheet, labels, value)]
+    return members, flagged, columns.needed_value(sheet, members) if value is None else value
 
 
-def _fitting_splitter(cells: Sequence[str], longest: str) -> Splitter:
-    """The one that cuts the longest coalition into names that have rows of their own.
-
-    So R&D and a,b stay whole where they are players. A wrong choice cannot give a complete table.
-    """
-    alone = {tidy_name(cell).strip("\"'") for cell in cells if len(cell) <= MAX_NAME_LENGTH}
-
-    def fit(split: Splitter) -> tuple[bool, int]:
-        names = split(longest)
-        known = sum(tidy_name(name) in alone for name in names)
-        return (True, 2 * known - len(names)) if known and len(names) > 1 else (False, 0)
-
-    return max(_SPLITTERS, key=fit)
-
-
-def _check_strangers(sheet: Sheet, names: list[str], masks: list[int]) -> None:
-    """A name that is in one row only is more likely a slip than a player with missing rows."""
-    if len(masks) < 5 or len(masks) >= (1 << len(names)) - 1:
-        return
-    array = np.array(masks)
-    rows = {name: np.flatnonzero(array >> player & 1) for player, name in enumerate(names)}
-    regulars = [name for name in names if len(rows[name]) > 1]
-    for name in names:
-        if regulars and len(rows[name]) == 1:
-            with at(sheet.place(int(rows[name][0]))):
-                index_of(name, regulars)
+def _label_column(sheet: Sheet, headed: list[int], value: int | None) -> int:
+    """A wrong choice cannot give a complete table, so the first that could be it will do."""
+    if headed:
+        return columns.only(sheet, headed, "members")
+    taken = [] if value is None else [value]
+    if value is None and len(columns.number_columns(sheet, ())) == 1:
+        taken = columns.number_columns(sheet, ())
+    return (columns.unlabelled(sheet, taken) or [int(0 in taken)])[0]
 
 
 def _holds_flags(sheet: Sheet, column: int) -> bool:
     """Most cells decide, so that one bad cell is reported and does not hide its player."""
-    if not sheet.header or not sheet.header[column]:
+    cells = sheet.grid.cells(column)
+    flags = [cell for cell in cells[:64] if cell.casefold() in FLAGS]
+    if not sheet.heading(column) or 3 * len(flags) < 2 * len(cells[:64]):
         return False
-    cells = [cells[column] for _, cells in sheet.rows[:64] if column < len(cells)]
-    flags = [cell for cell in cells if cell.strip().casefold() in _FLAGS]
-    if 3 * len(flags) < 2 * len(cells):
-        return False
-    ticks = (cells[column] for _, cells in sheet.rows if column < len(cells))
-    return any(cell.strip() for cell in flags) or any(
-        _FLAGS.get(cell.strip().casefold()) for cell in ticks
-    )
+    return any(flags) or any(FLAGS.get(cell.casefold()) for cell in cells)
 
 
-def _by_flags(sheet: Sheet, columns: list[int]) -> tuple[list[str], list[int]]:
-    players = [tidy_name(sheet.header[column]) for column in columns]
-    with at("the header"):
-        check_names(players)
-        check_size(players)
-    array = np.zeros(len(sheet.rows), np.int64)
-    for player, column in enumerate(columns):
-        cells = sheet.column(column)
-        flags = {cell: _FLAGS.get(cell.casefold()) for cell in dict.fromkeys(cells)}
-        for cell in (cell for cell, flag in flags.items() if flag is None):
-            place = sheet.place(cells.index(cell))
-            raise BadInput(f"{place}: {cell[:40]!r} under {players[player]!r} is neither 0 nor 1")
-        array |= np.fromiter(map(flags.__getitem__, cells), np.int64, len(cells)) << player
-    return players, array.tolist()
+def _by_labels(
+    sheet: Sheet, column: int, cells: list[str], values: list[Exact]
+) -> tuple[list[str], Masks]:
+    split, everyone = coalitions.fitting_splitter(sheet, cells)
+    for index in (len(cells) - 1, 0):
+        if len(cells) > 2 and says_total(cells[index]) and 2 * values[index] == sum(values):
+            # A player of that name is in half of the rows.
+            name = split(cells[index])[0].strip()
+            if sum(name in cell for cell in cells) == 1 and name not in sheet.hints.keep:
+                sheet.leave_out([index], "a total", cells, values)
+                split, everyone = coalitions.fitting_splitter(sheet, cells)
+    if column in sheet.headed("mask"):
+        return coalitions.by_numbers(sheet, cells)
+    if len(cells) > 2 and all(
+        cell == str(int(cells[0] != "0") + i) for i, cell in enumerate(cells)
+    ):
+        raise BadInput("the coalitions are only numbered; if by bit masks, head the column 'mask'")
+    return coalitions.by_members(sheet, cells, split, everyone)
+
+
+def _table(
+    sheet: Sheet, players: list[str], masks: Masks, values: list[Exact], sense: Sense, times: Exact
+) -> Table:
+    if len(masks) > 2 and not masks[-1] and values[-1] and 2 * values[-1] == sum(values):
+        raise BadInput(
+            f"{sheet.place(-1)} could be a total or the empty coalition; delete it or move it up"
+        )
+    check_size(players)
+    given = np.array(values, object)
+    by_mask = np.zeros(1 << len(players), object)
+    present, first = np.unique(masks, return_index=True)
+    by_mask[present] = given[first]
+    for index in np.flatnonzero(by_mask[masks] != given)[:1]:
+        raise BadInput(
+            f"{sheet.place(index)}: the coalition {coalition_name(players, int(masks[index]))} has "
+            f"another value in {sheet.place(int(np.argmax(masks == masks[index])))}"
+        )
+    if np.count_nonzero(present) < len(by_mask) - 1:
+        return Table.from_masks(
+            players, dict(zip(masks.tolist(), values, strict=True)), sense, times
+        )
+    return Table(players, by_mask.tolist(), sense, times)

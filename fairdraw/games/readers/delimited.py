@@ -17,6 +17,8 @@ _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_ROWS = 300
 _BLOCK = 2**16
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
+# Web of Science quotes no cell, even a title that starts with a quotation mark.
+_NEVER_QUOTES = "PT\tAU\t"
 # One cell of a bibliography can list thousands of authors, or of references.
 csv.field_size_limit(max(csv.field_size_limit(), 2**24))
 
@@ -41,6 +43,8 @@ def split(text: str, delimiter: str, strict: bool = True) -> Iterator[Row]:
     lines = chain.from_iterable(_blocks(text, start))
     if delimiter == NO_DELIMITER:
         return ((number, [_unquoted(line.strip())]) for number, line in enumerate(lines, first))
+    if delimiter == "\t" and text.startswith(_NEVER_QUOTES, start):
+        return enumerate((line.split("\t") for line in lines), first)
     return _rows(lines, first, delimiter, strict)
 
 

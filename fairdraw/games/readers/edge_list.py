@@ -1,141 +1,82 @@
-"""Edge lists, author lists and conversion paths. Each row is one edge of a synergy game."""
+"""Edge lists, author lists and bibliographies. Each row is one edge of a synergy game."""
 
 import re
-from collections.abc import Iterator, Sequence
 
-from fairdraw.games.readers import headings
+from fairdraw.games.readers import columns, headings
 from fairdraw.games.readers.cells import is_number
-from fairdraw.games.readers.lists import weighed_rows
-from fairdraw.games.readers.members import Roster, splitter, unwrapped
+from fairdraw.games.readers.groups import Groups, check_no_header, drop_totals, skip_names, synergy
+from fairdraw.games.readers.name_lists import check_single, split_lists
+from fairdraw.games.readers.non_names import NO_MEMBER, check_named
 from fairdraw.games.readers.sheet import Sheet
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.numbers import Exact
 
-# The first that occurs is the separator, so "Smith, J.; R&D" has two names.
-_SEPARATORS = ["\t", ";", r"\|", r"\+", " and | & ", ",", "&"]
-_INITIALS = re.compile(r"(\w\.[ -]?)+")
-_STEP = "-?>|→"
 _NUMBERED = re.compile(r"(node|player|author|member)\d+")
-_NEVER_WEIGHTS = re.compile(r"|.*id|no|nr|index|year|date|volume|issue|page|paper|title|totalnull")
+_AUTHORS = re.compile(r"(co)?aut(h?or|eur).*|a[uf]|creator|inventor")
+_NO_AUTHOR = re.compile(r"|\[(no author.*|anonymous)\]", re.IGNORECASE)
+_MONEY = re.compile(r"amount|royalt|fee|revenue|prize|grant$|payment|budget|credit|point")
 
 
 def read_edges(sheet: Sheet) -> Game:
-    columns = _member_columns(sheet)
-    weight = _weight_column(sheet, "strength", columns)
-    labels, weights = weighed_rows(sheet, columns[0], weight)
-    if len(columns) == 1:
-        groups = _split_lists(sheet, unwrapped(labels))
-    else:
-        groups = list(zip(*map(sheet.column, columns), strict=True))
-    needs_both = len(columns) == 2 and sheet.find("source") is not None
-    groups = groups if needs_both else [[name for name in g if name.strip()] for g in groups]
-    return _synergy(sheet, groups, weights, repeats=False)
+    members = _member_columns(sheet)
+    of_authors = bool(_AUTHORS.fullmatch(headings.word(sheet.heading(members[0]))))
+    weight = _weight_column(sheet, members, of_authors)
+    sheet.grid.check_width(sheet.width if sheet.header else len(sheet.grid.columns))
+    cells = [sheet.use(column, "members") for column in members]
+    amounts = [] if weight is None else [sheet.use(weight, "value")]
+    if of_authors and len(members) == 1 and weight is None:
+        nobody = [index for index, cell in enumerate(cells[0]) if _NO_AUTHOR.fullmatch(cell)]
+        sheet.leave_out(nobody, "no author", *cells)
+    groups = _groups(sheet, cells, of_authors)
+    sheet.leave_out(skip_names(sheet, groups), "skipped", groups, cells[0], *amounts)
+    weights: list[Exact] = sheet.amounts(amounts[0], cells[0]) if amounts else [1] * len(groups)
+    drop_totals(sheet, groups, weights, weighed=bool(amounts))
+    check_named(sheet, groups, NO_MEMBER)
+    if len(members) > 1:
+        check_single(sheet, groups, "give each a cell of its own")
+    return synergy(sheet, groups, weights, repeats=False)
 
 
-def read_paths(sheet: Sheet) -> Game:
-    """A coalition of channels is worth the conversions of the paths that use no other channel."""
-    column = sheet.find("path") or 0
-    weight = _weight_column(sheet, "conversions", [column])
-    paths, conversions = weighed_rows(sheet, column, weight)
-    for index, (path, count) in enumerate(zip(paths, conversions, strict=True)):
-        if count < 0:
-            raise BadInput(f"{sheet.place(index)}: the conversions of {path!r} are negative")
-    if not any(re.search(_STEP, path) for path in paths):
-        for index in (i for i, path in enumerate(paths) if re.search("[,;|+]", path)):
-            raise BadInput(f"{sheet.place(index)}: put > between the steps of a path")
-    return _synergy(sheet, list(map(splitter(_STEP), paths)), conversions, repeats=True)
-
-
-def _synergy(
-    sheet: Sheet, groups: Sequence[Sequence[str]], weights: list[Exact], repeats: bool
-) -> Game:
-    roster = Roster()
-    edges: dict[tuple[int, ...], Exact] = {}
-    for index, (group, weight) in enumerate(zip(groups, weights, strict=True)):
-        try:
-            members = {roster[name] for name in group} if repeats else roster.distinct(group)
-            if not members:
-                raise BadInput("it names no player")
-        except BadInput as error:
-            raise BadInput(f"{sheet.place(index)}: {error.template}") from None
-        edge = tuple(sorted(members))
-        edges[edge] = edges.get(edge, 0) + weight
-    if sheet.hints.kind is None and max(map(len, edges)) == 1:
-        raise BadInput(f"no row joins two players; say what the file holds with {option('kind')}")
-    return Synergy(roster.names, edges.items(), sheet.hints.sense or "gain")
+def _groups(sheet: Sheet, cells: list[list[str]], of_authors: bool) -> Groups:
+    if len(cells) == 1:
+        return split_lists(sheet, cells[0], of_authors)
+    needs_both = len(cells) == 2 and sheet.headed("source")
+    return [list(row if needs_both else filter(None, row)) for row in zip(*cells, strict=True)]
 
 
 def _member_columns(sheet: Sheet) -> list[int]:
+    if named := columns.named_members(sheet):
+        return named
     words = map(headings.word, sheet.header)
     if len(numbered := [i for i, word in enumerate(words) if _NUMBERED.fullmatch(word)]) > 1:
         return numbered
-    source, target = sheet.find("source"), sheet.find("target")
-    if source is not None and target is not None:
-        return [source, target]
-    if (authors := sheet.find("authors")) is not None:
-        return [authors]
-    width = max(len(cells) for _, cells in sheet.rows)
-    if any(len(cells) != width for _, cells in sheet.rows) and not sheet.header:
+    if all(ends := [sheet.headed("source"), sheet.headed("target")]):
+        return [columns.only(sheet, end, "members") for end in ends]
+    if authors := sheet.headed("authors") or sheet.headed("tagged authors"):
+        return [columns.only(sheet, authors, "members")]
+    width = len(sheet.grid.columns)
+    if not sheet.header and not all(sheet.grid.cells(width - 1)):
         raise BadInput("the rows differ in length; add a header such as members,weight")
     # 1,2 is an edge between two numbered players, and A+B,2 an edge with its weight.
-    numbered_pair = width == 2 and all(map(is_number, sheet.column(0)))
-    weighted = width > 1 and not numbered_pair and any(map(is_number, sheet.column(width - 1)))
-    return list(range(width - weighted))
+    numbered_pair = width == 2 and all(map(is_number, sheet.grid.cells(0)))
+    weighted = width > 1 and not numbered_pair and any(map(is_number, sheet.grid.cells(width - 1)))
+    found = list(range(width - weighted))
+    numeric = {columns.holds_numbers(sheet, column) for column in found}
+    if len(found) > 2 and (sheet.header or len(numeric) > 1):
+        raise BadInput(f"name each column that holds members with {option('members')}")
+    return found
 
 
-def _weight_column(sheet: Sheet, role: str, members: list[int]) -> int | None:
-    if (known := sheet.find(role)) is not None:
-        return known
-    candidates = [
-        column
-        for column in range(sheet.width)
-        if column not in members
-        and any(map(is_number, sheet.column(column)[:20]))
-        and not (sheet.header and _NEVER_WEIGHTS.fullmatch(headings.word(sheet.header[column])))
-    ]
-    # A count of pages is no weight, so only a bare list has its last column taken unasked.
-    if candidates and sheet.header and not (sheet.hints.kind and sheet.width == len(members) + 1):
-        heading = sheet.header[candidates[0]]
-        raise BadInput(f"head the column {heading!r} 'weight' if it is one, or else delete it")
-    if not candidates and not sheet.header:
-        _check_no_header(sheet)
-    return candidates[-1] if candidates else None
-
-
-def _check_no_header(sheet: Sheet) -> None:
-    """A header that we do not know would otherwise become players."""
-    first, *rest = (set(re.findall(r"\w+", " ".join(cells))) for _, cells in sheet.rows)
-    if rest and not first & set().union(*rest):
-        raise BadInput(
-            f"{sheet.place(0)} could be a header or names; start the file with a header such as "
-            "members, path or source,target"
-        )
-
-
-def _split_lists(sheet: Sheet, cells: list[str]) -> Sequence[Sequence[str]]:
-    unquoted = re.sub(r'"[^"\n]*"', "", "\n".join(cells))
-    separator = next((mark for mark in _SEPARATORS if re.search(mark, unquoted)), ";")
-    groups = list(map(splitter(separator), cells))
-    names = {name.strip() for group in groups for name in group}
-    if doubtful := set(_doubtful(names, separator, unquoted)):
-        index, name = next(
-            (i, name) for i, g in enumerate(groups) for name in g if name.strip() in doubtful
-        )
-        raise BadInput(
-            f"{sheet.place(index)}: cannot tell whether {name.strip()!r} is one name; "
-            "put ; between all names"
-        )
-    return groups
-
-
-def _doubtful(names: set[str], separator: str, unquoted: str) -> Iterator[str]:
-    """Names that suggest that the lists are separated in more than one way."""
-    for name in names:
-        parts = [part.strip() for part in re.split("|".join(_SEPARATORS), name)]
-        mixed = len(parts) > 1 and separator != ";" and any(part in names for part in parts)
-        prose = "and" in separator and "," in name and name in unquoted
-        initials = separator == "," and _INITIALS.fullmatch(name)
-        if mixed or prose or initials or (len(parts) > 1 and names.issuperset(parts)):
-            yield name
+def _weight_column(sheet: Sheet, members: list[int], of_authors: bool) -> int | None:
+    if columns.counts_rows(sheet):
+        return None
+    if (stated := columns.stated_value(sheet, "strength", members)) is not None:
+        return stated
+    candidates = columns.number_columns(sheet, members)
+    if of_authors and len(sheet.headed("publication")) > 2:
+        # A bibliography is full of numbers that weigh nothing.
+        candidates = [i for i in candidates if _MONEY.search(headings.word(sheet.heading(i)))]
+    if not candidates and not sheet.header and not sheet.hints.members:
+        check_no_header(sheet)
+    return columns.optional_value(sheet, members, candidates)

@@ -4,7 +4,9 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
+from fairdraw.games.readers.account import Account
 from fairdraw.games.readers.hints import Hints
+from fairdraw.games.readers.quota import could_be_a_part
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field, tidy_name
 from fairdraw_common.games.game import Game
@@ -19,7 +21,7 @@ class _Repeated:
     place: str = ""
 
 
-def read_json(text: str, hints: Hints) -> Game:
+def read_json(text: str, hints: Hints) -> tuple[Game, Account]:
     document = _parse(text)
     if isinstance(document, dict):
         for key in ("kind", "sense", "quota", "estate"):
@@ -29,7 +31,16 @@ def read_json(text: str, hints: Hints) -> Game:
             if given is not None and document.setdefault(key, given) != given:
                 raise BadInput(f'{option(key, given)} contradicts the "{key}" in the file')
     fields = Field(document)
-    return kind_of(fields).from_file(fields)
+    kind = kind_of(fields)
+    game = kind.from_file(fields)
+    if kind.kind == "voting":
+        quota, weights = fields["quota"].number(), [*fields["weights"].numbers_by_name().values()]
+        if could_be_a_part(quota, weights):
+            fields["quota"].refuse(
+                f"it is a weight, and {quota} looks like a part of the total weight; that part "
+                f'is "{quota * sum(weights)}"'
+            )
+    return game, Account(kind.kind)
 
 
 def _parse(text: str) -> Any:

@@ -1,9 +1,12 @@
 """A row for each player, with its weight, claim or cost."""
 
-from fractions import Fraction
-
+from fairdraw.games.readers import columns
 from fairdraw.games.readers.members import Roster
-from fairdraw.games.readers.sheet import Sheet, is_total
+from fairdraw.games.readers.name_lists import check_single
+from fairdraw.games.readers.non_names import NO_PLAYER, check_named, skipped
+from fairdraw.games.readers.quota import read_quota
+from fairdraw.games.readers.sheet import Sheet
+from fairdraw.games.readers.totals import total_rows
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at
 from fairdraw_common.games.game import Game
@@ -14,16 +17,17 @@ from fairdraw_common.games.numbers import Exact, parse_number
 
 
 def read_voting(sheet: Sheet) -> Game:
-    weights, quota = _amounts(sheet, "voting"), sheet.hints.quota
-    if quota is None:
+    weights = _amounts(sheet, "voting")
+    if sheet.hints.quota is None:
         raise BadInput(
             f"a list of weights needs {option('quota')}, the weight that wins, such as 270 or 60%"
         )
-    with at(option("quota")):
-        needed = parse_number(quota.removesuffix("%"))
-    if quota.endswith("%"):
-        needed *= Fraction(sum(weights.values()), 100)
-    return Voting(weights, needed, sheet.hints.sense or "gain")
+    quota = read_quota(sheet.hints.quota, list(weights.values()))
+    sheet.account.notes.append(
+        f"A coalition wins with a weight of at least {float(quota):,.10g}, "
+        f"out of {float(sum(weights.values())):,.10g}."
+    )
+    return Voting(weights, quota, sheet.hints.sense or "gain")
 
 
 def read_bankruptcy(sheet: Sheet) -> Game:
@@ -39,31 +43,14 @@ def read_airport(sheet: Sheet) -> Game:
     return Airport(_amounts(sheet, "airport"), sheet.hints.sense or "cost")
 
 
-def weighed_rows(sheet: Sheet, label: int, weight: int | None) -> tuple[list[str], list[Exact]]:
-    """Each row's label and weight, which is 1 if there is no such column. No row of totals."""
-    sheet.check_width()
-    labels = sheet.column(label)
-    weights: list[Exact] = [1] * len(labels)
-    if weight is not None:
-        counts, times = sheet.numbers(weight, labels.__getitem__)
-        sheet.drop_total(labels, counts)
-        weights = counts if times == 1 else [count * times for count in counts]
-    if is_total(labels[-1]):
-        raise BadInput(
-            f"{sheet.place(-1)} looks like a total, but is not the sum of the rows above; "
-            "delete it, or move it up if it is a player"
-        )
-    return labels, weights
-
-
 def _amounts(sheet: Sheet, kind: str) -> dict[str, Exact]:
-    player, amount = sheet.find("player"), sheet.find(kind)
-    if player is None or amount is None:
-        if sheet.width != 2:
-            raise BadInput("expected two columns: the players, and a number for each")
-        player = (1 if amount == 0 else 0) if player is None else player
-        amount = 1 - player
-    names, amounts = weighed_rows(sheet, player, amount)
+    sheet.grid.check_width(sheet.width)
+    player, amount = _columns(sheet, kind)
+    names, cells = sheet.use(player, "members"), sheet.use(amount, "value")
+    unwanted = skipped(sheet, names)
+    sheet.leave_out([i for i, n in enumerate(names) if n in unwanted], "skipped", names, cells)
+    amounts = sheet.amounts(cells, names)
+    sheet.leave_out(total_rows(sheet, names, amounts), "a total", names, amounts)
     roster = Roster()
     for index, (name, number) in enumerate(zip(names, amounts, strict=True)):
         with at(sheet.place(index)):
@@ -71,4 +58,23 @@ def _amounts(sheet: Sheet, kind: str) -> dict[str, Exact]:
                 raise BadInput(f"the player {name!r} is repeated from {sheet.place(first)}")
             if number < 0:
                 raise BadInput(f"the number for {name!r} is negative")
+    groups = [[name] for name in roster.names]
+    check_named(sheet, groups, NO_PLAYER)
+    check_single(sheet, groups, f"give {option('kind', 'table')} if it is a coalition")
     return dict(zip(roster.names, amounts, strict=True))
+
+
+def _columns(sheet: Sheet, kind: str) -> tuple[int, int]:
+    players = columns.named_members(sheet)
+    amount = columns.stated_value(sheet, kind, players)
+    taken = [] if amount is None else [amount]
+    players = (
+        players
+        or [column for column in sheet.headed("player") if column != amount]
+        or columns.text_columns(sheet, taken)
+        or [column for column in range(sheet.width) if column != amount][:1]
+    )
+    if not players:
+        raise BadInput("expected two columns: the players, and a number for each")
+    player = columns.only(sheet, players, "members")
+    return player, columns.needed_value(sheet, [player]) if amount is None else amount

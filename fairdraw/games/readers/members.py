@@ -1,7 +1,9 @@
 """Several names in one cell: A+B, {A, B}, "a,b"; c."""
 
+import json
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import tidy_name
@@ -9,14 +11,40 @@ from fairdraw_common.names import MAX_PLAYERS, check_names, lookalike_key
 
 Splitter = Callable[[str], list[str]]
 
-_WRAPPED = re.compile(r"(?:frozenset|set|c)?\(\{?([^(){}]*)\}?\)|\[([^\[\]]*)\]")
+_WRAPPED = re.compile(r"(?:frozenset|set|c)?\(\{?([^(){}]*)\}?\)|\[([^\[\]]*|\".*\")\]")
+_LITERAL = re.compile(r""""((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)'""")
+_AROUND_LITERALS = re.compile(r"(?:frozenset|set|c)?[(\[{]+(?:[\s,]|[×x] ?\d+)*[)\]}]+")
 
 
 def unwrapped(cells: Sequence[str]) -> list[str]:
     """Without braces. Other brackets go only if every cell has them, since (direct) is a name."""
+    if {cell[-1:] for cell in cells}.isdisjoint(")]}"):
+        return list(cells)
     if all(_WRAPPED.fullmatch(cell) for cell in cells if cell):
         return [_WRAPPED.sub(r"\1\2", cell).strip(" ,") for cell in cells]
     return [cell[1:-1].strip() if cell[:1] + cell[-1:] == "{}" else cell for cell in cells]
+
+
+def literal_lists(cells: Sequence[str]) -> list[list[str]] | None:
+    """The names, if each cell is a list of quoted ones as JSON, Python or R would print it."""
+    if not all(_AROUND_LITERALS.fullmatch(_LITERAL.sub("", cell)) for cell in cells if cell):
+        return None
+    return [[_unescaped("".join(name)) for name in _LITERAL.findall(cell)] for cell in cells]
+
+
+def _unescaped(name: str) -> str:
+    if "\\" in name:
+        with suppress(ValueError):
+            return str(json.loads('"' + name.replace("\\'", "'") + '"'))
+    return name
+
+
+def stated_separator(marks: str) -> str:
+    """The pattern for marks that the user lists with spaces between them, such as "; and"."""
+    patterns = (
+        rf"(?<!\S){mark}\s" if mark.isalpha() else re.escape(mark) for mark in marks.split()
+    )
+    return "|".join(patterns) or r"\s+"
 
 
 def splitter(separator: str) -> Splitter:

@@ -4,9 +4,10 @@ import re
 from collections.abc import Sequence
 from itertools import combinations
 
+from fairdraw.games.readers.account import Account
 from fairdraw.games.readers.cells import is_number, read_scaled
+from fairdraw.games.readers.grid import MAX_ROWS
 from fairdraw.games.readers.hints import Hints
-from fairdraw.games.readers.sheet import MAX_ROWS
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.family import numbered
@@ -40,7 +41,7 @@ def looks_like_vector(cells: Sequence[str]) -> bool:
     return bool(cells) and all(map(is_number, cells[:100]))
 
 
-def read_vector(cells: Sequence[str], hints: Hints, point_is_usual: bool) -> Game:
+def read_vector(cells: Sequence[str], point_is_usual: bool, hints: Hints) -> tuple[Game, Account]:
     players = numbered(len(cells).bit_length())
     if not cells or len(cells) != (1 << len(players)) - 1:
         raise BadInput(
@@ -64,4 +65,6 @@ def read_vector(cells: Sequence[str], hints: Hints, point_is_usual: bool) -> Gam
 
     values, times = read_scaled(cells, place, hints.decimal, point_is_usual)
     table = dict(zip(masks, values, strict=True))
-    return Table.from_masks(players, table, hints.sense or "gain", times)
+    start = ", ".join(coalition_name(players, mask) for mask in masks[:4])
+    account = Account("vector", notes=[f"The values are in {hints.order} order: {start}, …"])
+    return Table.from_masks(players, table, hints.sense or "gain", times), account
