@@ -1,20 +1,49 @@
-"""A game from a file, or from a function."""
+"""A game from a file, from owners' rows, or from a function."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from fairdraw.games.data.binding import check_rows, new_game
+from fairdraw.games.data.files import DataFiles
+from fairdraw.games.own import as_stored, data_game
+from fairdraw.games.python.binding import bind
 from fairdraw.games.python.code import load_utility, utility_of
-from fairdraw.games.python.session import bind
 from fairdraw.games.readers import read_game
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
 from fairdraw_common.games.game import Game, Sense
 from fairdraw_common.games.kinds.python import PythonGame
+from fairdraw_common.names import index_of
+
+_HINTS_FOR_ROWS = ("decimal", "sheet", "encoding")
 
 
-def load_game(path: str | Path, *, utility: str | None = None, **hints: Any) -> Game:
-    """The game in a file. A Python game takes `utility`, as module:function."""
+def load_game(
+    path: str | Path,
+    *,
+    utility: str | None = None,
+    test: str | Path | None = None,
+    target: str | None = None,
+    model: str | None = None,
+    metric: str | None = None,
+    parameters: Mapping[str, object] | str | None = None,
+    owner: str | None = None,
+    text: Collection[str] | None = None,
+    **hints: Any,
+) -> Game:
+    """The game in a file. A Python game takes `utility`, as module:function.
+
+    A data game takes `test`, `target` and `model`. Its `path` is a folder with one file an owner,
+    or one file with an `owner` column. `text` names columns of codes that look like numbers.
+    """
+    if any((test, target, model, metric, parameters, owner, text)) or Path(path).is_dir():
+        if not (test and target and model):
+            needed = {"test": test, "target": target, "model": model}
+            lacking = " and ".join(option(name) for name, given in needed.items() if not given)
+            raise BadInput(f"{path}: a game of owners' rows needs {lacking}")
+        files = _files(path, test, owner, hints | {"utility": utility})
+        return new_game(files, target, model, metric, parameters, text or ())
     game = read_game(path, **hints)
     if utility is None:
         return game
@@ -36,3 +65,32 @@ def define_game(
     fields = Field({"players": players if isinstance(players, str) else list(players)})
     game = PythonGame(fields["players"].names(), name, None, Field({"sense": sense}).sense())
     return bind(game, utility_of(function))
+
+
+def with_own_files(
+    stored: Game, path: str | Path, *, test: str | Path, owner: str | None = None, **hints: Any
+) -> Game:
+    """A run's data game with its values, if these files hold the rows that its terms name."""
+    return as_stored(_files(path, test, owner, hints), stored)
+
+
+def check_own_rows(
+    stored: Game, name: str, file: str | Path, *, owner: str | None = None, **hints: Any
+) -> None:
+    """Refuse terms in which this player's rows are not those in its own file."""
+    game = data_game(stored, "data")
+    index_of(name, game.players)
+    table = _files(file, file, owner, hints).table(file)
+    rows = table.rows_by_owner(game.columns, owner).get(name) if owner else table.rows(game.columns)
+    if rows is None:
+        raise BadInput(f"{file} has no rows of {name}")
+    check_rows(rows, game.row_digests[name], f"those of {name}")
+
+
+def _files(
+    path: str | Path, test: str | Path, owner: str | None, hints: Mapping[str, Any]
+) -> DataFiles:
+    given = {name: hint for name, hint in hints.items() if hint is not None}
+    for name in (name for name in given if name not in _HINTS_FOR_ROWS):
+        raise BadInput(f"{option(name)} is not for a game of owners' rows")
+    return DataFiles(path, test, owner=owner, **given)

@@ -1,5 +1,6 @@
 """Coalition values in SQLite, so that memory stays bounded and a killed evaluation resumes."""
 
+import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -27,6 +28,11 @@ _USED = "FROM used CROSS JOIN worth USING (coalition) WHERE game = ?"
 def resume_path(game_digest: str) -> Path:
     """Where the values of an unfinished evaluation wait."""
     return user_cache_path("fairdraw", appauthor=False) / f"{game_digest}.sqlite"
+
+
+def _keys(masks: Sequence[int]) -> str:
+    """One JSON list, since a query for each coalition would cost more than some models do."""
+    return json.dumps(sorted(f"{mask:x}" for mask in masks))
 
 
 class Cache:
@@ -59,12 +65,24 @@ class Cache:
 
     def use(self, masks: Sequence[int]) -> dict[int, int]:
         """Note that these are needed, and give those that are known."""
-        query = "SELECT value FROM worth WHERE game = ? AND coalition = ?"
-        keys = [f"{mask:x}" for mask in masks]
+        keys = _keys(masks)
         with self._reporting(), self._db:
-            self._db.executemany("INSERT OR IGNORE INTO used VALUES (?)", zip(keys))
-            rows = (self._db.execute(query, (self._game, key)).fetchone() for key in keys)
-            return {mask: int(row[0]) for mask, row in zip(masks, rows, strict=True) if row}
+            self._db.execute("INSERT OR IGNORE INTO used SELECT value FROM json_each(?)", (keys,))
+        return self._known(keys)
+
+    def known(self, masks: Sequence[int]) -> dict[int, int]:
+        return self._known(_keys(masks))
+
+    def some(self, count: int) -> dict[int, int]:
+        """Up to this many of its values, evenly spread."""
+        with self._reporting():
+            held = self._one("SELECT count(*) FROM worth WHERE game = ?", self._game)
+            places = {(2 * step + 1) * held // (2 * count) for step in range(count)}
+            query = "SELECT coalition, value FROM worth WHERE game = ? LIMIT 1 OFFSET ?"
+            return dict(row for at in places for row in self._select(query, self._game, at))
+
+    def everything(self) -> Iterator[tuple[int, int]]:
+        return self._select("SELECT coalition, value FROM worth WHERE game = ?", self._game)
 
     def store(self, counts: Iterable[tuple[int, int]]) -> int:
         """Returns how many were new."""
@@ -75,10 +93,7 @@ class Cache:
             ).rowcount
 
     def used(self) -> Iterator[tuple[int, int]]:
-        with self._reporting():
-            query = f"SELECT coalition, value {_USED} ORDER BY coalition"
-            for key, value in self._db.execute(query, (self._game,)):
-                yield int(key, 16), int(value)
+        return self._select(f"SELECT coalition, value {_USED} ORDER BY coalition", self._game)
 
     def count_used(self) -> int:
         return self._one(f"SELECT count(*) {_USED}", self._game)
@@ -88,6 +103,10 @@ class Cache:
             query = "DELETE FROM worth WHERE game = ? AND coalition IN used"
             self._db.execute(query, (self._game,))
 
+    def discard_all(self) -> None:
+        with self._reporting(), self._db:
+            self._db.execute("DELETE FROM worth WHERE game = ?", (self._game,))
+
     def remove_if_empty(self) -> None:
         with self._reporting():
             if self._path and not self._one("SELECT count(*) FROM worth"):
@@ -96,6 +115,18 @@ class Cache:
 
     def close(self) -> None:
         self._db.close()
+
+    def _known(self, keys: str) -> dict[int, int]:
+        query = (
+            "SELECT coalition, worth.value FROM json_each(?) AS asked"
+            " CROSS JOIN worth ON game = ? AND coalition = asked.value"
+        )
+        return dict(self._select(query, keys, self._game))
+
+    def _select(self, query: str, *parameters: str | int) -> Iterator[tuple[int, int]]:
+        with self._reporting():
+            for key, value in self._db.execute(query, parameters):
+                yield int(key, 16), int(value)
 
     def _one(self, query: str, *parameters: str) -> int:
         return int(self._db.execute(query, parameters).fetchone()[0])

@@ -14,7 +14,7 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from fairdraw.games.python.code import Recipe, Utility, load_utility
+from fairdraw.games.python.code import Recipe, Utility
 from fairdraw.user_code import describe
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.algorithms.enumeration import members_of
@@ -47,10 +47,13 @@ def compute(code: Utility | Recipe, players: Sequence[str], masks: Sequence[int]
         with _loading:
             utility = _own_copy(code) if isinstance(code, Recipe) else code
         started = time.perf_counter()
-        # Standard output is for results, and the function may print.
-        with redirect_stdout(sys.stderr):
-            for part in [masks] if utility.bulk else [[mask] for mask in masks]:
-                _call(utility, players, part, outcome.counts)
+        if utility.by_mask:
+            outcome.counts = dict(zip(masks, utility.function(masks), strict=True))
+        else:
+            # Standard output is for results, and the function may print.
+            with redirect_stdout(sys.stderr):
+                for part in [masks] if utility.bulk else [[mask] for mask in masks]:
+                    _call(utility, players, part, outcome.counts)
         outcome.seconds = time.perf_counter() - started
     except BadInput as error:
         outcome.failure = error.template
@@ -60,12 +63,9 @@ def compute(code: Utility | Recipe, players: Sequence[str], masks: Sequence[int]
 @functools.lru_cache(maxsize=4)
 def _own_copy(recipe: Recipe) -> Utility:
     try:
-        utility = load_utility(recipe.spec, recipe.directory if recipe.directory.is_dir() else None)
+        return recipe.load()
     except BadInput as error:
         raise BadInput(f"on a worker, {error.template}") from None
-    if utility.digest != recipe.digest:
-        raise BadInput(f"a worker's copy of {recipe.spec} has other code or data than the game")
-    return utility
 
 
 def _call(

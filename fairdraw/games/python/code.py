@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import marshal
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,13 +17,34 @@ from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, option
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """How a worker finds its own copy of a function. It holds no code."""
+class Recipe(ABC):
+    """How a worker finds its own copy of a game's code or data. It holds neither."""
 
+    @property
+    @abstractmethod
+    def reference(self) -> Any:
+        """The `utility` with which another process on this machine finds them."""
+
+    @abstractmethod
+    def load(self) -> "Utility":
+        """Refuses a copy that is not the game's."""
+
+
+@dataclass(frozen=True)
+class _NamedCode(Recipe):
     spec: str
     directory: Path
     digest: str
+
+    @property
+    def reference(self) -> str:
+        return self.spec
+
+    def load(self) -> "Utility":
+        utility = load_utility(self.spec, self.directory if self.directory.is_dir() else None)
+        if utility.digest != self.digest:
+            raise BadInput(f"the copy of {self.spec} has other code or data than the game")
+        return utility
 
 
 @dataclass(frozen=True)
@@ -32,11 +54,13 @@ class Utility:
     function: Callable[[Any], Any]
     digest: str
     recipe: Recipe | None = None
+    by_mask: bool = False
+    """Whether the function is one of ours: a `ValueSource`, whose answers need no checks."""
 
     @property
     def bulk(self) -> bool:
         """Whether it takes a list of coalitions, and returns a value for each."""
-        return bool(getattr(self.function, "bulk", False))
+        return self.by_mask or bool(getattr(self.function, "bulk", False))
 
 
 def load_utility(spec: str, directory: Path | None = None) -> Utility:
@@ -47,7 +71,7 @@ def load_utility(spec: str, directory: Path | None = None) -> Utility:
     if not callable(function):
         raise BadInput(f"{option('utility', spec)}: {path} has no function {name!r}")
     digest = _digest(name, source, function)
-    return Utility(function, digest, Recipe(spec, directory, digest))
+    return Utility(function, digest, _NamedCode(spec, directory, digest))
 
 
 def utility_of(function: Callable[[Any], Any]) -> Utility:

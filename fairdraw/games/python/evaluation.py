@@ -1,8 +1,9 @@
-"""A Python game's source of values: the cache first, then the function."""
+"""A costly game's source of values: the cache first, then the function."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
+from typing import TypeVar
 
 from fairdraw.games.python.cache import Cache
 from fairdraw.games.python.calls import Outcome, compute
@@ -10,13 +11,19 @@ from fairdraw.games.python.code import Utility
 from fairdraw.games.python.workers import IN_PROCESS, Workers
 from fairdraw.user_code import describe
 from fairdraw_common.errors import BadInput
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.costly import CostlyGame
 from fairdraw_common.games.kinds.table import coalition_name
+from fairdraw_common.games.reordered import original_of
 from fairdraw_common.progress import Progress
+from fairdraw_common.terms.pins import as_decimal
 
 # A batch is sized to take this long: little is lost to a kill, and little to overhead.
 _BATCH_SECONDS = 0.25
 _LARGEST_BATCH = 4096
 _FIRST_BULK_BATCH = 64
+
+Costly = TypeVar("Costly", bound=CostlyGame)
 
 
 @dataclass
@@ -31,11 +38,13 @@ class Evaluation:
     progress: Progress | None = None
 
     def __post_init__(self) -> None:
-        self._batch = _FIRST_BULK_BATCH if self.utility.bulk else 1
+        users_bulk = self.utility.bulk and not self.utility.by_mask
+        self._batch = self._least_batch = _FIRST_BULK_BATCH if users_bulk else 1
 
     def __call__(self, masks: Sequence[int]) -> list[int]:
         counts = self.cache.use(masks)
-        for computed in self.compute([mask for mask in masks if mask not in counts]):
+        # In order, each batch changes few of the cache's pages.
+        for computed in self.compute(sorted(mask for mask in masks if mask not in counts)):
             self.cache.store(computed.items())
             counts |= computed
         return [counts[mask] for mask in masks]
@@ -70,9 +79,14 @@ class Evaluation:
                 size = len(under_way.pop(future))
                 done += size
                 fitting = int(size * _BATCH_SECONDS / max(outcome.seconds, 1e-6))
-                self._batch = max(1, min(fitting, 4 * self._batch, _LARGEST_BATCH))
-                if self.utility.bulk:
-                    self._batch = max(self._batch, _FIRST_BULK_BATCH)
+                self._batch = max(self._least_batch, min(fitting, 4 * self._batch, _LARGEST_BATCH))
+
+    def first_difference(self, claimed: Mapping[int, int]) -> str | None:
+        """Computes these values afresh, and describes one that comes out otherwise."""
+        for computed in self.compute(list(claimed)):
+            if found := difference(self.players, claimed, computed):
+                return found
+        return None
 
     def _stopped(self, error: Exception, batches: list[Sequence[int]]) -> BadInput:
         return BadInput(
@@ -81,3 +95,28 @@ class Evaluation:
             f"{coalition_name(self.players, batches[0][0])}; the function may have crashed or run "
             "out of memory"
         )
+
+
+def with_utility(game: Costly, utility: Utility, known: Mapping[int, int] = {}) -> Costly:
+    """The game with values that are computed in this process, and kept for as long as it lives."""
+    cache = Cache(game.digest)
+    cache.store(known.items())
+    return game.with_source(Evaluation(utility, sorted(game.players), cache))
+
+
+def evaluation_of(game: Game) -> Evaluation | None:
+    source = getattr(original_of(game), "source", None)
+    return source if isinstance(source, Evaluation) else None
+
+
+def difference(
+    players: Sequence[str], claimed: Mapping[int, int], computed: Mapping[int, int]
+) -> str | None:
+    """Words for the first coalition that has a value in both, and not the same one."""
+    for mask, count in computed.items():
+        if claimed.get(mask, count) != count:
+            return (
+                f"values the coalition {coalition_name(players, mask)} at "
+                f"{as_decimal(claimed[mask])}, but this machine gives {as_decimal(count)}"
+            )
+    return None

@@ -4,18 +4,17 @@ JSON Lines: a header, then one line a coalition. A coalition is a 0 or 1 for eac
 players, and a value is a count of the header's unit.
 """
 
+import os
 import re
 import secrets
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from pathlib import Path
 
 from fairdraw.games.python.cache import Cache
-from fairdraw.games.python.evaluation import Evaluation
+from fairdraw.games.python.evaluation import Evaluation, difference
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
-from fairdraw_common.games.kinds.costly import UNIT
-from fairdraw_common.games.kinds.python import PythonGame
+from fairdraw_common.games.kinds.costly import UNIT, CostlyGame, ValueSource
 from fairdraw_common.games.kinds.table import coalition_name
 
 VERSION = 1
@@ -23,7 +22,7 @@ _LONGEST_LINE = 2**20
 _COUNT = re.compile(r"-?[0-9]{1,53}")
 
 
-def publish(game: PythonGame, cache: Cache, path: Path) -> None:
+def publish(game: CostlyGame, cache: Cache, path: Path) -> None:
     partial = path.with_name(path.name + ".partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -37,10 +36,22 @@ def publish(game: PythonGame, cache: Cache, path: Path) -> None:
         raise BadInput(f"cannot write {path}: {error.strerror}") from None
 
 
+def is_of(game: CostlyGame, path: Path) -> bool:
+    """False if there is no such file, or if a run of another game left it there."""
+    if not os.path.isfile(path):  # noqa: PTH113  # Unlike Path.is_file, it never raises.
+        return False
+    try:
+        with path.open("rb") as file:
+            header = canonical.decode(file.readline(_LONGEST_LINE))
+    except (OSError, Malformed):
+        return True  # Reading it will say what is wrong.
+    return not isinstance(header, dict) or header.get("game", game.digest) == game.digest
+
+
 class Published:
     """A source of values that takes them on trust, until `spot_check`."""
 
-    def __init__(self, game: PythonGame, path: Path, cache: Cache) -> None:
+    def __init__(self, game: CostlyGame, path: Path, cache: Cache) -> None:
         self._game, self._path, self._cache = game, path, cache
         self._players = sorted(game.players)
         self._lines = 0
@@ -59,12 +70,20 @@ class Published:
         used = self._cache.count_used()
         chosen = set(secrets.SystemRandom().sample(range(used), min(count, used)))
         claimed = dict(row for index, row in enumerate(self._cache.used()) if index in chosen)
-        for computed in evaluation.compute(list(claimed)):
-            for mask in (mask for mask in computed if computed[mask] != claimed[mask]):
-                raise InvalidTranscript(
-                    f"{self._path} values the coalition {coalition_name(self._players, mask)} at "
-                    f"{_decimal(claimed[mask])}, but the function gives {_decimal(computed[mask])}"
-                )
+        if found := evaluation.first_difference(claimed):
+            raise InvalidTranscript(f"{self._path} {found}")
+
+    def compared_with(self, evaluation: Evaluation) -> ValueSource:
+        """The values that are computed here, as long as none contradicts a published one."""
+
+        def source(masks: Sequence[int]) -> list[int]:
+            counts = evaluation(masks)
+            computed = dict(zip(masks, counts, strict=True))
+            if found := difference(self._players, self._cache.known(masks), computed):
+                raise InvalidTranscript(f"{self._path} {found}")
+            return counts
+
+        return source
 
     def _read(self) -> Iterator[tuple[int, int]]:
         try:
@@ -90,7 +109,7 @@ class Published:
         raise Malformed("expected a coalition and its value")
 
 
-def _header(game: PythonGame) -> canonical.Document:
+def _header(game: CostlyGame) -> canonical.Document:
     return {
         "format": "fairdraw-values",
         "version": VERSION,
@@ -98,7 +117,3 @@ def _header(game: PythonGame) -> canonical.Document:
         "players": sorted(game.players),
         "unit": str(UNIT),
     }
-
-
-def _decimal(count: int) -> str:
-    return f"{Decimal(count) / UNIT.denominator:f}"

@@ -15,7 +15,8 @@ from tests.support.errors import refused
 # One of each kind, as released. These must stay readable, with the same digests.
 STORED = [
     canonical.decode(line)
-    for line in Path(__file__).with_name("documents-v1.jsonl").read_bytes().splitlines()
+    for sample in ("documents-v1.jsonl", "documents-v2.jsonl")
+    for line in Path(__file__).with_name(sample).read_bytes().splitlines()
 ]
 ODD = [None, True, 0, -1, 7, 10**30, 1.0, "", "-1", "1/0", "2/4", "01", "1e999", "9" * 5000, "cost"]
 ODD += ["\ud800", "\x1b", [], [[]], [0, 0], ["a", "a"], {}, {"kind": "pair"}, *KINDS]
@@ -64,7 +65,7 @@ def test_a_damaged_document_is_refused_or_is_what_it_says():
         document = parent = copy.deepcopy(draw.choice(STORED))
         while True:
             key = draw.choice(list(parent) if isinstance(parent, dict) else range(len(parent)))
-            if not isinstance(parent[key], list | dict) or draw.random() < 0.3:
+            if not (parent[key] and isinstance(parent[key], list | dict)) or draw.random() < 0.3:
                 break
             parent = parent[key]
         if draw.random() < 0.15:

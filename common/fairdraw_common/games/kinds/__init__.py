@@ -6,6 +6,7 @@ from fairdraw_common.games.fields import Field, at
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.airport import Airport
 from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
+from fairdraw_common.games.kinds.data import DataGame
 from fairdraw_common.games.kinds.kind import Kind
 from fairdraw_common.games.kinds.lower_bound import LowerBound
 from fairdraw_common.games.kinds.max_gamma import MaxGamma
@@ -25,6 +26,7 @@ _CLASSES: tuple[type[Kind], ...] = (
     LowerBound,
     MaxGamma,
     PythonGame,
+    DataGame,
 )
 KINDS = {kind.kind: kind for kind in _CLASSES}
 

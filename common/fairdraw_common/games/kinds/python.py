@@ -13,7 +13,7 @@ from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
 from fairdraw_common.games.game import Sense
 from fairdraw_common.games.kinds.costly import CostlyGame, ValueSource
-from fairdraw_common.names import MAX_NAME_LENGTH
+from fairdraw_common.names import MAX_NAME_LENGTH, is_printable
 
 
 class PythonGame(CostlyGame):
@@ -31,7 +31,7 @@ class PythonGame(CostlyGame):
         source: ValueSource | None = None,
     ) -> None:
         super().__init__(players, sense, source)
-        if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
+        if not 0 < len(name) <= MAX_NAME_LENGTH or not is_printable(name):
             raise BadInput(f"a game's name must be 1 to {MAX_NAME_LENGTH} printable characters")
         if code_digest is not None and not re.fullmatch("[0-9a-f]{64}", code_digest):
             raise BadInput("the digest of the code must be 64 lower-case hexadecimal digits")
@@ -55,14 +55,14 @@ class PythonGame(CostlyGame):
             raise self.unbound()
         return self._document(name=self.name, digest=self.code_digest)
 
-    def bound(self, code_digest: str, source: ValueSource | None) -> "PythonGame":
-        """This game with its values, if they come from the code and data that it names."""
+    def naming(self, code_digest: str) -> "PythonGame":
+        """This game as one of that code and data, unless it names others."""
         if self.code_digest not in (None, code_digest):
             raise BadInput(
                 f"this is not the code and data of the game {self.name!r}: their digest is "
                 f"{code_digest}, and the game names {self.code_digest}"
             )
-        return PythonGame(self.players, self.name, code_digest, self.sense, source)
+        return PythonGame(self.players, self.name, code_digest, self.sense)
 
     def unbound(self) -> BadInput:
         return BadInput(

@@ -18,6 +18,7 @@ from fairdraw.games.python.session import evaluating
 from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.games.kinds import from_document
 from fairdraw_common.games.reordered import in_order
+from fairdraw_common.terms.pins import pinned_masks
 from tests.support.errors import refused
 
 SAMPLES = Path(__file__).with_name("samples")
@@ -151,7 +152,9 @@ def test_an_evaluation_resumes_after_a_kill(write_game):
         assert glance.value([0, 1, 2, 3]) == sum(SHAPLEY)
     Path("calls").write_text("")
     assert shares(load(), resume=True) == SHAPLEY
-    assert "" not in dict(map(reversed, calls()))
+    # Some kept values are computed again, as a check. Not all of them are.
+    kept = {"", "a", "b", "ab", "c", "ac", "bc", "abc", "d"}
+    assert kept - {coalition for _, coalition in calls()}
     assert len(calls()) < 16
 
 
@@ -165,8 +168,10 @@ def test_no_worker_outlives_a_killed_parent(write_game):
 
 
 def test_a_named_cache_is_kept_and_has_one_user_at_a_time(write_game):
-    assert shares(load(), cache=Path("kept")) == shares(load(), cache=Path("kept"))
+    first = shares(load(), cache=Path("kept"))
     assert len(calls()) == 16
+    assert shares(load(), cache=Path("kept")) == first
+    assert len(calls()) == 16 + len(pinned_masks(load().digest, 4))
     with evaluating(load(), cache=Path("kept")), pytest.raises(BadInput, match="in use"):
         shares(load(), cache=Path("kept"))
     with pytest.raises(BadInput, match="not a database"):
@@ -178,7 +183,8 @@ def test_version_1_of_the_cache_and_of_published_values_stays_readable(write_gam
     shutil.copy(SAMPLES / "worth.py.txt", "worth.py")
     shutil.copy(SAMPLES / "cache-v1.sqlite", "kept")
     assert shares(load(), cache=Path("kept"), publish_to=Path("values.jsonl")) == SHAPLEY
-    assert not Path("calls").exists()
+    assert len(calls()) == len(pinned_masks(load().digest, 4))
+    assert Path("values.jsonl").read_bytes() == (SAMPLES / "values-v1.jsonl").read_bytes()
     assert shares(load(), published=SAMPLES / "values-v1.jsonl", spot_check=16) == SHAPLEY
 
 

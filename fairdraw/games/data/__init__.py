@@ -1,0 +1,1 @@
+"""Games whose values come from owners' rows, a model and a test set."""
