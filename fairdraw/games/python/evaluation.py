@@ -84,8 +84,19 @@ class Evaluation:
     def first_difference(self, claimed: Mapping[int, int]) -> str | None:
         """Computes these values afresh, and describes one that comes out otherwise."""
         for computed in self.compute(list(claimed)):
-            if found := difference(self.players, claimed, computed):
+            if found := self.difference(claimed, computed):
                 return found
+        return None
+
+    def difference(self, claimed: Mapping[int, int], computed: Mapping[int, int]) -> str | None:
+        """Words for the first coalition that has a value in both, and not the same one."""
+        ours = "these rows give" if self.utility.by_mask else "the function gives"
+        for mask, count in computed.items():
+            if claimed.get(mask, count) != count:
+                return (
+                    f"values the coalition {coalition_name(self.players, mask)} at "
+                    f"{as_decimal(claimed[mask])}, but {ours} {as_decimal(count)}"
+                )
         return None
 
     def _stopped(self, error: Exception, batches: list[Sequence[int]]) -> BadInput:
@@ -107,16 +118,3 @@ def with_utility(game: Costly, utility: Utility, known: Mapping[int, int] = {}) 
 def evaluation_of(game: Game) -> Evaluation | None:
     source = getattr(original_of(game), "source", None)
     return source if isinstance(source, Evaluation) else None
-
-
-def difference(
-    players: Sequence[str], claimed: Mapping[int, int], computed: Mapping[int, int]
-) -> str | None:
-    """Words for the first coalition that has a value in both, and not the same one."""
-    for mask, count in computed.items():
-        if claimed.get(mask, count) != count:
-            return (
-                f"values the coalition {coalition_name(players, mask)} at "
-                f"{as_decimal(claimed[mask])}, but this machine gives {as_decimal(count)}"
-            )
-    return None

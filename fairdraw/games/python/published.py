@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from fairdraw.games.python.cache import Cache
-from fairdraw.games.python.evaluation import Evaluation, difference
+from fairdraw.games.python.evaluation import Evaluation
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
 from fairdraw_common.games.kinds.costly import UNIT, CostlyGame, ValueSource
@@ -79,7 +79,7 @@ class Published:
         def source(masks: Sequence[int]) -> list[int]:
             counts = evaluation(masks)
             computed = dict(zip(masks, counts, strict=True))
-            if found := difference(self._players, self._cache.known(masks), computed):
+            if found := evaluation.difference(self._cache.known(masks), computed):
                 raise InvalidTranscript(f"{self._path} {found}")
             return counts
 
