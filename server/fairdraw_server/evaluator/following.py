@@ -9,7 +9,8 @@ from fairdraw_common.errors import ConnectionLost
 from fairdraw_server.evaluator.jobs import Job
 from fairdraw_server.evaluator.ledger_client import LedgerClient
 
-_SHORTEST_REST = 0.1
+_SHORTEST_REST = 0.5
+"""Each look at the ledger costs more than a block does. A waiter cuts the rest short."""
 _LONGEST_REST = 2.0
 
 
