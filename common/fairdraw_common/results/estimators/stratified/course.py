@@ -16,14 +16,11 @@ from fairdraw_common.results.estimators.stratified.coalitions import (
     draw_coalitions,
     every_coalition,
 )
-from fairdraw_common.results.estimators.stratified.plan import (
-    Plan,
-    coarse,
-    plan_stage,
-    surprise_of,
-)
+from fairdraw_common.results.estimators.stratified.plan import surprise_of
+from fairdraw_common.results.estimators.stratified.schedule import next_move, rarest, target_of
+from fairdraw_common.results.estimators.stratified.sums import Sums
 from fairdraw_common.results.estimators.stratified.surrogate import Surrogate
-from fairdraw_common.results.estimators.stratified.tally import ROUNDING, Stage, Tally
+from fairdraw_common.results.estimators.stratified.tally import Stage, Tally
 from fairdraw_common.results.estimators.stratified.valuer import BATCH, Integers, Valuer
 from fairdraw_common.results.payouts import stated_margins
 from fairdraw_common.sampling.parameters import Parameters
@@ -31,7 +28,6 @@ from fairdraw_common.sampling.protocols import protocol_named
 
 _CELLS_A_BLOCK = 1 << 17
 """Coalitions × players worked on between two ticks."""
-_FIRST_STAGE_DISCOUNT = 8
 
 
 @dataclass(frozen=True)
@@ -84,57 +80,22 @@ class Course:
 
     def stages(self) -> Iterator[Standing]:
         """Runs to the end, and gives each standing that has margins."""
-        while not (self.reached or self.valuer.stray) and self._left:
-            plan, wanted = self._plan()
-            self.expected = self.valuer.evaluations + wanted
-            if self._pays_to_enumerate(plan, wanted):
-                self._enumerate()
-            else:
-                self._draw(plan.odds, wanted)
+        valuer = self.valuer
+        while not (self.reached or valuer.stray) and (left := self._budget - valuer.evaluations):
+            target = target_of(self._parameters, self.standing.shares, valuer.step)
+            move = next_move(self._surrogate, self.tally, self.sizes, left, target)
+            self.expected = valuer.evaluations + move.wanted
+            if move.draws:
+                self._draw(move.odds, move.draws)
                 yield self.standing
+            else:
+                self._enumerate()
         if self.exact:
             yield self.standing
 
-    @property
-    def _left(self) -> int:
-        return self._budget - self.valuer.evaluations
-
-    @property
-    def _rarest(self) -> list[int]:
-        return sorted({self.sizes[0], self.sizes[-1]})
-
-    def _plan(self) -> tuple[Plan, int]:
-        """The next stage's odds, and the draws that are still wanted."""
-        tally, target = self.tally, self._target()
-        draws = tally.draws + self._left
-        plan = plan_stage(self._surrogate, self.sizes, tally.surprise, draws, target)
-        if target is None or target <= plan.floor:
-            return plan, self._left
-        return plan, min(self._left, coarse(tally.draws_to_reach(target, plan)))
-
-    def _target(self) -> Fraction | None:
-        """The margin, in steps and before rounding, that would about meet `within`."""
-        parameters, margin = self._parameters, self._parameters.within
-        if margin is None:
-            return None
-        if coin := parameters.coin:
-            allowed = margin - coin
-            margin = allowed * self._mean_share * self._players / Fraction(parameters.pot or 0)
-            # Under `negative` zero, a payout's margin also depends on the others' shares.
-            stated = stated_margins(parameters, self.standing.shares, [margin] * self._players)
-            margin *= allowed / (max(stated) - coin or allowed)
-        return Fraction(max(1, margin // self.valuer.step - ROUNDING))
-
-    def _pays_to_enumerate(self, plan: Plan, wanted: int) -> bool:
-        """Whether the rarest sizes, or all that are left, have no more coalitions than draws."""
-        if self.valuer.evaluations - self.tally.draws + wanted >= 1 << self._players:
-            return True
-        count = sum(math.comb(self._players, size) for size in self._rarest)
-        return count * int(plan.odds.sum()) <= wanted * int(plan.odds[self._rarest].sum())
-
     def _enumerate(self) -> None:
-        players = self._players
-        for size in self._rarest:
+        players, sums = self._players, Sums(self._players)
+        for size in rarest(self.sizes):
             held = np.zeros(players, object)
             for members in every_coalition(players, size):
                 values = self.valuer.values(members)
@@ -142,35 +103,28 @@ class Course:
                 for rows in self._blocks(len(members)):
                     row, member = members[rows].nonzero()
                     np.add.at(held, member, values[rows][row])
-                    self._misses(members[rows], heights[rows])
+                    self._surrogate.measure(members[rows], heights[rows], sums)
             weight = self.valuer.unit / (size * (players - size) * math.comb(players, size))
             for player, part in enumerate(players * held - held.sum()):
                 self._enumerated[player] += weight * part
         self.sizes = self.sizes[1:-1]
-        self._surrogate.refit()
+        self._surrogate.refit(sums)
         if self.exact or not self.tally.draws:
             self.standing = self._as_enumerated()
 
-    def _draw(self, odds: Integers, wanted: int) -> None:
-        tally, step = self.tally, self.valuer.step
-        if tally.draws:
-            length = min(self._left, max(tally.draws // 32, min(wanted, tally.draws // 2 + 1)))
-        else:
-            # Nothing is known of the noise yet, so little is drawn, and little is staked on it.
-            length, odds = min(4 * self._players, wanted // 16 + 1), odds * _FIRST_STAGE_DISCOUNT
-        stage = Stage(odds)
+    def _draw(self, odds: Integers, length: int) -> None:
+        tally, step, stage = self.tally, self.valuer.step, Stage(odds)
         while stage.draws < length:
             members = self._next_batch(odds, tally.draws + stage.draws, length - stage.draws)
             heights = self.valuer.heights(self.valuer.values(members))
             for rows in self._blocks(len(members)):
-                stage.add(members[rows], self._misses(members[rows], heights[rows]))
-        guessed, divisor = self._surrogate.parts(self.sizes)
-        known = (
-            part / step + Fraction(guess, divisor)
-            for part, guess in zip(self._enumerated, guessed, strict=True)
-        )
+                stage.add(
+                    members[rows], self._surrogate.measure(members[rows], heights[rows], stage.sums)
+                )
+        guessed = self._surrogate.parts(self.sizes)
+        known = [part / step + guess for part, guess in zip(self._enumerated, guessed, strict=True)]
         tally.add(stage, known, stage.gains(self._tick))
-        self._surrogate.refit()
+        self._surrogate.refit(stage.sums)
         shares = [self._mean_share + estimate * step for estimate in tally.estimates()]
         self.standing = self._with_margins(shares, [margin * step for margin in tally.margins()])
 
@@ -183,11 +137,6 @@ class Course:
                 for rows in self._blocks(min(BATCH, most))
             ]
         )
-
-    def _misses(self, members: Memberships, heights: Integers) -> Integers:
-        misses = heights - self._surrogate.guess(members)
-        self._surrogate.learn(members, misses)
-        return misses
 
     def _blocks(self, rows: int) -> Iterator[slice]:
         at_once = _CELLS_A_BLOCK // self._players

@@ -1,7 +1,7 @@
-"""Settles a stage before any of it is drawn: the odds of each size, and how many draws to expect.
+"""Settles the odds of each size before a stage is drawn. Everything is measured in steps.
 
-A size's odds q also divide its terms, so they are never below its `reach`, the largest term that
-any coalition of that size could give. Noisy sizes get more. Everything is measured in steps.
+A size's odds also divide its terms. So they are never below its reach, the largest term that any
+coalition of that size could give, and noisy sizes get more.
 """
 
 import math
@@ -15,7 +15,7 @@ from fairdraw_common.results.estimators.stratified.valuer import STEPS, Integers
 from fairdraw_common.sampling.bounds import ln
 
 BET = Fraction(63, 64)
-"""No term, times its stake, is further than this from 0."""
+"""No staked term is further than this from 0."""
 _COARSE_BITS = 6
 
 
@@ -36,21 +36,29 @@ class Plan:
 
     odds: Integers
     """By size, from 0 to n. A size that is enumerated has 0."""
-    floor: Fraction
+    floor: int
     """The margin that endless draws at these odds would be expected to leave."""
 
 
 def plan_stage(
-    surrogate: Surrogate, sizes: range, surprise: Fraction, draws: int, target: Fraction | None
+    surrogate: Surrogate, sizes: range, surprise: Fraction, draws: int, target: int | None
 ) -> Plan:
     """The odds that promise the narrowest margin after `draws` in all, or reach `target` first."""
-    least, most = (ends.tolist() for ends in surrogate.extremes())
-    noise, players = surrogate.noise.tolist(), len(least) - 1
-    reach = [math.ceil(max(STEPS - least[s], most[s]) / (BET * min(s, players - s))) for s in sizes]
+    least, most = surrogate.least.tolist(), surrogate.most.tolist()
+    noise, players = surrogate.additive.noise.tolist(), len(least) - 1
+    reach = [
+        -(
+            -max(STEPS - least[s], most[s])
+            * BET.denominator
+            // (BET.numerator * min(s, players - s))
+        )
+        for s in sizes
+    ]
     spread = [math.isqrt(noise[s] ** 2 // (s * (players - s))) for s in sizes]
     caution = math.isqrt(draws // (2 * surprise))
     if target:
         caution = min(caution, sum(spread) // target + math.isqrt(sum(reach) // (2 * target)))
+    each = [coarse(far + (caution + 1) * wide) for far, wide in zip(reach, spread, strict=True)]
     odds = np.zeros(players + 1, np.int64)
-    odds[sizes] = each = [coarse(r + (caution + 1) * d) for r, d in zip(reach, spread, strict=True)]
-    return Plan(odds, Fraction(sum(d * d // q for d, q in zip(spread, each, strict=True)), 2))
+    odds[sizes] = each
+    return Plan(odds, sum(wide**2 // (2 * q) for wide, q in zip(spread, each, strict=True)))

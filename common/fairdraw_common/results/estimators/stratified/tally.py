@@ -1,7 +1,7 @@
 """Adds up the draws, and turns the sums into estimates and margins. All is measured in steps."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from fairdraw_common.games.game import Memberships
 from fairdraw_common.results.estimators.stratified.plan import Plan
+from fairdraw_common.results.estimators.stratified.sums import Sums, exact_product
 from fairdraw_common.results.estimators.stratified.valuer import Integers
 from fairdraw_common.sampling.bounds import ln
 
@@ -16,8 +17,8 @@ _ONE = 1 << 16
 """A staked term is rounded up to a multiple of 1/_ONE, for its penalty alone."""
 _PIECES = 64
 _PENALTY_UNIT = 1 << 32
-ROUNDING = 2
-"""Steps that cover the rounding of heights, and that of the estimates."""
+ROUNDING = 3
+"""Steps that cover the rounding of heights, of guesses and of estimates."""
 
 
 @cache
@@ -34,12 +35,6 @@ def penalties(misses: Integers, divisors: Integers) -> Integers:
     return bounds
 
 
-def weighed(members: Memberships, weights: Integers) -> Integers:
-    """For each player, the sum of its coalitions' weights. Floats are exact below 2⁵³."""
-    sums: Integers = (weights.astype(float) @ members).astype(np.int64)
-    return sums
-
-
 class Stage:
     """The sums over one stage's draws."""
 
@@ -47,18 +42,14 @@ class Stage:
         self.odds = odds
         self.draws = 0
         players = len(odds) - 1
-        self._misses = np.zeros((players + 1, players), np.int64)
-        """Sizes × players: the misses of the coalitions that held the player."""
+        self.sums = Sums(players)
         self.penalties = np.zeros(players, object)
 
     def add(self, members: Memberships, misses: Integers) -> None:
         sizes, players = members.sum(axis=1), members.shape[1]
-        by_size = sizes.argsort()
-        seen, starts = np.unique(sizes[by_size], return_index=True)
-        self._misses[seen] += np.add.reduceat(members[by_size] * misses[by_size, None], starts)
         inside = penalties(misses, self.odds[sizes] * sizes)
         outside = penalties(misses, self.odds[sizes] * (players - sizes))
-        self.penalties += (weighed(members, inside - outside) + outside.sum()).astype(object)
+        self.penalties += (exact_product(inside - outside, members) + outside.sum()).astype(object)
         self.draws += len(members)
 
     def gains(self, tick: Callable[[], None]) -> list[Fraction]:
@@ -68,7 +59,7 @@ class Stage:
         divisors = [size * (players - size) * int(self.odds[size]) for size in sizes]
         common, gains = math.lcm(*divisors), np.zeros(players, object)
         for size, divisor in zip(sizes, divisors, strict=True):
-            held = self._misses[size].astype(object)
+            held = self.sums.misses_with[size].astype(object)
             gains += (players * held - held.sum()) * (common // divisor)
             tick()
         return [Fraction(gain, common) for gain in gains]
@@ -84,7 +75,7 @@ class Tally:
         self._gains = [Fraction(0)] * players
         self._penalties = np.zeros(players, object)
 
-    def add(self, stage: Stage, known: Iterable[Fraction], gains: Sequence[Fraction]) -> None:
+    def add(self, stage: Stage, known: Sequence[Fraction], gains: Sequence[Fraction]) -> None:
         """`known` is K, less T/n, as it stood before the stage was drawn."""
         staked = Fraction(stage.draws, int(stage.odds.sum()))
         self.draws += stage.draws
@@ -102,7 +93,7 @@ class Tally:
     def margins(self) -> list[int]:
         return [math.ceil(self._owed(p) / self._staked) + ROUNDING for p in self._penalties]
 
-    def draws_to_reach(self, target: Fraction, plan: Plan) -> int:
+    def draws_to_reach(self, target: int, plan: Plan) -> int:
         """A forecast. The target is above the plan's floor, and leaves out the rounding."""
         short = self._owed(self._penalties.max()) - target * self._staked
         return max(1, math.ceil(short * int(plan.odds.sum()) / (target - plan.floor)))
