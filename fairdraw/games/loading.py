@@ -9,6 +9,7 @@ from fairdraw.games.data.files import DataFiles
 from fairdraw.games.own import as_stored, data_game
 from fairdraw.games.python.binding import bind
 from fairdraw.games.python.code import load_utility, utility_of
+from fairdraw.games.python.peers import from_peer
 from fairdraw.games.readers import read_game
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
@@ -55,16 +56,25 @@ def load_game(
 
 
 def define_game(
-    players: Sequence[str],
-    function: Callable[[Any], Any],
+    players: Sequence[str] | Any,
+    function: Callable[[Any], Any] | None = None,
     *,
     sense: Sense = "gain",
     name: str = "python",
 ) -> Game:
-    """The game in which a set of names is worth `function(names)`."""
+    """The game in which a set of names is worth `function(names)`.
+
+    A shapiq game or a pyDVL utility is given alone, or after its players' names or its dataset.
+    """
+    if peer := from_peer(None, players) if function is None else from_peer(players, function):
+        players, code = peer
+    elif function is None:
+        raise BadInput("give the players and a function, a shapiq game or a pyDVL utility")
+    else:
+        code = utility_of(function)
     fields = Field({"players": players if isinstance(players, str) else list(players)})
     game = PythonGame(fields["players"].names(), name, None, Field({"sense": sense}).sense())
-    return bind(game, utility_of(function))
+    return bind(game, code)
 
 
 def with_own_files(

@@ -27,11 +27,6 @@ _ROW_NUMBERS = re.compile(r"|Unnamed: \d+")
 _CELLS_TO_JUDGE_BY = 200
 
 
-class _WithBlanks(Records):
-    def column(self, column: int) -> list[str]:
-        return ["" if cell in MISSING else cell for cell in super().column(column)]
-
-
 @dataclass
 class Table:
     """Finds a column whatever its place, case and spacing."""
@@ -120,7 +115,7 @@ class Table:
 
     def _numbers(self, column: int) -> Floats:
         try:
-            return _WithBlanks(**vars(self.records)).floats(column, blank=math.nan)
+            return self.records.floats(column, blank=math.nan, missing=MISSING)
         except BadInput as error:
             if all(is_number(cell) for cell in set(self._texts(column)) if cell):
                 raise

@@ -47,6 +47,16 @@ def test_what_is_no_address_is_bad_input(address):
         pass
 
 
+def test_a_cluster_values_a_data_game_from_its_own_copy_of_the_files(cluster, tmp_path):
+    (tmp_path / "rows.csv").write_text("who,x,y\na,1,2\na,2,3\nb,3,7\nb,5,9\nc,4,4\n")
+    (tmp_path / "test.csv").write_text("x,y\n1,2\n2,4\n4,8\n")
+    settings = {"test": tmp_path / "test.csv", "target": "y", "model": "ridge", "metric": "r2"}
+    game = load_game(tmp_path / "rows.csv", owner="who", **settings)
+    with evaluating(game, scheduler=cluster[0]) as spread:
+        assert spread.counts(range(8)) == game.counts(range(8))
+    assert game.total > 0
+
+
 def test_a_cluster_that_loses_a_worker_agrees_with_one_core(cluster):
     address, scheduler, workers = cluster
     game = load_game(
