@@ -52,7 +52,10 @@ def scale(numbers: Sequence[Exact], times: Exact = 1) -> tuple[Fraction, list[in
     for denominator in {number.denominator for number in numbers}:
         common = math.lcm(common, denominator)
         _check_denominator(common)
-    counts = [number.numerator * (common // number.denominator) for number in numbers]
+    if common == 1:
+        counts = [number.numerator for number in numbers]
+    else:
+        counts = [number.numerator * (common // number.denominator) for number in numbers]
     divisor = math.gcd(*counts)
     if not divisor:
         return Fraction(1), counts

@@ -20,8 +20,18 @@ def read_table(sheet: Sheet) -> Game:
         raise BadInput("a table needs a column of coalitions and a column of values")
     sheet.grid.check_width(sheet.width)
     members, flagged, value = _columns(sheet)
+    sense: Sense = "cost" if headings.is_cost(sheet.heading(value)) else "gain"
+    rows = _rows(sheet, members, flagged, value)
+    return _table(sheet, *rows, sheet.hints.sense or sense)
+
+
+def _rows(
+    sheet: Sheet, members: list[int], flagged: bool, value: int
+) -> tuple[list[str], Masks, list[Exact], Exact]:
+    """The players, each row's mask and value, and the factor of all values."""
     if flagged:
         players, masks = coalitions.by_flags(sheet, members)
+        sheet.release()
         values, times = sheet.numbers(
             sheet.use(value, "value"), lambda index: coalition_name(players, int(masks[index]))
         )
@@ -31,8 +41,8 @@ def read_table(sheet: Sheet) -> Game:
             sheet.leave_out([i for i, c in enumerate(labels) if c in unwanted], "skipped", labels)
         values, times = sheet.numbers(sheet.use(value, "value"), labels.__getitem__)
         players, masks = _by_labels(sheet, members[0], unwrapped(labels), values)
-    sense: Sense = "cost" if headings.is_cost(sheet.heading(value)) else "gain"
-    return _table(sheet, players, masks, values, sheet.hints.sense or sense, times)
+    sheet.release()
+    return players, masks, values, times
 
 
 def _columns(sheet: Sheet) -> tuple[list[int], bool, int]:
@@ -93,7 +103,7 @@ def _by_labels(
 
 
 def _table(
-    sheet: Sheet, players: list[str], masks: Masks, values: list[Exact], sense: Sense, times: Exact
+    sheet: Sheet, players: list[str], masks: Masks, values: list[Exact], times: Exact, sense: Sense
 ) -> Table:
     if len(masks) > 2 and not masks[-1] and values[-1] and 2 * values[-1] == sum(values):
         raise BadInput(
@@ -102,12 +112,14 @@ def _table(
     check_size(players)
     given = np.array(values, object)
     by_mask = np.zeros(1 << len(players), object)
-    present, first = np.unique(masks, return_index=True)
-    by_mask[present] = given[first]
+    first = np.full(len(by_mask), len(masks))
+    np.minimum.at(first, masks, np.arange(len(masks)))
+    present = np.flatnonzero(first < len(masks))
+    by_mask[present] = given[first[present]]
     for index in np.flatnonzero(by_mask[masks] != given)[:1]:
         raise BadInput(
             f"{sheet.place(index)}: the coalition {coalition_name(players, int(masks[index]))} has "
-            f"another value in {sheet.place(int(np.argmax(masks == masks[index])))}"
+            f"another value in {sheet.place(first[masks[index]])}"
         )
     if np.count_nonzero(present) < len(by_mask) - 1:
         return Table.from_masks(

@@ -44,9 +44,11 @@ def fitting_splitter(sheet: Sheet, cells: Sequence[str]) -> tuple[Splitter, set[
     splitters: list[Splitter] = [*map(splitter, _PATTERNS), list]
     if sheet.hints.separator is not None:
         splitters = [splitter(stated_separator(sheet.hints.separator))]
-    pieces = {tidy_name(name) for split in splitters for name in split(longest)}
-    names = (tidy_name(cell).strip("\"'") for cell in cells if len(cell) <= MAX_NAME_LENGTH)
-    alone = pieces.intersection(names)
+    cuts = [pieces for split in splitters if len(pieces := split(longest)) > 1]
+    room = 2 * max((len(name) for pieces in cuts for name in pieces), default=0) + 2
+    alone = {
+        tidy_name(cell).strip("\"'") for cell in cells if len(cell) <= min(room, MAX_NAME_LENGTH)
+    }
 
     def fit(split: Splitter) -> tuple[bool, int]:
         names = split(longest)
@@ -56,9 +58,10 @@ def fitting_splitter(sheet: Sheet, cells: Sequence[str]) -> tuple[Splitter, set[
     split = max(splitters, key=fit)
     everyone = {name.strip().casefold() for name in split(longest) if name.strip()}
     if split is splitters[0] and sheet.hints.separator is None:
-        text = "".join(cells)
+        blocks = ("".join(cells[start : start + 4096]) for start in range(0, len(cells), 4096))
+        marks = list({mark for text in blocks for mark in _MARKS + "\"'" if mark in text})
         # Cutting at one character takes a third of the time that a pattern does.
-        if len(marks := [m for m in _MARKS + "\"'" if m in text]) == 1 and marks[0] in _MARKS:
+        if len(marks) == 1 and marks[0] in _MARKS:
             return (lambda cell: cell.split(marks[0])), everyone
     return split, everyone
 
@@ -91,6 +94,11 @@ def by_flags(sheet: Sheet, columns: list[int]) -> tuple[list[str], Masks]:
     masks = np.zeros(len(sheet.grid), np.int64)
     for player, column in enumerate(columns):
         cells = sheet.use(column, "members")
+        if all(cells) and len(digits := "".join(cells).encode()) == len(cells):
+            ones = np.frombuffer(digits, np.uint8) - ord("0")
+            if ones.max() <= 1:
+                masks |= ones.astype(np.int64) << player
+                continue
         flags = {cell: FLAGS.get(cell.casefold()) for cell in dict.fromkeys(cells)}
         for cell in (cell for cell, flag in flags.items() if flag is None):
             place = sheet.place(cells.index(cell))

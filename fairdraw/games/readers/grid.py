@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, islice, zip_longest
+from itertools import compress, islice, product, zip_longest
 from typing import Self
 
 from fairdraw_common.errors import BadInput
@@ -39,7 +39,8 @@ class Broken(Marked):
 class Grid:
     """The rows that hold something, and where each stands in the file."""
 
-    def __init__(self, rows: Iterable[Row]) -> None:
+    def __init__(self, rows: Iterable[Row], may_be_broken: bool = False) -> None:
+        self._may_be_broken = may_be_broken
         self.columns: list[list[str]] = []
         self.numbers = array("I")
         remaining, seen = iter(rows), 0
@@ -68,7 +69,7 @@ class Grid:
     def values(self, column: int) -> list[str]:
         """A column that the result depends on."""
         cells = self.cells(column)
-        if Broken in set(map(type, cells)):
+        if self._may_be_broken and Broken in set(map(type, cells)):
             index = next(index for index, cell in enumerate(cells) if isinstance(cell, Broken))
             raise BadInput(f"{self.place(index)} {cells[index]}")
         return cells.copy()
@@ -79,17 +80,21 @@ class Grid:
     def find(self, cells: Sequence[str]) -> Iterator[int]:
         """The rows that hold just these cells."""
         column, first = next((i, cell) for i, cell in enumerate(cells) if cell)
-        starts = compress(range(len(self)), map(first.__eq__, self.cells(column)))
+        starts = (index for index, cell in enumerate(self.cells(column)) if cell == first)
         return (index for index in starts if self.row(index) == cells)
 
     def remove(self, indices: Iterable[int]) -> None:
+        dropped = sorted(set(indices), reverse=True)
+        if len(dropped) < _BATCH:
+            for index, items in product(dropped, [self.numbers, *self.columns]):
+                del items[index]
+            return
         kept = bytearray([1]) * len(self)
-        for index in indices:
+        for index in dropped:
             kept[index] = 0
-        if 0 in kept:
-            self.numbers = array("I", compress(self.numbers, kept))
-            for column in self.columns:
-                column[:] = compress(column, kept)
+        self.numbers = array("I", compress(self.numbers, kept))
+        for column in self.columns:
+            column[:] = compress(column, kept)
 
     def drop_margin(self) -> None:
         while self.columns and not any(self.columns[0]):
@@ -106,16 +111,25 @@ class Grid:
     def _extend(self, batch: list[Row]) -> None:
         numbers, rows = zip(*batch, strict=True)
         _check_limits(0, len(rows) * max(map(len, rows)))
-        columns = [[cell.strip() for cell in cells] for cells in zip_longest(*rows, fillvalue="")]
+        columns = list(map(_stripped, zip_longest(*rows, fillvalue="")))
         while columns and not any(columns[-1]):
             columns.pop()
-        filled = list(map(any, zip(*columns, strict=True)))
+        if not any(map(all, columns)):
+            filled = list(map(any, zip(*columns, strict=True)))
+            numbers = tuple(compress(numbers, filled))
+            columns = [list(compress(cells, filled)) for cells in columns]
         before = len(self)
-        self.numbers.extend(compress(numbers, filled))
+        self.numbers.extend(numbers)
         _check_limits(len(self), len(self) * max(len(columns), len(self.columns)))
         self.columns += [[""] * before for _ in columns[len(self.columns) :]]
-        for column, cells in zip_longest(self.columns, columns, fillvalue=[""] * len(filled)):
-            column.extend(compress(cells, filled))
+        for column, cells in zip_longest(self.columns, columns, fillvalue=[""] * len(numbers)):
+            column.extend(cells)
+
+
+def _stripped(cells: Sequence[str]) -> Sequence[str]:
+    text = "".join(cells)
+    has_spaces = text.split(maxsplit=1) != [text]
+    return [cell.strip() for cell in cells] if has_spaces else cells
 
 
 def _check_limits(rows: int, cells: int) -> None:

@@ -41,7 +41,7 @@ def sheet_of(grid: Grid, hints: Hints, comma_separated: bool, has_header: bool =
         grid.remove([0])
         # Files that were joined end to end repeat their header.
         sheet.leave_out(list(grid.find(header)), "the header again")
-    marked = (i for i, cell in enumerate(grid.cells(0)) if cell[:1] == "#" and COMMENT.match(cell))
+    marked = (i for i, cell in enumerate(grid.cells(0)) if "#" in cell and COMMENT.match(cell))
     sheet.leave_out([index for index in marked if len(grid.row(index)) == 1], "a comment")
     if not grid:
         raise BadInput("there are no rows below the header")

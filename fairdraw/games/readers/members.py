@@ -18,7 +18,7 @@ _AROUND_LITERALS = re.compile(r"(?:frozenset|set|c)?[(\[{]+(?:[\s,]|[×x] ?\d+)*
 
 def unwrapped(cells: Sequence[str]) -> list[str]:
     """Without braces. Other brackets go only if every cell has them, since (direct) is a name."""
-    if {cell[-1:] for cell in cells}.isdisjoint(")]}"):
+    if not any(cell.endswith((")", "]", "}")) for cell in cells):
         return list(cells)
     if all(_WRAPPED.fullmatch(cell) for cell in cells if cell):
         return [_WRAPPED.sub(r"\1\2", cell).strip(" ,") for cell in cells]

@@ -89,6 +89,11 @@ class Sheet:
         for items in taken:
             items[:] = [item for index, item in enumerate(items) if index not in dropped]
 
+    def release(self) -> None:
+        """Free the columns that were used, which in a large table are most of the memory."""
+        for column in self._used.intersection(range(len(self.grid.columns))):
+            self.grid.columns[column].clear()
+
     def close_account(self) -> None:
         self.account.rows = len(self.grid)
         self.account.unused_columns = [

@@ -40,7 +40,7 @@ def _chosen(data: bytes, sheet: str | None) -> tuple[str, Grid]:
         page.title: grid
         for page in book.worksheets
         if page.title == sheet or (sheet is None and page.sheet_state == "visible")
-        if (grid := Grid(_rows(page, uncalculated)))
+        if (grid := Grid(_rows(page, uncalculated), may_be_broken=True))
     }
     if len(filled) > 1:
         filled = {title: grid for title, grid in filled.items() if not _is_prose(grid)} or filled
