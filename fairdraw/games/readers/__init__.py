@@ -22,7 +22,7 @@ from fairdraw.games.readers.json_file import read_json
 from fairdraw.games.readers.layout import sheet_of, text_grid
 from fairdraw.games.readers.lists import read_airport, read_bankruptcy, read_voting
 from fairdraw.games.readers.paths import read_paths
-from fairdraw.games.readers.sheet import Sheet
+from fairdraw.games.readers.sheet import HEAD, Sheet
 from fairdraw.games.readers.steps import has_steps
 from fairdraw.games.readers.text import decode
 from fairdraw.games.readers.vector import looks_like_vector, read_vector, vector_cells
@@ -97,19 +97,20 @@ def _read_sheet(sheet: Sheet) -> tuple[Game, Account]:
     if kind not in _READERS:
         kinds = ", ".join(_READERS)
         raise BadInput(f"{option('kind')} for this file must be one of vector, {kinds}")
+    arrows = any(has_steps(cells, lists=False) for cells in sheet.grid.head(HEAD))
     try:
         game = _READERS[kind](sheet)
     except BadInput as error:
         if kind != "table" or sheet.hints.kind or sheet.headed("coalition", 1):
             raise
-        raise BadInput(_as_no_table(sheet, error)) from None
+        raise BadInput(_as_no_table(error, arrows)) from None
     sheet.close_account()
     return game, sheet.account
 
 
-def _as_no_table(sheet: Sheet, error: BadInput) -> str:
+def _as_no_table(error: BadInput, arrows: bool) -> str:
     """Nothing said that the file is a table, so a table's complaint may be beside the point."""
-    if any(has_steps(sheet.glance(column), lists=False) for column in range(sheet.width)):
+    if arrows:
         return f"this looks like conversion paths; if so, give {option('kind', 'paths')}"
     return (
         f"as a table of coalitions, {error.template}. If it is no such table, give its "

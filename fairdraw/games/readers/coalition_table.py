@@ -79,6 +79,8 @@ def _holds_flags(sheet: Sheet, column: int) -> bool:
     flags = [cell for cell in cells[:64] if cell.casefold() in FLAGS]
     if not sheet.heading(column) or 3 * len(flags) < 2 * len(cells[:64]):
         return False
+    if any("+" in cell or "," in cell.strip("0,1") for cell in cells[:64]):
+        return False  # Players called X and Y, or 0 and 1.
     return any(flags) or any(FLAGS.get(cell.casefold()) for cell in cells)
 
 

@@ -109,6 +109,7 @@ def by_flags(sheet: Sheet, columns: list[int]) -> tuple[list[str], Masks]:
 
 def by_numbers(sheet: Sheet, cells: list[str]) -> tuple[list[str], Masks]:
     """Bit masks, in which p1 is 1, p2 is 2 and p3 is 4."""
+    cells = [cell.removesuffix(".0") for cell in cells]
     digits = len(cells) > 2 and not "".join(cells).strip("01")
     for index in (i for i, cell in enumerate(cells) if digits or not _MASK.fullmatch(cell)):
         raise BadInput(

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
 
 from fairdraw.games.readers import columns, headings
-from fairdraw.games.readers.cells import FLAGS
+from fairdraw.games.readers.cells import FLAGS, is_number, read_numbers
 from fairdraw.games.readers.sheet import Sheet
+from fairdraw.games.readers.totals import says_total
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.numbers import Exact
 
 _OUTCOMES = {
     **FLAGS,
     **dict.fromkeys(["f", "falsch", "faux", "lost", "null", "not converted", "no conversion"], 0),
+    **dict.fromkeys(["click", "impression", "view", "visit"], 0),
     **dict.fromkeys(["t", "wahr", "vrai", "won", "converted", "conversion", "purchase"], 1),
 }
 _NO_COUNT = re.compile(
@@ -38,25 +42,34 @@ def conversion_columns(sheet: Sheet, taken: Sequence[int]) -> tuple[int | None, 
 
 
 def conversions(
-    sheet: Sheet, value: int | None, flag: int | None, labels: Sequence[str], sparse: bool = False
+    sheet: Sheet, value: int | None, labels: Sequence[str], sparse: bool
 ) -> list[Exact]:
     """`sparse` where a blank stands for no conversion."""
     if value is None:
         return [1] * len(labels)
     cells = sheet.use(value, "value")
     if _holds_outcomes(sheet, value):
-        ticks = {"x", "y", "yes", "true"}.issuperset(cell.casefold() for cell in cells if cell)
-        cells = [cell and str(_OUTCOMES[cell.casefold()]) for cell in cells]
-        sparse = sparse or ticks
-    if sparse:
-        cells = [cell or "0" for cell in cells]
-    if flag is not None:
-        converted = (_OUTCOMES[cell.casefold()] for cell in sheet.use(flag, "whether it converted"))
-        cells = [cell if counts else "0" for cell, counts in zip(cells, converted, strict=True)]
-    amounts = sheet.amounts(cells, labels)
+        sparse = sparse or _is_ticked(cells)
+        cells = [cell if _outcome(cell) is None else cell and str(_outcome(cell)) for cell in cells]
+    amounts = sheet.amounts([cell or "0" for cell in cells] if sparse else cells, labels)
     for index in (index for index, amount in enumerate(amounts) if amount < 0):
         raise BadInput(f"{sheet.place(index)}: the conversions of {labels[index]!r} are negative")
     return amounts
+
+
+def if_converted(
+    sheet: Sheet, value: int | None, flag: int | None, amounts: list[Exact]
+) -> list[Exact]:
+    if value is None or flag is None:
+        return amounts
+    cells = sheet.use(flag, "whether it converted")
+    ticked, values = _is_ticked(cells), sheet.grid.cells(value)
+    for index, cell in enumerate(cells):
+        if _outcome(cell) is None or not (cell or ticked or not amounts[index]):
+            raise BadInput(f"{sheet.place(index)} does not say whether it converted")
+        if _outcome(cell) and not values[index]:
+            raise BadInput(f"{sheet.place(index)} converted, but its value is blank")
+    return [amount if _outcome(cell) else 0 for cell, amount in zip(cells, amounts, strict=True)]
 
 
 def _with_flag(sheet: Sheet, flag: int, taken: Sequence[int]) -> tuple[int, int | None]:
@@ -78,8 +91,9 @@ def _with_flag(sheet: Sheet, flag: int, taken: Sequence[int]) -> tuple[int, int 
 
 def _check_no_flag(sheet: Sheet, taken: Sequence[int]) -> None:
     for column in sheet.headed("outcome") or columns.unlabelled(sheet, taken):
-        outcomes = {_OUTCOMES.get(cell.casefold()) for cell in set(sheet.grid.cells(column))}
-        if column not in taken and (outcomes == {0, 1} or column in sheet.headed("outcome")):
+        outcomes = set(map(_outcome, sheet.glance(column)))
+        binary = outcomes == {0, 1} or _is_ticked(sheet.glance(column) or ["0"])
+        if column not in taken and (binary or column in sheet.headed("outcome")):
             raise BadInput(
                 f"{columns.spelled(sheet, column)} may say which journeys converted; if so, head "
                 f"it 'converted' and fill it with 0 and 1, and if not, name the value's column "
@@ -88,5 +102,28 @@ def _check_no_flag(sheet: Sheet, taken: Sequence[int]) -> None:
 
 
 def _holds_outcomes(sheet: Sheet, column: int) -> bool:
-    cells = set(sheet.grid.cells(column))
-    return any(cells) and all(cell.casefold() in _OUTCOMES for cell in cells)
+    """In all rows but a total's."""
+    cells, last = sheet.grid.cells(column), len(sheet.grid) - 1
+    ends = [cells[i] for i in (0, last) if cells and not _could_be_total(sheet.grid.row(i))]
+    found = {*cells[1:-1], *ends}
+    return any(found) and None not in map(_outcome, found)
+
+
+def _could_be_total(row: Sequence[str]) -> bool:
+    return not row[0] or any(map(says_total, row))
+
+
+def _is_ticked(cells: Sequence[str]) -> bool:
+    """Whether only the rows that converted are filled in, and not with a number."""
+    return all(_outcome(cell) and not is_number(cell) for cell in set(cells) if cell)
+
+
+@lru_cache(maxsize=64)
+def _outcome(cell: str) -> int | None:
+    """1 or 0, however it is spelled. None for anything else."""
+    if cell.casefold() in _OUTCOMES:
+        return _OUTCOMES[cell.casefold()]
+    with suppress(BadInput):
+        (number,) = read_numbers([cell], str, None, point_is_usual=True)
+        return int(number) if number in (0, 1) else None
+    return None

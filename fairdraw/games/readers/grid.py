@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress, islice, product, zip_longest
+from itertools import compress, islice, zip_longest
 from typing import Self
 
 from fairdraw_common.errors import BadInput
@@ -86,8 +86,10 @@ class Grid:
     def remove(self, indices: Iterable[int]) -> None:
         dropped = sorted(set(indices), reverse=True)
         if len(dropped) < _BATCH:
-            for index, items in product(dropped, [self.numbers, *self.columns]):
-                del items[index]
+            for index in dropped:
+                del self.numbers[index]
+                for column in self.columns:
+                    del column[index]
             return
         kept = bytearray([1]) * len(self)
         for index in dropped:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from fairdraw.games.readers.members import Roster
-from fairdraw.games.readers.non_names import quoted, skipped
+from fairdraw.games.readers.non_names import first_of, quoted, skipped
 from fairdraw.games.readers.sheet import Sheet
 from fairdraw.games.readers.totals import total_rows
 from fairdraw_common.errors import BadInput, option
@@ -54,7 +54,7 @@ def synergy(sheet: Sheet, groups: Groups, weights: Sequence[Exact], repeats: boo
         raise BadInput("no row names a player")
     if sheet.hints.kind is None and max(map(len, edges)) == 1:
         raise BadInput(f"no row joins two players; say what the file holds with {option('kind')}")
-    _note_near_names(sheet, roster.names)
+    _check_near_names(sheet, groups, roster.names)
     return Synergy(roster.names, edges.items(), sheet.hints.sense or "gain")
 
 
@@ -70,7 +70,15 @@ def check_no_header(sheet: Sheet) -> None:
         )
 
 
-def _note_near_names(sheet: Sheet, names: list[str]) -> None:
+def _check_near_names(sheet: Sheet, groups: Groups, names: list[str]) -> None:
+    """One player who is spelled in two ways would be paid as two."""
+    known = set(names) - set(sheet.hints.keep)
+    if stopped := {name for name in known if name[-1] in ".,;" and name[:-1] in known}:
+        index, name = first_of(groups, stopped)
+        raise BadInput(
+            f"{sheet.place(index)}: {name!r} and {name[:-1]!r} look like one player; spell them "
+            f"alike, or give one to {option('keep')} if they are two"
+        )
     alike = defaultdict(list)
     for name in names:
         alike[re.sub(r"[\s.,_'’\"-]", "", name).casefold()].append(name)

@@ -24,7 +24,7 @@ _HEADINGS = {
     "tagged title": ["ti"],
     "publication": [
         "(article|document|source|publication)?title (publication|pub)?year doi volume issue "
-        "journal itemtype pmid citedby abstract ti so py"
+        "journal itemtype pmid citedby abstract pt ti so py"
     ],
     "source": ["source from node1 player1 author1"],
     "target": ["target to node2 player2 author2"],

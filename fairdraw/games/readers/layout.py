@@ -41,6 +41,9 @@ def sheet_of(grid: Grid, hints: Hints, comma_separated: bool, has_header: bool =
         grid.remove([0])
         # Files that were joined end to end repeat their header.
         sheet.leave_out(list(grid.find(header)), "the header again")
+        # Google Analytics labels its total in a cell beyond the header.
+        beyond = enumerate(grid.cells(len(header)))
+        sheet.leave_out([row for row, cell in beyond if cell == "Grand total"], "a total")
     marked = (i for i, cell in enumerate(grid.cells(0)) if "#" in cell and COMMENT.match(cell))
     sheet.leave_out([index for index in marked if len(grid.row(index)) == 1], "a comment")
     if not grid:
@@ -67,7 +70,7 @@ def _delimiter(text: str, hints: Hints) -> str:
         grid = delimited.sample(text, delimiter)
         rows = grid.head(len(grid))
         if known := _known_header(rows[:HEAD], hints):
-            return known[0] + (len(rows[known[1]]) > 1), 0, False
+            return known[0] + (len(rows[known[1]]) > 1), 0, rows[known[1]][-1][-1] not in DELIMITERS
         numbers = sum(len(cells) > 1 and is_number(cells[-1]) for cells in rows)
         return 0, numbers, _unknown_header(grid) is not None
 

@@ -27,9 +27,15 @@ def unwrapped(cells: Sequence[str]) -> list[str]:
 
 def literal_lists(cells: Sequence[str]) -> list[list[str]] | None:
     """The names, if each cell is a list of quoted ones as JSON, Python or R would print it."""
-    if not all(_AROUND_LITERALS.fullmatch(_LITERAL.sub("", cell)) for cell in cells if cell):
-        return None
-    return [[_unescaped("".join(name)) for name in _LITERAL.findall(cell)] for cell in cells]
+    lists = []
+    for cell in cells:
+        if cell.casefold() in ("", "total", "totals", "grand total"):
+            lists.append([cell] * bool(cell))
+        elif _AROUND_LITERALS.fullmatch(_LITERAL.sub("", cell)):
+            lists.append([_unescaped("".join(name)) for name in _LITERAL.findall(cell)])
+        else:
+            return None
+    return lists
 
 
 def _unescaped(name: str) -> str:

@@ -1,17 +1,18 @@
 """Lists of people in one cell, as bibliographies and colleagues write them."""
 
+import html
 import re
 from collections.abc import Iterator, Sequence
 
 from fairdraw.games.readers.members import literal_lists, splitter, stated_separator, unwrapped
-from fairdraw.games.readers.non_names import first_of
+from fairdraw.games.readers.non_names import first_of, quoted
 from fairdraw.games.readers.sheet import Sheet
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import tidy_name
 
 _AND = " and | & | AND "
 # The first that occurs is the separator, so "Smith, J.; R&D" has two names.
-_SEPARATORS = ["\t", "\n", ";", r"\|", r"\+", _AND, ",", "&"]
+_SEPARATORS = ["\t", ";", r"\|", r"\+", _AND, "\n", ",", "&"]
 _ANY_SEPARATOR = re.compile("|".join(_SEPARATORS))
 _INITIALS = re.compile(r"(\w\.[ -]?)+")
 _SUFFIX = r"(?:[JS]r\.?|II|III|IV|2nd|3rd)"
@@ -21,13 +22,14 @@ _BODY = re.compile(
     r"\b(for|of|on|the|inc|ltd|llc|co|sons|group|consortium|committee|team|network|institute)\b",
     re.IGNORECASE,
 )
+_ENTITY = re.compile(r"&(#[0-9]{1,6}|[a-zA-Z]{2,8});")
 _ET_AL = re.compile(r"(.+?),? (et\.? al\.?)")
 
 
 def split_lists(sheet: Sheet, cells: list[str], of_authors: bool) -> list[list[str]]:
     if (literal := literal_lists(cells)) is not None:
         return literal
-    cells = [cell.replace("\xa0", " ") for cell in unwrapped(cells)]
+    cells = [tidy_name(_ENTITY.sub(lambda m: html.unescape(m[0]), c)) for c in unwrapped(cells)]
     if sheet.hints.separator is not None:
         return _split(cells, stated_separator(sheet.hints.separator))
     bare = [re.sub(r'"[^"\n]*"', "", cell) for cell in cells]
@@ -42,6 +44,8 @@ def split_lists(sheet: Sheet, cells: list[str], of_authors: bool) -> list[list[s
             f"{sheet.place(index)}: cannot tell whether {name!r} is one name; list all that parts "
             f"the names in {option('separator')}, such as ';' or '; & and'"
         )
+    if paired := sorted({name for group in groups for name in group if re.search(_AND, name)}):
+        sheet.account.notes.append(f"One player each: {quoted(paired)}.")
     return groups
 
 
@@ -116,15 +120,12 @@ def _doubtful(groups: list[list[str]], separator: str, of_authors: bool) -> Iter
     for name in names:
         known = [part for part in _parts(name) if part in names and part != name]
         mixed = any(separator != ";" or " " in part or re.search(_AND, name) for part in known)
-        prose = re.search(f"{_AND}|^(and|&) ", name) and name not in before_others
+        prose = name not in before_others and _is_prose(name, of_authors)
         several = of_authors and name.count(",") > 1 and not _INVERTED.fullmatch(name)
         initials = separator == "," and _INITIALS.fullmatch(name)
-        if (
-            mixed
-            or initials
-            or _is_joined(name, names)
-            or ((prose or several) and not _BODY.search(name))
-        ):
+        miscut = ";" in name or name.count('"') % 2
+        people = (prose or several) and not _BODY.search(name)
+        if mixed or initials or miscut or people or _is_joined(name, names):
             yield name
     if separator == _AND:
         yield from _commas_before_and(groups)
@@ -134,9 +135,16 @@ def _doubtful(groups: list[list[str]], separator: str, of_authors: bool) -> Iter
             yield from firsts
 
 
+def _is_prose(name: str, of_authors: bool) -> bool:
+    """Unless it names an author, "Smith & Jones" is a firm, but "Ann Lee & Bo Wu" is not."""
+    parts = re.split(f"{_AND}|^(?:and|&) ", name)
+    like_a_firm = all(len(part) > 1 and " " not in part for part in parts)
+    return len(set(parts)) > 1 and (of_authors or not like_a_firm)
+
+
 def _commas_before_and(groups: list[list[str]]) -> Iterator[str]:
     """BibTeX has a comma in "Lee, Ann and Wu, Bo", and prose has one in "Ann, Bo and Cy"."""
-    bibtex = any(len(group) > 1 and "," in group[-1] for group in groups)
+    bibtex = any("," in name for group in groups for name in group[1:])
     for group in groups:
         for name in (name for name in group if "," in name):
             closed = "," in group[-1] or group[-1] == "others" or _BODY.search(group[-1])

@@ -9,13 +9,16 @@ from fairdraw_common.games.fields import tidy_name
 from fairdraw_common.names import listed
 
 _MISSING = r"#[A-Z/0]+[!?]|#N/A|#NV|(?i:\(?(n/a|null|blank)\)?)|nan|NaN|<NA>|[-–—?.…]+"
+_MARKUP = r".*</[a-z]+(>.*)?|\*\*.*"
 NO_PLAYER = re.compile(_MISSING)
 NO_MEMBER = re.compile(
-    rf"{_MISSING}|NA|None|(?i:et\.? al\.?|(and )?others|anon(ymous|\.)?|unknown( authors?)?|"
+    rf"{_MISSING}|{_MARKUP}|NA|None|"
+    r"(?i:et\.? al\.?|(and )?others|anon(ymous|\.)?|unknown( authors?)?|"
     r"no authors?.*|various( authors)?|tb[ad]|\(?eds?\.\)?|[js]r\.?|ph\.?d\.?|m\.d\.)"
 )
 NO_CHANNEL = re.compile(
-    rf"{_MISSING}|NA|None|(?i:\(?(start|end|conversion|converted|(no|non)[ _-]?conversion)\)?)"
+    rf"{_MISSING}|{_MARKUP}|NA|None|"
+    r"(?i:\(?(start|end|conversion|converted|(no|non)[ _-]?conversion)\)?)"
 )
 
 
@@ -43,7 +46,8 @@ def check_named(sheet: Sheet, groups: Sequence[Sequence[str]], nobody: re.Patter
 
 
 def first_of(groups: Sequence[Sequence[str]], names: set[str]) -> tuple[int, str]:
-    return next((i, n.strip()) for i, group in enumerate(groups) for n in group if n in names)
+    rows = enumerate(groups)
+    return next((i, tidy_name(n)) for i, group in rows for n in group if {n, tidy_name(n)} & names)
 
 
 def quoted(names: Iterable[str]) -> str:

@@ -1,7 +1,7 @@
 """Conversion paths: a set of channels is worth the conversions of the paths that use no other."""
 
 from fairdraw.games.readers import columns
-from fairdraw.games.readers.conversions import conversion_columns, conversions
+from fairdraw.games.readers.conversions import conversion_columns, conversions, if_converted
 from fairdraw.games.readers.groups import Groups, check_no_header, drop_totals, skip_names, synergy
 from fairdraw.games.readers.name_lists import check_single
 from fairdraw.games.readers.non_names import NO_CHANNEL, check_named
@@ -55,10 +55,11 @@ def _read_rows(sheet: Sheet, members: list[int]) -> tuple[Groups, list[Exact]]:
                 f"{sheet.place(index)} does not say whether it converted, as other paths do; end "
                 "it with (conversion) or (null)"
             )
-    weights = conversions(sheet, value, flag, cells[0])
+    weights = conversions(sheet, value, cells[0], sparse=flag is not None)
     lost = [index for index, outcome in enumerate(outcomes) if outcome is False]
     rows = {sheet.grid.numbers[index] for index in lost}
     drop_totals(sheet, groups, weights, weighed=value is not None)
+    weights = if_converted(sheet, value, flag, weights)
     weights = [0 if row in rows else n for row, n in zip(sheet.grid.numbers, weights, strict=True)]
     idle = (row for row, weight in zip(sheet.grid.numbers, weights, strict=True) if not weight)
     sheet.account.leave_out(idle, "no conversion")
@@ -73,7 +74,8 @@ def _member_columns(sheet: Sheet) -> list[int]:
     texts = columns.text_columns(sheet, ())
     stepped = [column for column in texts if has_steps(sheet.glance(column))]
     paths, channels = sheet.headed("path"), sheet.headed("channel", 1)
-    if paths and channels and not has_steps(sheet.grid.cells(paths[0])):
+    ids = [column for column in paths if column not in channels]
+    if ids and channels and not has_steps(sheet.grid.cells(ids[0])):
         paths = []  # In a log, a column headed "journey" only says which journey it is.
     found = paths or stepped or sheet.headed("channel") or texts or [0]
     column = columns.only(sheet, found, "members")

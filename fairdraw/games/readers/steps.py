@@ -13,7 +13,8 @@ from fairdraw_common.games.fields import tidy_name
 STEP = re.compile("(?:-{1,3}|={1,3})?>+|[→⇒»›]")
 _LIST_MARKS = ";|+,"
 # "Direct × 2" is two visits, but "Banner 300 x 250" is a name.
-_REPEATED = re.compile(r"(.*?[^\d\s])(?: ?[×*] ?\d{1,4}| x ?\d{1,3}| ?\((?:[×x] ?\d+|\d+[×x])\))")
+_REPEATED = re.compile(r"(.*?\S)(?: ?[×*] ?\d{1,4}| x ?\d{1,3}| ?\((?:[×x] ?\d+|\d+[×x])\))")
+_SIZE = re.compile(r"\d\d ?[×*x] ?\d\d+$")
 _START = re.compile(r"start|begin", re.IGNORECASE)
 _CONVERTED = re.compile(r"conv(ersion|erted)?|purchase", re.IGNORECASE)
 _LOST = re.compile(
@@ -56,7 +57,8 @@ def without_repeats(sheet: Sheet, groups: Groups) -> Groups:
     plain = {step: tidy_name(step) for group in groups for step in group}
     counted = {}
     for step, name in plain.items():
-        if name not in sheet.hints.keep and (repeated := _REPEATED.fullmatch(name[:250])):
+        whole = name in sheet.hints.keep or _SIZE.search(name[:250])
+        if not whole and (repeated := _REPEATED.fullmatch(name[:250])):
             counted[name] = plain[step] = repeated[1]
     if counted:
         name, channel = next(iter(counted.items()))

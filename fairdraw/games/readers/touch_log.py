@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
-from datetime import UTC, datetime
+from typing import Any
 
 from fairdraw.games.readers import columns
-from fairdraw.games.readers.conversions import conversion_columns, conversions
+from fairdraw.games.readers.conversions import conversion_columns, conversions, if_converted
 from fairdraw.games.readers.groups import Groups
+from fairdraw.games.readers.moments import possible_moments
 from fairdraw.games.readers.sheet import Sheet
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.numbers import Exact
@@ -25,7 +25,7 @@ def read_touches(sheet: Sheet, journey: int, channel: int) -> tuple[Groups, list
             f"no column says which journeys converted; name it with {option('column')}, or give "
             f"{option('column', 'none')} if all did"
         )
-    amounts = conversions(sheet, value, flag, channels, sparse=True)
+    amounts = if_converted(sheet, value, flag, conversions(sheet, value, channels, sparse=True))
     rows_of = defaultdict(list)
     for index, name in enumerate(ids):
         rows_of[name].append(index)
@@ -34,7 +34,7 @@ def read_touches(sheet: Sheet, journey: int, channel: int) -> tuple[Groups, list
         note = "A journey's rows all state its outcome, which counts once."
     else:
         note = "A conversion's path is its journey's touches since the conversion before."
-        journeys = _cut(_in_order(sheet, journeys, amounts, times), amounts)
+        journeys = _by_conversion(sheet, journeys, amounts, times)
     sheet.account.notes.append(f"The rows are touches, in {len(journeys):,} journeys. {note}")
     groups = [[name] if name else [] for name in channels]
     weights: list[Exact] = [0] * len(ids)
@@ -46,31 +46,28 @@ def read_touches(sheet: Sheet, journey: int, channel: int) -> tuple[Groups, list
     return groups, weights
 
 
-def _in_order(
+def _by_conversion(
     sheet: Sheet, journeys: list[list[int]], amounts: list[Exact], times: list[int]
 ) -> list[list[int]]:
+    """The journeys in the order of time, cut after each conversion."""
     if not times:
         sheet.account.notes.append("No column gives the time, so the rows' order does.")
-        return journeys
-    cells = sheet.use(times[0], "order")
-    moments = _moments(sheet, cells)
-    if moments is not None:
-        return [sorted(rows, key=lambda row: (moments[row], amounts[row] > 0)) for rows in journeys]
-    for row in (row for rows in journeys for row in rows[:-1] if amounts[row]):
+        return _cut(journeys, amounts)
+
+    def cut_by(moments: Sequence[Any]) -> list[list[int]]:
+        keys = list(zip(moments, map(bool, amounts), strict=True))
+        return _cut([sorted(rows, key=keys.__getitem__) for rows in journeys], amounts)
+
+    readings = list(map(cut_by, possible_moments(sheet.use(times[0], "order"))))
+    early = [row for rows in journeys for row in rows[:-1] if amounts[row]]
+    if len({frozenset(map(frozenset, pieces)) for pieces in readings}) == 1:
+        return readings[0]
+    if readings or early:
         raise BadInput(
-            f"{sheet.place(row)}: cannot tell which touches came before this conversion; write "
+            "cannot tell which touches came before a conversion; write the column "
             f"{columns.spelled(sheet, times[0])} as numbers, or as in 2024-05-31 14:00"
         )
     return journeys
-
-
-def _moments(sheet: Sheet, cells: list[str]) -> Sequence[Exact | float] | None:
-    with suppress(ValueError):
-        dates = [datetime.fromisoformat(cell.removesuffix(" UTC")) for cell in cells]
-        return [date.replace(tzinfo=date.tzinfo or UTC).timestamp() for date in dates]
-    with suppress(BadInput):
-        return None if any("/" in cell for cell in cells) else sheet.amounts(cells, cells)
-    return None
 
 
 def _cut(journeys: list[list[int]], amounts: list[Exact]) -> list[list[int]]:

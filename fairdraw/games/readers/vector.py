@@ -28,7 +28,7 @@ def vector_cells(text: str) -> tuple[list[str], bool]:
     if heading := _HEADING.match(text):
         text = text[heading.end() :]
     if "\n" in text:
-        separator = r"\n+"
+        separator = r"[,;]?\n\s*"
     else:
         separator = next(
             (mark for mark in ("\t", ";", ", ", " +", ",") if re.search(mark, text)), ","

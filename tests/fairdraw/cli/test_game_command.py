@@ -1,12 +1,14 @@
 """`fairdraw game` on the examples, against published values."""
 
 import json
+import re
 from fractions import Fraction
 
 import pytest
 from typer.testing import CliRunner
 
 from fairdraw.cli import app
+from tests.support.errors import refused
 from tests.support.memory import EXAMPLES
 
 COAUTHORS = {"author": "38/15", "co1": "6/5", "co2": "1", "co3": "1/2", "co6": "1/5"}
@@ -68,3 +70,54 @@ def test_a_pot_is_split_by_the_exact_values():
     payouts = [player["payout"] for player in game(*arguments, "--json")["players"]]
     assert payouts == ["166.67", "416.67", "416.66"]
     assert "416.66" in game(*arguments)
+
+
+def test_what_was_read_is_said_beside_the_result(tmp_path):
+    (path := tmp_path / "paths.csv").write_text("path,conversions,eur\na > b,2,10\nb,1,4\n")
+    result = CliRunner().invoke(app, ["game", str(path), "--column", "eur", "--json"])
+    assert "value from column 'eur'" in result.stderr
+    assert "a channel with no effect is still paid" in result.stderr
+    read = json.loads(result.stdout)["read"]
+    assert (read["kind"], read["members"], read["value"]) == ("paths", ["path"], "eur")
+    assert read["left_out"] == {"columns": ["conversions"], "rows": []}
+
+
+def test_many_players_are_listed_by_share(tmp_path):
+    (path := tmp_path / "runway.csv").write_text(
+        "name,cost\n" + "".join(f"plane{n},{n}\n" for n in range(1, 13))
+    )
+    text = game(path, "--pot", "12.00")
+    assert re.findall(r"^plane(\d+)", text, re.MULTILINE) == [str(n) for n in range(12, 0, -1)]
+    assert "To pay" in text
+    assert game(path, "--json")["players"][0]["name"] == "plane1"
+
+
+def test_a_negative_share_pays_in_or_gets_nothing(tmp_path):
+    (path := tmp_path / "game.csv").write_text("coalition,value\na,3\nb,-1\na+b,2\n")
+    assert "sum to more than the pot" in game(path, "--pot", "10.00")
+    players = game(path, "--pot", "1.00000000", "--negative", "zero", "--json")["players"]
+    assert [player["payout"] for player in players] == ["1.00000000", "0.00000000"]
+
+
+def test_shares_are_written_for_a_spreadsheet_and_destroy_nothing(tmp_path):
+    (path := tmp_path / "game.csv").write_text(content := "name,cost\n=a,1\nb,2\n")
+    game(path, "--pot", "10.00", "--out", out := tmp_path / "out")
+    written = (out / "shares.csv").read_text("utf-8-sig")
+    assert written == '"player","share","payout"\n"\'=a",0.5,2.50\n"b",1.5,7.50\n'
+    (out / "transcript.jsonl").touch()
+    for place, cause in ((out, "holds a run"), (out / "shares.csv", "a run"), (path, "itself")):
+        with refused(cause):
+            game(path, "--out", place)
+    assert ((out / "shares.csv").read_text("utf-8-sig"), path.read_text()) == (written, content)
+    assert len(list(out.iterdir())) == 2
+
+
+def test_a_large_vote_with_a_high_quota_has_exact_values(tmp_path):
+    weights = [2000, *(10 + n % 40 for n in range(200))]
+    (path := tmp_path / "vote.csv").write_text(
+        "".join(f"m{n},{w}\n" for n, w in enumerate(weights))
+    )
+    # Blocking takes 1,501, so m0 has a veto, and decides whenever under 1,501 come after it.
+    shares = game(path, "--quota", sum(weights) - 1500, "--json")["players"]
+    assert sum(Fraction(player["shapley_exact"]) for player in shares) == 1
+    assert shares[0]["shapley"] == pytest.approx(1500 / sum(weights[1:]), abs=0.005)

@@ -162,16 +162,6 @@ REFUSED = [
 ]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **hints):
-        path = tmp_path / "game"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_game(path, **hints)
-
-    return read
-
-
 @pytest.mark.parametrize("form", SAME_TABLE)
 def test_one_table_in_any_form_has_one_digest(read, form):
     assert read(SAME_TABLE[form]).document() == TABLE.document()
