@@ -32,6 +32,9 @@ def game(
         Literal["pay", "zero"] | None,
         typer.Option(help="A negative share pays in, or gets nothing.", show_default="pay"),
     ] = None,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Value every coalition of a costly game of up to 20.")
+    ] = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write shares.csv here, or to this .csv.")
     ] = None,
@@ -48,7 +51,10 @@ def game(
         from fairdraw.roles.exact_shares import SharesFile
 
         shares_file = SharesFile(out, source.game)
-    facts = summary(loaded, pot, negative=negative, **asdict(utility))
+    with shell.progress_bar() as progress:
+        facts = summary(
+            loaded, pot, negative=negative, exact=exact, progress=progress, **asdict(utility)
+        )
     if shares_file:
         shell.tell(f"Wrote {shares_file.save(facts['players'])}")
     if as_json:
@@ -90,10 +96,7 @@ def _show(facts: dict[str, Any]) -> None:
     for shape in ("monotone", "supermodular", "submodular"):
         console.print(f"{shape.capitalize()}: {_shape(facts, shape)}.")
     console.print(_guarantee(facts))
-    if players[0]["shapley"] is None:
-        console.print("No cheap way to the exact values is known; `fairdraw run` estimates them.")
-    else:
-        console.print("The exact values are cheap: anyone can recompute them, with no sampling.")
+    console.print(_exactness(facts))
     console.print(f"Digest: {facts['digest']}")
 
 
@@ -111,7 +114,24 @@ def _shape(facts: dict[str, Any], shape: str) -> str:
     return text
 
 
+def _exactness(facts: dict[str, Any]) -> str:
+    from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED
+
+    size = len(facts["players"])
+    if facts["players"][0]["shapley"] is not None:
+        if facts["costly"]:
+            return f"The values are exact, from all {2**size:,} coalitions."
+        return "The exact values are cheap: anyone can recompute them, with no sampling."
+    text = "No cheap way to the exact values is known; `fairdraw run` estimates them."
+    if facts["costly"] and size <= MAX_ENUMERATED:
+        text += f" With --exact, all {2**size:,} coalitions are valued."
+    return text
+
+
 def _guarantee(facts: dict[str, Any]) -> str:
+    if facts["costly"]:
+        needs = "--within" if facts["worth"] else "--within and --worth LO:HI"
+        return f"A run cannot derive Γ for this game, so give it {needs}."
     if facts["gamma"] is not None:
         return f"Γ = {number(facts['gamma'])}. The samples that a run needs grow in proportion."
     if facts["range"] is not None:

@@ -4,9 +4,13 @@ from fractions import Fraction
 from typing import Any, Unpack
 
 from fairdraw.games.noise import is_noise
+from fairdraw.games.python.exact import tabulated
 from fairdraw.games.python.session import Computing, evaluating
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Counterexample, Game
+from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.reordered import original_of
+from fairdraw_common.progress import Progress
 from fairdraw_common.results.payouts import parse_pot, split_pot
 
 
@@ -15,6 +19,8 @@ def summary(
     pot: str | None = None,
     *,
     negative: str | None = None,
+    exact: bool = False,
+    progress: Progress | None = None,
     **computing: Unpack[Computing],
 ) -> dict[str, Any]:
     """What is not known is null. `negative` says what a negative share gets: "pay" or "zero"."""
@@ -22,9 +28,13 @@ def summary(
         raise BadInput(f"{option('negative')} must be pay or zero")
     if negative and pot is None:
         raise BadInput(f"{option('negative')} is only for splitting a {option('pot')}")
-    with evaluating(game, resume=True, **computing) as ready:
-        facts = _facts(ready, pot, negative)
-    return facts | {"read": game.reading.facts if game.reading else None}
+    with evaluating(game, resume=True, progress=progress, **computing) as ready:
+        facts = _facts(tabulated(ready, exact), pot, negative)
+    return facts | {
+        "costly": isinstance(original_of(game), CostlyGame),
+        "worth": game.worth and [_number(end) for end in game.worth],
+        "read": game.reading.facts if game.reading else None,
+    }
 
 
 def _facts(game: Game, pot: str | None, negative: str | None) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from fairdraw.cli import shell
+from fairdraw.cli.options.data import DataOptions
 from fairdraw.cli.options.utility import UtilityOptions
 
 if TYPE_CHECKING:
@@ -18,12 +19,14 @@ def _file_option(help: str, metavar: str | None = None) -> Any:
 
 
 @dataclass(frozen=True)
-class GameOptions:
+class GameOptions(DataOptions):
     """A game file, and the flags that say how to read it."""
 
     game: Annotated[
         Path,
-        typer.Argument(metavar="GAME", help="A game file: JSON, CSV, TSV or xlsx, gzipped or not."),
+        typer.Argument(
+            metavar="GAME", help="A JSON, CSV, TSV or xlsx file, or a folder of owners' data files."
+        ),
     ]
     kind: Annotated[
         str | None,

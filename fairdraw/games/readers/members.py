@@ -13,6 +13,8 @@ Splitter = Callable[[str], list[str]]
 
 _WRAPPED = re.compile(r"(?:frozenset|set|c)?\(\{?([^(){}]*)\}?\)|\[([^\[\]]*|\".*\")\]")
 _LITERAL = re.compile(r""""((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)'""")
+_BARE_WORDS = re.compile(r"(?!.* and )[\w :]*")
+"""Such as the label of a total, below the lists."""
 _AROUND_LITERALS = re.compile(r"(?:frozenset|set|c)?[(\[{]+(?:[\s,]|[×x] ?\d+)*[)\]}]+")
 
 
@@ -29,13 +31,13 @@ def literal_lists(cells: Sequence[str]) -> list[list[str]] | None:
     """The names, if each cell is a list of quoted ones as JSON, Python or R would print it."""
     lists = []
     for cell in cells:
-        if cell.casefold() in ("", "total", "totals", "grand total"):
+        if _BARE_WORDS.fullmatch(cell):
             lists.append([cell] * bool(cell))
         elif _AROUND_LITERALS.fullmatch(_LITERAL.sub("", cell)):
             lists.append([_unescaped("".join(name)) for name in _LITERAL.findall(cell)])
         else:
             return None
-    return lists
+    return None if all(map(_BARE_WORDS.fullmatch, cells)) else lists
 
 
 def _unescaped(name: str) -> str:
