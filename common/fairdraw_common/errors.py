@@ -57,6 +57,14 @@ class InvalidTranscript(FairdrawError):
     """A transcript fails verification. The message names the block."""
 
 
+class CustodianFault(InvalidTranscript):
+    """The custodian signed something false. The message says what."""
+
+
+class NotAttested(FairdrawError):
+    """The run's custodian has not given its values, so there are no shares yet."""
+
+
 class ConnectionLost(FairdrawError):
     """A service cannot be reached or has stopped. Nobody is proved to have cheated."""
 
