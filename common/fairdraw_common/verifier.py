@@ -10,6 +10,13 @@ The obligations, numbered as in docs/protocol.md:
  10. Whether the rule was met, the shares and the certificates are worked out afresh.
 """
 
+from fairdraw_common.statements.custody import Custody
+from fairdraw_common.results.attendance import Attendance
+from fairdraw_common.errors import NotAttested
+from fairdraw_common.statements.attestation import AttestedValues
+from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.terms.pins import mask_of_flags
+from collections.abc import Sequence
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
@@ -40,6 +47,9 @@ class Result:
 
     report: Report
     history: History
+    terms: Terms
+    values: str | None = None
+    """The digest of a costly game's values, where it is known."""
 
 
 class Verification:
@@ -50,7 +60,7 @@ class Verification:
         self._game = in_order(game, terms.names)
         self._estimator = estimator_for(self._game, self.chain.machine.sampler, progress)
         self._withholdings = Withholdings(terms.names)
-        self._missed: dict[int, Missed] = {}
+        self._attendance = Attendance(terms)
 
     def add(self, line: bytes) -> VerifiedBlock:
         """Steps 3 to 8: the block is the next one, and everything in it is signed and in turn."""
@@ -60,16 +70,15 @@ class Verification:
             raise InvalidTranscript(f"block {self.chain.machine.height}: {error}") from None
         except LedgerFault as fault:
             raise InvalidTranscript(fault) from None
-        for player in verified.missing:
-            first = Missed(verified.block.height, verified.block.kind)
-            self._missed.setdefault(player, first).rounds += 1
+        self._attendance.add(verified)
         if verified.finished:
             self._estimator.add(verified.finished)
             self._withholdings.add(verified.finished)
         return verified
 
-    def result(self) -> Result:
-        terms, machine, estimator = self.chain.terms, self.chain.machine, self._estimator
+    def result(self, custody: Custody | None = None) -> Result:
+        """`custody` gave the game its values, if the run's custodian did."""
+        chain, machine, estimator = self.chain, self.chain.machine, self._estimator
         # 9. A closing block ends the transcript.
         if not machine.closed:
             raise InvalidTranscript(
@@ -77,11 +86,16 @@ class Verification:
                 "it is truncated or the run has not ended"
             )
         # 10. The status, the shares and the certificates are worked out afresh.
+        if custody:
+            custody.check_close(chain)
         estimate = estimator.estimate()
-        return Result(
-            build_report(terms, self._game, machine, estimate, estimator.conduct, self._missed),
-            self._withholdings.history(estimate.convergence, machine.sampler.protocol.lane_name),
+        attested = custody is not None and not custody.recompute()
+        report = build_report(
+            chain, self._game, estimate, estimator.conduct, self._attendance, attested=attested
         )
+        lane_name = machine.sampler.protocol.lane_name
+        history = self._withholdings.history(estimate.convergence, lane_name)
+        return Result(report, history, chain.terms, custody.digest if custody else None)
 
 
 def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
@@ -104,20 +118,23 @@ def verify_transcript(
     evaluating: Evaluating = nullcontext,
     progress: Progress = no_progress,
     between_batches: Callable[[Chain], None] = lambda chain: None,
+    custody: Custody | None = None,
 ) -> Result:
     """Raise `InvalidTranscript` for a bad transcript, and `LedgerConvicted` for good evidence.
 
-    `between_batches` is shown the chain before the first batch and after each one.
+    `between_batches` is shown the chain before the first batch and after each one. A run with a
+    custodian takes its values from `custody`, or else from `evaluating` as any other does.
     """
     lines = lines_of(chunks)
     header, stored = read_header(_next_line(lines, _FIRST_LINE) or b"", run)
-    with evaluating(stored) as game:
+    custody = custody if header.terms.custodian else None
+    with nullcontext(custody.valued(header.terms, stored)) if custody else evaluating(stored) as game:
         check_values(header.terms, game)
         verification = Verification(header.terms, game, progress)
         while line := _next_line(lines, f"block {verification.chain.machine.height}"):
             if verification.add(line).finished or verification.chain.machine.height == 1:
                 between_batches(verification.chain)
-        return verification.result()
+        return verification.result(custody)
 
 
 def _next_line(lines: Iterator[bytes], place: str) -> bytes | None:

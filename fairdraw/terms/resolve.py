@@ -1,5 +1,6 @@
 """From what a user asks for to the parameters of a run, with every default filled in."""
 
+from fairdraw_common.sampling.parameters import decimal_places
 import math
 import re
 from dataclasses import replace
@@ -123,7 +124,7 @@ def _draft(options: Options, game: Game) -> Parameters:
         "pot": pot,
         "private": options.private,
         "evaluations": options.evaluations,
-        "within": _within(options, game, pot),
+        "within": _in_whole_coins(_within(options, game, pot), pot),
         "worth": _worth(options, game) if stratified else None,
         "negative": "zero" if options.negative == "zero" else None,
         "asynchronous": options.asynchronous or None,
@@ -184,6 +185,14 @@ def _within(options: Options, game: Game, pot: str | None) -> Fraction | None:
             f"{float(game.total):g}; give it in the game's units"
         )
     return exact("within", text[:-1]) / 100 * Fraction(pot or game.total) / len(game.players)
+
+
+def _in_whole_coins(amount: Fraction | None, pot: str | None) -> Fraction | None:
+    """Margins are printed rounded up to a coin, and must then still be within what was asked."""
+    if amount is None or pot is None:
+        return amount
+    coins = 10 ** decimal_places(pot)
+    return Fraction(math.floor(amount * coins), coins) or amount
 
 
 def _worth(options: Options, game: Game) -> tuple[Fraction, Fraction]:

@@ -1,45 +1,35 @@
 """Assembles the report of a closed run."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from fairdraw_common.chain.blocks import Phase
-from fairdraw_common.chain.machine import Machine
+from fairdraw_common.chain.gate import Chain
 from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.reordered import original_of
 from fairdraw_common.names import listed
+from fairdraw_common.results.attendance import Attendance
 from fairdraw_common.results.conduct import Conduct
 from fairdraw_common.results.estimators.estimator import Estimate
-from fairdraw_common.results.payouts import split_pot
-from fairdraw_common.results.report import PlayerReport, Report
+from fairdraw_common.results.money import Payout, in_coins, payouts_of
+from fairdraw_common.results.report import Guarantee, PlayerReport, Report
+from fairdraw_common.results.verdict import verdict_on
 from fairdraw_common.terms.terms import Terms
-
-_MOST_NOTES_ON_DEADLINES = 5
-
-
-@dataclass
-class Missed:
-    """The rounds in which a player was due and had no entry."""
-
-    first_round: int
-    first_kind: Phase
-    rounds: int = 0
 
 
 def build_report(
-    terms: Terms,
+    chain: Chain,
     game: Game,
-    machine: Machine,
     estimate: Estimate,
     conduct: Conduct,
-    missed: dict[int, Missed],
+    attendance: Attendance,
+    *,
+    attested: bool,
 ) -> Report:
-    parameters = terms.parameters
-    named = zip(terms.names, estimate.shares, strict=True)
-    shares = {name: share.value for name, share in named if share.value is not None}
-    pays = parameters.pot is not None and shares and game.total and not machine.cut_short
-    payouts = split_pot(Decimal(parameters.pot or 0), shares, parameters.negative) if pays else {}
+    """`attested` says that the game's values are the custodian's word, and were not all checked."""
+    terms, machine, parameters = chain.terms, chain.machine, chain.terms.parameters
+    payouts = {} if machine.cut_short else payouts_of(parameters, terms.names, estimate)
     players = [
         PlayerReport(
             name=name,
@@ -50,12 +40,15 @@ def build_report(
             margin=share.margin,
             exact=float(game.shapley[player]) if game.shapley else None,
             interval=share.interval,
-            payout=payouts.get(name),
+            payout=payouts.get(name, Payout()).amount,
+            payout_margin=payouts.get(name, Payout()).margin,
+            payout_interval=payouts.get(name, Payout()).interval,
         )
         for player, (name, share) in enumerate(zip(terms.names, estimate.shares, strict=True))
     ]
     covered = set(estimate.guarantee.covers)
-    return Report(
+    report = Report(
+        format=1 if terms.format == 1 else 2,
         run=terms.run.hex(),
         status="complete" if estimate.complete else "incomplete",
         protocol=parameters.protocol,
@@ -69,35 +62,46 @@ def build_report(
         baseline=float(game.baseline),
         violations=conduct.counts.violations,
         violated_samples=conduct.counts.violated_samples,
-        guarantee=estimate.guarantee,
+        guarantee=_on_custodians_word(estimate.guarantee) if attested else estimate.guarantee,
         players=tuple(sorted(players, key=lambda player: player.name in covered)),
-        notes=(*_notes(game, estimate), *_deadline_notes(terms, missed)),
+        notes=(*_notes(terms, game, estimate), *attendance.notes()),
+        estimator=machine.sampler.rule.estimator,
+        evaluations=estimate.evaluations,
+        label=parameters.label,
+        currency=parameters.currency,
+        pot=in_coins(parameters, Fraction(parameters.pot)) if parameters.pot else None,
+        custodian=terms.custodian.name if terms.custodian else None,
+        basis="attested" if attested else "computed",
+        head=chain.head.hex(),
     )
+    verdict = verdict_on(
+        report, parameters, cut_short=machine.cut_short, withdrawn=estimate.withdrawn
+    )
+    return report.model_copy(update={"verdict": verdict})
 
 
-def _notes(game: Game, estimate: Estimate) -> Iterator[str]:
+def _on_custodians_word(guarantee: Guarantee) -> Guarantee:
+    if guarantee.delta is None and not guarantee.covers:
+        return guarantee
+    said = guarantee.statement
+    statement = f"If the custodian's values are true, {said[0].lower()}{said[1:]}"
+    if guarantee.kind == "none":
+        statement = f"{said} All of this rests on the custodian's values being true."
+    return guarantee.model_copy(update={"conditional": True, "statement": statement})
+
+
+def _notes(terms: Terms, game: Game, estimate: Estimate) -> Iterator[str]:
     covers = estimate.guarantee.covers
     if covers and (others := [name for name in game.players if name not in covers]):
         yield f"Not covered: {listed(others)}."
     yield from estimate.notes
     if game.baseline:
         yield f"The empty coalition's value, {float(game.baseline):g}, is not shared out."
-
-
-def _deadline_notes(terms: Terms, missed: dict[int, Missed]) -> list[str]:
-    if not missed:
-        return []
-    alike: dict[str, list[str]] = {}
-    for player, miss in missed.items():
-        more = f" and of {miss.rounds - 1:,} more" if miss.rounds > 1 else ""
-        which = f"round {miss.first_round} ({miss.first_kind}){more}"
-        alike.setdefault(which, []).append(terms.names[player])
-    groups = list(alike.items())
-    notes = [f"{listed(names)} missed the deadline of {which}." for which, names in groups]
-    if others := [name for _, names in groups[_MOST_NOTES_ON_DEADLINES:] for name in names]:
-        notes[_MOST_NOTES_ON_DEADLINES:] = [f"{listed(others)} missed later deadlines."]
-    seconds = terms.parameters.round_timeout_ms / 1000
-    return [*notes, f"If a player was honest but slow, raise --round-timeout from {seconds:g} s."]
+    if terms.pins is None and isinstance(original_of(game), CostlyGame):
+        yield (
+            "These terms pin only the function's source and its declared data, not its values. "
+            "Anything else that it reads can differ between machines."
+        )
 
 
 def _float(value: Fraction | None) -> float | None:

@@ -14,6 +14,8 @@ Interval = tuple[Fraction, Fraction]
 
 def parse_pot(text: str) -> Decimal:
     """An amount such as 10000.00. No separators: 1,000 means different sums in different places."""
+    if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text.strip()) and not re.fullmatch(AMOUNT, text.strip()):
+        raise BadInput("the pot can have at most 30 digits before its point, and 18 after it")
     if not re.fullmatch(AMOUNT, text.strip()) or not Decimal(text):
         raise BadInput(
             f"the pot must be a positive amount such as 10000.00, with no currency sign or "

@@ -5,31 +5,37 @@ import io
 from collections.abc import Iterable
 from decimal import Decimal
 
-from fairdraw_common.results.report import Report
+from fairdraw_common.results.report import PlayerReport, Report
 
 _STARTS_A_FORMULA = tuple("=+-@＝＋－＠")
 
 
 def shares_csv(report: Report) -> bytes:
-    pays = any(player.payout is not None for player in report.players)
-    rows: list[list[object]] = [
-        ["player", "share", *["payout"] * pays, "epsilon", "covered", "withheld", "absent"]
-    ]
-    for player in report.players:
-        covered = "yes" if player.name in report.guarantee.covers else "no"
-        money = [player.payout] * pays
-        rows.append(
-            [
-                player.name,
-                player.share,
-                *money,
-                player.epsilon,
-                covered,
-                player.withheld,
-                player.absent,
-            ]
-        )
-    return as_csv(rows)
+    """Later releases only add columns, at the end, so that programs keep finding theirs."""
+    rows = [share_row(report, player) for player in report.players]
+    return as_csv([rows[0].keys(), *(row.values() for row in rows)])
+
+
+def share_row(report: Report, player: PlayerReport) -> dict[str, object]:
+    pays, verdict = player.payout is not None, report.verdict
+    row: dict[str, object] = {
+        "player": player.name,
+        "share": player.share,
+        **({"payout": player.payout} if pays else {}),
+        "epsilon": player.epsilon,
+        "covered": "yes" if player.name in report.covered else "no",
+        "withheld": player.withheld,
+        "absent": player.absent,
+        "guaranteed": report.guaranteed,
+        "verdict": verdict.headline if verdict else None,
+        "margin": player.margin,
+    }
+    if pays:
+        low, high = player.payout_interval or (None, None)
+        row |= {"payout_margin": player.payout_margin, "payout_low": low, "payout_high": high}
+    # The long sentences stand once, in the first row.
+    leads = verdict is not None and player is report.players[0]
+    return row | {"why": " ".join(report.reasons) if leads else None}
 
 
 def as_csv(rows: Iterable[Iterable[object]]) -> bytes:

@@ -1,7 +1,7 @@
 """Decides what a finished run promises, and to whom, and puts it in words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
@@ -31,6 +31,7 @@ class Judgement:
     """ε_i, in roster order."""
     doubted: Sequence[int] = ()
     """The players who lost their certificates because their samples belie the declared Γ."""
+    withdrawn: bool = False
 
 
 def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgement:
@@ -63,11 +64,12 @@ def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgemen
     if confidence is None:
         return no_promise("No guarantee: there were too many violations to pass any checkpoint.")
     if declared and (proof := contradiction(parameters, game, drawn.moments)):
-        return no_promise(_withdrawn(parameters, proof))
+        return replace(no_promise(_withdrawn(parameters, proof)), withdrawn=True)
     suspects = doubted(parameters, drawn, confidence) if declared else []
     # Where cheaters can order themselves at will, their samples must not void others' guarantee.
     if suspects and sampler.protocol.uniform_for_all:
-        return no_promise(_withdrawn(parameters, describe_doubt(game, suspects)))
+        reason = _withdrawn(parameters, describe_doubt(game, suspects))
+        return replace(no_promise(reason), withdrawn=True)
     in_doubt += suspects
 
     epsilons = certificates(parameters, game, used, confidence)
@@ -76,7 +78,7 @@ def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgemen
     promised, allowed = rule.promise(used.counts), rule.assumed_violations
     if not sampler.rule_met:
         return no_promise(
-            "No promise: the run reached --max-samples with its rule unmet.", epsilons
+            "No promise: the run reached its most samples with its rule unmet.", epsilons
         )
     if promised is None:
         return no_promise("A fixed number of samples makes no promise in advance.", epsilons)
