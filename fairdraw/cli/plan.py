@@ -4,6 +4,7 @@ from dataclasses import asdict
 from decimal import Decimal
 
 from fairdraw.cli import display, shell
+from fairdraw.cli.display import number
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.terms import TermsOptions
@@ -17,34 +18,32 @@ def plan(
     utility: UtilityOptions,
     as_json: shell.JsonFlag = False,
 ) -> None:
-    """Compare the protocols' samples, rounds and bytes for a game, before anything runs.
+    """Compare samples, rounds, bytes and evaluations for a game, before anything runs.
 
     Example: fairdraw plan examples/coauthors-100.json --rule known --budget 100
     """
-    from fairdraw.terms.plan import choices, recommendation
+    from fairdraw.terms import plan as planning
     from fairdraw_common.terms.sizes import describe_bytes
 
-    game = source.load(utility)
-    found = choices(game, terms.options())
-    advice = recommendation(game, found)
+    planned = planning.plan(source.load(utility), terms.options())
     if as_json:
-        rows = [asdict(choice) for choice in found]
-        shell.print_json({**rows[0], "choices": rows, "recommendation": advice})
+        shell.print_json(asdict(planned.choices[0]) | asdict(planned))
         return
     headings = ("Protocol", "Bound", "Rule", "Samples", "Rounds", "Transcript", "Evaluations", "")
     table = display.table(*headings, text_columns=3)
-    for choice in found:
+    for row in planned.rows:
+        by_orders = row["margin"] is None
         table.add_row(
-            choice.protocol,
-            choice.bound,
-            choice.rule,
-            _count(choice.samples),
-            _count(choice.rounds),
-            describe_bytes(choice.bytes),
-            _count(choice.evaluations),
-            "" if choice.allowed else "too large",
+            row["protocol"],
+            row["bound"],
+            row["rule"],
+            _count(row["samples"]) if by_orders else "-",
+            _count(row["rounds"]),
+            describe_bytes(row["bytes"]),
+            "≥ " * (not by_orders) + _count(row["evaluations"]),
+            "too large" if not row["allowed"] else "" if by_orders else f"±{number(row['margin'])}",
         )
-    shell.console().print(table, "", advice, sep="\n")
+    shell.console().print(table, "", planned.recommendation, *planned.warnings, sep="\n")
 
 
 def _count(count: int) -> str:

@@ -1,9 +1,14 @@
 """From the names in an `Attack` to a strategy and its plot."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
+from typing import Any
 
+import cloudpickle  # type: ignore[import-untyped]
+
+from fairdraw.arguments import check_fields
 from fairdraw.terms.typed import Number, exact
 from fairdraw.user_code import load_named
 from fairdraw_common.attacks.strategy import Plot, Strategy
@@ -20,14 +25,31 @@ _OPTIMAL = "Plays the lab's computed worst case against seq. Needs --attack-budg
 class Attack:
     """Everyone but the victim and the `honest` players cheats, by the named adversary."""
 
-    adversary: str
+    adversary: str | type[Strategy]
+    """A built-in name, module:Class or file.py:Class, or the class itself."""
     _: KW_ONLY
     victim: str
-    honest: Sequence[str] = ()
+    honest: Sequence[str] | str = ()
     favour: str | None = None
     budget: int | None = None
     rate: Number | None = None
     silent: bool = False
+
+    def __post_init__(self) -> None:
+        check_fields(Attack, vars(self), "Attack.")
+        names = (self.honest,) if isinstance(self.honest, str) else tuple(self.honest)
+        object.__setattr__(self, "honest", names)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A class travels whole, since the coalition's process cannot import a user's script."""
+        home = sys.modules.get(getattr(self.adversary, "__module__", ""))
+        if home and not home.__name__.startswith("fairdraw"):
+            cloudpickle.register_pickle_by_value(home)
+        return _unpickled, (cloudpickle.dumps(vars(self)),)
+
+
+def _unpickled(fields: bytes) -> Attack:
+    return Attack(**cloudpickle.loads(fields))
 
 
 def plot_of(attack: Attack, game: Game, parameters: Parameters) -> Plot:
@@ -51,7 +73,9 @@ def plot_of(attack: Attack, game: Game, parameters: Parameters) -> Plot:
     return Plot(game, parameters, coalition, victim, favour, attack.budget, rate)
 
 
-def strategy_named(name: str) -> type[Strategy]:
+def strategy_named(name: str | type[Strategy]) -> type[Strategy]:
+    if not isinstance(name, str):
+        return name
     if name in ADVERSARIES:
         return ADVERSARIES[name]
     if name == "optimal":
@@ -60,7 +84,9 @@ def strategy_named(name: str) -> type[Strategy]:
         return Optimal
     if ":" not in name:
         choices = ", ".join(descriptions())
-        raise BadInput(f"there is no adversary {name!r}; choose from {choices}, or module:Class")
+        raise BadInput(
+            f"there is no adversary {name!r}; choose from {choices}, or give file.py:Class"
+        )
     strategy, _ = load_named("adversary", name, Path.cwd())
     if not (isinstance(strategy, type) and issubclass(strategy, Strategy)):
         raise BadInput(f"{name} is not a subclass of fairdraw.Strategy")

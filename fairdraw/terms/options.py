@@ -1,8 +1,8 @@
 """The terms that a user can choose."""
 
 from dataclasses import dataclass
-from decimal import Decimal
 
+from fairdraw.arguments import check_fields
 from fairdraw.terms.typed import Number
 
 
@@ -38,7 +38,7 @@ class Options:
     round_timeout: Number = _TEN_SECONDS
     join_timeout: Number = _HOUR
     patience: int = 6
-    pot: str | Decimal | None = None
+    pot: Number | None = None
     private: bool = False
     within: Number | None = None
     evaluations: int | None = None
@@ -48,6 +48,9 @@ class Options:
     """The flag is --async."""
     label: str | None = None
     currency: str | None = None
+
+    def __post_init__(self) -> None:
+        check_fields(Options, vars(self))
 
 
 def is_given(options: Options, name: str) -> bool:

@@ -1,6 +1,5 @@
 """From what a user asks for to the parameters of a run, with every default filled in."""
 
-from fairdraw_common.sampling.parameters import decimal_places
 import math
 import re
 from dataclasses import replace
@@ -18,7 +17,7 @@ from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.reordered import original_of
 from fairdraw_common.results.payouts import parse_pot
-from fairdraw_common.sampling.parameters import Parameters
+from fairdraw_common.sampling.parameters import Parameters, decimal_places
 from fairdraw_common.sampling.protocols import protocol_named
 from fairdraw_common.sampling.rules import rule_named, rule_of
 from fairdraw_common.terms.checks import (
@@ -167,7 +166,7 @@ def _scale(options: Options, game: Game) -> tuple[Fraction | None, Fraction | No
         # Rounding up keeps the promise and the terms short.
         short = gamma.denominator <= 10**6
         return (gamma if short else Fraction(math.ceil(gamma * 10**6), 10**6)), None
-    if game.monotone is False and game.marginal_range is not None:
+    if game.marginal_bounds is not None:
         return None, game.marginal_range
     raise BadInput(_CHOOSING)
 

@@ -3,7 +3,8 @@ import json
 import pytest
 
 from fairdraw import Options
-from fairdraw.terms.plan import cheaper_choice, choices
+from fairdraw.terms.advice import cheaper_choice
+from fairdraw.terms.choices import choices
 from fairdraw_common.games.kinds.pair import Pair
 from tests.support.memory import EXAMPLES, MemoryRun
 from tests.support.network import cli
