@@ -10,13 +10,6 @@ The obligations, numbered as in docs/protocol.md:
  10. Whether the rule was met, the shares and the certificates are worked out afresh.
 """
 
-from fairdraw_common.statements.custody import Custody
-from fairdraw_common.results.attendance import Attendance
-from fairdraw_common.errors import NotAttested
-from fairdraw_common.statements.attestation import AttestedValues
-from fairdraw_common.games.kinds.costly import CostlyGame
-from fairdraw_common.terms.pins import mask_of_flags
-from collections.abc import Sequence
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
@@ -27,12 +20,15 @@ from fairdraw_common.chain.gate import Chain, VerifiedBlock
 from fairdraw_common.chain.transcript import Header, lines_of
 from fairdraw_common.errors import BadInput, InvalidTranscript, LedgerFault, Malformed
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.reordered import in_order
+from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.reordered import in_order, original_of
 from fairdraw_common.progress import Progress, no_progress
-from fairdraw_common.results.build_report import Missed, build_report
+from fairdraw_common.results.attendance import Attendance
+from fairdraw_common.results.build_report import build_report
 from fairdraw_common.results.estimators import estimator_for
 from fairdraw_common.results.history import History, Withholdings
 from fairdraw_common.results.report import Report
+from fairdraw_common.statements.custody import Custody
 from fairdraw_common.terms.terms import Terms, check_values
 
 Evaluating = Callable[[Game], AbstractContextManager[Game]]
@@ -47,9 +43,16 @@ class Result:
 
     report: Report
     history: History
+
+
+@dataclass(frozen=True)
+class OwnResult(Result):
+    """A result that was worked out here, with what a receipt for it needs."""
+
     terms: Terms
-    values: str | None = None
+    values: str | None
     """The digest of a costly game's values, where it is known."""
+    costly: bool
 
 
 class Verification:
@@ -76,7 +79,7 @@ class Verification:
             self._withholdings.add(verified.finished)
         return verified
 
-    def result(self, custody: Custody | None = None) -> Result:
+    def result(self, custody: Custody | None = None) -> OwnResult:
         """`custody` gave the game its values, if the run's custodian did."""
         chain, machine, estimator = self.chain, self.chain.machine, self._estimator
         # 9. A closing block ends the transcript.
@@ -95,7 +98,8 @@ class Verification:
         )
         lane_name = machine.sampler.protocol.lane_name
         history = self._withholdings.history(estimate.convergence, lane_name)
-        return Result(report, history, chain.terms, custody.digest if custody else None)
+        costly = isinstance(original_of(self._game), CostlyGame)
+        return OwnResult(report, history, chain.terms, custody.digest if custody else None, costly)
 
 
 def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
@@ -119,7 +123,7 @@ def verify_transcript(
     progress: Progress = no_progress,
     between_batches: Callable[[Chain], None] = lambda chain: None,
     custody: Custody | None = None,
-) -> Result:
+) -> OwnResult:
     """Raise `InvalidTranscript` for a bad transcript, and `LedgerConvicted` for good evidence.
 
     `between_batches` is shown the chain before the first batch and after each one. A run with a
@@ -127,14 +131,14 @@ def verify_transcript(
     """
     lines = lines_of(chunks)
     header, stored = read_header(_next_line(lines, _FIRST_LINE) or b"", run)
-    custody = custody if header.terms.custodian else None
-    with nullcontext(custody.valued(header.terms, stored)) if custody else evaluating(stored) as game:
+    attested = custody.valued(header.terms, stored) if custody and header.terms.custodian else None
+    with nullcontext(attested) if attested else evaluating(stored) as game:
         check_values(header.terms, game)
         verification = Verification(header.terms, game, progress)
         while line := _next_line(lines, f"block {verification.chain.machine.height}"):
             if verification.add(line).finished or verification.chain.machine.height == 1:
                 between_batches(verification.chain)
-        return verification.result(custody)
+        return verification.result(custody if attested else None)
 
 
 def _next_line(lines: Iterator[bytes], place: str) -> bytes | None:

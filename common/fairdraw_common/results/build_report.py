@@ -1,7 +1,6 @@
 """Assembles the report of a closed run."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 from fractions import Fraction
 
 from fairdraw_common.chain.gate import Chain
@@ -74,9 +73,7 @@ def build_report(
         basis="attested" if attested else "computed",
         head=chain.head.hex(),
     )
-    verdict = verdict_on(
-        report, parameters, cut_short=machine.cut_short, withdrawn=estimate.withdrawn
-    )
+    verdict = verdict_on(report, parameters, cut_short=machine.cut_short)
     return report.model_copy(update={"verdict": verdict})
 
 

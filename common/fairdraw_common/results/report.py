@@ -1,19 +1,18 @@
 """The report of a run: what the commands print, `report.json` holds and the evaluator serves."""
 
-from typing import Annotated
-from decimal import ROUND_HALF_UP, Context
-from pydantic import PlainSerializer
+from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field, PlainSerializer, computed_field
+
 from fairdraw_common.encoding import canonical
-from functools import cached_property
-from pydantic import computed_field
-from fairdraw_common.encoding.models import unless_unset
+from fairdraw_common.encoding.models import Answer, unless_unset
+from fairdraw_common.results.notebook import Rows, as_frame, as_html, new_axes
 from fairdraw_common.statements.receipt import Basis
-from decimal import Decimal
-from typing import Literal
 
-from pydantic import Field
-
-from fairdraw_common.encoding.models import Answer
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
 
 # pydantic would write a zero with eight places as 0E-8.
 Money = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", str, "json")]
@@ -36,6 +35,8 @@ class Guarantee(Answer):
     """Whether promise and certificates rest on a declared Γ or range, or on a custodian."""
     statement: str
     """The guarantee in words."""
+    withdrawn: bool = False
+    """Whether the samples belied what was declared, which cost some or all their guarantee."""
 
 
 class Verdict(Answer):
@@ -76,7 +77,7 @@ class PlayerReport(Answer):
     epsilon: float | None
     """Its certificate: the most that it lost, except with odds `delta`. Null is no certificate."""
     margin: float | None
-    """In the game's units: an additive `epsilon`, or the stratified estimator's two-sided margin."""
+    """In the game's units: an additive `epsilon`, or the stratified estimator's margin."""
     exact: float | None
     """Its Shapley value, where the game knows it."""
     interval: tuple[float, float] | None
@@ -131,13 +132,15 @@ class Report(Answer):
     head: str | None = None
     """The closing block's hash."""
     signatures: Signatures | None = Field(default=None, exclude=True)
-    """The receipts at hand. They go on arriving, so they are no part of the JSON, or of equality."""
+    """The receipts at hand. More may come, so they are no part of the JSON, or of equality."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def guaranteed(self) -> Literal["all", "some", "none"]:
         """Whom the promise covers or, under a rule that promises nothing, who has a certificate."""
-        return "all" if len(self.covered) == len(self.players) else "some" if self.covered else "none"
+        return (
+            "all" if len(self.covered) == len(self.players) else "some" if self.covered else "none"
+        )
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -170,6 +173,37 @@ class Report(Answer):
 
     def player(self, name: str) -> PlayerReport:
         return {player.name: player for player in self.players}[name]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row a player, indexed by name."""
+        return as_frame(self._rows()).set_index("name")
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Each share as a bar, with its interval and its exact value where those are known."""
+        ax = ax or new_axes(1.4 + 0.28 * len(self.players))
+        players = sorted(self.players, key=lambda player: player.share or 0)
+        for row, player in enumerate(players):
+            colour = "C0" if player.name in self.covered else "C3"
+            ax.barh(row, player.share or 0, color=colour, alpha=0.6)
+            if player.interval:
+                ax.plot(player.interval, (row, row), "k|-")
+            if player.exact is not None:
+                ax.plot(player.exact, row, "k.")
+        ax.set_yticks(range(len(players)), [player.name for player in players], parse_math=False)
+        ax.set_xlabel("share (line: interval; dot: exact value; red: not covered)")
+        ax.set_title(self._headline, fontsize="medium", wrap=True)
+        return ax
+
+    def _repr_html_(self) -> str:
+        signed = self.signatures.lines if self.signatures else ()
+        return as_html(self._headline, (*self.reasons, *signed, *self.notes), self._rows())
+
+    @property
+    def _headline(self) -> str:
+        return self.verdict.headline if self.verdict else f"Run {self.run}"
+
+    def _rows(self) -> Rows:
+        return [p.model_dump() | {"covered": p.name in self.covered} for p in self.players]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Report) and self.model_dump() == other.model_dump()

@@ -1,12 +1,12 @@
 """Says whether to pay on a report's figures, why not, and what to do next."""
 
-from fairdraw_common.results.money import in_coins
 import math
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 
 from fairdraw_common.names import listed
+from fairdraw_common.results.money import in_coins
 from fairdraw_common.results.report import Report, Verdict
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
@@ -16,16 +16,18 @@ WIDE_MARGIN = Fraction(1, 10)
 """A margin above this part of the mean payout gets a warning."""
 
 
-def verdict_on(report: Report, parameters: Parameters, *, cut_short: bool, withdrawn: bool) -> Verdict:
+def verdict_on(report: Report, parameters: Parameters, *, cut_short: bool) -> Verdict:
     warnings = tuple(_warnings(report, parameters))
     if report.guaranteed == "all":
         headline, advice = _when_all_are_covered(report, wide=bool(_wide_margin(report)))
         pay, cause = report.status == "complete", None
     else:
         pay, covered = False, f"{len(report.covered)} of {len(report.players)} players"
-        headline = "No guarantee" if report.guaranteed == "none" else f"Guaranteed for only {covered}"
+        headline = (
+            "No guarantee" if report.guaranteed == "none" else f"Guaranteed for only {covered}"
+        )
         headline += ": do not pay on these figures."
-        cause, advice = _shortfall(report, parameters, cut_short, withdrawn)
+        cause, advice = _shortfall(report, parameters, cut_short)
     return Verdict(pay=pay, headline=headline, cause=cause, advice=advice, warnings=warnings)
 
 
@@ -33,7 +35,9 @@ def money(amount: Decimal, currency: str | None) -> str:
     return f"{amount:,f} {currency}" if currency else f"{amount:,f}"
 
 
-def wide_margin_warning(margin: Decimal, pot: Decimal, players: int, currency: str | None) -> str | None:
+def wide_margin_warning(
+    margin: Decimal, pot: Decimal, players: int, currency: str | None
+) -> str | None:
     """For the widest margin of a run, whether it is foreseen or known."""
     part = Fraction(margin) * players / Fraction(pot)
     if part <= WIDE_MARGIN:
@@ -63,7 +67,7 @@ def _when_all_are_covered(report: Report, *, wide: bool) -> tuple[str, str | Non
     return f"{everyone}: you can pay on these figures.", None
 
 
-def _shortfall(report: Report, parameters: Parameters, cut_short: bool, withdrawn: bool) -> tuple[str | None, str]:
+def _shortfall(report: Report, parameters: Parameters, cut_short: bool) -> tuple[str | None, str]:
     """The likeliest cause that the guarantee's own statement does not give, and the way out."""
     left_out = [player for player in report.players if player.name not in report.covered]
     withholders = [player.name for player in report.players if player.withheld]
@@ -72,7 +76,7 @@ def _shortfall(report: Report, parameters: Parameters, cut_short: bool, withdraw
     untouched = protocol_named(parameters.protocol).samples_are_untouched
     if cut_short:
         return None, f"Ask the ledger's operator why it was ended. {_AGAIN} only if all accept why."
-    if withdrawn:
+    if report.guarantee.withdrawn:
         return None, f"{_AGAIN}, and declare a bound that holds."
     if report.violated_samples:
         return withheld, f"{_AGAIN} under the protocol seeded, which withholding cannot spoil."
@@ -125,5 +129,5 @@ def _warnings(report: Report, parameters: Parameters) -> Iterator[str]:
     if parameters.negative and report.estimator == "orders":
         yield (
             "Negative shares count as 0, so each payout hangs on all the shares. Orders bound only "
-            "one share at a time: the certificates hold for the shares, and no margin in money does."
+            "one share at a time: the certificates hold for shares, and no margin in money does."
         )

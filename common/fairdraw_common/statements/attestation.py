@@ -66,7 +66,7 @@ class AttestedValues:
         self.counts: dict[int, int] = {}
         """By mask."""
         try:
-            lines = _bounded(lines_of(chunks))
+            lines = lines_of(bounded(chunks))
             self.statement = Attestation.decode(next(lines, b""))
             self.statement.check(terms)
             fault = self._read(game, lines)
@@ -116,7 +116,7 @@ class AttestedValues:
                     )
 
     def _read(self, game: CostlyGame, lines: Iterator[bytes]) -> str | None:
-        """What is wrong with the values. That counts against the custodian only if it signed them."""
+        """What is wrong with the values. The custodian is blamed only if it signed them."""
         digest, fault = hashlib.sha256(), None
 
         def digested() -> Iterator[bytes]:
@@ -164,10 +164,11 @@ class AttestedValues:
         )
 
 
-def _bounded(lines: Iterator[bytes]) -> Iterator[bytes]:
+def bounded(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """The chunks of an attestation, up to the limit on its size."""
     size = 0
-    for line in lines:
-        size += len(line) + 1
+    for chunk in chunks:
+        size += len(chunk)
         if size > MAX_ATTESTATION_BYTES:
             raise InvalidTranscript(f"an attestation is at most {MAX_ATTESTATION_BYTES >> 20} MiB")
-        yield line
+        yield chunk

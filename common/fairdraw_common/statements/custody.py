@@ -35,11 +35,12 @@ class Custody:
     def digest(self) -> str | None:
         return self._values.statement.values if self._values else None
 
-    def valued(self, terms: Terms, game: Game) -> Game:
+    def valued(self, terms: Terms, game: Game) -> Game | None:
+        """The game with the attested values. None if there are none, but the verifier has data."""
         assert isinstance(game, CostlyGame), "terms with a custodian have a costly game"
         self._terms, self._game = terms, game
         if (chunks := self._attestation()) is None:
-            return game.with_source(self._pinned)
+            return None if self._own else game.with_source(self._pinned)
         self._values = AttestedValues(terms, game, chunks)
         return game.with_source(self._values)
 

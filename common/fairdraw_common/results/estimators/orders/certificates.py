@@ -8,12 +8,15 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
+
 from fairdraw_common.games.game import Game
 from fairdraw_common.results.estimators.orders.tally import Moments, Totals
 from fairdraw_common.sampling.bounds import Gain, Tail, tail_of
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
-from fairdraw_common.sampling.rules.rule import Confidence, Rule
+from fairdraw_common.sampling.rules import rule_of
+from fairdraw_common.sampling.rules.rule import Confidence, Counts, Rule
 
 _FALSE_ALARM = Fraction(1, 10**6)
 """The odds that a true Γ is withdrawn because of unlucky samples."""
@@ -39,6 +42,25 @@ def certificates(
     """ε_i = s_i + B_i·Γ_i/R for each player, or None where that reaches 1."""
     errors = _errors(player_tails(parameters, game), totals, confidence, parameters.delta)
     return [error if error < 1 else None for error in errors]
+
+
+def foreseen_losses(parameters: Parameters, game: Game) -> list[Fraction]:
+    """About what each certificate will allow if nobody violates, in the game's units.
+
+    It is no bound: where the Shapley values are not known, equal shares stand in for them.
+    """
+    players, nobody = len(game.players), np.zeros(len(game.players), dtype=np.int64)
+    totals = Totals(Counts(parameters.samples), nobody, nobody, nobody, None)
+    rule = rule_of(parameters, players)
+    confidence = rule.confidence(totals.counts) or Confidence(parameters.samples)
+    seeds = protocol_named(parameters.protocol).seeds(parameters, players)
+    confidence = Confidence(confidence.samples, confidence.chances * seeds)
+    errors = _errors(player_tails(parameters, game), totals, confidence, parameters.delta)
+    shares = game.shapley or [game.total / players] * players
+    return [
+        Fraction(error) * (share if parameters.range is None else parameters.range)
+        for error, share in zip(errors, shares, strict=True)
+    ]
 
 
 def intervals(

@@ -1,7 +1,7 @@
 """Decides what a finished run promises, and to whom, and puts it in words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 
@@ -31,7 +31,6 @@ class Judgement:
     """ε_i, in roster order."""
     doubted: Sequence[int] = ()
     """The players who lost their certificates because their samples belie the declared Γ."""
-    withdrawn: bool = False
 
 
 def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgement:
@@ -40,7 +39,9 @@ def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgemen
     declared = is_declared(parameters, game)
     in_doubt: list[int] = []
 
-    def no_promise(reason: str, epsilons: list[float | None] | None = None) -> Judgement:
+    def no_promise(
+        reason: str, epsilons: list[float | None] | None = None, *, withdrawn: bool = False
+    ) -> Judgement:
         certified = any(epsilon is not None for epsilon in epsilons or ())
         if certified:
             reason += f" Each certificate shown holds, except {_odds(parameters)}."
@@ -53,6 +54,7 @@ def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgemen
             margin=None,
             conditional=declared and certified,
             statement=reason,
+            withdrawn=withdrawn or bool(in_doubt),
         )
         return Judgement(guarantee, epsilons or [None] * len(game.players), in_doubt)
 
@@ -64,12 +66,12 @@ def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgemen
     if confidence is None:
         return no_promise("No guarantee: there were too many violations to pass any checkpoint.")
     if declared and (proof := contradiction(parameters, game, drawn.moments)):
-        return replace(no_promise(_withdrawn(parameters, proof)), withdrawn=True)
+        return no_promise(_withdrawn(parameters, proof), withdrawn=True)
     suspects = doubted(parameters, drawn, confidence) if declared else []
     # Where cheaters can order themselves at will, their samples must not void others' guarantee.
     if suspects and sampler.protocol.uniform_for_all:
         reason = _withdrawn(parameters, describe_doubt(game, suspects))
-        return replace(no_promise(reason), withdrawn=True)
+        return no_promise(reason, withdrawn=True)
     in_doubt += suspects
 
     epsilons = certificates(parameters, game, used, confidence)
@@ -107,6 +109,7 @@ def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgemen
             "covers": covers,
             "margin": None if parameters.range is None else float(promised * parameters.range),
             "conditional": declared,
+            "withdrawn": bool(in_doubt),
             "statement": statement + (_condition(parameters) if declared else ""),
         }
     )

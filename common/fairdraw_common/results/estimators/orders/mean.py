@@ -41,7 +41,6 @@ class MeanOverOrders(Estimator):
             shares=list(self._shares(used, judgement)),
             guarantee=judgement.guarantee,
             notes=list(self._notes(drawn, used, judgement)),
-            withdrawn=judgement.withdrawn or bool(judgement.doubted),
             convergence=self._convergence.points(),
         )
 
