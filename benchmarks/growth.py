@@ -11,7 +11,7 @@ import fairdraw
 from benchmarks.memory import peaks_of_children
 from benchmarks.timing import timed_run
 from fairdraw import Attack, Game, Options
-from fairdraw.terms.plan import choices
+from fairdraw.terms.choices import choices
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.terms.sizes import describe_bytes
 

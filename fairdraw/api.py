@@ -1,14 +1,19 @@
 """The whole public API. docs/python.md describes each name."""
 
+from fairdraw.games.data.files import DataFiles as DataFiles
 from fairdraw.games.loading import define_game as define_game
 from fairdraw.games.loading import load_game as load_game
 from fairdraw.local.run import run as run
 from fairdraw.roles.auditor import verify as verify
 from fairdraw.roles.cheaters import Attack as Attack
+from fairdraw.roles.comparison import compare as compare
+from fairdraw.roles.custodian import attest as attest
+from fairdraw.roles.keys import keygen as keygen
 from fairdraw.roles.organiser import create as create
-from fairdraw.roles.organiser import keygen as keygen
 from fairdraw.roles.player import play as play
 from fairdraw.terms.options import Options as Options
+from fairdraw.terms.plan import Plan as Plan
+from fairdraw.terms.plan import plan as plan
 from fairdraw_common.attacks.strategy import Plot as Plot
 from fairdraw_common.attacks.strategy import Rush as Rush
 from fairdraw_common.attacks.strategy import Strategy as Strategy
@@ -21,3 +26,6 @@ from fairdraw_common.games.game import Game as Game
 from fairdraw_common.results.report import Guarantee as Guarantee
 from fairdraw_common.results.report import PlayerReport as PlayerReport
 from fairdraw_common.results.report import Report as Report
+from fairdraw_common.results.report import Signatures as Signatures
+from fairdraw_common.results.report import Verdict as Verdict
+from fairdraw_common.sampling.protocols.batch import Batch as Batch

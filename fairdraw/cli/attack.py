@@ -9,6 +9,7 @@ import typer
 from fairdraw.cli import display, shell
 from fairdraw.cli.options.cheaters import CheaterOptions
 from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.own_game import OwnGameOptions
 from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
 from fairdraw.cli.options.utility import UtilityOptions
 
@@ -35,6 +36,7 @@ def attack(
         ),
     ],
     cheaters: CheaterOptions,
+    copy: OwnGameOptions,
     utility: UtilityOptions,
     ca_file: CaFileOption = None,
     _list: Annotated[
@@ -59,5 +61,5 @@ def attack(
     if plan is None:
         raise BadInput("choose an --adversary from `fairdraw attack --list`")
     run = Invitation.parse(invitation, ca_file)
-    join_as_coalition(run, key, plan, **asdict(utility))
+    join_as_coalition(run, key, plan, copy.own(utility), **asdict(utility))
     shell.tell(f"The coalition is done. See what it achieved: fairdraw verify {run}")

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import shell
+from fairdraw.cli.display import duration
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, LedgerOption
@@ -27,6 +28,13 @@ def create(
     terms: TermsOptions,
     utility: UtilityOptions,
     ledger: LedgerOption = DEFAULT_LEDGER,
+    custodian: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="The .pub of whoever values the coalitions, so that parties need no data.",
+        ),
+    ] = None,
     private: Annotated[
         bool, typer.Option("--private", help="Only the roster and the operator may read the run.")
     ] = False,
@@ -36,12 +44,20 @@ def create(
     Example: fairdraw create examples/channels.csv --roster keys.txt --pot 10000.00
     """
     from fairdraw.roles import organiser
+    from fairdraw.terms.advice import foreseen_warnings
     from fairdraw.terms.typed import milliseconds
 
     game, options = source.load(utility), terms.options(private=private)
     token, ca_file = credentials.token(required=True) or "", credentials.ca_file
-    print(organiser.create(game, roster, options, ledger=ledger, token=token, ca_file=ca_file))
+    print(
+        organiser.create(
+            game, roster, options, ledger=ledger, token=token, custodian=custodian, ca_file=ca_file
+        )
+    )
+    for warning in foreseen_warnings(game, options):
+        shell.tell(warning)
+    wait = duration(milliseconds("join_timeout", options.join_timeout))
     shell.tell(
-        f"Send this invitation to every party. The run starts when all have joined, or in "
-        f"{milliseconds('join_timeout', options.join_timeout) / 1000:g} s (--join-timeout)."
+        f"Send this invitation to every party. The run starts when all have joined, or {wait} "
+        "after the first (--join-timeout)."
     )

@@ -1,38 +1,36 @@
 """`fairdraw play`"""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.own_game import OwnGameOptions
 from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
 from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.cli.show_report import certificate, exit_for, show_report
+from fairdraw.cli.show_terms import show_offer
 
 if TYPE_CHECKING:
-    from fairdraw_common.games.game import Game
+    from fairdraw.roles.player import Offer
     from fairdraw_common.results.report import Report
-    from fairdraw_common.terms.terms import Terms
-
-
-@dataclass(frozen=True)
-class OwnGameOptions(GameOptions):
-    """The game as an option, where other commands take it as an argument."""
-
-    game: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Play only if the game is this one.")
-    ] = None  # type: ignore[assignment]
 
 
 @grouped
 def play(
     invitation: InvitationArgument,
     key: Annotated[Path, typer.Option(metavar="FILE", help="Your private key.")],
-    own: OwnGameOptions,
+    copy: OwnGameOptions,
     utility: UtilityOptions,
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Your own rows. Play only if the terms name exactly these."
+        ),
+    ] = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Accept the terms unasked.")] = False,
     out: Annotated[
         Path | None,
@@ -46,7 +44,7 @@ def play(
         bool, typer.Option("--allow-rerun", help="Play a game that this key has played before.")
     ] = False,
     give_up_after: Annotated[
-        float, typer.Option(metavar="SECONDS", min=0, help="Of failing to reach the ledger.")
+        float, typer.Option(metavar="SECONDS", min=0, help="Of no ledger, or no custodian.")
     ] = 600,
     ca_file: CaFileOption = None,
     as_json: shell.JsonFlag = False,
@@ -59,16 +57,19 @@ def play(
     from fairdraw_player.net.address import Invitation
 
     seat = Seat(Invitation.parse(invitation, ca_file), key, out, journal, give_up_after)
-    own_game = own.load(utility) if own.game else None
+    own_game = copy.own(utility)
 
-    def confirm(terms: "Terms", game: "Game", name: str) -> None:
-        display.show_terms(terms, game, name)
+    def confirm(offer: "Offer") -> None:
+        show_offer(offer)
+        if offer.terms.custodian and data is None and own_game is None:
+            shell.tell("Nobody has checked that the terms name your own rows: --data FILE does.")
         if not yes:
             _ask()
 
     with shell.progress_bar() as progress:
-        report = seat.play(own_game, allow_rerun, progress, confirm, **asdict(utility))
-    display.show_report(report, as_json=as_json)
+        rows = None if data is None else (data, copy.reading | {"owner": copy.owner})
+        report = seat.play(own_game, rows, allow_rerun, progress, confirm, **asdict(utility))
+    show_report(report, as_json=as_json)
     _conclude(report, seat.name, seat.folder.transcript)
 
 
@@ -86,14 +87,18 @@ def _ask() -> None:
 
 def _conclude(report: "Report", name: str, transcript: Path) -> None:
     own = report.player(name)
-    payout = "" if own.payout is None else f", payout {own.payout:,f}"
+    payout = ""
+    if own.payout is not None:
+        payout = (
+            f", {'payout' if report.sense == 'gain' else 'to pay'} {display.amount(own.payout)}"
+        )
+        payout += f" (margin {display.amount(own.payout_margin)})" * bool(own.payout_margin)
+    assurance = "" if own.payout_margin else f", certificate {certificate(own, report)}"
     shell.tell(
-        f"You are {name}: share {display.number(own.share)}{payout}, certificate "
-        f"{display.certificate(own, report)}. Your transcript is {transcript}"
+        f"You are {name}: share {display.number(own.share)}{payout}{assurance}. Your transcript is "
+        f"{transcript}"
     )
-    display.exit_if_incomplete(report)
-    # A fixed number of samples promises a certificate and no more.
-    covered = own.epsilon is not None if report.rule == "fixed" else name in report.guarantee.covers
-    if not covered:
+    if name not in report.covered:
         shell.tell("The run's guarantee does not cover you.")
         raise typer.Exit(shell.EXIT_INCOMPLETE)
+    exit_for(report)

@@ -7,12 +7,13 @@ from typing import Annotated
 
 import typer
 
-from fairdraw.cli import display, shell
+from fairdraw.cli import shell
 from fairdraw.cli.options.cheaters import CheaterOptions
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.terms import TermsOptions
 from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.cli.show_report import RequireGuarantee, exit_for, show_report
 
 
 @grouped
@@ -35,6 +36,7 @@ def run(
     serve: Annotated[
         bool, typer.Option("--serve", help="Keep the web page up until Ctrl-C.")
     ] = False,
+    require_guarantee: RequireGuarantee = False,
     as_json: shell.JsonFlag = False,
 ) -> None:
     """Play a whole run on this machine: ledger, evaluator and players, each a process.
@@ -42,21 +44,21 @@ def run(
     Example: fairdraw run examples/channels.csv --pot 10000.00 --out result
     """
     from fairdraw.local.run import started_run
-    from fairdraw.terms.plan import cheaper_choice
+    from fairdraw.terms.advice import advice_before
 
     game, options = source.load(utility), terms.options()
     with started_run(game, options, cheaters.attack(), out, processes) as local:
-        if advice := cheaper_choice(game, options):
+        for advice in advice_before(game, options):
             shell.tell(advice)
         if serve:
             shell.tell(f"Watch it at {local.network.page}")
         with shell.progress_bar() as progress:
             report = local.finish(progress, **asdict(utility))
-        display.show_report(report, as_json=as_json)
+        show_report(report, as_json=as_json)
         if local.folder:
             shell.tell(f"The transcript is {local.folder.transcript}")
         if serve:
             with suppress(KeyboardInterrupt):
                 shell.tell(f"Serving until Ctrl-C: {local.network.page}")
                 local.network.serve()
-    display.exit_if_incomplete(report)
+    exit_for(report, require_guarantee)

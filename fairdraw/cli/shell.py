@@ -3,11 +3,13 @@
 Results go to standard output, everything else to standard error. Users' text is never markup.
 """
 
+import io
 import json
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -28,16 +30,36 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document 
 
 def run_to_exit(command: Callable[[], object]) -> None:
     """Turn whatever ends the command into a message and an exit status."""
-    # Being told to stop cleans up just as Ctrl-C does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _interrupt_once)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Redirected on Windows, these are in a code page that lacks our Γ and most names.
+            stream.reconfigure(
+                encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
+            )
     try:
-        command()
+        try:
+            command()
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        # Python would try to flush the same output again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        with suppress(OSError):
+            tell(f"error: {error.filename or 'cannot write the output'}: {error.strerror or error}")
+        sys.exit(EXIT_BAD_INPUT)
     except FairdrawError as error:
         tell(f"error: {error.worded(as_flag)}")
         if isinstance(error, BadInput):
             sys.exit(EXIT_BAD_INPUT)
         invalid = isinstance(error, InvalidTranscript | LedgerFault)
         sys.exit(EXIT_INVALID if invalid else EXIT_INCOMPLETE)
+
+
+def _interrupt_once(number: int, frame: object) -> None:
+    """Being told to stop tidies up as Ctrl-C does. `timeout` tells twice, and must not cut that."""
+    signal.signal(number, lambda number, frame: None)
+    raise KeyboardInterrupt
 
 
 def console(*, stderr: bool = False) -> "Console":

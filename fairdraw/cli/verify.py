@@ -6,10 +6,12 @@ from typing import Annotated
 
 import typer
 
-from fairdraw.cli import display, shell
+from fairdraw.cli import shell
 from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.own_game import OwnGameOptions
 from fairdraw.cli.options.remote import Credentials, KeyOption
 from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.cli.show_report import RequireGuarantee, exit_for, show_report
 
 _UNPINNED = (
     "The transcript is consistent, but nobody has checked whose keys these are. "
@@ -20,9 +22,13 @@ _UNPINNED = (
 @grouped
 def verify(
     source: Annotated[
-        str, typer.Argument(metavar="FILE|URL", help="A transcript, an invitation, or evidence.")
+        str,
+        typer.Argument(
+            metavar="DIR|FILE|URL", help="A run's folder, a transcript, an invitation, or evidence."
+        ),
     ],
     credentials: Credentials,
+    copy: OwnGameOptions,
     utility: UtilityOptions,
     run: Annotated[
         str | None, typer.Option(metavar="ID", help="Insist on this run id, or invitation.")
@@ -35,32 +41,35 @@ def verify(
             metavar="K",
             min=1,
             help="Recompute only K of the published values, chosen at random.",
-            rich_help_panel="Python games",
+            rich_help_panel="Costly games",
         ),
     ] = None,
     values: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="The published values.",
-            show_default="values.jsonl beside the transcript",
-            rich_help_panel="Python games",
+            help="The published values, or the custodian's attestation.",
+            show_default="beside the transcript",
+            rich_help_panel="Costly games",
         ),
     ] = None,
+    require_guarantee: RequireGuarantee = False,
     as_json: shell.JsonFlag = False,
 ) -> None:
     """Check a transcript offline, and print its report.
 
-    Example: fairdraw verify result/transcript.jsonl
+    Example: fairdraw verify result
     """
     from fairdraw.roles import auditor
     from fairdraw_common.chain.evidence import LedgerConvicted
 
+    game = copy.own(utility)
     try:
         with shell.progress_bar() as progress:
             report = auditor.verify(
                 source,
                 run=run,
+                game=game,
                 token=credentials.token(),
                 key=key,
                 ca_file=credentials.ca_file,
@@ -77,9 +86,18 @@ def verify(
         else:
             print(f"The evidence is proof: in run {convicted}, {conviction}.")
         raise typer.Exit(shell.EXIT_INVALID) from None
-    pinned = auditor.pinned_run(source, run)
-    display.show_report(report, as_json=as_json)
-    shell.tell("Verified: this is the run that you named." if pinned else _UNPINNED)
+    show_report(report, as_json=as_json)
+    if not auditor.pinned_run(source, run):
+        shell.tell(_UNPINNED)
+    elif report.guaranteed == "all":
+        shell.tell("Verified: this is the run that you named.")
+    else:
+        whom = "nobody" if report.guaranteed == "none" else "only some of its players"
+        shell.tell(f"This is the run that you named, but it guarantees {whom}.")
     if spot_check:
-        shell.tell(f"Of a Python game's values, only up to {spot_check:,} were recomputed.")
-    display.exit_if_incomplete(report)
+        more = ", and the smallest and largest coalitions," * (report.basis == "attested")
+        shell.tell(
+            f"Of a costly game's values, only up to {spot_check:,}{more} were recomputed. One "
+            "false value among the others can move any payout."
+        )
+    exit_for(report, require_guarantee)

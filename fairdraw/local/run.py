@@ -1,31 +1,35 @@
 """One run on this machine, from a game to its report."""
 
-import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Unpack
 
-from fairdraw.games.python.session import Computing, readying
+from fairdraw.arguments import checked
+from fairdraw.games.python.session import Computing
 from fairdraw.local.network import LocalNetwork, local_network
+from fairdraw.roles.auditor import result_of
 from fairdraw.roles.cheaters import Attack
-from fairdraw.roles.out_folder import OutFolder
+from fairdraw.roles.out_folder import CannotWrite, OutFolder
+from fairdraw.roles.sources import Source
 from fairdraw.terms.options import Options, is_given
 from fairdraw.terms.resolve import resolve
-from fairdraw_common import verifier
-from fairdraw_common.chain.transcript import file_chunks
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
 from fairdraw_common.sampling.parameters import Parameters
+from fairdraw_common.terms.sizes import footprint
+from fairdraw_common.verifier import Result
 
 _JOIN_SECONDS = 60
 
 
+@checked
 def run(
     game: Game,
     options: Options | None = None,
@@ -54,7 +58,8 @@ def started_run(
     processes: int | None = None,
 ) -> Iterator["LocalRun"]:
     parameters = _local_parameters(options, game)
-    folder = None if out is None else OutFolder(Path(out))
+    expected = footprint(parameters, len(game.players), parameters.samples).transcript_bytes
+    folder = None if out is None else OutFolder(Path(out), expected)
     with local_network(game, parameters, attack, processes) as network:
         yield LocalRun(game, network, folder)
 
@@ -76,30 +81,47 @@ class LocalRun:
 
     def finish(self, progress: Progress, **computing: Unpack[Computing]) -> Report:
         self.network.wait(progress)
-        if self.folder:
-            self.folder.save_transcript(self.network.transcript())
+        try:
+            return self._conclude(progress, computing)
+        except BadInput as error:
+            # Neither a full disk nor a failing function may cost the run that was just played.
+            again = f"fairdraw verify {self._kept_transcript()}"
+            if isinstance(self.game, CostlyGame):
+                again += (
+                    " --utility …" if isinstance(self.game, PythonGame) else " --game … --test …"
+                )
+            raise BadInput(
+                f"{error.template}\nThe transcript is kept. Evaluate it again: {again}"
+            ) from None
+
+    def _conclude(self, progress: Progress, computing: Computing) -> Report:
+        network, folder = self.network, self.folder
+        if folder:
+            folder.save_transcript(network.transcript())
+        result: Result
         if isinstance(self.game, CostlyGame):
-            result = self._evaluate_here(progress, computing)
+            # Its code is in this process, and not in the evaluator's.
+            with tempfile.TemporaryFile() as copy:
+                copy.writelines(network.transcript())
+                copy.seek(0)
+                run, values = network.invitation.run, folder.values if folder else None
+                result = result_of(Source(copy), run, self.game, progress, values, **computing)
         else:
             progress("Verifying", 0, 0)
-            result = self.network.result()
-        if self.folder:
-            self.folder.save_result(result)
+            result = network.result()
+        if folder:
+            folder.save_result(result)
         return result.report
 
-    def _evaluate_here(self, progress: Progress, computing: Computing) -> verifier.Result:
-        """A Python game's code is in this process. If it fails, the transcript must outlive it."""
-        kept = self.folder or OutFolder(Path(tempfile.mkdtemp(prefix="fairdraw-")))
-        if self.folder is None:
-            kept.save_transcript(self.network.transcript())
-        ready = readying(self.game, progress=progress, publish_to=kept.values, **computing)
-        try:
-            result = verifier.verify_transcript(
-                file_chunks(kept.transcript), run=self.network.invitation.run, evaluating=ready
-            )
-        except BadInput as error:
-            again = f"Evaluate it again: fairdraw verify {kept.transcript} --utility …"
-            raise BadInput(f"{error.template}\nThe transcript is kept. {again}") from None
-        if self.folder is None:
-            shutil.rmtree(kept.path)
-        return result
+    def _kept_transcript(self) -> Path:
+        """In the run's folder if that takes it, and otherwise wherever there is room."""
+        with suppress(CannotWrite):
+            if self.folder:
+                self.folder.save_transcript(self.network.transcript())
+                return self.folder.transcript
+        for parent in (tempfile.gettempdir(), Path.cwd(), Path.home()):
+            with suppress(CannotWrite, OSError):
+                spare = OutFolder(Path(tempfile.mkdtemp(prefix="fairdraw-", dir=parent)))
+                spare.save_transcript(self.network.transcript())
+                return spare.transcript
+        raise CannotWrite("the run was played, but no folder has room for its transcript")

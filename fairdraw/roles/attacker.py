@@ -8,7 +8,7 @@ from typing import Unpack
 import numpy as np
 
 from fairdraw.games.python.session import Computing, readying
-from fairdraw.roles.auditor import read_pass
+from fairdraw.roles.auditor import OwnGame, read_pass
 from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.encoding.keys import SigningKey
@@ -26,7 +26,11 @@ from fairdraw_player.storage.keyfile import load_key
 
 
 def join_as_coalition(
-    invitation: Invitation, keys: Sequence[Path], attack: Attack, **computing: Unpack[Computing]
+    invitation: Invitation,
+    keys: Sequence[Path],
+    attack: Attack,
+    own: OwnGame = None,
+    **computing: Unpack[Computing],
 ) -> None:
     """`keys` are key files, or folders of .key files."""
     files = [
@@ -35,7 +39,7 @@ def join_as_coalition(
     if not files:
         raise BadInput(f"there is no .key file in {keys[0]}")
     header = Rest(invitation.ledger, read_pass(files[0], invitation.run)).header(invitation.run)
-    with readying(None, **computing)(header.checked_game()) as game:
+    with readying(own, **computing)(header.checked_game()) as game:
         attack_run(invitation, header.terms, game, [load_key(file) for file in files], attack)
 
 

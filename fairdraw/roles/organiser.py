@@ -2,46 +2,35 @@
 
 import secrets
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import ValidationError
 
-from fairdraw.roles.roster import roster_of
+from fairdraw.arguments import checked
+from fairdraw.roles.roster import custodian_of, roster_of
 from fairdraw.terms.options import Options
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.models import first_problem
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.limits import MAX_HEADER_BYTES
-from fairdraw_common.names import check_names
+from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.reordered import original_of
+from fairdraw_common.limits import MAX_ATTESTATION_BYTES, MAX_HEADER_BYTES
 from fairdraw_common.sampling.parameters import Parameters
+from fairdraw_common.statements.values import line_bytes
+from fairdraw_common.terms.checks import check_pot
 from fairdraw_common.terms.pins import pins_for
 from fairdraw_common.terms.terms import Member, Terms, needs_format_2
 from fairdraw_player.net.address import Invitation, LedgerAddress
 from fairdraw_player.net.rest import Rest
-from fairdraw_player.storage.keyfile import create_key, public_line
+
+_SPARE_LINES = 2000
+"""Room in an attestation for its signature, its list of players and the pins."""
 
 
-def keygen(name: str, path: str | Path) -> str:
-    """Write a new private key to `path`, and return the line to send to the organiser.
-
-    The line is also saved beside the key, with the ending .pub.
-    """
-    check_names([name])
-    path = Path(path)
-    public_path = public_path_of(path)
-    if public_path.exists() and not path.exists():
-        raise BadInput(f"{public_path} exists, and a key is never overwritten")
-    line = public_line(create_key(path).public, name)
-    public_path.write_text(line + "\n", "utf-8")
-    return line
-
-
-def public_path_of(private: Path) -> Path:
-    return private.with_name(private.name.removesuffix(".key") + ".pub")
-
-
+@checked
 def create(
     game: Game,
     roster: Iterable[str | Path],
@@ -49,18 +38,43 @@ def create(
     *,
     ledger: str,
     token: str,
+    custodian: str | Path | None = None,
     ca_file: str | Path | None = None,
 ) -> str:
     """Create a run, and return the invitation.
 
     `roster` holds the parties' public-key lines, or the paths of files or folders that do.
+    `custodian` is the line or the file of whoever is to value the coalitions for the parties.
     """
-    parameters, keys = resolve(options or Options(), game), roster_of(roster, game.players)
+    options, keeper = options or Options(), None if custodian is None else custodian_of(custodian)
+    parameters = _for_custodian(options, game) if keeper else resolve(options, game)
+    keys = roster_of(roster, game.players, keeper)
     address = LedgerAddress(ledger, ca_file)
     rest = Rest(address, token)
-    header = new_header(game, keys, rest.ledger_key(), parameters)
+    header = new_header(game, keys, rest.ledger_key(), parameters, keeper)
     rest.create(header)
     return str(Invitation(address, header.terms.run))
+
+
+def _for_custodian(options: Options, game: Game) -> Parameters:
+    """The values that the run can ask for must fit in one attestation."""
+    if not isinstance(original_of(game), CostlyGame):
+        raise BadInput(
+            f"{option('custodian')} is for a game of data or code. This game is in the terms, "
+            "where every party can value it"
+        )
+    players, parameters = len(game.players), resolve(options, game)
+    check_pot(parameters, game)
+    most = MAX_ATTESTATION_BYTES // line_bytes(players) - _SPARE_LINES
+    asked = min(parameters.evaluations or parameters.max_samples * players, 2**players)
+    if asked <= most:
+        return parameters
+    if options.within is not None and options.evaluations is None:
+        return resolve(replace(options, evaluations=most), game)
+    raise BadInput(
+        f"this run can ask for {asked:,} values, and with {players} players an attestation holds "
+        f"{most:,}. Use {option('within')}, or fewer {option('evaluations')}"
+    )
 
 
 def new_header(

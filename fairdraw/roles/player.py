@@ -1,39 +1,73 @@
 """One honest player in a run between machines, from invitation to report."""
 
 import itertools
-from collections.abc import Callable
+import logging
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
+from fairdraw.arguments import checked
+from fairdraw.games.loading import check_own_rows
 from fairdraw.games.python.session import Computing, readying
-from fairdraw.roles.auditor import read_pass
-from fairdraw.roles.out_folder import OutFolder
-from fairdraw_common import verifier
+from fairdraw.roles.auditor import OwnGame, read_pass, result_of, with_signatures
+from fairdraw.roles.out_folder import ATTESTATION, CannotWrite, OutFolder
+from fairdraw.roles.sources import OnDisk
 from fairdraw_common.chain.evidence import LedgerConvicted
-from fairdraw_common.chain.transcript import Header, file_chunks
-from fairdraw_common.errors import BadInput, ConnectionLost, LedgerFault, option
+from fairdraw_common.chain.transcript import Header
+from fairdraw_common.errors import (
+    BadInput,
+    ConnectionLost,
+    FairdrawError,
+    LedgerFault,
+    NotAttested,
+    option,
+)
 from fairdraw_common.games.game import Game
+from fairdraw_common.names import printable
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
+from fairdraw_common.statements.attestation import bounded
+from fairdraw_common.statements.custody import Custody
+from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.terms.terms import Terms, check_values
+from fairdraw_common.verifier import OwnResult
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
 from fairdraw_player.net.rest import Rest
+from fairdraw_player.net.statements import Statements
 from fairdraw_player.net.websocket import GIVE_UP_SECONDS, Client
 from fairdraw_player.party import Party, seat_of
 from fairdraw_player.storage.disk_journal import DiskJournal, open_journal
 from fairdraw_player.storage.keyfile import load_key
 
-Confirm = Callable[[Terms, Game, str], None]
-"""Shown the terms, the game and the player's own name before a run is joined. Raises to decline."""
+_POLL_SECONDS = 1.0
+_AGAIN = "The same command takes the run up again"
+_log = logging.getLogger("fairdraw.player")
 
 
+@dataclass(frozen=True)
+class Offer:
+    """What a player is shown before it joins a run."""
+
+    terms: Terms
+    game: Game
+    name: str
+    earlier: Sequence[Terms]
+    """This key's earlier runs with the same roster."""
+
+
+@checked
 def play(
     invitation: str,
     key: str | Path,
     *,
-    game: Game,
+    game: OwnGame = None,
+    data: str | Path | None = None,
+    reading: Mapping[str, Any] | None = None,
     out: str | Path,
     journal: str | Path | None = None,
     allow_rerun: bool = False,
@@ -45,9 +79,12 @@ def play(
     """Play the run that the invitation names, if its game is `game`, and return the report.
 
     The invitation fixes the terms, so calling this accepts them. `out` receives the transcript.
+    Under a custodian no `game` is needed, and `data` is the player's own file, to be checked.
+    `reading` has the options for reading it, such as `decimal`.
     """
     seat = Seat(Invitation.parse(invitation, ca_file), Path(key), out, journal, give_up_after)
-    return seat.play(game, allow_rerun, progress or no_progress, **computing)
+    rows = None if data is None else (data, reading or {})
+    return seat.play(game, rows, allow_rerun, progress or no_progress, **computing)
 
 
 class Seat:
@@ -78,41 +115,97 @@ class Seat:
 
     def play(
         self,
-        own_game: Game | None,
+        own_game: OwnGame,
+        data: tuple[str | Path, Mapping[str, Any]] | None,
         allow_rerun: bool,
         progress: Progress,
-        confirm: Confirm = lambda terms, game, name: None,
+        confirm: Callable[[Offer], None] = lambda offer: None,
         **computing: Unpack[Computing],
     ) -> Report:
-        folder, evaluating = self.folder, readying(own_game, progress=progress, **computing)
+        """`confirm` is asked once for each run, before joining it, and raises to decline."""
+        folder, ready = self.folder, readying(own_game, progress=progress, **computing)
         with open_journal(self._journal_file, self._invitation.run, self._key.public) as journal:
             stored = journal.header()
             header = Header.decode(stored) if stored else self._fetch_header()
-            terms = header.terms
+            terms, game = header.terms, header.checked_game()
             self.name = terms.names[seat_of(self._key, terms)]
-            with evaluating(header.checked_game()) as game:
-                check_values(terms, game)
+            if data is not None:
+                check_own_rows(game, self.name, data[0], **data[1])
+            trusting = bool(terms.custodian and own_game is None and not computing.get("utility"))
+            pinned = Custody(lambda: None).valued(terms, game) if trusting else None
+            with nullcontext(pinned) if pinned else ready(game) as valued:
+                check_values(terms, valued)
                 if stored is None:
                     if not allow_rerun:
                         _refuse_rerun(journal, terms)
-                    confirm(terms, game, self.name)
+                    confirm(Offer(terms, valued, self.name, journal.earlier_runs(terms)))
                     journal.join(terms.game, header.encode())
-            self._draw(terms, journal, folder, progress)
+            drew_a_seed = self._draw(terms, journal, folder, progress)
             lines = itertools.chain([header.encode()], journal.blocks())
-            folder.save_transcript(line + b"\n" for line in lines)
-        result = verifier.verify_transcript(
-            file_chunks(folder.transcript), run=terms.run, evaluating=evaluating, progress=progress
-        )
+            try:
+                folder.save_transcript(line + b"\n" for line in lines)
+            except CannotWrite as error:
+                raise CannotWrite(f"{error}. The journal has the whole run. {_AGAIN}") from None
+        if terms.custodian:
+            self._collect_attestation(terms.custodian.name, progress, wait=trusting and drew_a_seed)
+        source = OnDisk(folder.path)
+        result = result_of(source, terms.run, own_game, progress, folder.values, **computing)
+        receipts = self._exchange_receipts(result)
+        result = with_signatures(result, receipts)
+        folder.save_receipts(receipt for receipt in receipts if not receipt.fault(terms))
         folder.save_result(result)
         return result.report
 
+    def _statements(self) -> Statements:
+        run = self._invitation.run
+        return Statements(Rest(self._invitation.ledger, read_pass(self._key_file, run)), run)
+
+    def _collect_attestation(self, custodian: str, progress: Progress, *, wait: bool) -> None:
+        until, told = time.monotonic() + self._give_up_after, False
+        while True:
+            with suppress(ConnectionLost):
+                if attestation := self._statements().attestation():
+                    self.folder.write(ATTESTATION, bounded(attestation))
+                    return
+            if not wait or (self.folder.path / ATTESTATION).exists():
+                return
+            if time.monotonic() >= until:
+                raise NotAttested(
+                    f"the seed is drawn, but the custodian {custodian} has not attested its "
+                    f"values, so there are no shares. {_AGAIN}. If it stays silent it has vetoed "
+                    "the run, and the next one is a rerun like any other"
+                )
+            if not told:
+                told = True
+                _log.warning(
+                    "The seed is drawn. Waiting for the custodian %s to attest.", custodian
+                )
+            progress("Waiting for the custodian", 0, 0)
+            time.sleep(_POLL_SECONDS)
+
+    def _exchange_receipts(self, result: OwnResult) -> Sequence[Receipt]:
+        """Sign the result. A ledger that does not take the receipt changes nothing else."""
+        report = result.report
+        assert report.head
+        own = Receipt.signed(
+            self._key, result.terms, report.head, report.result, result.values, report.basis
+        )
+        try:
+            return [own, *self._statements().post(own)]
+        except FairdrawError as error:
+            _log.warning("The ledger did not take your receipt: %s", printable(str(error)))
+            return [own]
+
     def _fetch_header(self) -> Header:
         run = self._invitation.run
-        return Rest(self._invitation.ledger, read_pass(self._key_file, run)).header(run)
+        return Rest(self._invitation.ledger, read_pass(self._key_file, run)).header(
+            run, give_up_after=self._give_up_after
+        )
 
     def _draw(
         self, terms: Terms, journal: DiskJournal, folder: OutFolder, progress: Progress
-    ) -> None:
+    ) -> bool:
+        """Returns whether the run has any samples."""
         party = Party(terms, [self._key], journal)
 
         def tell_progress() -> None:
@@ -134,7 +227,8 @@ class Seat:
                 f"{conviction}. Anyone can check it: fairdraw verify {path}"
             ) from None
         except ConnectionLost as error:
-            raise ConnectionLost(f"{error}. The same command takes the run up again") from None
+            raise ConnectionLost(f"{error}. {_AGAIN}") from None
+        return party.machine.sampler.samples > 0
 
 
 def _refuse_rerun(journal: DiskJournal, terms: Terms) -> None:

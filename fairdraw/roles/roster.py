@@ -9,21 +9,24 @@ from fairdraw_common.encoding.keys import refuse_weak
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import at
 from fairdraw_common.names import index_of, listed, lookalike_key
+from fairdraw_common.terms.terms import Member
 from fairdraw_player.storage.keyfile import PRIVATE_PREFIX, PUBLIC_PREFIX
 
 _MAX_FILE_BYTES = 1 << 20
 _LINE = re.compile(rf"[>\s]*{PUBLIC_PREFIX}([0-9a-f]{{64}})\s+(.+)", re.IGNORECASE)
 
 
-def roster_of(sources: Iterable[str | Path], players: Sequence[str]) -> dict[str, str]:
+def roster_of(
+    sources: Iterable[str | Path], players: Sequence[str], custodian: Member | None = None
+) -> dict[str, str]:
     """Each player's key, from public-key lines, files of them, or folders of .pub files."""
     spelled = {lookalike_key(name): name for name in players}
     keys: dict[str, str] = {}
     for place, line in _lines(sources):
-        if not line.strip() or line.lstrip().startswith("#"):
-            continue
         with at(place):
             key, name = _parse(line)
+            if custodian and key == custodian.key and lookalike_key(name) not in spelled:
+                continue  # The custodian's file may lie in the same folder.
             name = spelled.get(lookalike_key(name)) or players[index_of(name, players)]
             if keys.get(name, key) != key:
                 raise BadInput(f"{name!r} has a different key already")
@@ -35,8 +38,24 @@ def roster_of(sources: Iterable[str | Path], players: Sequence[str]) -> dict[str
     return keys
 
 
+def custodian_of(source: str | Path) -> Member:
+    """From its public-key line, or a file that holds it."""
+    is_line = isinstance(source, str) and PUBLIC_PREFIX in source.lower()
+    lines = list(_lines([source if is_line else Path(source)]))
+    if len(lines) != 1:
+        raise BadInput(f"{source} must hold one public-key line, the custodian's, not {len(lines)}")
+    with at(lines[0][0]):
+        key, name = _parse(lines[0][1])
+    return Member(name=name, key=key)
+
+
 def _lines(sources: Iterable[str | Path]) -> Iterator[tuple[str, str]]:
-    """Each line, after the place where it stands."""
+    """Each line that is not blank or a comment, after the place where it stands."""
+    lines = _all_lines(sources)
+    return ((place, line) for place, line in lines if line.strip()[:1] not in ("", "#"))
+
+
+def _all_lines(sources: Iterable[str | Path]) -> Iterator[tuple[str, str]]:
     for position, source in enumerate(sources, 1):
         if isinstance(source, str):
             yield f"roster line {position}", source

@@ -10,9 +10,9 @@ import pytest
 import fairdraw
 from tests.support.memory import EXAMPLES
 from tests.support.network import PATIENCE, LedgerService, cli, started
+from tests.support.reports import assert_only_gained
 
 RELEASE = "f3b096e"
-WORDING = ("notes", "statement")
 
 
 @pytest.fixture(scope="module")
@@ -27,17 +27,6 @@ def released(tmp_path_factory):
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     roots = [str(folder / root) for root in (".", "common", "player", "server", "lab")]
     return os.environ | {"PYTHONPATH": os.pathsep.join(roots)}
-
-
-def assert_only_gained(then, now):
-    if isinstance(then, dict):
-        for field in then.keys() - WORDING:
-            assert_only_gained(then[field], now[field])
-    elif isinstance(then, list):
-        for pair in zip(then, now, strict=True):
-            assert_only_gained(*pair)
-    else:
-        assert then == now
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,8 @@ class TermsOptions:
         str | None, _flag("How long a round waits, such as 90s or 12h.", "TIME", "10s")
     ] = None
     join_timeout: Annotated[
-        str | None, _flag("How long the run waits for all to join.", "TIME", "1h")
+        str | None,
+        _flag("How long to wait for all to join, or to return after a pause.", "TIME", "1h"),
     ] = None
     patience: Annotated[
         int | None, _flag("Rounds that wait for a disconnected player.", "ROUNDS", "6")

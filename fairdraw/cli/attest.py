@@ -1,0 +1,42 @@
+"""`fairdraw attest`"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fairdraw.cli import shell
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.own_game import OwnGameOptions
+from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
+from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.cli.show_report import exit_for, show_report
+
+
+@grouped
+def attest(
+    invitation: InvitationArgument,
+    key: Annotated[Path, typer.Option(metavar="FILE", help="The custodian's private key.")],
+    copy: OwnGameOptions,
+    utility: UtilityOptions,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Keep the attestation and the report here.")
+    ] = None,
+    ca_file: CaFileOption = None,
+    as_json: shell.JsonFlag = False,
+) -> None:
+    """As a run's custodian: value the coalitions that its seed drew, and post them signed.
+
+    Example: fairdraw attest "$INVITATION" --key lab.key --game data/ --test test.csv
+    """
+    from fairdraw.roles import custodian
+
+    game, how = copy.own(utility), asdict(utility)
+    with shell.progress_bar() as progress:
+        report = custodian.attest(
+            invitation, key, game=game, out=out, ca_file=ca_file, progress=progress, **how
+        )
+    show_report(report, as_json=as_json)
+    shell.tell("Attested. Each party can now work out the shares, and sign them.")
+    exit_for(report)
