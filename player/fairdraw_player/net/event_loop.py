@@ -18,30 +18,36 @@ _WAKE_SECONDS = 0.1
 
 def run_to_end(work: Coroutine[Any, Any, None]) -> None:
     """On a loop and a thread of its own. An interrupt cancels the work and waits for it."""
-    loop, ended = new_event_loop(), threading.Event()
+    loop = new_event_loop()
     task = loop.create_task(work)
+    # An interrupt can leave an Event's own lock broken, which it cannot do to a bare lock.
+    running, ended = threading.Lock(), False
 
     def finish() -> None:
+        nonlocal ended
         try:
             with closing(loop):
                 loop.run_until_complete(asyncio.wait([task]))
                 loop.run_until_complete(loop.shutdown_default_executor())
         finally:
-            ended.set()
+            ended = True
+            running.release()
 
+    def wait() -> None:
+        while not ended:
+            running.acquire(timeout=_WAKE_SECONDS)
+
+    running.acquire()
     threading.Thread(target=finish, daemon=True).start()
     try:
-        _wait_for(ended)
+        wait()
     finally:
-        with suppress(RuntimeError):  # The loop has closed already.
-            loop.call_soon_threadsafe(task.cancel)
-        while not ended.is_set():
-            # `timeout` signals twice, and people press Ctrl-C twice.
-            with suppress(KeyboardInterrupt):
-                _wait_for(ended)
+        asked_to_stop = False
+        while not ended:
+            # `timeout` signals twice, and people press Ctrl-C twice. The loop may just have closed.
+            with suppress(KeyboardInterrupt, RuntimeError):
+                if not asked_to_stop:
+                    loop.call_soon_threadsafe(task.cancel)
+                    asked_to_stop = True
+                wait()
     task.result()
-
-
-def _wait_for(event: threading.Event) -> None:
-    while not event.wait(_WAKE_SECONDS):
-        pass
