@@ -61,10 +61,12 @@ def evaluator(launcher: Launcher) -> None:
     from fairdraw.games.python.session import evaluating
     from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
+    from fairdraw_server.evaluator.jobs import give_way
     from fairdraw_server.http.hosting import Listen
 
     address, utility = launcher.receive()
-    serve(partial(Rest, address), partial(evaluating, utility=utility), Listen(), launcher.send)
+    ready = partial(evaluating, utility=utility, progress=give_way)
+    serve(partial(Rest, address), ready, Listen(), launcher.send)
 
 
 def players(launcher: Launcher) -> None:

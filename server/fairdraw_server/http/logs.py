@@ -1,5 +1,6 @@
 """One JSON object a line, on standard error. Tokens, keys and payloads are never logged."""
 
+import asyncio
 import json
 import logging
 from datetime import UTC, datetime
@@ -14,8 +15,14 @@ def event(name: str, level: int = logging.INFO, **fields: object) -> None:
 def log_as_json() -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonFormatter())
+    handler.addFilter(_is_news)
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     _log.setLevel(logging.INFO)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """A request that a shutdown cuts off is no failure. Uvicorn logs how many there were."""
+    return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
 
 
 class _JsonFormatter(logging.Formatter):

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tests.support.network import PATIENCE, SHORT_ROUND, LedgerService, NetworkRun, until
+from tests.support.raw import call
 from tests.support.seat import play_out, play_round, posters, refusal_on, seated
 
 
@@ -44,6 +45,19 @@ def test_the_open_round_gets_a_fresh_deadline(stop, trio, tmp_path):
         events = [json.loads(line)["event"] for line in ledger.log.read_text().splitlines()]
         assert events[:3] == ["operator token made", "run created", "run resumed"]
         assert ledger.token not in ledger.log.read_text()
+
+
+def test_stopping_during_a_request_logs_no_traceback(tmp_path):
+    with LedgerService(tmp_path) as ledger:
+        head = (
+            f"POST /v1/runs HTTP/1.1\r\nHost: ledger\r\nAuthorization: Bearer {ledger.token}\r\n"
+            "Content-Length: 9\r\nExpect: 100-continue\r\n\r\n"
+        )
+        with call(ledger, head) as unfinished:
+            assert b" 100 " in unfinished.recv(1 << 16)
+            ledger.process.terminate()
+            assert ledger.process.wait(PATIENCE) == 0
+    assert "Traceback" not in ledger.log.read_text()
 
 
 def test_entries_sent_in_time_count_though_the_ledger_froze(trio, tmp_path):
