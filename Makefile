@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint bench
+.PHONY: install demo test test-compose stand-ins lint bench
 
 install: .venv/.installed
 
@@ -11,10 +11,17 @@ demo: .venv/.installed
 test: .venv/.tools
 	$(BIN)/pytest -n auto --dist worksteal
 
+test-compose: stand-ins
+	$(BIN)/pytest engine_tests --timeout 900
+
+stand-ins: .venv/.tools
+	$(BIN)/python -m engine_tests
+
 lint: .venv/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy docker
 	$(BIN)/lint-imports
 
 bench: .venv/.installed
@@ -30,5 +37,5 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.tools: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -e ".[lab,postgres,dask,examples,test]"
+	$(BIN)/pip install --quiet -e ".[lab,postgres,dask,data,examples,test]"
 	@touch $@ .venv/.installed

@@ -1,184 +1,135 @@
-"""No Docker engine is needed: the Dockerfile's steps and the compose commands run as processes."""
+"""What can be checked of Compose with no engine. engine_tests/ has the rest."""
 
+import importlib
 import json
 import os
-import re
-import shutil
-import socket
 import subprocess
-import sys
-from contextlib import ExitStack
 from pathlib import Path
 
-import httpx
 import pytest
 import yaml
 
-from tests.support.network import PATIENCE, until
+from fairdraw.cli.shell import as_flag
+from fairdraw_common.errors import BadInput
+from tests.support.compose import compose_program
 
 ROOT = Path(__file__).parents[2]
-PARTIES = ["player1", "player2", "player3", "coalition"]
+EXAMPLES = sorted(
+    path.name for path in (ROOT / "examples").iterdir() if path.suffix in (".json", ".csv")
+)
+ADVICE = {
+    **{
+        game: "--range"
+        for game in EXAMPLES
+        if b'"python"' in (ROOT / "examples" / game).read_bytes()
+    },
+    "electoral-college.json": "--protocol seeded",
+    "lower-bound-100.json": "--protocol seeded",
+}
 
 
-def compose_services(**variables):
-    text = (ROOT / "docker-compose.yml").read_text()
-    text = re.sub(r"\$\{(\w+):-([^}]*)\}", lambda use: variables.get(use[1], use[2]), text)
-    return yaml.safe_load(text.replace("$$", "$"))["services"]
+@pytest.fixture
+def organise(ledger, tmp_path, monkeypatch):
+    """Runs `setup` or `create` with a folder for the seats, and returns who sits where."""
+    monkeypatch.syspath_prepend(ROOT / "docker")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("FAIRDRAW_LEDGER", ledger.url)
+    monkeypatch.setenv("FAIRDRAW_TOKEN", ledger.token)
+    monkeypatch.setenv("FAIRDRAW_JOIN_TIMEOUT", "1")
+    monkeypatch.setenv("FAIRDRAW_ADVERSARY", "greedy")
+    app = importlib.import_module("fairdraw_compose.organiser").app
+
+    def run(line):
+        app([*line.split(), "--seats", "seats"], standalone_mode=False)
+        seats = [*tmp_path.glob("seats/*/latest"), *tmp_path.glob("seats/latest/*")]
+        return {
+            (seat.parent if seat.is_symlink() else seat).name: sorted(
+                public.read_text().strip().split(" ", 1)[1] for public in seat.glob("*.pub")
+            )
+            for seat in seats
+        }
+
+    return run
 
 
-def dockerfile_steps():
-    lines = (ROOT / "Dockerfile").read_text().splitlines()
-    return [tuple(line.split(" ", 1)) for line in lines if line and not line.startswith("#")]
+def refusal(organise, line):
+    with pytest.raises(BadInput) as error:
+        organise(line)
+    assert not list(Path().rglob("*.key"))
+    return error.value.worded(as_flag)
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return str(listener.getsockname()[1])
+@pytest.mark.parametrize("game", EXAMPLES)
+def test_each_example_is_set_up_or_refused_with_the_option_that_it_needs(organise, game):
+    line = f"setup {game} --bound tight"
+    if game in ADVICE:
+        assert ADVICE[game] in refusal(organise, line)
+    else:
+        seats = organise(line)
+        assert seats["player1"]
+        assert seats["coalition"]
 
 
-class Image:
-    """The Dockerfile carried out under a folder that stands for the image's root."""
-
-    def __init__(self, root):
-        self.root, self.workdir = root, "/"
-        self.path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-        for instruction, text in dockerfile_steps():
-            if instruction == "WORKDIR":
-                self.workdir = text
-                Path(self.moved(text)).mkdir(parents=True, exist_ok=True)
-            elif instruction == "COPY":
-                self._copy(*text.split())
-            elif instruction == "RUN":
-                step = re.sub(r" -[og] \d+", "", self.moved(text))  # Only root can change owners.
-                environment = os.environ | {"PATH": self.path}
-                subprocess.run(step, shell=True, check=True, cwd=self.here, env=environment)
-            elif instruction == "ENV":
-                added = self.moved(text.removeprefix("PATH=").removesuffix(":$PATH"))
-                self.path = f"{added}:{os.defpath}"
-            elif instruction == "ENTRYPOINT":
-                self.entrypoint = json.loads(text)
-
-    @property
-    def here(self):
-        return self.moved(self.workdir)
-
-    def moved(self, text, mounts=None):
-        def move(path):
-            return str((mounts or {}).get(path[0]) or f"{self.root}{path[0]}")
-
-        return re.sub(r"(?<![\w/.])/(src|opt|app|data|token|seats)\b", move, text)
-
-    def _copy(self, *paths):
-        target = Path(self.here, self.moved(paths[-1]))
-        for source in paths[:-1]:
-            if (ROOT / source).is_dir():
-                shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns("__pycache__"))
-            else:
-                shutil.copy(ROOT / source, target)
+def test_the_demonstration_seats_the_victim_and_those_who_are_named(organise):
+    assert organise("setup pair-8.json --victim p3 --honest p5") == {
+        "player1": ["p3"],
+        "player2": ["p5"],
+        "player3": [],
+        "coalition": ["p1", "p2", "p4", "p6", "p7", "p8"],
+        "story": [],
+    }
 
 
-class Project:
-    """Services as processes on loopback, each seeing only the volumes that it mounts."""
-
-    def __init__(self, image, folder, stack, **variables):
-        self.image, self.folder, self.stack = image, folder, stack
-        self.services = compose_services(**variables)
-        self.ports = {"8400": free_port(), "8401": free_port()}
-
-    def start(self, name, command=None):
-        service = self.services[name]
-        entrypoint = service.get("entrypoint", self.image.entrypoint)
-        process = self._spawn(name, [*entrypoint, *(command or service["command"])])
-        if "healthcheck" in service:
-            until(lambda: self._spawn(name, service["healthcheck"]["test"][1:]).wait() == 0)
-        return process
-
-    def finish(self, process):
-        output = process.communicate(timeout=2 * PATIENCE)[0]
-        assert process.returncode == 0, output
-        return output
-
-    def play_a_run(self):
-        invitation = self.finish(self.start("setup")).strip()
-        for party in [self.start(name) for name in PARTIES]:
-            self.finish(party)
-        url = f"http://127.0.0.1:{self.ports['8401']}/v1/runs/{invitation[-64:]}/allocation"
-        return httpx.get(url, timeout=PATIENCE, trust_env=False).raise_for_status().json()
-
-    def _spawn(self, name, words):
-        container = self.folder / "containers" / name
-        for mount in self.services[name].get("volumes", []):
-            volume, target = mount.split(":")[:2]
-            (self.folder / volume).mkdir(exist_ok=True)
-            if not (link := container / target[1:]).exists():
-                link.parent.mkdir(parents=True, exist_ok=True)
-                link.symlink_to(self.folder / volume)
-        (container / "data").mkdir(parents=True, exist_ok=True)
-        mounts = {path: container / path[1:] for path in ("/data", "/token", "/seats")}
-
-        def local(text):
-            text = text.replace("0.0.0.0", "127.0.0.1").replace("//ledger:", "//127.0.0.1:")
-            text = re.sub(r"\b840[01]\b", lambda port: self.ports[port[0]], text)
-            return self.image.moved(text, mounts)
-
-        variables = self.services[name].get("environment", {})
-        process = subprocess.Popen(
-            list(map(local, words)),
-            cwd=local(self.image.workdir),
-            env={"PATH": self.image.path} | {key: local(str(variables[key])) for key in variables},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        )
-        self.stack.enter_context(process)
-        self.stack.callback(process.kill)
-        return process
+@pytest.mark.parametrize(
+    ("options", "advice"),
+    [
+        ("--adversary optimal", "--protocol seq"),
+        ("--adversary nobody", "there is no adversary"),
+        ("--victim p9", "there is no player"),
+        ("--honest p2,p3,p4", "open seats"),
+        ("--out /dev/null/out", "cannot write"),
+        ("--token-file missing", "token"),
+    ],
+)
+def test_the_set_up_refuses_what_cannot_work(organise, options, advice):
+    assert advice in refusal(organise, f"setup pair-8.json {options}")
 
 
-def test_the_image_installs_and_the_compose_commands_play_runs(tmp_path):
-    image = Image(tmp_path / "image")
-    with ExitStack() as stack:
-        project = Project(image, tmp_path, stack, EPSILON="0.3", ATTACK_BUDGET="10")
-        project.start("ledger")
-        project.start("evaluator")
-        report = project.play_a_run()
-        assert (report["status"], report["protocol"]) == ("complete", "naive")
-        assert 0 < report["violations"] <= 10
-        assert {"author", "co1", "co2"} <= set(report["guarantee"]["covers"])
-        keys = [list((tmp_path / name).rglob("*.key")) for name in PARTIES]
-        assert list(map(len, keys)) == [1, 1, 1, 11]
-        assert len({own[0].read_text() for own in keys}) == 4
+def test_a_costly_game_is_refused_without_its_code(organise):
+    assert "--utility" in refusal(organise, "setup data_valuation.json --range 1")
 
-        project.services = compose_services(GAME="channels.csv", PROTOCOL="seeded")
-        again = project.play_a_run()
-        assert (again["protocol"], again["total"]) == ("seeded", 360)
-        listing = project.finish(project.start("cli", ["list"]))
-        assert report["run"] in listing
-        assert again["run"] in listing
+
+def test_seats_stay_apart_whatever_the_players_are_called(organise, tmp_path):
+    names = ["Coalition", "../a b", "a-b", "cheat"]
+    game = {"kind": "airport", "costs": dict.fromkeys(names, 1)}
+    (tmp_path / "game.json").write_text(json.dumps(game))
+    seats = organise("create game.json --private --label Runway")
+    assert seats == {
+        "coalition": [],
+        "Coalition_": ["Coalition"],
+        "a-b": ["../a b"],
+        "a-b_": ["a-b"],
+        "cheat": ["cheat"],
+    }
 
 
 def test_nothing_runs_as_root_or_is_published_beyond_localhost():
-    assert dict(dockerfile_steps())["USER"] == "10001:10001"
-    services = compose_services()
-    assert {service.get("user") for service in services.values()} == {None, "postgres"}
-    published = [port for service in services.values() for port in service.get("ports", [])]
-    assert published == ["127.0.0.1:8400:8400", "127.0.0.1:8401:8401"]
+    assert "\nUSER 10001:10001\n" in (ROOT / "Dockerfile").read_text()
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"].values()
+    users = {service.get("user") for service in services}
+    assert users == {None, "postgres", "${OWNER:-10001:10001}"}
+    published = [port for service in services for port in service.get("ports", [])]
+    assert published == ["127.0.0.1:${LEDGER_PORT:-8400}:8400", "127.0.0.1:${PAGE_PORT:-8401}:8401"]
 
 
-def test_docker_compose_reads_the_file_as_these_tests_do():
-    for command in (["docker", "compose"], ["docker-compose"]):
-        found = shutil.which(command[0])
-        if found and subprocess.run([*command, "version"], capture_output=True).returncode == 0:
-            break
-    else:
-        pytest.skip("docker compose is not installed")
-    arguments = ["--profile", "*", "config", "--format", "json"]
-    environment = {"PATH": os.environ["PATH"], "ADVERSARY": "shift"}
-    output = subprocess.check_output([*command, *arguments], cwd=ROOT, env=environment, text=True)
-    theirs = json.loads(output.replace("$$", "$"))["services"]
-    ours = compose_services(ADVERSARY="shift")
-    assert theirs.keys() == ours.keys()
-    for name, service in ours.items():
-        assert theirs[name].get("command") == service.get("command")
-        variables = {key: str(value) for key, value in service.get("environment", {}).items()}
-        assert theirs[name].get("environment", {}) == variables
+def test_docker_compose_reads_the_file_and_the_released_variables():
+    if (program := compose_program()) is None:
+        pytest.skip("Docker Compose 2.20 or later is not installed")
+    variables = {"PROTOCOL": "seq", "EPSILON": "0.3", "ADVERSARY": "late", "ATTACK_BUDGET": "7"}
+    environment = {"PATH": os.environ["PATH"], "OPTIONS": "--label 'A b'", **variables}
+    command = [program, "--profile", "*", "config", "--format", "json"]
+    setup = json.loads(subprocess.check_output(command, cwd=ROOT, env=environment))["services"][
+        "setup"
+    ]
+    assert setup["command"] == ["--label", "A b"]
+    assert {name: setup["environment"][f"FAIRDRAW_{name}"] for name in variables} == variables

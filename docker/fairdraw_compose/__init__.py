@@ -1,0 +1,1 @@
+"""What the compose file's containers run: the `fairdraw` command, with seats filled in."""

@@ -1,0 +1,50 @@
+"""`python -m fairdraw_compose ROLE ARGUMENTS`: what each container but the ledger's starts with."""
+
+import os
+import sys
+from pathlib import Path
+
+from fairdraw.cli import app, shell
+from fairdraw_common.errors import BadInput
+from fairdraw_compose import organiser, relay, story
+from fairdraw_compose.seat import EXAMPLES, Seat
+
+_OWN_SEAT = Seat(Path("/data/latest"))
+
+
+def main(role: str, arguments: list[str]) -> None:
+    if os.environ["FOLDER"]:
+        os.chdir("/folder")
+    elif role != "cli":
+        os.chdir(EXAMPLES)
+    if role != "evaluator":
+        relay.start(os.environ["LEDGER_URL"], ("ledger", 8400))
+    os.environ["FAIRDRAW_LEDGER"] = os.environ["LEDGER_URL"]
+    match role:
+        case "cli":
+            app(arguments or ["--help"], prog_name="fairdraw")
+        case "evaluator":
+            app([role, *arguments], prog_name="fairdraw")
+        case "setup" | "create":
+            organiser.app([role, *arguments], prog_name="docker compose run")
+        case "story":
+            story.tell(_OWN_SEAT)
+        case _ if _OWN_SEAT.is_empty:
+            shell.tell("This seat is empty in this run.")
+        case _:
+            defaults = {role: _OWN_SEAT.defaults(role)}
+            app([role, *arguments], prog_name="fairdraw", default_map=defaults)
+
+
+def _explaining_permissions() -> None:
+    try:
+        main(sys.argv[1], sys.argv[2:])
+    except PermissionError as error:
+        raise BadInput(
+            f"user {os.getuid()} may not use {error.filename} in the container. To have it run "
+            'as you: export OWNER="$(id -u):$(id -g)"'
+        ) from None
+
+
+if __name__ == "__main__":
+    shell.run_to_exit(_explaining_permissions)

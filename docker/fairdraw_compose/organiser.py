@@ -1,0 +1,128 @@
+"""The two ways to make a run: `setup` casts the demonstration, and `create` leaves seats open."""
+
+import re
+import secrets
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from fairdraw.cli import display, shell
+from fairdraw.cli.options.cheaters import CheaterOptions
+from fairdraw.cli.options.environment import EnvironmentCommand
+from fairdraw.games.python.session import evaluating
+from fairdraw.roles.cheaters import plot_of, strategy_named
+from fairdraw.roles.out_folder import OutFolder
+from fairdraw.terms.advice import cheaper_choice
+from fairdraw_common.attacks.coalition import Coalition
+from fairdraw_common.errors import BadInput
+from fairdraw_common.names import index_of
+from fairdraw_compose.creation import Creation, creating
+from fairdraw_compose.seat import Seat, mark_latest
+
+_PLAYERS = ("player1", "player2", "player3")
+_LONG_RUN_SAMPLES = 20_000
+_SEATS = Path("/seats")
+SeatsOption = Annotated[Path, typer.Option(hidden=True)]
+
+app = typer.Typer(pretty_exceptions_enable=False, add_completion=False)
+
+
+@app.command("setup", cls=EnvironmentCommand)
+@creating
+def set_up_demonstration(
+    creation: Creation,
+    cheaters: CheaterOptions,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the transcript and the report here.")
+    ] = None,
+    seats: SeatsOption = _SEATS,
+) -> None:
+    """Create a run for the demonstration's three honest players and its coalition."""
+    players = creation.game.players
+    victim = players[index_of(cheaters.victim or players[0], players)]
+    others = [name for name in players if name not in (victim, cheaters.favour)]
+    spared = cheaters.honest or others[: min(len(_PLAYERS), len(players) - 1) - 1]
+    cheaters = replace(cheaters, victim=victim, honest=spared)
+    honest = [victim, *_named(spared, players, but=victim)]
+    if len(honest) > len(_PLAYERS):
+        raise BadInput("the demonstration has three honest players; for more, use open seats")
+    _refuse_futile_run(cheaters, creation)
+    is_long = creation.parameters.samples > _LONG_RUN_SAMPLES
+    if is_long and (advice := cheaper_choice(creation.game, creation.options)):
+        shell.tell(advice)
+    if out:
+        OutFolder(out)
+    coalition = [name for name in players if name not in honest]
+    cast = {service: honest[place : place + 1] for place, service in enumerate(_PLAYERS)}
+    cast |= {"coalition": coalition, "story": []}
+    run = _folder_name()
+    taken = {Seat(seats / service / run): names for service, names in cast.items()}
+    print(creation.seat(taken, **asdict(cheaters), coalition=coalition, story_out=out))
+    for seat in taken:
+        mark_latest(seat.folder)
+
+
+@app.command("create", cls=EnvironmentCommand)
+@creating
+def open_seats(
+    creation: Creation,
+    honest: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A,B",
+            help="Who gets a seat of its own. The rest share the coalition's.",
+            show_default="everyone",
+        ),
+    ] = None,
+    seats: SeatsOption = _SEATS,
+) -> None:
+    """Create a run with open seats, and print its invitation."""
+    players = creation.game.players
+    named = _named(honest, players) if honest else players
+    cast = {"coalition": [name for name in players if name not in named]}
+    for name in named:
+        label = re.sub(r"\W+", "-", name).strip("-")[:60] or "player"
+        # Some file systems ignore case.
+        while label.casefold() in map(str.casefold, cast):
+            label += "_"
+        cast[label] = [name]
+    run = seats / _folder_name()
+    print(creation.seat({Seat(run / label): names for label, names in cast.items()}))
+    mark_latest(run)
+    _show_seats(cast)
+
+
+def _named(texts: Sequence[str], players: Sequence[str], but: str | None = None) -> list[str]:
+    """In the game's order. A comma separates names unless it is part of one."""
+    names = [part for text in texts for part in ([text] if text in players else text.split(","))]
+    places = {index_of(name.strip(), players) for name in names}
+    return [players[place] for place in sorted(places) if players[place] != but]
+
+
+def _refuse_futile_run(cheaters: CheaterOptions, creation: Creation) -> None:
+    """Try what the parties will. One that failed would never join, and the rest would wait."""
+    with evaluating(creation.game) as game:
+        if (attack := cheaters.attack()) is not None:
+            plot = plot_of(attack, game, creation.parameters)
+            Coalition(strategy_named(attack.adversary), plot, np.random.default_rng())
+
+
+def _folder_name() -> str:
+    return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(2)}"
+
+
+def _show_seats(cast: dict[str, list[str]]) -> None:
+    table = display.table("Player", "Takes its seat with", text_columns=2)
+    for label, names in cast.items():
+        if label != "coalition":
+            table.add_row(names[0], f"SEAT={label} docker compose run --rm play")
+    if cheaters := cast["coalition"]:
+        command = "docker compose run --rm attack --adversary NAME --victim PLAYER"
+        table.add_row(display.counted(len(cheaters), "cheater"), command)
+    shell.console(stderr=True).print(table)
+    shell.tell("The keys are in docker/seats/latest. The run starts when every seat is taken.")

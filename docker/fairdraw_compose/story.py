@@ -1,0 +1,83 @@
+"""Follows the demonstration, verifies it, and says what came of it."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+from fairdraw.cli import app, display, shell
+from fairdraw.cli.options.remote import Credentials
+from fairdraw.cli.show_report import certificate
+from fairdraw_common.errors import ConnectionLost
+from fairdraw_common.results.report import Report
+from fairdraw_compose.seat import Seat
+from fairdraw_player.net.address import Invitation
+from fairdraw_player.net.rest import Rest
+
+_POLL_SECONDS = 0.25
+_NEWS_SECONDS = 10
+
+
+def tell(seat: Seat) -> None:
+    options = seat.defaults("verify")
+    options |= {"source": options["invitation"], "out": options.get("story_out", options["out"])}
+    invitation = Invitation.parse(options["invitation"])
+    results = os.environ["PAGE_URL"] + invitation.path
+    page = f"{os.environ['PAGE_URL']}/#/runs/{invitation.run.hex()}"
+    shell.tell(
+        f"{', '.join(options['coalition'])} will attack {options['victim']}, as the adversary "
+        f"{options['adversary']}. Watch: {page}"
+    )
+    private = _wait_until_closed(invitation)
+    status = app(["verify"], standalone_mode=False, default_map={"verify": options})
+    report = Report.model_validate_json(Path(options["out"], "report.json").read_bytes())
+    token = ' --oauth2-bearer "$(docker compose exec ledger cat /token/operator.token)"' * private
+    shell.tell(
+        f"\n{_who_cheated(report)}\n{_what_the_victim_got(report, options['victim'])}\n\n"
+        f"The page:       {page}\n"
+        f"The transcript: curl -fsS{token} {invitation}/transcript\n"
+        f"The allocation: curl -fsS{token} {results}/allocation\n"
+        "The ledger and the page stay up until Ctrl-C, or `docker compose stop`."
+    )
+    sys.exit(status)
+
+
+def _wait_until_closed(invitation: Invitation) -> bool:
+    """Returns whether the run is private."""
+    ledger = Rest(invitation.ledger, Credentials(Path(os.environ["FAIRDRAW_TOKEN_FILE"])).token())
+    told = time.monotonic()
+    while True:
+        try:
+            run = ledger.status(invitation.run)
+        except ConnectionLost as error:
+            news = f"Waiting for the ledger: {error}"
+        else:
+            if run.state == "closed":
+                return run.private
+            news = f"Round {run.round:,}: {run.samples:,} of {run.target:,} samples."
+            if run.state == "joining":
+                news = f"Waiting for {', '.join(run.waiting_for)}. See `docker compose logs`."
+        if time.monotonic() - told >= _NEWS_SECONDS:
+            told = time.monotonic()
+            shell.tell(news)
+        time.sleep(_POLL_SECONDS)
+
+
+def _who_cheated(report: Report) -> str:
+    caught = [
+        f"{player.name} ({player.withheld + player.absent:,})"
+        for player in report.players
+        if player.withheld or player.absent
+    ]
+    if not caught:
+        return "Nobody withheld or stayed away."
+    return f"Who withheld or stayed away, and how often: {', '.join(caught)}."
+
+
+def _what_the_victim_got(report: Report, name: str) -> str:
+    victim = report.player(name)
+    got = f"The victim, {name}, {'got' if report.sense == 'gain' else 'bears'} "
+    got += display.number(victim.share)
+    if victim.exact is None:
+        return f"{got}. Its certificate: {certificate(victim, report)}."
+    return f"{got}. Its fair share is {display.number(victim.exact)}."

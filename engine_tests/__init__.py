@@ -1,0 +1,1 @@
+"""Tests that need a Docker engine. `make test-compose` runs them."""
