@@ -4,6 +4,7 @@ Everything else is the real thing: the protocol, the stopping rule, the coalitio
 and the estimator. The ledger is honest, and honest players are never late.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -12,6 +13,7 @@ import numpy as np
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Plot, Strategy
 from fairdraw_common.results.estimators import estimator_for
+from fairdraw_common.results.estimators.estimator import Estimate
 from fairdraw_common.sampling.protocols.batch import Entropy, PlainReveal
 from fairdraw_common.sampling.sampler import Sampler
 
@@ -29,6 +31,13 @@ class Outcome:
     promise: float | None
     """The run's ε, if its guarantee covers the victim."""
     certificate: float | None
+    evaluations: int | None = None
+    """This and the rest are for the stratified estimator."""
+    margin: float | None = None
+    """The victim's, in the game's units, if the guarantee covers it."""
+    missed: bool | None = None
+    """Whether any share was further from its Shapley value than its margin. None if the victim
+    was promised nothing, or the Shapley values are not known."""
 
 
 def play(plot: Plot, coalition: Coalition, run: bytes, entropy: Entropy) -> Outcome:
@@ -55,6 +64,7 @@ def play(plot: Plot, coalition: Coalition, run: bytes, entropy: Entropy) -> Outc
         rounds += 2
     estimate = estimator.estimate()
     share, guarantee = estimate.shares[plot.victim], estimate.guarantee
+    has_margins = estimate.evaluations is not None and share.margin is not None
     return Outcome(
         complete=estimate.complete,
         samples=estimate.samples,
@@ -63,6 +73,18 @@ def play(plot: Plot, coalition: Coalition, run: bytes, entropy: Entropy) -> Outc
         share=share.value,
         promise=guarantee.epsilon if game.players[plot.victim] in guarantee.covers else None,
         certificate=share.epsilon,
+        evaluations=estimate.evaluations,
+        margin=share.margin if has_margins else None,
+        missed=_any_missed(estimate, game.shapley) if has_margins and game.shapley else None,
+    )
+
+
+def _any_missed(estimate: Estimate, shapley: Sequence[Fraction]) -> bool:
+    # The history has the margins of those whom the guarantee leaves out, too.
+    margins = estimate.convergence[-1].margins or ()
+    return any(
+        share.value is not None and abs(share.value - fair_share) > margin
+        for share, fair_share, margin in zip(estimate.shares, shapley, margins, strict=True)
     )
 
 

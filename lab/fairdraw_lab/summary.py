@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
@@ -57,6 +57,14 @@ class Summary:
     """Runs in which the victim lost more than ε, promised or not."""
     promise: Record
     certificate: Record
+    evaluations: Spread | None = None
+    """This and the next two are for the stratified estimator, which has no ε."""
+    margin: Spread | None = None
+    """The victim's, over the runs that gave it one."""
+    margins: Record | None = None
+    """Runs that covered the victim, and those of them in which any share missed its margin."""
+    outcomes: tuple[Outcome, ...] = field(default=(), repr=False)
+    """Each run's own figures."""
 
 
 def summarise(plot: Plot, outcomes: Sequence[Outcome]) -> Summary:
@@ -80,6 +88,9 @@ def summarise(plot: Plot, outcomes: Sequence[Outcome]) -> Summary:
         return Record(given, None if of_the_mean else lost_more_than(epsilons))
 
     shares = [float(outcome.share) for outcome in outcomes if outcome.share is not None]
+    evaluations = [outcome.evaluations for outcome in outcomes if outcome.evaluations is not None]
+    margins = [outcome.margin for outcome in outcomes if outcome.margin is not None]
+    missed = None if fair_share is None else sum(bool(outcome.missed) for outcome in outcomes)
     return Summary(
         runs=len(outcomes),
         complete=sum(outcome.complete for outcome in outcomes),
@@ -90,10 +101,16 @@ def summarise(plot: Plot, outcomes: Sequence[Outcome]) -> Summary:
         samples=Spread.of([outcome.samples for outcome in outcomes]),
         rounds=Spread.of([outcome.rounds for outcome in outcomes]),
         violations=Spread.of([outcome.violations for outcome in outcomes]),
-        beyond_epsilon=lost_more_than([parameters.epsilon] * len(outcomes)),
+        beyond_epsilon=None
+        if evaluations
+        else lost_more_than([parameters.epsilon] * len(outcomes)),
         promise=record(
             [outcome.promise for outcome in outcomes],
             of_the_mean=rule_of(parameters, len(game.players)).in_expectation,
         ),
         certificate=record([outcome.certificate for outcome in outcomes]),
+        evaluations=Spread.of(evaluations) if evaluations else None,
+        margin=Spread.of(margins) if margins else None,
+        margins=Record(len(margins), missed) if evaluations else None,
+        outcomes=tuple(outcomes),
     )

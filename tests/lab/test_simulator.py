@@ -1,5 +1,6 @@
 import os
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -130,3 +131,20 @@ def test_only_a_loss_beyond_what_was_promised_is_a_failure(
 def test_a_promise_about_the_mean_is_not_judged_run_by_run():
     plot = plot_for("pair-8.json", rule="expected", budget=1)
     assert summarise(plot, outcomes(["0.1"], 0.1, None)).promise == Record(given=1, failed=None)
+
+
+def test_under_the_stratified_estimator_the_summary_counts_runs_that_missed_a_margin():
+    plot = plot_for("pair-8.json", evaluations=60)
+    kept = Simulation(plot, Strategy, 0).outcome(0)
+    assert (kept.evaluations, kept.missed) == (60, False)
+    runs = [kept, replace(kept, missed=True), replace(kept, margin=None, missed=None)]
+    found = summarise(plot, runs)
+    assert (found.margins, found.beyond_epsilon) == (Record(given=2, failed=1), None)
+    assert (found.evaluations.mean, found.margin.mean) == (60, kept.margin)
+    assert found.outcomes == tuple(runs)
+
+
+def test_a_miss_counts_even_if_it_is_a_cheaters_share_that_missed():
+    plot = plot_for("pair-8.json", evaluations=60)
+    plot.game.shapley = (*plot.game.shapley[:-1], Fraction(100))
+    assert Simulation(plot, Strategy, 0).outcome(0).missed

@@ -53,7 +53,9 @@ def simulate(
         how = {"runs": runs, "seed": seed, "processes": processes, **asdict(utility)}
         summary = researcher.simulate(game, options, attack, progress=progress, **how)
     if json:
-        shell.print_json(asdict(summary))
+        fields = asdict(replace(summary, outcomes=()))
+        del fields["outcomes"]
+        shell.print_json(fields)
     else:
         _show(summary, cheaters.victim)
 
@@ -68,6 +70,8 @@ def _show(summary: "Summary", victim: str) -> None:
     table = Table("", *headings, box=None, pad_edge=False)
     for label, spread in (
         (f"share of {victim}", share),
+        (f"margin of {victim}", summary.margin),
+        ("evaluations", summary.evaluations),
         ("samples", summary.samples),
         ("rounds", summary.rounds),
         ("violations", summary.violations),
@@ -79,13 +83,17 @@ def _show(summary: "Summary", victim: str) -> None:
     console.print()
     if share and share.standard_error is not None:
         console.print(f"Standard error of the mean share: {share.standard_error:.2g}")
-    if summary.shapley is None or summary.beyond_epsilon is None:
+    if summary.shapley is None:
         console.print("The Shapley value is not known, so failures cannot be counted.")
         return
-    beyond = summary.beyond_epsilon
     console.print(f"Shapley value: {summary.shapley:,.10g}")
-    console.print(f"Lost more than ε = {summary.epsilon:g}: {beyond:,} runs ({beyond / runs:.1%})")
-    for label, record in (("Promise", summary.promise), ("Certificate", summary.certificate)):
+    if (beyond := summary.beyond_epsilon) is not None:
+        lost = f"{beyond:,} runs ({beyond / runs:.1%})"
+        console.print(f"Lost more than ε = {summary.epsilon:g}: {lost}")
+    records = {"Promise": summary.promise, "Certificate": summary.certificate}
+    if summary.margins:
+        records = {"A margin for every share": summary.margins}
+    for label, record in records.items():
         line = f"{label} given in {record.given:,} runs"
         if record.given and record.failed is None:
             line += "; it is about the mean share"

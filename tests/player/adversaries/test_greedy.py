@@ -11,6 +11,7 @@ from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_lab.simulator import Simulation
+from tests.common.results.stratified import games
 from tests.support.memory import MemoryRun, example
 
 
@@ -128,3 +129,17 @@ def test_values_beyond_64_bits(protocol):
     game = Synergy(["a", "b", "c", "d"], [((0, 1), 10**39), ((0, 2), Fraction(1, 10**50))])
     share = mean_share(game, Attack("greedy", victim="a"), 5, protocol=protocol, samples=8)
     assert share < 0.45e39
+
+
+@pytest.mark.parametrize(("favour", "sign"), [(None, -1), ("p1", 1)])
+def test_against_the_stratified_estimator_it_picks_the_seed_that_suits_it(favour, sign):
+    game, terms = games.noise(10), {"evaluations": 40}
+    honest = [float(games.finished(game, seed, **terms).standing.shares[0]) for seed in range(30)]
+    attacked = mean_share(game, Attack("greedy", victim="p1", favour=favour), 12, **terms)
+    # Optimal stopping among nine seeds gains 1.3 deviations.
+    assert sign * (attacked - game.shapley[0]) > 0.6 * np.std(honest)
+
+
+def test_against_an_exact_answer_it_has_no_reason_to_withhold():
+    [run] = outcomes(Pair(5), Attack("greedy", victim="p1"), evaluations=32)
+    assert (run.share, run.violations) == (1, 0)

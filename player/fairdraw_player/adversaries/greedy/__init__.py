@@ -7,6 +7,7 @@ from fairdraw_common.sampling.protocols.batch import Batch, Mask, Values
 from fairdraw_player.adversaries.greedy.naive import GreedyNaive
 from fairdraw_player.adversaries.greedy.seeded import GreedySeeded
 from fairdraw_player.adversaries.greedy.seq import GreedySeq
+from fairdraw_player.adversaries.greedy.stratified import GreedyStratified
 
 _TACTICS: dict[str, type[Strategy]] = {
     "naive": GreedyNaive,
@@ -23,7 +24,9 @@ class Greedy(Strategy):
 
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         super().__init__(plot, rng)
-        self._tactic = _TACTICS[plot.parameters.protocol](plot, rng)
+        parameters = plot.parameters
+        tactic = _TACTICS[parameters.protocol] if parameters.worth is None else GreedyStratified
+        self._tactic = tactic(plot, rng)
 
     def choose(self, batch: Batch) -> Values:
         return self._tactic.choose(batch)

@@ -20,24 +20,24 @@ class Aim:
     def __init__(self, plot: Plot) -> None:
         self._game = plot.game
         self.target = plot.victim if plot.favour is None else plot.favour
-        self._sign = 1 if (plot.game.sense == "gain") == (plot.favour is None) else -1
+        self.sign = 1 if (plot.game.sense == "gain") == (plot.favour is None) else -1
 
     def scores(self, orders: Orders) -> Scores:
         marginals, unit = self._game.marginals(orders)[:, self.target], self._game.unit
         # Integers too large for 64 bits may be too large for a float until they are scaled.
         scaled = marginals * (unit if marginals.dtype == object else float(unit))
-        return self._sign * np.asarray(scaled, dtype=np.float64)
+        return self.sign * np.asarray(scaled, dtype=np.float64)
 
     @property
     def lowest(self) -> float:
         """A score that no order can beat by more than rounding."""
         if self._game.marginal_bounds is None:
             return -math.inf
-        lowest = min(self._sign * bound for bound in self._game.marginal_bounds[self.target])
+        lowest = min(self.sign * bound for bound in self._game.marginal_bounds[self.target])
         return float(lowest) + 4 * math.ulp(lowest)
 
     @property
     def mean(self) -> float | None:
         """The expected score of a uniform order, where the game knows it."""
         shapley = self._game.shapley
-        return None if shapley is None else self._sign * float(shapley[self.target])
+        return None if shapley is None else self.sign * float(shapley[self.target])
