@@ -1,22 +1,23 @@
 """A verifier written from docs/protocol.md and docs/security.md. It imports nothing from fairdraw.
 
 It shows that those pages suffice. It takes synergy and table games, is slow, and leaves out the
-checks on spelling, names and limits. The numbers are the steps of "Verifying a transcript".
+checks on spelling, names, pins and limits. The numbers are the steps of "Verifying a transcript".
 """
 
 import itertools
 import json
 import math
 from base64 import urlsafe_b64decode as unbase64
-from decimal import Context
 from fractions import Fraction
-from hashlib import sha256
 
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
-from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
+
+from .second_basics import digest, expand, ln, u
+from .second_estimator import Estimate
 
 KINDS = ["start", "commit", "open", "close"]
+FORMAT_2 = {"evaluations", "within", "worth", "negative", "asynchronous", "label", "currency"}
 
 
 class Invalid(Exception):
@@ -32,16 +33,8 @@ def require(condition, step):
         raise Invalid(step)
 
 
-def digest(*parts):
-    return sha256(b"".join(parts)).digest()
-
-
 def tag(name):
     return f"fairdraw/1/{name}\0".encode()
-
-
-def u(bits, number):
-    return number.to_bytes(bits // 8, "big")
 
 
 def canonical(document):
@@ -53,11 +46,6 @@ def check_signature(key, signature, message, step):
         Ed25519PublicKey.from_public_bytes(bytes.fromhex(key)).verify(unbase64(signature), message)
     except InvalidSignature:
         raise Invalid(step) from None
-
-
-def ln(value, digits=60):
-    context = Context(prec=digits)
-    return Fraction(context.ln(context.divide(value.numerator, value.denominator)))
 
 
 class Rule:
@@ -75,6 +63,8 @@ class Rule:
         epsilon, half = self.epsilon, self.epsilon / 2
         if self.name == "fixed":
             return samples
+        if self.name == "stratified":
+            return 1
         if self.name in ("honest", "seeded"):
             return self.s(epsilon, self.seeds)
         if self.name == "expected":
@@ -121,6 +111,7 @@ class Run:
         self.orders, self.spoiled = [], []
         self.violations = self.violated = self.passed = 0
         self.punished = []
+        self.seed = None
 
     def block(self, kind, sizes):
         """Steps 3 to 7. `sizes` says who may post, and how many bytes."""
@@ -226,7 +217,7 @@ class Run:
                 break
             if not withheld:
                 pairs = [u(16, p) + value for p, value in opened.items()]
-                seed = digest(tag("seed"), self.id, u(32, draw), *pairs)
+                seed = self.seed = digest(tag("seed"), self.id, u(32, draw), *pairs)
                 self.orders = [expand(seed, self.n, j) for j in range(self.rule.threshold)]
                 outsiders = set(range(self.n)) - set(opened)
                 spoiled = set() if self.parameters["grinding_bits"] else outsiders
@@ -268,17 +259,6 @@ class Run:
         return True
 
 
-def expand(seed, n, j, attempt=0):
-    # This library takes the block counter as the first four bytes of the nonce.
-    nonce = bytes(4) + u(32, attempt) + u(64, j // 65536)
-    cipher = Cipher(algorithms.ChaCha20(seed, nonce), None).encryptor()
-    data = cipher.update(bytes(8 * n * (j % 65536 + 1)))[-8 * n :]
-    keys = [int.from_bytes(data[8 * p : 8 * p + 8], "little") >> 16 for p in range(n)]
-    if len(set(keys)) < n:
-        return expand(seed, n, j, attempt + 1)
-    return sorted(range(n), key=keys.__getitem__)
-
-
 def worth(game, names):
     members = {game["players"].index(name) for name in names}
     if game["kind"] == "table":
@@ -317,11 +297,31 @@ def certificate(rule, everything, samples, chances, spoiled_fraction):
     return epsilon if epsilon < 1 else None
 
 
+def stratified(run, game, names):
+    if run.seed is None:
+        nothing = dict.fromkeys(names)
+        return {"status": "incomplete", "evaluations": 0, "shares": nothing, "margins": nothing}
+
+    def value(members):
+        return worth(game, [names[p] for p in members])
+
+    found = Estimate(value, run.n, run.parameters, run.rule.seeds, run.seed)
+    covered = [found.margins and (found.exact or p not in run.spoiled[0]) for p in range(run.n)]
+    return {
+        "status": "complete" if found.complete else "incomplete",
+        "evaluations": len(found.asked),
+        "shares": dict(zip(names, found.shares, strict=True)),
+        "margins": {name: found.margins[p] if covered[p] else None for p, name in enumerate(names)},
+    }
+
+
 def verify(transcript, run_id):
     header, *blocks = map(json.loads, transcript.splitlines())
     terms, game = header["terms"], header["game"]
     run, names = Run(terms, blocks), [member["name"] for member in terms["roster"]]
     require(run.id == run_id and run.rule.threshold == terms["parameters"]["samples"], 1)
+    newer = FORMAT_2 & set(terms["parameters"]) or "pins" in terms
+    require(terms["format"] == (2 if newer else 1), 1)
     require(digest(canonical(game)).hex() == terms["game"] and sorted(names) == game["players"], 2)
     try:
         run.block("start", {})
@@ -332,6 +332,8 @@ def verify(transcript, run_id):
     require(next(run.blocks, None) is None, 3)
 
     rule = run.rule
+    if rule.name == "stratified":
+        return stratified(run, game, names)
     used = rule.checkpoints[run.passed] or len(run.orders)
     added = contributions(game, names, run.orders[:used])
     shares = [sum(own) / used if used else None for own in added]

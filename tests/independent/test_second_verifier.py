@@ -122,8 +122,12 @@ def test_it_refuses_a_forged_entry():
         second_verifier.verify(run.transcript, run.terms.run)
 
 
-def test_it_imports_nothing_from_the_project():
-    tree = ast.parse(Path(second_verifier.__file__).read_text(encoding="utf-8"))
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).parent.glob("second_*.py")), ids=lambda p: p.stem
+)
+def test_it_imports_nothing_from_the_project(path):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
     imports = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
     assert imports
     assert not [line for line in map(ast.unparse, imports) if "fairdraw" in line or "tests" in line]
+    assert all(node.module.startswith("second_") for node in imports if getattr(node, "level", 0))

@@ -34,11 +34,9 @@ def draw_below(seed: bytes, bound: int, start: int, stop: int, attempt: int = 0)
     return numbers
 
 
-def draw_coalitions(
-    seed: bytes, players: int, odds: Integers, start: int, stop: int
-) -> Memberships:
+def draw_coalitions(seed: bytes, odds: Integers, start: int, stop: int) -> Memberships:
     """Each draw takes a size by its odds, and then that many players from the front of an order."""
-    ends = odds.cumsum()
+    players, ends = len(odds) - 1, odds.cumsum()
     sizes = ends.searchsorted(draw_below(seed, int(ends[-1]), start, stop), side="right")
     members = np.empty((stop - start, players), np.bool_)
     orders = expand(seed, players, start, stop)

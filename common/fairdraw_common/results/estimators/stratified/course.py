@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairdraw_common.games.game import Game, Memberships
+from fairdraw_common.games.game import Game, Memberships, Worths
 from fairdraw_common.results.estimators.stratified.coalitions import (
     draw_coalitions,
     every_coalition,
@@ -97,46 +97,44 @@ class Course:
         players, sums = self._players, Sums(self._players)
         for size in rarest(self.sizes):
             held = np.zeros(players, object)
-            for members in every_coalition(players, size):
-                values = self.valuer.values(members)
-                heights = self.valuer.heights(values)
-                for rows in self._blocks(len(members)):
-                    row, member = members[rows].nonzero()
-                    np.add.at(held, member, values[rows][row])
-                    self._surrogate.measure(members[rows], heights[rows], sums)
+            for batch in every_coalition(players, size):
+                for members, values, _ in self._measure(batch, sums):
+                    rows, member = members.nonzero()
+                    np.add.at(held, member, values[rows])
             weight = self.valuer.unit / (size * (players - size) * math.comb(players, size))
             for player, part in enumerate(players * held - held.sum()):
                 self._enumerated[player] += weight * part
         self.sizes = self.sizes[1:-1]
-        self._surrogate.refit(sums)
+        self._surrogate.refit(sums, self._tick)
         if self.exact or not self.tally.draws:
             self.standing = self._as_enumerated()
 
     def _draw(self, odds: Integers, length: int) -> None:
         tally, step, stage = self.tally, self.valuer.step, Stage(odds)
         while stage.draws < length:
-            members = self._next_batch(odds, tally.draws + stage.draws, length - stage.draws)
-            heights = self.valuer.heights(self.valuer.values(members))
-            for rows in self._blocks(len(members)):
-                stage.add(
-                    members[rows], self._surrogate.measure(members[rows], heights[rows], stage.sums)
-                )
+            first, count = tally.draws + stage.draws, min(BATCH, length - stage.draws)
+            blocks = [
+                draw_coalitions(self._seed, odds, first + rows.start, first + rows.stop)
+                for rows in self._blocks(count)
+            ]
+            for members, _, misses in self._measure(np.concatenate(blocks), stage.sums):
+                stage.add(members, misses)
         guessed = self._surrogate.parts(self.sizes)
-        known = [part / step + guess for part, guess in zip(self._enumerated, guessed, strict=True)]
+        known = (part / step + guess for part, guess in zip(self._enumerated, guessed, strict=True))
         tally.add(stage, known, stage.gains(self._tick))
-        self._surrogate.refit(stage.sums)
+        self._surrogate.refit(stage.sums, self._tick)
         shares = [self._mean_share + estimate * step for estimate in tally.estimates()]
         self.standing = self._with_margins(shares, [margin * step for margin in tally.margins()])
 
-    def _next_batch(self, odds: Integers, first: int, most: int) -> Memberships:
-        return np.concatenate(
-            [
-                draw_coalitions(
-                    self._seed, self._players, odds, first + rows.start, first + rows.stop
-                )
-                for rows in self._blocks(min(BATCH, most))
-            ]
-        )
+    def _measure(
+        self, batch: Memberships, sums: Sums
+    ) -> Iterator[tuple[Memberships, Worths, Integers]]:
+        """Values the whole batch at once, and then gives it in blocks, with values and misses."""
+        values = self.valuer.values(batch)
+        heights = self.valuer.heights(values)
+        for rows in self._blocks(len(batch)):
+            members = batch[rows]
+            yield members, values[rows], self._surrogate.measure(members, heights[rows], sums)
 
     def _blocks(self, rows: int) -> Iterator[slice]:
         at_once = _CELLS_A_BLOCK // self._players

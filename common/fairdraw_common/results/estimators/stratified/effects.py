@@ -30,7 +30,8 @@ class Effects:
         self._measured = np.zeros_like(self.effects)
         """Each size's effects by its own coalitions alone."""
 
-    def refit(self, sums: Sums) -> None:
+    def learn(self, sums: Sums) -> None:
+        """Refit the noise and the levels, and measure the effects anew."""
         counts = sums.counts
         variances = pooled(sums.squares, counts, _ENOUGH) // pooled(counts, counts, _ENOUGH)
         noise = np.array([math.isqrt(variance) for variance in variances], np.int64)
@@ -41,7 +42,6 @@ class Effects:
         self.noise = noise
         self.levels = (self.levels + self._pooled_mean(sums.misses, _ENOUGH)).clip(0, STEPS)
         self._measure(sums)
-        self._smooth()
 
     def _measure(self, sums: Sums) -> None:
         n, rows = self._players, np.flatnonzero(sums.counts)
@@ -52,7 +52,8 @@ class Effects:
         change = found.clip(-STEPS, STEPS) - self._measured[rows]
         self._measured[rows] += change * count // self._weights[rows, None]
 
-    def _smooth(self) -> None:
+    def smooth(self) -> None:
+        """Refit the effects to what has been measured."""
         weights, measured = self._weights, self._measured
         pattern = weights @ measured // weights.sum()
         along = self._pooled_mean(weights * (measured @ pattern).astype(object), _ENOUGH)

@@ -14,7 +14,8 @@ PLAYERS = range(5, 129)
 """Among more, the pairs are too many to learn."""
 _WHOLE = 16
 """A scale of 1."""
-_ENOUGH = 256
+_ENOUGH = 64
+"""Coalitions pooled for each scale."""
 
 
 class Pairs:

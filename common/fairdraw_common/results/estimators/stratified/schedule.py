@@ -77,4 +77,4 @@ def _pays_to_enumerate(odds: Integers, sizes: range, draws: int) -> bool:
     if sum(math.comb(players, size) for size in sizes) <= draws:
         return True
     theirs = Fraction(int(odds[rarest(sizes)].sum()), int(odds.sum()))
-    return 2 * count <= draws * min(1, 3 * theirs)
+    return 2 * count <= draws and 2 * count <= 3 * draws * theirs

@@ -14,7 +14,7 @@ from fairdraw_common.sampling.bounds import to_decimal
 from fairdraw_common.sampling.parameters import Parameters, decimal_places
 
 
-def no_guarantee(reason: str) -> Guarantee:
+def no_guarantee(reason: str, *, withdrawn: bool = False) -> Guarantee:
     return Guarantee(
         kind="none",
         epsilon=None,
@@ -23,6 +23,7 @@ def no_guarantee(reason: str) -> Guarantee:
         margin=None,
         conditional=False,
         statement=f"No guarantee: {reason}.",
+        withdrawn=withdrawn,
     )
 
 
@@ -31,7 +32,8 @@ def judge(parameters: Parameters, game: Game, course: Course, covered: Sequence[
     assert parameters.worth
     margins, stated = course.standing.margins, course.standing.stated
     if course.valuer.stray:
-        return no_guarantee(_describe_stray(game, course.valuer.stray, parameters.worth))
+        reason = _describe_stray(game, course.valuer.stray, parameters.worth)
+        return no_guarantee(reason, withdrawn=True)
     if margins is None or stated is None:
         return no_guarantee("the evaluations ran out before any coalition was drawn")
     covers = tuple(

@@ -3,6 +3,7 @@
 Only the misses are sampled, so a good guess narrows the margin. A poor one biases nothing.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -43,10 +44,13 @@ class Surrogate:
         n, effects = self._players, self.additive.effects[sizes].sum(axis=0)
         return [Fraction(part, n * (n - 1)) for part in (n * effects - effects.sum()).tolist()]
 
-    def refit(self, sums: Sums) -> None:
-        self.additive.refit(sums)
+    def refit(self, sums: Sums, tick: Callable[[], None]) -> None:
+        self.additive.learn(sums)
+        tick()
+        self.additive.smooth()
         if self.pairs:
             self.pairs.refit(sums)
+        tick()
         up, down = self._swing(1), self._swing(-1)
         wild = np.maximum(up, down) > _WILD
         self.additive.effects[wild] = up[wild] = down[wild] = 0

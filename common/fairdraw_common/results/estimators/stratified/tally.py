@@ -1,7 +1,7 @@
 """Adds up the draws, and turns the sums into estimates and margins. All is measured in steps."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cache
 
@@ -44,6 +44,7 @@ class Stage:
         players = len(odds) - 1
         self.sums = Sums(players)
         self.penalties = np.zeros(players, object)
+        """For each player, in multiples of 2⁻³²."""
 
     def add(self, members: Memberships, misses: Integers) -> None:
         sizes, players = members.sum(axis=1), members.shape[1]
@@ -52,7 +53,7 @@ class Stage:
         self.penalties += (exact_product(inside - outside, members) + outside.sum()).astype(object)
         self.draws += len(members)
 
-    def gains(self, tick: Callable[[], None]) -> list[Fraction]:
+    def gains(self, tick: Callable[[], None]) -> Iterator[Fraction]:
         """For each player, the sum of its staked terms."""
         players = len(self.odds) - 1
         sizes = np.flatnonzero(self.odds).tolist()
@@ -62,7 +63,9 @@ class Stage:
             held = self.sums.misses_with[size].astype(object)
             gains += (players * held - held.sum()) * (common // divisor)
             tick()
-        return [Fraction(gain, common) for gain in gains]
+        for gain in gains:
+            tick()
+            yield Fraction(gain, common)
 
 
 class Tally:
@@ -75,14 +78,14 @@ class Tally:
         self._gains = [Fraction(0)] * players
         self._penalties = np.zeros(players, object)
 
-    def add(self, stage: Stage, known: Sequence[Fraction], gains: Sequence[Fraction]) -> None:
+    def add(self, stage: Stage, known: Iterable[Fraction], gains: Iterable[Fraction]) -> None:
         """`known` is K, less T/n, as it stood before the stage was drawn."""
         staked = Fraction(stage.draws, int(stage.odds.sum()))
         self.draws += stage.draws
         self._staked += staked
         self._penalties += stage.penalties
-        for player, part in enumerate(known):
-            self._gains[player] += staked * part + gains[player]
+        for player, (part, gain) in enumerate(zip(known, gains, strict=True)):
+            self._gains[player] += staked * part + gain
 
     def estimates(self) -> list[Fraction]:
         """How far each share is above the mean share. They sum to 0."""
