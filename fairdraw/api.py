@@ -9,6 +9,7 @@ from fairdraw.roles.cheaters import Attack as Attack
 from fairdraw.roles.comparison import compare as compare
 from fairdraw.roles.custodian import attest as attest
 from fairdraw.roles.keys import keygen as keygen
+from fairdraw.roles.operator import cancel as cancel
 from fairdraw.roles.organiser import create as create
 from fairdraw.roles.player import play as play
 from fairdraw.terms.options import Options as Options
@@ -22,6 +23,7 @@ from fairdraw_common.errors import ConnectionLost as ConnectionLost
 from fairdraw_common.errors import FairdrawError as FairdrawError
 from fairdraw_common.errors import InvalidTranscript as InvalidTranscript
 from fairdraw_common.errors import LedgerFault as LedgerFault
+from fairdraw_common.errors import MoreToDo as MoreToDo
 from fairdraw_common.games.game import Game as Game
 from fairdraw_common.results.report import Guarantee as Guarantee
 from fairdraw_common.results.report import PlayerReport as PlayerReport

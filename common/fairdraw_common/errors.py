@@ -7,6 +7,7 @@ read `max_samples` where the command line has its flag.
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 
 _OPTION = re.compile("\x1e([\\w.]+)=([^\x1f]*)\x1f")
 
@@ -63,6 +64,13 @@ class CustodianFault(InvalidTranscript):
 
 class NotAttested(FairdrawError):
     """The run's custodian has not given its values, so there are no shares yet."""
+
+
+class MoreToDo(FairdrawError):
+    """A visit to an asynchronous run is over, and the player must come back."""
+
+    come_back_by: datetime | None = None
+    """None if nothing is lost by coming late."""
 
 
 class ConnectionLost(FairdrawError):

@@ -7,7 +7,9 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.attack import attack
+from fairdraw.cli.attest import attest
 from fairdraw.cli.cancel import cancel
+from fairdraw.cli.compare import compare
 from fairdraw.cli.create import create
 from fairdraw.cli.evaluator import evaluator
 from fairdraw.cli.game import game
@@ -23,7 +25,13 @@ from fairdraw.cli.show import show
 from fairdraw.cli.verify import verify
 
 _COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
-    "On this machine": {"game": game, "plan": plan, "run": run, "verify": verify},
+    "On this machine": {
+        "game": game,
+        "plan": plan,
+        "run": run,
+        "verify": verify,
+        "compare": compare,
+    },
     "Between machines": {
         "keygen": keygen,
         "create": create,
@@ -31,6 +39,7 @@ _COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "show": show,
         "cancel": cancel,
         "play": play,
+        "attest": attest,
         "attack": attack,
     },
     "Services": {"ledger": ledger, "evaluator": evaluator},

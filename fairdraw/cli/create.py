@@ -7,6 +7,7 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.display import duration
+from fairdraw.cli.letter import letter
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, LedgerOption
@@ -43,21 +44,22 @@ def create(
 
     Example: fairdraw create examples/channels.csv --roster keys.txt --pot 10000.00
     """
-    from fairdraw.roles import organiser
+    from fairdraw.roles import operator, organiser
     from fairdraw.terms.advice import foreseen_warnings
     from fairdraw.terms.typed import milliseconds
 
     game, options = source.load(utility), terms.options(private=private)
     token, ca_file = credentials.token(required=True) or "", credentials.ca_file
-    print(
-        organiser.create(
-            game, roster, options, ledger=ledger, token=token, custodian=custodian, ca_file=ca_file
-        )
+    invitation = organiser.create(
+        game, roster, options, ledger=ledger, token=token, custodian=custodian, ca_file=ca_file
     )
+    print(invitation, flush=True)
     for warning in foreseen_warnings(game, options):
         shell.tell(warning)
-    wait = duration(milliseconds("join_timeout", options.join_timeout))
-    shell.tell(
-        f"Send this invitation to every party. The run starts when all have joined, or {wait} "
-        "after the first (--join-timeout)."
-    )
+    if not options.asynchronous:
+        wait = duration(milliseconds("join_timeout", options.join_timeout))
+        shell.tell(
+            f"The run starts when all have joined, or {wait} after the first (--join-timeout)."
+        )
+    status = operator.status(operator.locate(invitation, ledger, ca_file), token)
+    shell.tell("\n" + letter(status, invitation))

@@ -20,6 +20,9 @@ def ledger(
     token_file: Annotated[
         Path, typer.Option(metavar="FILE", help="The operator's token, made at first start.")
     ] = DEFAULT_TOKEN_FILE,
+    evaluator: Annotated[
+        str | None, typer.Option(metavar="URL", help="Where parties in a browser get results.")
+    ] = None,
 ) -> None:
     """Serve the ledger, which enforces rounds and stores blocks.
 
@@ -29,4 +32,4 @@ def ledger(
     from fairdraw_server.ledger.app import serve
 
     log_as_json()
-    serve(db, token_file, where.listen(port), announce)
+    serve(db, token_file, where.listen(port), announce, evaluator)

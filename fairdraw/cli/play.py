@@ -32,6 +32,12 @@ def play(
         ),
     ] = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Accept the terms unasked.")] = False,
+    once: Annotated[
+        bool,
+        typer.Option(
+            "--once", help="In an --async run: do what is due now, and exit with 4 if more is."
+        ),
+    ] = False,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="For your transcript.", show_default="run-ID"),
@@ -56,7 +62,7 @@ def play(
     from fairdraw.roles.player import Seat
     from fairdraw_player.net.address import Invitation
 
-    seat = Seat(Invitation.parse(invitation, ca_file), key, out, journal, give_up_after)
+    seat = Seat(Invitation.parse(invitation, ca_file), key, out, journal, give_up_after, once)
     own_game = copy.own(utility)
 
     def confirm(offer: "Offer") -> None:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairdraw_common.errors import BadInput, FairdrawError, InvalidTranscript, LedgerFault
+from fairdraw_common.errors import BadInput, FairdrawError, InvalidTranscript, LedgerFault, MoreToDo
 from fairdraw_common.progress import Progress, no_progress
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 EXIT_INCOMPLETE = 1
 EXIT_BAD_INPUT = 2
 EXIT_INVALID = 3
+EXIT_MORE_TO_DO = 4
 EXIT_INTERRUPTED = 130
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
@@ -48,6 +49,9 @@ def run_to_exit(command: Callable[[], object]) -> None:
         with suppress(OSError):
             tell(f"error: {error.filename or 'cannot write the output'}: {error.strerror or error}")
         sys.exit(EXIT_BAD_INPUT)
+    except MoreToDo as visit:
+        tell(str(visit))
+        sys.exit(EXIT_MORE_TO_DO)
     except FairdrawError as error:
         tell(f"error: {error.worded(as_flag)}")
         if isinstance(error, BadInput):

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import shell
+from fairdraw.cli.letter import letter
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import (
     DEFAULT_LEDGER,
@@ -27,11 +28,12 @@ def show(
     ] = False,
     as_json: shell.JsonFlag = False,
 ) -> None:
-    """Show who has joined a run, and where it stands.
+    """Show where a run stands, who is awaited, and who has signed its result.
 
     Example: fairdraw show "$INVITATION"
     """
     from fairdraw.roles import auditor, operator
+    from fairdraw_common.api.invitation import date, state_of
     from fairdraw_common.errors import BadInput
     from fairdraw_common.names import printable
 
@@ -52,8 +54,19 @@ def show(
             "Players": ", ".join(status.players),
             "Samples": f"{status.samples:,} of {status.target:,}",
         }
+        if status.rule == "stratified":
+            del facts["Samples"]  # The players draw one seed, and no samples.
+        about = {"Label": status.label, "Custodian": status.custodian}
+        facts |= {name: fact for name, fact in about.items() if fact}
         if status.state != "closed":
             facts["Round"] = f"{status.round} ({status.phase})"
             facts["Joined"] = ", ".join(status.joined) or "nobody"
             facts["Waiting for"] = ", ".join(status.waiting_for) or "nobody"
+            facts |= {"Until": date(status.deadline)} if status.deadline else {}
         print(printable("\n".join(f"{name + ':':<13}{fact}" for name, fact in facts.items())))
+        closed = status.state == "closed"
+        print(
+            printable(
+                "\n" + ("\n".join(state_of(status)) if closed else letter(status, str(invitation)))
+            )
+        )

@@ -17,9 +17,9 @@ from fairdraw.roles.sources import (
     Source,
     digest_of_values,
     is_invitation,
+    is_url,
     source_at,
 )
-from fairdraw.roles.sources import is_url as is_url
 from fairdraw_common.api.passes import issue_pass
 from fairdraw_common.chain.transcript import file_chunks, parse_run_id
 from fairdraw_common.errors import BadInput, InvalidTranscript, option

@@ -17,7 +17,6 @@ from fairdraw_common.results.report import Report
 from fairdraw_common.statements.attestation import Attestation
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.rest import Rest
-from fairdraw_player.net.statements import Statements
 from fairdraw_player.storage.keyfile import load_key
 
 
@@ -55,6 +54,6 @@ def attest(
         assert result.report.head
         statement = Attestation.signed(signer, result.report.run, result.report.head, result.values)
         lines = itertools.chain([statement.encode() + b"\n"], file_chunks(values))
-        Statements(rest, where.run).attest(file_chunks(folder.write(ATTESTATION, lines)))
+        rest.attest(where.run, file_chunks(folder.write(ATTESTATION, lines)))
         folder.save_result(result)
     return result.report

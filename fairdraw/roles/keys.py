@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from fairdraw.arguments import checked
 from fairdraw_common.names import check_names
 from fairdraw_player.storage.keyfile import create_key, public_line, write_new
 
@@ -10,6 +11,7 @@ _MOST_STEM_BYTES = 200
 """File systems allow a name 255 bytes, and the journal's is longer than the key's."""
 
 
+@checked
 def keygen(name: str, path: str | Path) -> str:
     """Write a new private key to `path`, and return the line to send to the organiser.
 

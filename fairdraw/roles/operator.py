@@ -3,7 +3,8 @@
 from itertools import islice
 from pathlib import Path
 
-from fairdraw.roles.auditor import is_url
+from fairdraw.arguments import checked
+from fairdraw.roles.sources import is_url
 from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.chain.transcript import parse_run_id
 from fairdraw_player.net.address import Invitation, LedgerAddress
@@ -28,6 +29,7 @@ def runs(
     return list(islice(Rest(LedgerAddress(ledger, ca_file), token).runs(), limit))
 
 
+@checked
 def cancel(invitation: str, *, token: str, ca_file: str | Path | None = None) -> RunStatus:
     """End a run with a closing block. `token` is the operator's.
 

@@ -1,8 +1,6 @@
 """One honest player in a run between machines, from invitation to report."""
 
 import itertools
-import logging
-import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
@@ -14,8 +12,10 @@ from fairdraw.arguments import checked
 from fairdraw.games.loading import check_own_rows
 from fairdraw.games.python.session import Computing, readying
 from fairdraw.roles.auditor import OwnGame, read_pass, result_of, with_signatures
-from fairdraw.roles.out_folder import ATTESTATION, CannotWrite, OutFolder
+from fairdraw.roles.out_folder import CannotWrite, OutFolder
+from fairdraw.roles.settling import collect_attestation, exchange_receipts
 from fairdraw.roles.sources import OnDisk
+from fairdraw.roles.visits import next_visit
 from fairdraw_common.chain.evidence import LedgerConvicted
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import (
@@ -23,30 +23,24 @@ from fairdraw_common.errors import (
     ConnectionLost,
     FairdrawError,
     LedgerFault,
+    MoreToDo,
     NotAttested,
     option,
 )
 from fairdraw_common.games.game import Game
-from fairdraw_common.names import printable
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
-from fairdraw_common.statements.attestation import bounded
 from fairdraw_common.statements.custody import Custody
-from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.terms.terms import Terms, check_values
-from fairdraw_common.verifier import OwnResult
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
 from fairdraw_player.net.rest import Rest
-from fairdraw_player.net.statements import Statements
 from fairdraw_player.net.websocket import GIVE_UP_SECONDS, Client
 from fairdraw_player.party import Party, seat_of
 from fairdraw_player.storage.disk_journal import DiskJournal, open_journal
 from fairdraw_player.storage.keyfile import load_key
 
-_POLL_SECONDS = 1.0
 _AGAIN = "The same command takes the run up again"
-_log = logging.getLogger("fairdraw.player")
 
 
 @dataclass(frozen=True)
@@ -71,6 +65,7 @@ def play(
     out: str | Path,
     journal: str | Path | None = None,
     allow_rerun: bool = False,
+    once: bool = False,
     give_up_after: float = GIVE_UP_SECONDS,
     ca_file: str | Path | None = None,
     progress: Progress | None = None,
@@ -80,9 +75,10 @@ def play(
 
     The invitation fixes the terms, so calling this accepts them. `out` receives the transcript.
     Under a custodian no `game` is needed, and `data` is the player's own file, to be checked.
-    `reading` has the options for reading it, such as `decimal`.
+    `reading` has the options for reading it, such as `decimal`. With `once`, it raises
+    `MoreToDo` in place of waiting for the others in an asynchronous run.
     """
-    seat = Seat(Invitation.parse(invitation, ca_file), Path(key), out, journal, give_up_after)
+    seat = Seat(Invitation.parse(invitation, ca_file), Path(key), out, journal, give_up_after, once)
     rows = None if data is None else (data, reading or {})
     return seat.play(game, rows, allow_rerun, progress or no_progress, **computing)
 
@@ -100,7 +96,9 @@ class Seat:
         out: str | Path | None,
         journal: str | Path | None,
         give_up_after: float,
+        once: bool,
     ) -> None:
+        self._once = once
         self._invitation = invitation
         self._key_file = key_file
         self._key = load_key(key_file)
@@ -129,6 +127,11 @@ class Seat:
             header = Header.decode(stored) if stored else self._fetch_header()
             terms, game = header.terms, header.checked_game()
             self.name = terms.names[seat_of(self._key, terms)]
+            if self._once and not terms.parameters.asynchronous:
+                raise BadInput(
+                    f"{option('once')} is for asynchronous runs. In this one all must stay online, "
+                    "and whoever leaves is recorded as withholding"
+                )
             if data is not None:
                 check_own_rows(game, self.name, data[0], **data[1])
             trusting = bool(terms.custodian and own_game is None and not computing.get("utility"))
@@ -147,59 +150,35 @@ class Seat:
             except CannotWrite as error:
                 raise CannotWrite(f"{error}. The journal has the whole run. {_AGAIN}") from None
         if terms.custodian:
-            self._collect_attestation(terms.custodian.name, progress, wait=trusting and drew_a_seed)
+            self._await_custodian(terms, progress, needed=trusting and drew_a_seed)
         source = OnDisk(folder.path)
         result = result_of(source, terms.run, own_game, progress, folder.values, **computing)
-        receipts = self._exchange_receipts(result)
+        receipts = exchange_receipts(self._ledger(), self._key, result)
         result = with_signatures(result, receipts)
         folder.save_receipts(receipt for receipt in receipts if not receipt.fault(terms))
         folder.save_result(result)
         return result.report
 
-    def _statements(self) -> Statements:
-        run = self._invitation.run
-        return Statements(Rest(self._invitation.ledger, read_pass(self._key_file, run)), run)
-
-    def _collect_attestation(self, custodian: str, progress: Progress, *, wait: bool) -> None:
-        until, told = time.monotonic() + self._give_up_after, False
-        while True:
-            with suppress(ConnectionLost):
-                if attestation := self._statements().attestation():
-                    self.folder.write(ATTESTATION, bounded(attestation))
-                    return
-            if not wait or (self.folder.path / ATTESTATION).exists():
-                return
-            if time.monotonic() >= until:
-                raise NotAttested(
-                    f"the seed is drawn, but the custodian {custodian} has not attested its "
-                    f"values, so there are no shares. {_AGAIN}. If it stays silent it has vetoed "
-                    "the run, and the next one is a rerun like any other"
-                )
-            if not told:
-                told = True
-                _log.warning(
-                    "The seed is drawn. Waiting for the custodian %s to attest.", custodian
-                )
-            progress("Waiting for the custodian", 0, 0)
-            time.sleep(_POLL_SECONDS)
-
-    def _exchange_receipts(self, result: OwnResult) -> Sequence[Receipt]:
-        """Sign the result. A ledger that does not take the receipt changes nothing else."""
-        report = result.report
-        assert report.head
-        own = Receipt.signed(
-            self._key, result.terms, report.head, report.result, result.values, report.basis
-        )
-        try:
-            return [own, *self._statements().post(own)]
-        except FairdrawError as error:
-            _log.warning("The ledger did not take your receipt: %s", printable(str(error)))
-            return [own]
+    def _ledger(self) -> Rest:
+        """With a fresh pass, since a run can outlast one."""
+        return Rest(self._invitation.ledger, read_pass(self._key_file, self._invitation.run))
 
     def _fetch_header(self) -> Header:
-        run = self._invitation.run
-        return Rest(self._invitation.ledger, read_pass(self._key_file, run)).header(
-            run, give_up_after=self._give_up_after
+        return self._ledger().header(self._invitation.run, give_up_after=self._give_up_after)
+
+    def _await_custodian(self, terms: Terms, progress: Progress, *, needed: bool) -> None:
+        assert terms.custodian
+        seconds = self._give_up_after if needed and not self._once else 0
+        if collect_attestation(self._ledger, terms, self.folder, seconds, progress) or not needed:
+            return
+        silent = f"custodian {terms.custodian.name} has not attested, so there are no shares yet"
+        if self._once:
+            raise MoreToDo(
+                f"The draw is over. The {silent}. Repeat this command at any later time."
+            )
+        raise NotAttested(
+            f"the {silent}. {_AGAIN}. If it stays silent it has vetoed the run, and the next one "
+            "is a rerun like any other"
         )
 
     def _draw(
@@ -217,7 +196,11 @@ class Seat:
 
         tell_progress()
         client = Client(
-            party, self._invitation, give_up_after=self._give_up_after, on_block=tell_progress
+            party,
+            self._invitation,
+            give_up_after=self._give_up_after,
+            on_block=tell_progress,
+            once=self._once,
         )
         try:
             run_to_end(client.play())
@@ -228,6 +211,11 @@ class Seat:
             ) from None
         except ConnectionLost as error:
             raise ConnectionLost(f"{error}. {_AGAIN}") from None
+        if not party.done:
+            status = None
+            with suppress(FairdrawError):
+                status = self._ledger().status(terms.run)
+            raise next_visit(terms, party.machine, seat_of(self._key, terms), status)
         return party.machine.sampler.samples > 0
 
 

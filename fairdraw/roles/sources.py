@@ -66,17 +66,15 @@ class OnLedger(Source):
 
     def __init__(self, invitation: Invitation, token: str | None) -> None:
         from fairdraw_player.net.rest import Rest
-        from fairdraw_player.net.statements import Statements
 
-        rest = Rest(invitation.ledger, token)
-        super().__init__(rest.transcript(invitation.run))
-        self.statements = Statements(rest, invitation.run)
+        self._rest, self._run = Rest(invitation.ledger, token), invitation.run
+        super().__init__(self._rest.transcript(self._run))
 
     def attestation(self) -> Iterable[bytes] | None:
-        return self.statements.attestation()
+        return self._rest.attestation(self._run)
 
     def receipts(self) -> Sequence[Receipt]:
-        return self.statements.receipts()
+        return self._rest.receipts(self._run)
 
 
 def source_at(

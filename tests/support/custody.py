@@ -20,6 +20,12 @@ def true_count(mask):
     return 10**9 * (mask.bit_count() ** 2 + mask % 7)
 
 
+def attestation_of(game, pairs, run, head, key=CUSTODIAN):
+    values = b"".join(value_lines(game, pairs))
+    statement = Attestation.signed(key, run, head, hashlib.sha256(values).hexdigest())
+    return statement.encode() + b"\n" + values
+
+
 class CustodyRun(MemoryRun):
     """`counts` holds the values that the run asks for, by mask."""
 
@@ -42,10 +48,9 @@ class CustodyRun(MemoryRun):
 
     def attestation(self, counts=None, *, key=CUSTODIAN, run=None, head=None):
         pairs = sorted(self.counts.items()) if counts is None else counts
-        values = b"".join(value_lines(self.game, pairs))
-        run, head = run or self.terms.run.hex(), head or self.chain.head.hex()
-        statement = Attestation.signed(key, run, head, hashlib.sha256(values).hexdigest())
-        return statement.encode() + b"\n" + values
+        return attestation_of(
+            self.game, pairs, run or self.terms.run.hex(), head or self.chain.head.hex(), key
+        )
 
     def verified(self, attestation, *, with_data=False, spot_check=None):
         own = self.own if with_data or spot_check else None

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy import stats
 
-from fairdraw_common.chain.blocks import Block
+from fairdraw_common.chain.blocks import Block, block_hash
 from fairdraw_common.chain.gate import Chain
 
 BY_CHANCE = 1e-9
@@ -20,6 +20,10 @@ def batches_of(run):
     blocks = map(Block.decode, run.transcript.splitlines()[1:])
     finished = [chain.follow(block).finished for block in blocks]
     return [batch for batch in finished if batch is not None]
+
+
+def head_of(run):
+    return block_hash(run.terms, Block.decode(run.transcript.splitlines()[-1]))
 
 
 def orders_of(run):

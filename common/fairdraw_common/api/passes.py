@@ -1,4 +1,4 @@
-"""A read pass lets its bearer read one private run until it expires. Any player can issue one."""
+"""A read pass lets its bearer read one private run until it expires. A party can issue one."""
 
 import re
 
@@ -20,12 +20,13 @@ def pass_admits(text: str, terms: Terms, now: float) -> bool:
 
 
 def pass_expiry(text: str, terms: Terms) -> int | None:
-    """None unless a player of this run issued the pass."""
+    """None unless a player of this run, or its custodian, issued the pass."""
     match = _PASS.fullmatch(text)
     if match is None:
         return None
     key, expires, signature = match[1], int(match[2]), bytes.fromhex(match[3])
-    if key in terms.player_with_key and is_signed(key, _message(terms.run, expires), signature):
+    may_issue = key in terms.player_with_key or (terms.custodian and key == terms.custodian.key)
+    if may_issue and is_signed(key, _message(terms.run, expires), signature):
         return expires
     return None
 

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from fairdraw_common.chain.blocks import Block, Phase
 from fairdraw_common.encoding.models import Answer
+from fairdraw_common.statements.receipt import Basis
 
 State = Literal["joining", "running", "closed", "halted"]
 
@@ -16,6 +17,15 @@ class LedgerInfo(Answer):
 
     key: str
     """The public key that terms must name."""
+
+
+class SignedBy(Answer):
+    """One receipt, in brief."""
+
+    name: str
+    result: str
+    """The digest that it signs, as a report's `result` gives it."""
+    basis: Basis
 
 
 class RunStatus(Answer):
@@ -40,6 +50,19 @@ class RunStatus(Answer):
     samples: int
     target: int
     """The samples at which the run could end, as things stand."""
+    deadline: datetime | None = None
+    """Until when the open round waits. Null while its clock stands still."""
+    label: str | None = None
+    pot: str | None = None
+    currency: str | None = None
+    asynchronous: bool = False
+    custodian: str | None = None
+    attested: bool = False
+    """Whether the custodian has posted its values."""
+    receipts: tuple[SignedBy, ...] | None = None
+    """Null in a list of runs."""
+    evaluator: str | None = None
+    """Where the ledger's operator says that results are served."""
 
 
 class RunPage(Answer):

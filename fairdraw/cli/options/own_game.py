@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairdraw.cli.options.data import DataOptions
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.utility import UtilityOptions
 
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class OwnGameOptions(GameOptions, DataOptions):
+class OwnGameOptions(GameOptions):
     """The game as an option, where other commands take it as an argument."""
 
     game: Annotated[

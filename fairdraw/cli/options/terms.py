@@ -35,6 +35,12 @@ class TermsOptions:
     negative: Annotated[
         str | None, _flag("A negative share pays in (pay), or gets nothing (zero).", "RULE", "pay")
     ] = None
+    asynchronous: Annotated[
+        bool | None,
+        typer.Option(
+            "--async", help="The parties need not be online together.", rich_help_panel="Terms"
+        ),
+    ] = None
     label: Annotated[str | None, _flag("What is being settled, for people to read.", "TEXT")] = None
     currency: Annotated[str | None, _flag("Shown beside amounts, such as EUR.", "TEXT")] = None
     protocol: Annotated[str | None, _flag("naive, seq or seeded.", "NAME", "naive")] = None
@@ -64,7 +70,8 @@ class TermsOptions:
         int | None, _flag("With seeded: also cover players left out of the seed.", "BITS")
     ] = None
     round_timeout: Annotated[
-        str | None, _flag("How long a round waits, such as 90s or 12h.", "TIME", "10s")
+        str | None,
+        _flag("How long a round waits, such as 90s or 12h.", "TIME", "10s, or 2d with --async"),
     ] = None
     join_timeout: Annotated[
         str | None,

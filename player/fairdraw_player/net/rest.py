@@ -1,9 +1,10 @@
 """The REST routes of a ledger, as a player, an organiser or an auditor calls them."""
 
+import itertools
 import logging
 import ssl
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -11,6 +12,7 @@ import httpx
 from pydantic import BaseModel, ValidationError
 
 from fairdraw_common.api.rest import BlockPage, Failure, LedgerInfo, RunPage, RunStatus
+from fairdraw_common.api.statements import ReceiptList
 from fairdraw_common.chain.blocks import Block
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import (
@@ -22,6 +24,8 @@ from fairdraw_common.errors import (
     NotFound,
 )
 from fairdraw_common.limits import MAX_HEADER_BYTES
+from fairdraw_common.statements.attestation import Attestation
+from fairdraw_common.statements.receipt import Receipt
 from fairdraw_player.net.address import LedgerAddress, certificate_refusal
 
 M = TypeVar("M", bound=BaseModel)
@@ -96,6 +100,28 @@ class Rest:
 
     def transcript(self, run: bytes) -> Iterator[bytes]:
         return self.download(f"/v1/runs/{run.hex()}/transcript")
+
+    def attestation(self, run: bytes) -> Iterator[bytes] | None:
+        chunks = self.download(f"/v1/runs/{run.hex()}/attestation")
+        try:
+            return itertools.chain([next(chunks, b"")], chunks)
+        except NotFound:
+            return None
+
+    def attest(self, run: bytes, chunks: Iterable[bytes]) -> None:
+        self.fetch(Attestation, "POST", f"/v1/runs/{run.hex()}/attestation", content=chunks)
+
+    def receipts(self, run: bytes) -> tuple[Receipt, ...]:
+        """Nothing here checks them. An earlier release's ledger has no such route, and so none."""
+        try:
+            return self.fetch(ReceiptList, "GET", f"/v1/runs/{run.hex()}/receipts").receipts
+        except NotFound:
+            return ()
+
+    def post_receipt(self, receipt: Receipt) -> tuple[Receipt, ...]:
+        """Returns all the run's receipts."""
+        path = f"/v1/runs/{receipt.run}/receipts"
+        return self.fetch(ReceiptList, "POST", path, content=receipt.encode()).receipts
 
     def download(self, path: str) -> Iterator[bytes]:
         with self._response("GET", path) as response:

@@ -30,6 +30,7 @@ from fairdraw_player.storage.journal import ThrowawayJournal
 GIVE_UP_SECONDS = 600.0
 _FASTEST_PINGS, _SLOWEST_PINGS = 1.0, 20.0
 """Seconds between them."""
+_LONGEST_GREETING = 300.0
 _INLINE_BYTES = 2 << 20
 _log = logging.getLogger("fairdraw.player")
 T = TypeVar("T")
@@ -49,7 +50,11 @@ class Client:
         *,
         give_up_after: float = GIVE_UP_SECONDS,
         on_block: Callable[[], None] = lambda: None,
+        once: bool = False,
     ) -> None:
+        """With `once`, it leaves an asynchronous run when it has done what is due now."""
+        self._once = once
+        self._has_left = False
         self._party = party
         self._invitation = invitation
         self._give_up_after = give_up_after
@@ -60,9 +65,9 @@ class Client:
         self._lost_at: float | None = None
 
     async def play(self) -> None:
-        """Return when the party is done."""
+        """Return when the party is done, or has left."""
         loop = asyncio.get_running_loop()
-        while not self._party.done:
+        while not (self._party.done or self._has_left):
             try:
                 async with self._connect() as socket:
                     await self._follow(socket, await self._greet(socket))
@@ -99,7 +104,7 @@ class Client:
     async def _greet(self, socket: ClientConnection) -> int:
         """Prove our keys, and return the ledger's open round."""
         party = self._party
-        async with asyncio.timeout(max(10.0, self._round_timeout)):
+        async with asyncio.timeout(min(max(10.0, self._round_timeout), _LONGEST_GREETING)):
             challenge = _decode(await socket.recv(decode=False))
             if not isinstance(challenge, Challenge):
                 raise Malformed("a challenge was due")
@@ -117,7 +122,7 @@ class Client:
 
     async def _follow(self, socket: ClientConnection, open_round: int) -> None:
         party, loop = self._party, asyncio.get_running_loop()
-        answered, size = -1, 0
+        answered, size, unacknowledged = -1, 0, list[Post]()
         # A party that waits for others must still answer before the deadline.
         answer_by = loop.time() + self._round_timeout / 2
         while not party.done:
@@ -126,14 +131,22 @@ class Client:
             owes_answer = caught_up and answered < party.machine.height
             if owes_answer and (not party.waiting or loop.time() >= answer_by):
                 answered = party.machine.height
-                for post in await self._work(size, party.posts):
+                unacknowledged = await self._work(size, party.posts)
+                for post in unacknowledged:
                     await socket.send(post.encode(), text=True)
                 continue
+            # The first and last blocks wait for nobody, so they are worth staying for.
+            awaits_others = party.machine.phase in ("commit", "open") and not unacknowledged
+            if self._once and caught_up and not owes_answer and awaits_others:
+                self._has_left = True
+                return
             data = await _receive(socket, answer_by if owes_answer else None)
             if data is None:
                 continue
             message, size = _decode(data), len(data)
-            if isinstance(message, Post):
+            if isinstance(message, Post) and message.entry.player in party.keys:
+                unacknowledged = [post for post in unacknowledged if post != message]
+            elif isinstance(message, Post):
                 party.see(message)
             elif not isinstance(message, Block):
                 raise Malformed(f"a {message.type} came in mid-run")

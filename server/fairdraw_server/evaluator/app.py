@@ -1,15 +1,19 @@
 """The evaluator's routes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import Depends, FastAPI, Path, Query, Request, Response
 from prometheus_client import CollectorRegistry
 
 from fairdraw_common.api.rest import RunPage, RunStatus
+from fairdraw_common.api.statements import ReceiptList
+from fairdraw_common.errors import NotFound
 from fairdraw_common.results.history import History
-from fairdraw_common.results.report import Report
+from fairdraw_common.results.report import Report, Signatures
 from fairdraw_common.results.shares_csv import shares_csv
+from fairdraw_common.results.signatures import signatures_on
 from fairdraw_common.verifier import Evaluating
 from fairdraw_server.evaluator.ledger_client import LedgerClient, LedgerClients
 from fairdraw_server.evaluator.samples import SamplePage, sample_page
@@ -101,6 +105,21 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
         ledger.status(bytes.fromhex(run_id))  # Refuse before the answer has begun.
         return JsonLines(ledger.transcript(bytes.fromhex(run_id)))
 
+    @app.get("/v1/runs/{id}/receipts", tags=["runs"], responses=_READING)
+    def get_receipts(run_id: RunId, ledger: Ledger) -> ReceiptList:
+        """As the ledger serves them."""
+        ledger.status(bytes.fromhex(run_id))
+        return ReceiptList(receipts=ledger.receipts(bytes.fromhex(run_id)))
+
+    @app.get(
+        "/v1/runs/{id}/attestation", tags=["runs"], responses=_READING, response_class=JsonLines
+    )
+    def get_attestation(run_id: RunId, ledger: Ledger) -> JsonLines:
+        """As the ledger serves it."""
+        if (chunks := ledger.attestation(bytes.fromhex(run_id))) is None:
+            raise NotFound("there is no such run, or it has no attestation")
+        return JsonLines(chunks)
+
     @app.get("/v1/runs/{id}/allocation", tags=["results"], responses=_VERIFYING)
     async def get_allocation(run: Run) -> Report:
         """The report, from a transcript that has passed every check."""
@@ -117,8 +136,16 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
     @app.get(
         "/v1/runs/{id}/report.html", tags=["results"], responses=_VERIFYING, response_class=Html
     )
-    def get_report_page(run: Run) -> Html:
-        return Html(report_html(run.result))
+    def get_report_page(run: Run, ledger: Ledger) -> Html:
+        report = run.result.report.model_copy(update={"signatures": get_signatures(run, ledger)})
+        return Html(report_html(replace(run.result, report=report)))
+
+    @app.get("/v1/runs/{id}/signatures", tags=["results"], responses=_VERIFYING)
+    def get_signatures(run: Run, ledger: Ledger) -> Signatures:
+        """Who has signed this result so far, who another, and who none."""
+        result = run.result
+        receipts = ledger.receipts(result.terms.run)
+        return signatures_on(result.report, result.terms, result.values, receipts)
 
     @app.get("/v1/runs/{id}/samples", tags=["samples"], responses=_VERIFYING)
     async def list_samples(

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from fairdraw_common.api.rest import RunPage, RunStatus
 from fairdraw_common.chain.blocks import Block
+from fairdraw_common.statements.receipt import Receipt
 
 
 class LedgerClient(Protocol):
@@ -19,6 +20,10 @@ class LedgerClient(Protocol):
     def transcript(self, run: bytes) -> Iterator[bytes]: ...
 
     def blocks(self, run: bytes, start: int) -> Iterator[Block]: ...
+
+    def attestation(self, run: bytes) -> Iterator[bytes] | None: ...
+
+    def receipts(self, run: bytes) -> tuple[Receipt, ...]: ...
 
 
 LedgerClients = Callable[[str], LedgerClient]

@@ -11,6 +11,7 @@ from fastapi import Request
 
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.results.report import Report
+from fairdraw_common.statements.custody import Custody
 from fairdraw_common.verifier import verify_transcript
 from fairdraw_server.evaluator.arrivals import Arrivals
 from fairdraw_server.evaluator.jobs import give_way
@@ -87,4 +88,5 @@ def _verify(file: IO[bytes], run: bytes | None) -> Report:
         evaluating=lambda game: nullcontext(paced(game, within_time)),
         progress=within_time,
         between_batches=within_work,
+        custody=Custody(lambda: None),
     ).report

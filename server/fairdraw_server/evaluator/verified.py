@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import OrderedDict
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +15,8 @@ from fairdraw_common.chain.gate import Chain
 from fairdraw_common.errors import InvalidTranscript
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import CostlyGame
-from fairdraw_common.verifier import Evaluating, Result, verify_transcript
+from fairdraw_common.statements.custody import Custody
+from fairdraw_common.verifier import Evaluating, OwnResult, verify_transcript
 from fairdraw_server.evaluator.following import Follower
 from fairdraw_server.evaluator.index import Index
 from fairdraw_server.evaluator.jobs import Job, give_way
@@ -35,7 +37,7 @@ _PAUSED_SECONDS = 120
 class VerifiedRun:
     """A run's result, and the way back to its samples."""
 
-    result: Result
+    result: OwnResult
     index: Index
 
 
@@ -82,11 +84,20 @@ class VerifiedRuns:
         return job
 
     def _verify(self, follower: Follower, run: bytes, job: Job[VerifiedRun]) -> VerifiedRun:
+        def wait_for_a_request() -> None:
+            while not job.waiters:
+                job.rest(FOLLOWED_SECONDS)
+
         def ready(game: Game) -> AbstractContextManager[Game]:
             # A game's code runs only for a request that waits for the results of a closed run.
-            while isinstance(game, CostlyGame) and not job.waiters:
-                job.rest(FOLLOWED_SECONDS)
+            if isinstance(game, CostlyGame):
+                wait_for_a_request()
             return self._evaluating(paced(game, give_way))
+
+        def attestation() -> Iterator[bytes] | None:
+            wait_for_a_request()
+            chunks = follower.ledger.attestation(run)
+            return chunks and _giving_way(chunks)
 
         def note(chain: Chain) -> None:
             index.note(chain)
@@ -94,11 +105,22 @@ class VerifiedRuns:
 
         index = Index()
         result = verify_transcript(
-            follower.chunks(job), run=run, evaluating=ready, progress=give_way, between_batches=note
+            follower.chunks(job),
+            run=run,
+            evaluating=ready,
+            progress=give_way,
+            between_batches=note,
+            custody=Custody(attestation),
         )
         self._verified.inc()
         event("run verified", run=run.hex(), samples=result.report.samples)
         return VerifiedRun(result, index)
+
+
+def _giving_way(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    for chunk in chunks:
+        give_way()
+        yield chunk
 
 
 def _error_of(job: Job[VerifiedRun]) -> BaseException | None:

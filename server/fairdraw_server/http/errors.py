@@ -18,6 +18,7 @@ from fairdraw_common.errors import (
     FairdrawError,
     InvalidTranscript,
     LedgerFault,
+    NotAttested,
     NotFound,
 )
 
@@ -37,6 +38,7 @@ _BY_TYPE: dict[type[FairdrawError], tuple[int, str]] = {
     LedgerConvicted: (422, "ledger-convicted"),
     LedgerFault: (502, "ledger-fault"),
     InvalidTranscript: (422, "invalid-transcript"),
+    NotAttested: (409, "not-attested"),
     ConnectionLost: (503, "unavailable"),
 }
 """Each subclass comes before its base."""

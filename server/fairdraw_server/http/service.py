@@ -1,6 +1,7 @@
 """What the ledger and the evaluator share: health, metrics, errors and OpenAPI."""
 
 import json
+import re
 from collections.abc import Callable
 from importlib.metadata import version
 from importlib.resources import files
@@ -15,7 +16,9 @@ from prometheus_client import (
     generate_latest,
 )
 from pydantic import BaseModel
+from starlette.middleware.cors import CORSMiddleware
 from starlette.responses import PlainTextResponse, StreamingResponse
+from starlette.types import Receive, Scope, Send
 
 from fairdraw_server.http.errors import answer_problems, failures
 from fairdraw_server.web.site import serve_api_docs
@@ -40,6 +43,21 @@ class JsonLines(StreamingResponse):
     """A transcript, streamed."""
 
     media_type = "application/x-ndjson"
+
+
+def request_body(media_type: str, schema: dict[str, str]) -> dict[str, Any]:
+    """For the `openapi_extra` of a route that reads its body itself."""
+    return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
+
+
+class _OpenToPages(CORSMiddleware):
+    """A party's page may come from anywhere, so any origin may call the routes of a run that it
+    can name. No other route is open: a site that the operator visits must not list the runs.
+    """
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        is_of_a_run = re.match("/v1/runs/[0-9a-f]{64}", scope.get("path", ""))
+        await (super().__call__ if is_of_a_run else self.app)(scope, receive, send)
 
 
 class _Service(FastAPI):
@@ -81,6 +99,13 @@ def new_service(
         lifespan=lifespan,
     )
     answer_problems(app)
+    app.add_middleware(
+        _OpenToPages,
+        allow_origins=["*"],
+        allow_methods=["GET", "POST"],
+        allow_headers=["authorization"],
+        allow_private_network=True,
+    )
     serve_api_docs(app)
     ProcessCollector(registry=registry)
 

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager, closing
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Depends, FastAPI, Query, Request, Response, WebSocket
 
@@ -14,21 +14,38 @@ from fairdraw_common.errors import NotFound
 from fairdraw_common.limits import MAX_HEADER_BYTES
 from fairdraw_server.http.errors import bounded_body, failures
 from fairdraw_server.http.hosting import Listen, host
-from fairdraw_server.http.service import JsonLines, RunId, RunLimit, Start, Token, new_service
+from fairdraw_server.http.service import (
+    JsonLines,
+    RunId,
+    RunLimit,
+    Start,
+    Token,
+    new_service,
+    request_body,
+)
 from fairdraw_server.ledger.access import Access, operator_token
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.connection import Websockets
+from fairdraw_server.ledger.invitation_page import invitation_page
 from fairdraw_server.ledger.ledger import Ledger
+from fairdraw_server.ledger.statement_routes import add_statement_routes
 from fairdraw_server.ledger.storage import open_store
 
 _JSON = "application/json"
 _READING = failures(404, 422, 503)
 
 
-def serve(database: str, token_file: Path, listen: Listen, on_ready: Callable[[str], None]) -> None:
+def serve(
+    database: str,
+    token_file: Path,
+    listen: Listen,
+    on_ready: Callable[[str], None],
+    evaluator: str | None = None,
+) -> None:
+    """`evaluator` is the URL at which parties in a browser are told to ask for their results."""
     with closing(open_store(database)) as store:
         access = Access(operator_token(token_file))
-        ledger = Ledger(store)
+        ledger = Ledger(store, evaluator)
         host(ledger_app(ledger, access), listen, on_ready, on_stop=ledger.stop)
 
 
@@ -64,12 +81,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
         tags=["runs"],
         status_code=201,
         responses=failures(400, 401, 413, 422, 429, 503),
-        openapi_extra={
-            "requestBody": {
-                "required": True,
-                "content": {_JSON: {"schema": {"$ref": "#/components/schemas/Header"}}},
-            }
-        },
+        openapi_extra=request_body(_JSON, {"$ref": "#/components/schemas/Header"}),
     )
     async def create_run(request: Request, token: Token) -> RunStatus:
         """The body is the transcript's first line. Only the operator may create a run."""
@@ -85,9 +97,18 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
         page = [await ledger.status(run) for run in runs[:limit]]
         return RunPage(runs=tuple(page), next=start + limit if len(runs) > limit else None)
 
-    @app.get("/v1/runs/{id}", tags=["runs"], responses=_READING)
-    async def get_run(run: Run) -> RunStatus:
-        return await ledger.status(run)
+    @app.get("/v1/runs/{id}", tags=["runs"], responses=_READING, response_model=RunStatus)
+    async def get_run(request: Request, response: Response, run_id: RunId, token: Token) -> Any:
+        """This is a run's invitation. A browser gets it as a page."""
+        response.headers["vary"] = "accept"
+        if not request.headers.get("accept", "").startswith("text/html"):
+            return await ledger.status(await readable(run_id, token), with_receipts=True)
+        try:
+            return invitation_page(
+                await ledger.status(await readable(run_id, token), with_receipts=True)
+            )
+        except NotFound:
+            return invitation_page(None)
 
     @app.post("/v1/runs/{id}/cancel", tags=["runs"], responses=failures(401, 404, 409, 422, 503))
     async def cancel_run(run_id: RunId, token: Token) -> RunStatus:
@@ -126,6 +147,8 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
                 yield b"\n".join([*page, b""])
 
         return JsonLines(lines())
+
+    add_statement_routes(app, ledger.statements, readable)
 
     @app.websocket("/v1/runs/{id}/ws")
     async def attend(socket: WebSocket, run_id: RunId) -> None:

@@ -37,3 +37,15 @@ class ArchivedRun:
 
     def append(self, height: int, line: bytes, *, final_samples: int | None) -> None:
         self._store.add_block(self.stored.number, height, line, final_samples=final_samples)
+
+    def keep_entry(self, height: int, player: int, message: bytes) -> None:
+        self._store.put_extra(self.stored.number, f"entries {height}", player, message)
+
+    def keep_clock(self, height: int, elapsed: float) -> None:
+        self._store.put_extra(self.stored.number, f"clock {height}", 0, b"%r" % elapsed)
+
+    def open_round(self, height: int) -> tuple[list[bytes], float]:
+        """The entries that were kept for that round, and the seconds that its clock has run."""
+        clock = self._store.extras(self.stored.number, f"clock {height}")
+        entries = self._store.extras(self.stored.number, f"entries {height}")
+        return entries, float(clock[0]) if clock else 0.0

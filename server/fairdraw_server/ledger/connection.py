@@ -6,6 +6,7 @@ only a cursor into the run: a client that does not read holds one page of blocks
 
 import asyncio
 import os
+from collections import deque
 from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
@@ -130,10 +131,15 @@ class _Connection:
         self._conductor = conductor
         self._height = hello.height
         self._news = asyncio.Event()
+        self._acknowledged: deque[str] = deque(maxlen=len(self.players))
         self._refused: asyncio.Future[_Refused] = asyncio.get_running_loop().create_future()
 
     def wake(self) -> None:
         self._news.set()
+
+    def acknowledge(self, message: str) -> None:
+        self._acknowledged.append(message)
+        self.wake()
 
     def ping(self) -> None:
         self._line.ping()
@@ -175,7 +181,7 @@ class _Connection:
             post = Post.decode(message.encode())
             if post.entry.player not in self.players:
                 raise PlayerFault(f"this connection does not speak for player {post.entry.player}")
-            conductor.post(post, message)
+            await conductor.post(self, post, message)
 
     async def _write(self) -> None:
         conductor, socket = self._conductor, self._socket
@@ -194,6 +200,8 @@ class _Connection:
             elif current.run_is_closed:
                 await socket.close()
                 return
+            elif self._acknowledged:
+                await socket.send_text(self._acknowledged.popleft())
             elif self.live and relayed < len(current.relayed):
                 player, message = current.relayed[relayed]
                 relayed += 1

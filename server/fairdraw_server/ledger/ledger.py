@@ -4,16 +4,19 @@ import asyncio
 import logging
 import time
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, datetime
 
-from fairdraw_common.api.rest import RunStatus, State
+from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import BadInput
 from fairdraw_server.http.errors import Refused
 from fairdraw_server.http.logs import event
 from fairdraw_server.ledger.archive import ArchivedRun
+from fairdraw_server.ledger.asynchronous import AsyncConductor
 from fairdraw_server.ledger.conductor import Conductor
+from fairdraw_server.ledger.live import LiveConductor
 from fairdraw_server.ledger.metrics import Metrics
+from fairdraw_server.ledger.statements import Statements
+from fairdraw_server.ledger.status import stored_status, with_open_round, with_statements
 from fairdraw_server.ledger.storage.store import StorageFailure, Store
 
 MAX_OPEN_RUNS = 1000
@@ -23,13 +26,15 @@ _SEALING_THREADS = 16
 class Ledger:
     """The ledger's key, its store, and a conductor for each open run."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, evaluator: str | None = None) -> None:
         """Replays every open run. Each is paused until a player returns."""
         self.store = store
         self.key = store.prepare()
         self.metrics = Metrics()
+        self.statements = Statements(store)
+        self._evaluator = evaluator
         self.conductors = {
-            stored.run: Conductor(ArchivedRun(store, stored), self.key, self.metrics)
+            stored.run: self._conductor_for(ArchivedRun(store, stored))
             for stored in store.open_runs()
         }
         """Of the runs that are not closed."""
@@ -94,44 +99,18 @@ class Ledger:
 
         return await asyncio.to_thread(load)
 
-    async def status(self, run: ArchivedRun) -> RunStatus:
+    async def status(self, run: ArchivedRun, *, with_receipts: bool = False) -> RunStatus:
         conductor = self.conductors.get(run.id)
         if conductor is None and run.stored.blocks is None:
             run = await self.find(run.id) or run  # It has closed since it was looked up.
-        terms, names, stored = run.terms, run.terms.names, run.stored
-        closed = RunStatus(
-            run=run.id,
-            state="closed",
-            created=datetime.fromtimestamp(stored.created, UTC),
-            protocol=terms.parameters.protocol,
-            rule=terms.parameters.rule,
-            private=terms.parameters.private,
-            players=names,
-            joined=(),
-            waiting_for=(),
-            round=stored.blocks or 0,
-            phase="close",
-            samples=stored.samples or 0,
-            target=stored.samples or 0,
-        )
-        if conductor is None:
-            # Stored a moment ago and not yet conducted, or else closed.
-            unborn = {"state": "joining", "phase": "start", "target": terms.parameters.samples}
-            return closed.model_copy(update=unborn) if stored.blocks is None else closed
-        current, keeper = conductor.round, conductor.timekeeper
-        state: State = "joining" if current.phase == "start" else "running"
-        return closed.model_copy(
-            update={
-                "state": "halted" if conductor.halted else state,
-                "paused": keeper.presence.paused,
-                "joined": tuple(names[player] for player in sorted(conductor.links)),
-                "waiting_for": tuple(names[player] for player in sorted(keeper.awaited)),
-                "round": current.height,
-                "phase": current.phase,
-                "samples": current.samples,
-                "target": current.target,
-            }
-        )
+        status = stored_status(run, self._evaluator)
+        if conductor:
+            status = with_open_round(status, conductor)
+        if status.state == "closed" and (with_receipts or run.terms.custodian):
+            return await asyncio.to_thread(
+                with_statements, status, run, self.statements, with_receipts
+            )
+        return status.model_copy(update={"receipts": ()}) if with_receipts else status
 
     def _load(self, run: str) -> ArchivedRun | None:
         stored = self.store.find(run)
@@ -143,7 +122,11 @@ class Ledger:
         self.store.add_run(run, int(time.time()), private, terms.encode(), header.encode())
         archived = self._load(run)
         assert archived is not None
-        return Conductor(archived, self.key, self.metrics)
+        return self._conductor_for(archived)
+
+    def _conductor_for(self, run: ArchivedRun) -> Conductor:
+        kind = AsyncConductor if run.terms.parameters.asynchronous else LiveConductor
+        return kind(run, self.key, self.metrics)
 
     def _conduct(self, conductor: Conductor) -> None:
         async def conduct() -> None:

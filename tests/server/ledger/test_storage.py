@@ -1,5 +1,6 @@
 """Each test runs on SQLite and on PostgreSQL."""
 
+import json
 import shutil
 from contextlib import closing
 from pathlib import Path
@@ -7,11 +8,11 @@ from pathlib import Path
 import pytest
 
 from fairdraw_common.errors import BadInput
-from fairdraw_common.results.report import Report
 from fairdraw_server.ledger.storage import open_store
 from fairdraw_server.ledger.storage.store import StorageFailure
 from tests.support.memory import verify
 from tests.support.network import LedgerService, cli
+from tests.support.reports import assert_only_gained
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -85,8 +86,8 @@ def test_postgres_is_told_to_notice_a_silent_ledger(postgres):
 
 
 def test_a_later_schema_is_refused(store):
-    store._write(("UPDATE ledger SET version = 2", ()))
-    with pytest.raises(BadInput, match=r"later release \(schema 2\)"):
+    store._write(("UPDATE ledger SET version = 3", ()))
+    with pytest.raises(BadInput, match=r"later release \(schema 3\)"):
         store.prepare()
 
 
@@ -101,11 +102,14 @@ def test_a_database_of_schema_1_opens_whole(database, tmp_path, request):
     else:
         dump = (SAMPLES / "schema-1.sql").read_text()
         request.getfixturevalue("postgres").execute(database, dump)
-    stored = Report.model_validate_json((SAMPLES / "report.json").read_bytes())
+    stored = json.loads((SAMPLES / "report.json").read_bytes())
     with LedgerService(tmp_path, "--db", database) as ledger:
         unfinished, ended = ledger.rest.runs()
-        assert (unfinished.state, unfinished.round, ended.run) == ("running", 2, stored.run)
-        assert verify(ledger.rest.transcript(bytes.fromhex(ended.run))).players == stored.players
+        assert (unfinished.state, unfinished.round, ended.run) == ("running", 2, stored["run"])
+        report = verify(ledger.rest.transcript(bytes.fromhex(ended.run)))
+        assert_only_gained(stored, report.model_dump(mode="json"))
+        assert ledger.rest.status(bytes.fromhex(ended.run)).receipts == ()
+    assert "database migrated" in ledger.log.read_text()
 
 
 @pytest.mark.parametrize(

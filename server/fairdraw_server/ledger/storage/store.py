@@ -1,7 +1,8 @@
 """The ledger's records, in SQL that every supported database understands.
 
 A run's transcript is stored line by line, exactly as it is served: line 0 is the header, and line
-h + 1 is block h. Methods block, and are safe to call from several threads.
+h + 1 is block h. What stands beside a chain is in `extras`, by kind and position. Methods
+block, and are safe to call from several threads.
 """
 
 from abc import ABC, abstractmethod
@@ -11,17 +12,26 @@ from typing import Any, ClassVar
 
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput, ConnectionLost
+from fairdraw_server.http.logs import event
 
-SCHEMA_VERSION = 1
-_SCHEMA = (
-    "CREATE TABLE IF NOT EXISTS ledger (version INTEGER NOT NULL, secret {blob} NOT NULL)",
-    """CREATE TABLE IF NOT EXISTS runs (
-        number BIGINT PRIMARY KEY, run TEXT NOT NULL UNIQUE, created BIGINT NOT NULL,
-        private BOOLEAN NOT NULL, terms {blob} NOT NULL, blocks BIGINT, samples BIGINT)""",
-    """CREATE TABLE IF NOT EXISTS lines (
-        run BIGINT NOT NULL, position BIGINT NOT NULL, line {blob} NOT NULL,
-        PRIMARY KEY (run, position))""",
+_LEDGER = "CREATE TABLE IF NOT EXISTS ledger (version INTEGER NOT NULL, secret {blob} NOT NULL)"
+_MIGRATIONS = (
+    (
+        """CREATE TABLE IF NOT EXISTS runs (
+            number BIGINT PRIMARY KEY, run TEXT NOT NULL UNIQUE, created BIGINT NOT NULL,
+            private BOOLEAN NOT NULL, terms {blob} NOT NULL, blocks BIGINT, samples BIGINT)""",
+        """CREATE TABLE IF NOT EXISTS lines (
+            run BIGINT NOT NULL, position BIGINT NOT NULL, line {blob} NOT NULL,
+            PRIMARY KEY (run, position))""",
+    ),
+    (
+        """CREATE TABLE extras (
+            run BIGINT NOT NULL, kind TEXT NOT NULL, position BIGINT NOT NULL,
+            content {blob} NOT NULL, PRIMARY KEY (run, kind, position))""",
+    ),
 )
+"""The statements that lead to each version of the schema from the one before."""
+SCHEMA_VERSION = len(_MIGRATIONS)
 _RUN = "SELECT number, run, created, terms, blocks, samples FROM runs"
 
 Statement = tuple[str, Sequence[object]]
@@ -64,19 +74,27 @@ class Store(ABC):
         self._read("SELECT version FROM ledger")
 
     def prepare(self) -> SigningKey:
-        """Create what is missing, and return the ledger's key.
+        """Create or migrate the schema, all at once or not at all, and return the ledger's key.
 
         The key lives with the blocks: a ledger that has lost them cannot sign their heights again.
         """
-        self._write((_SCHEMA[0].format(blob=self.blob_type), ()))
-        if rows := self._read("SELECT version, secret FROM ledger"):
-            version, secret = rows[0]
-            if version != SCHEMA_VERSION:
-                raise BadInput(f"the database is from a later release (schema {version})")
-            return SigningKey(secret)
-        key = SigningKey.generate()
-        tables = [(table.format(blob=self.blob_type), ()) for table in _SCHEMA[1:]]
-        self._write(*tables, ("INSERT INTO ledger VALUES (?, ?)", (SCHEMA_VERSION, key.secret)))
+        self._write((_LEDGER.format(blob=self.blob_type), ()))
+        rows = self._read("SELECT version, secret FROM ledger")
+        version, key = (rows[0][0], SigningKey(rows[0][1])) if rows else (0, SigningKey.generate())
+        if version > SCHEMA_VERSION:
+            raise BadInput(f"the database is from a later release (schema {version})")
+        if version < SCHEMA_VERSION:
+            self._write(
+                *(
+                    (sql.format(blob=self.blob_type), ())
+                    for step in _MIGRATIONS[version:]
+                    for sql in step
+                ),
+                ("DELETE FROM ledger", ()),
+                ("INSERT INTO ledger VALUES (?, ?)", (SCHEMA_VERSION, key.secret)),
+            )
+            if version:
+                event("database migrated", before=version, after=SCHEMA_VERSION)
         return key
 
     def add_run(self, run: str, created: int, private: bool, terms: bytes, header: bytes) -> None:
@@ -118,3 +136,20 @@ class Store(ABC):
     def blocks(self, number: int, height: int, limit: int) -> list[bytes]:
         query = "SELECT line FROM lines WHERE run = ? AND position > ? ORDER BY position LIMIT ?"
         return [line for (line,) in self._read(query, number, height, limit)]
+
+    def put_extra(self, number: int, kind: str, position: int, content: bytes) -> None:
+        self._write(
+            (
+                """INSERT INTO extras VALUES (?, ?, ?, ?) ON CONFLICT (run, kind, position)
+                   DO UPDATE SET content = excluded.content""",
+                (number, kind, position, content),
+            )
+        )
+
+    def extras(self, number: int, kind: str, start: int = 0, limit: int = 2**62) -> list[bytes]:
+        query = """SELECT content FROM extras WHERE run = ? AND kind = ? AND position >= ?
+                   ORDER BY position LIMIT ?"""
+        return [content for (content,) in self._read(query, number, kind, start, limit)]
+
+    def drop_extras(self, number: int, kind: str) -> None:
+        self._write(("DELETE FROM extras WHERE run = ? AND kind = ?", (number, kind)))

@@ -1,0 +1,37 @@
+"""What to tell a player that leaves an asynchronous run before its end."""
+
+from datetime import UTC, datetime, timedelta
+
+from fairdraw_common.api.invitation import date, state_of
+from fairdraw_common.api.rest import RunStatus
+from fairdraw_common.chain.machine import Machine
+from fairdraw_common.errors import MoreToDo
+from fairdraw_common.names import listed
+from fairdraw_common.terms.terms import Terms
+
+
+def next_visit(terms: Terms, machine: Machine, player: int, status: RunStatus | None) -> MoreToDo:
+    """The date rests on the terms alone: the next round cannot close sooner, whoever posts when."""
+    timeout = timedelta(milliseconds=terms.parameters.round_timeout_ms)
+    come_back_by = (datetime.now(UTC) + timeout).replace(microsecond=0)
+    if player not in machine.due:
+        done, purpose = "You have no part in this round", "to see what follows"
+    elif machine.phase == "commit":
+        done, purpose = "Your commitment is stored", "to open it"
+    else:
+        done, purpose = "Your opening is stored", "for the result, or to draw again if need be"
+    lines = [*_redraw(terms, machine), f"{done}.", *(state_of(status) if status else ())]
+    lines.append(f"Repeat this command {purpose}, by {date(come_back_by)} at the latest.")
+    visit = MoreToDo("\n".join(lines))
+    visit.come_back_by = come_back_by
+    return visit
+
+
+def _redraw(terms: Terms, machine: Machine) -> list[str]:
+    withheld = machine.step.batch.withheld
+    withholders = [name for player, name in enumerate(terms.names) if withheld[player].any()]
+    if not withholders:
+        return []
+    return [
+        f"This is a redraw: {listed(withholders)} committed and did not open, and so draws no more."
+    ]

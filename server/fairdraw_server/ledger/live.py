@@ -1,0 +1,102 @@
+"""Conducts a run whose players are online together. The `Timekeeper` says when a round closes."""
+
+import asyncio
+import time
+from contextlib import suppress
+
+from fairdraw_common.api.websocket import Post
+from fairdraw_common.encoding.keys import SigningKey
+from fairdraw_server.http.logs import event
+from fairdraw_server.ledger.archive import ArchivedRun
+from fairdraw_server.ledger.conductor import Conductor, Link, Waiting
+from fairdraw_server.ledger.metrics import Metrics
+from fairdraw_server.ledger.round import Round
+from fairdraw_server.ledger.timekeeper import Timekeeper
+
+_LAST_READ_SECONDS = 0.05
+
+
+class LiveConductor(Conductor):
+    """Holds a round's entries in memory: after a restart, their senders send them again."""
+
+    def __init__(self, run: ArchivedRun, key: SigningKey, metrics: Metrics) -> None:
+        self.timekeeper = Timekeeper(run.terms.parameters, len(run.terms.roster))
+        self._pause_is_logged = False
+        super().__init__(run, key, metrics)
+
+    @property
+    def waiting(self) -> Waiting:
+        keeper, presence = self.timekeeper, self.timekeeper.presence
+        if presence.paused:
+            return Waiting(keeper.awaited, paused=True)
+        left = max(0, keeper.deadline - presence.attended_if_heard)
+        return Waiting(keeper.awaited, deadline=time.time() + left)
+
+    def attach(self, link: Link) -> None:
+        super().attach(link)
+        self.timekeeper.connect(link.players)
+        self._news.set()
+
+    def detach(self, link: Link) -> None:
+        if link in self._attached:
+            super().detach(link)
+            self.timekeeper.disconnect(link.players)
+            self._news.set()
+
+    def hear(self, link: Link) -> None:
+        if link in self._attached:
+            self.timekeeper.hear(link.players)
+            self._wake_if_over()
+
+    async def post(self, link: Link, post: Post, message: str) -> None:
+        if self._is_new(post):
+            self._take(post, message)
+            self.timekeeper.accept_entry(post.entry.player)
+            self._wake_if_over()
+
+    def _why_not_abandoned(self) -> str | None:
+        if self.timekeeper.is_abandoned:
+            return None
+        presence = self.timekeeper.presence
+        now = f"has been for {presence.silence:,.0f} s" if presence.paused else "is not paused"
+        return f"be paused for {self.timekeeper.join_timeout:,g} s, and {now}"
+
+    async def _wait_for_round(self) -> None:
+        keeper = self.timekeeper
+        while not self._cancelled:
+            if keeper.round_is_over and keeper.awaited:
+                await asyncio.sleep(_LAST_READ_SECONDS)  # Entries sent in time may be unread.
+            if keeper.round_is_over:
+                return
+            self._log_pause()
+            self._news.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(self._call_roll() if self.links else None):
+                    await self._news.wait()
+
+    def _call_roll(self) -> float:
+        """Ping everyone if it is time to, and return the seconds until the next call."""
+        presence, deadline = self.timekeeper.presence, self.timekeeper.deadline
+        if presence.until_call(deadline) <= 0:
+            presence.call()
+            for link in self._attached:
+                link.ping()
+        return presence.until_call(deadline)
+
+    def _wake_if_over(self) -> None:
+        if self.timekeeper.round_is_over:
+            self._news.set()
+
+    def _open_round(self) -> None:
+        super()._open_round()
+        self.timekeeper.open_round(self.round.due, joining=self.round.phase == "start")
+
+    def _note_closed(self, closed: Round) -> None:
+        self.timekeeper.count_misses(closed.due, closed.entries)
+
+    def _log_pause(self) -> None:
+        presence = self.timekeeper.presence
+        if presence.attended and presence.paused != self._pause_is_logged:
+            self._pause_is_logged = presence.paused
+            name = "run paused" if presence.paused else "run unpaused"
+            event(name, run=self.run.id, round=self.round.height)
