@@ -3,7 +3,6 @@
 import numpy as np
 
 from fairdraw.games.readers import coalitions, columns, headings
-from fairdraw.games.readers.cells import FLAGS
 from fairdraw.games.readers.coalitions import Masks
 from fairdraw.games.readers.members import unwrapped
 from fairdraw.games.readers.non_names import skipped
@@ -53,7 +52,7 @@ def _columns(sheet: Sheet) -> tuple[list[int], bool, int]:
     if not members:
         others = [column for column in range(sheet.width) if column != value]
         labels = [column for column in sheet.headed("coalition") if column != value]
-        flags = [column for column in others if _holds_flags(sheet, column)]
+        flags = [column for column in others if columns.holds_flags(sheet, column)]
         if value is None and flags[-1:] == others[-1:] and not columns.number_columns(sheet, flags):
             value = flags.pop()  # A game that is won or lost has only 0 and 1 as values.
         if labels and labels[0] not in flags and len(sheet.grid) > 1 << len(flags):
@@ -71,17 +70,6 @@ def _label_column(sheet: Sheet, headed: list[int], value: int | None) -> int:
     if value is None and len(columns.number_columns(sheet, ())) == 1:
         taken = columns.number_columns(sheet, ())
     return (columns.unlabelled(sheet, taken) or [int(0 in taken)])[0]
-
-
-def _holds_flags(sheet: Sheet, column: int) -> bool:
-    """Most cells decide, so that one bad cell is reported and does not hide its player."""
-    cells = sheet.grid.cells(column)
-    flags = [cell for cell in cells[:64] if cell.casefold() in FLAGS]
-    if not sheet.heading(column) or 3 * len(flags) < 2 * len(cells[:64]):
-        return False
-    if any("+" in cell or "," in cell.strip("0,1") for cell in cells[:64]):
-        return False  # Players called X and Y, or 0 and 1.
-    return any(flags) or any(FLAGS.get(cell.casefold()) for cell in cells)
 
 
 def _by_labels(

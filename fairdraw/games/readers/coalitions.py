@@ -93,18 +93,20 @@ def by_flags(sheet: Sheet, columns: list[int]) -> tuple[list[str], Masks]:
         check_size(players)
     masks = np.zeros(len(sheet.grid), np.int64)
     for player, column in enumerate(columns):
-        cells = sheet.use(column, "members")
-        if all(cells) and len(digits := "".join(cells).encode()) == len(cells):
-            ones = np.frombuffer(digits, np.uint8) - ord("0")
-            if ones.max() <= 1:
-                masks |= ones.astype(np.int64) << player
-                continue
-        flags = {cell: FLAGS.get(cell.casefold()) for cell in dict.fromkeys(cells)}
-        for cell in (cell for cell, flag in flags.items() if flag is None):
-            place = sheet.place(cells.index(cell))
-            raise BadInput(f"{place}: {cell[:40]!r} under {players[player]!r} is neither 0 nor 1")
-        masks |= np.fromiter(map(flags.__getitem__, cells), np.int64, len(cells)) << player
+        masks |= flags_of(sheet, column, sheet.use(column, "members")) << player
     return players, masks
+
+
+def flags_of(sheet: Sheet, column: int, cells: list[str]) -> Masks:
+    if all(cells) and len(digits := "".join(cells).encode()) == len(cells):
+        ones = np.frombuffer(digits, np.uint8) - ord("0")
+        if ones.max() <= 1:
+            return ones.astype(np.int64)
+    flags = {cell: FLAGS.get(cell.casefold()) for cell in dict.fromkeys(cells)}
+    for cell in (cell for cell, flag in flags.items() if flag is None):
+        place, heading = sheet.place(cells.index(cell)), sheet.heading(column)
+        raise BadInput(f"{place}: {cell[:40]!r} under {heading!r} is neither 0 nor 1")
+    return np.fromiter(map(flags.__getitem__, cells), np.int64, len(cells))
 
 
 def by_numbers(sheet: Sheet, cells: list[str]) -> tuple[list[str], Masks]:

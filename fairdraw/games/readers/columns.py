@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from fairdraw.games.readers import headings
 from fairdraw.games.readers.account import titles
-from fairdraw.games.readers.cells import is_number
+from fairdraw.games.readers.cells import FLAGS, is_number
 from fairdraw.games.readers.grid import Broken
 from fairdraw.games.readers.sheet import Sheet
 from fairdraw_common.errors import BadInput, option
@@ -76,6 +76,17 @@ def holds_numbers(sheet: Sheet, column: int) -> bool:
     cells = sheet.glance(column)
     numbers = sum(isinstance(cell, Broken) or is_number(cell) for cell in cells)
     return bool(cells) and 3 * numbers >= len(cells)
+
+
+def holds_flags(sheet: Sheet, column: int) -> bool:
+    """Most cells decide, so that one bad cell is reported and does not hide its player."""
+    cells = sheet.grid.cells(column)
+    flags = [cell for cell in cells[:64] if cell.casefold() in FLAGS]
+    if not sheet.heading(column) or 3 * len(flags) < 2 * len(cells[:64]):
+        return False
+    if any("+" in cell or "," in cell.strip("0,1") for cell in cells[:64]):
+        return False  # Players called X and Y, or 0 and 1.
+    return any(flags) or any(FLAGS.get(cell.casefold()) for cell in cells)
 
 
 def unlabelled(sheet: Sheet, taken: Collection[int]) -> list[int]:

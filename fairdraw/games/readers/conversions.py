@@ -92,7 +92,7 @@ def _with_flag(sheet: Sheet, flag: int, taken: Sequence[int]) -> tuple[int, int 
 def _check_no_flag(sheet: Sheet, taken: Sequence[int]) -> None:
     for column in sheet.headed("outcome") or columns.unlabelled(sheet, taken):
         outcomes = set(map(_outcome, sheet.glance(column)))
-        binary = outcomes == {0, 1} or _is_ticked(sheet.glance(column) or ["0"])
+        binary = outcomes == {0, 1} or (sheet.header and _is_ticked(sheet.glance(column) or ["0"]))
         if column not in taken and (binary or column in sheet.headed("outcome")):
             raise BadInput(
                 f"{columns.spelled(sheet, column)} may say which journeys converted; if so, head "

@@ -4,7 +4,14 @@ import re
 
 from fairdraw.games.readers import columns, headings
 from fairdraw.games.readers.cells import is_number
-from fairdraw.games.readers.groups import Groups, check_no_header, drop_totals, skip_names, synergy
+from fairdraw.games.readers.groups import (
+    Groups,
+    check_joined,
+    check_no_header,
+    drop_totals,
+    skip_names,
+    synergy,
+)
 from fairdraw.games.readers.name_lists import check_single, split_lists
 from fairdraw.games.readers.non_names import NO_MEMBER, check_named
 from fairdraw.games.readers.sheet import Sheet
@@ -35,7 +42,23 @@ def read_edges(sheet: Sheet) -> Game:
     check_named(sheet, groups, NO_MEMBER)
     if len(members) > 1:
         check_single(sheet, groups, "give each a cell of its own")
+    if of_authors and not amounts and max(map(len, groups)) == 1:
+        groups = _by_paper(sheet, groups)
+        weights = [min(1, len(group)) for group in groups]
+    check_joined(sheet, groups)
     return synergy(sheet, groups, weights, repeats=False)
+
+
+def _by_paper(sheet: Sheet, groups: Groups) -> Groups:
+    """Where each author of a paper has a row, they all move to the paper's first."""
+    papers = sheet.headed("paper")[:1]
+    if not papers or len(set(sheet.grid.cells(papers[0]))) == len(groups):
+        return groups
+    first: dict[str | int, int] = {}
+    gathered: Groups = [[] for _ in groups]
+    for index, paper in enumerate(sheet.use(papers[0], "papers")):
+        gathered[first.setdefault(paper or index, index)] += groups[index]
+    return gathered
 
 
 def _groups(sheet: Sheet, cells: list[list[str]], of_authors: bool) -> Groups:
@@ -62,8 +85,10 @@ def _member_columns(sheet: Sheet) -> list[int]:
     numbered_pair = width == 2 and all(map(is_number, sheet.grid.cells(0)))
     weighted = width > 1 and not numbered_pair and any(map(is_number, sheet.grid.cells(width - 1)))
     found = list(range(width - weighted))
+    names = [set(sheet.grid.cells(column)) for column in found[:100]]
+    apart = any(sum(not some.isdisjoint(others) for others in names) == 1 for some in names)
     numeric = {columns.holds_numbers(sheet, column) for column in found}
-    if len(found) > 2 and (sheet.header or len(numeric) > 1):
+    if len(found) > 2 and apart and (sheet.header or len(numeric) > 1):
         raise BadInput(f"name each column that holds members with {option('members')}")
     return found
 

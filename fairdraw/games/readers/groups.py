@@ -52,10 +52,14 @@ def synergy(sheet: Sheet, groups: Groups, weights: Sequence[Exact], repeats: boo
             edges[edge] = edges.get(edge, 0) + weight
     if not edges:
         raise BadInput("no row names a player")
-    if sheet.hints.kind is None and max(map(len, edges)) == 1:
-        raise BadInput(f"no row joins two players; say what the file holds with {option('kind')}")
     _check_near_names(sheet, groups, roster.names)
     return Synergy(roster.names, edges.items(), sheet.hints.sense or "gain")
+
+
+def check_joined(sheet: Sheet, groups: Groups) -> None:
+    """Rows of one name each are more likely another kind of file, or parted in an unknown way."""
+    if sheet.hints.kind is None and max(map(len, groups)) < 2:
+        raise BadInput(f"no row joins two players; say what the file holds with {option('kind')}")
 
 
 def check_no_header(sheet: Sheet) -> None:

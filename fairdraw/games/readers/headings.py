@@ -26,6 +26,7 @@ _HEADINGS = {
         "(article|document|source|publication)?title (publication|pub)?year doi volume issue "
         "journal itemtype pmid citedby abstract pt ti so py"
     ],
+    "paper": ["(paper|article|publication|work)(id)?", "doi", "title"],
     "source": ["source from node1 player1 author1"],
     "target": ["target to node2 player2 author2"],
     "strength": ["weight", "value count"],
@@ -43,7 +44,7 @@ _HEADINGS = {
         "(journey|path)(id|key|no)",
         "(user|customer|cookie|(full)?visitor|client|lead|contact|account|person|session|"
         "anonymous)(pseudo)?(id|key|no|number|hash)? uid",
-        "journey path",
+        "journey path id",
     ],
     "time": [
         "(touch|touchpoint)?(step|position|order|sequence|seq)(no|number|index)?",

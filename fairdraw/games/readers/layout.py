@@ -7,6 +7,7 @@ from itertools import pairwise
 from fairdraw.games.readers import delimited, headings
 from fairdraw.games.readers.account import Account
 from fairdraw.games.readers.cells import is_number
+from fairdraw.games.readers.columns import holds_flags
 from fairdraw.games.readers.delimited import COMMENT, DELIMITERS, NO_DELIMITER
 from fairdraw.games.readers.grid import Grid
 from fairdraw.games.readers.hints import Hints
@@ -48,6 +49,10 @@ def sheet_of(grid: Grid, hints: Hints, comma_separated: bool, has_header: bool =
     sheet.leave_out([index for index in marked if len(grid.row(index)) == 1], "a comment")
     if not grid:
         raise BadInput("there are no rows below the header")
+    if sheet.kind == "paths" and not hints.kind and not sheet.headed("path"):
+        channels = sheet.headed("step") or sheet.headed("channel")
+        if channels and all(holds_flags(sheet, column) for column in channels):
+            sheet.kind = None  # These columns are players who happen to be called channel 1 or so.
     return sheet
 
 

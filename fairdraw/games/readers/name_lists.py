@@ -13,11 +13,12 @@ from fairdraw_common.games.fields import tidy_name
 _AND = " and | & | AND "
 # The first that occurs is the separator, so "Smith, J.; R&D" has two names.
 _SEPARATORS = ["\t", ";", r"\|", r"\+", _AND, "\n", ",", "&"]
-_ANY_SEPARATOR = re.compile("|".join(_SEPARATORS))
+_ANY_SEPARATOR = re.compile("|".join([*_SEPARATORS, "/"]))
 _INITIALS = re.compile(r"(\w\.[ -]?)+")
-_SUFFIX = r"(?:[JS]r\.?|II|III|IV|2nd|3rd)"
+_SUFFIX = r"(?:[JS]r\.?|II|III|IV|2nd|3rd|Ph\.?D\.?)"
 _INVERTED = re.compile(rf"[^,]+(, {_SUFFIX})?, [^,]+(, {_SUFFIX})?")
 _SURNAME_INITIALS = re.compile(rf"[^,]*[^\W\dA-Z][^,]* ([A-Z]\.?-?){{1,4}}( {_SUFFIX})?")
+_FULL_NAMES = re.compile(r"\w\w+ \w\w+, \w\w+ \w\w+")
 _BODY = re.compile(
     r"\b(for|of|on|the|inc|ltd|llc|co|sons|group|consortium|committee|team|network|institute)\b",
     re.IGNORECASE,
@@ -117,6 +118,10 @@ def _doubtful(groups: list[list[str]], separator: str, of_authors: bool) -> Iter
     names = {name for group in groups for name in group}
     # In prose, "and" comes only before the last name.
     before_others = {name for group in groups for name in group[:-1]}
+    # "Bo Wu, Cy Diaz" could be one name only among others that put the surname first.
+    with_comma = {name for name in names if "," in name}
+    if of_authors and with_comma < names and all(map(_FULL_NAMES.fullmatch, with_comma)):
+        yield from (name for name in with_comma if not _BODY.search(name))
     for name in names:
         known = [part for part in _parts(name) if part in names and part != name]
         mixed = any(separator != ";" or " " in part or re.search(_AND, name) for part in known)
@@ -131,7 +136,12 @@ def _doubtful(groups: list[list[str]], separator: str, of_authors: bool) -> Iter
         yield from _commas_before_and(groups)
     if separator == "," and of_authors and all(len(group) in (0, 2) for group in groups):
         firsts, seconds = ({group[side] for group in groups if group} for side in (0, 1))
-        if firsts.isdisjoint(seconds) and not any(" " in name for name in firsts):
+        one_in_all = len(firsts) == 1 < len(seconds)
+        if (
+            firsts.isdisjoint(seconds)
+            and not one_in_all
+            and not any(" " in name for name in firsts)
+        ):
             yield from firsts
 
 

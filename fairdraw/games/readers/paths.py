@@ -2,11 +2,24 @@
 
 from fairdraw.games.readers import columns
 from fairdraw.games.readers.conversions import conversion_columns, conversions, if_converted
-from fairdraw.games.readers.groups import Groups, check_no_header, drop_totals, skip_names, synergy
+from fairdraw.games.readers.groups import (
+    Groups,
+    check_joined,
+    check_no_header,
+    drop_totals,
+    skip_names,
+    synergy,
+)
 from fairdraw.games.readers.name_lists import check_single
 from fairdraw.games.readers.non_names import NO_CHANNEL, check_named
 from fairdraw.games.readers.sheet import Sheet
-from fairdraw.games.readers.steps import has_steps, split_paths, take_markers, without_repeats
+from fairdraw.games.readers.steps import (
+    has_steps,
+    split_paths,
+    take_markers,
+    ticked_channels,
+    without_repeats,
+)
 from fairdraw.games.readers.touch_log import read_touches
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
@@ -39,6 +52,9 @@ def _read_rows(sheet: Sheet, members: list[int]) -> tuple[Groups, list[Exact]]:
     cells = [sheet.use(column, "members") for column in members]
     if len(cells) == 1:
         groups = split_paths(sheet, cells[0])
+        check_joined(sheet, groups)
+    elif all(columns.holds_flags(sheet, column) for column in members):
+        groups = ticked_channels(sheet, members)
     else:
         groups = [list(filter(None, row)) for row in zip(*cells, strict=True)]
     groups = without_repeats(sheet, groups)
@@ -77,11 +93,23 @@ def _member_columns(sheet: Sheet) -> list[int]:
     ids = [column for column in paths if column not in channels]
     if ids and channels and not has_steps(sheet.grid.cells(ids[0])):
         paths = []  # In a log, a column headed "journey" only says which journey it is.
+    if not (paths or stepped or channels) and len(ticked := _flag_columns(sheet)) > 1:
+        return ticked
     found = paths or stepped or sheet.headed("channel") or texts or [0]
     column = columns.only(sheet, found, "members")
     if sheet.hints.kind is None and not paths and not sheet.headed("journey"):
         _check_not_sets(sheet, column)
     return [column]
+
+
+def _flag_columns(sheet: Sheet) -> list[int]:
+    """Those of a file that has a 0/1 column for each channel."""
+    value = (
+        [] if sheet.hints.column in (None, "none") else [columns.stated_value(sheet, "conversions")]
+    )
+    taken = {*value, *sheet.headed("outcome"), *sheet.headed("conversions")}
+    found = [i for i in columns.unlabelled(sheet, ()) if i not in taken]
+    return [column for column in found if columns.holds_flags(sheet, column)] if taken else []
 
 
 def _check_not_sets(sheet: Sheet, column: int) -> None:

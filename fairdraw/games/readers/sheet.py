@@ -16,6 +16,7 @@ from fairdraw.games.readers.account import Account
 from fairdraw.games.readers.cells import read_scaled
 from fairdraw.games.readers.grid import Grid
 from fairdraw.games.readers.hints import Hints
+from fairdraw_common.errors import BadInput
 from fairdraw_common.games.numbers import Exact
 
 HEAD = 30
@@ -86,6 +87,8 @@ class Sheet:
             return
         self.account.leave_out((self.grid.numbers[index] for index in sorted(dropped)), why)
         self.grid.remove(dropped)
+        if not self.grid:
+            raise BadInput(f"there are no rows but those that are left out ({why})")
         for items in taken:
             items[:] = [item for index, item in enumerate(items) if index not in dropped]
 

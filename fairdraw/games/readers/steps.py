@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 
+from fairdraw.games.readers.coalitions import flags_of
 from fairdraw.games.readers.groups import Groups
 from fairdraw.games.readers.members import literal_lists, splitter, stated_separator
 from fairdraw.games.readers.non_names import quoted
 from fairdraw.games.readers.sheet import Sheet
+from fairdraw.games.readers.totals import says_total
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import tidy_name
 
@@ -52,6 +55,12 @@ def _separator(sheet: Sheet, cells: list[str], bracketed: bool) -> str:
     return re.escape(marks[0])
 
 
+def ticked_channels(sheet: Sheet, members: list[int]) -> Groups:
+    names = [sheet.heading(column) for column in members]
+    flags = [flags_of(sheet, column, sheet.grid.cells(column)) for column in members]
+    return [list(compress(names, row)) for row in zip(*flags, strict=True)]
+
+
 def without_repeats(sheet: Sheet, groups: Groups) -> Groups:
     """Each step as the plain name of its channel."""
     plain = {step: tidy_name(step) for group in groups for step in group}
@@ -77,7 +86,7 @@ def take_markers(sheet: Sheet, groups: Groups) -> list[bool | None]:
         found -= set(sheet.hints.keep)
         return found if found == steps else {step for step in found if step != _bare(step)}
 
-    journeys = [group for group in groups if len(group) > 1]
+    journeys = [group for group in groups if group[1:] or (group and not says_total(group[0]))]
     starts = markers({group[0] for group in journeys}, _START)
     ends = markers({group[-1] for group in journeys}, _CONVERTED, _LOST)
     outcomes: list[bool | None] = []

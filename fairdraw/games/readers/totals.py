@@ -17,7 +17,8 @@ _WORD = (
 )
 _TOTAL = re.compile(rf"({_WORD}):?", re.IGNORECASE)
 _SAYS_TOTAL = re.compile(rf"(?<![^\W_])({_WORD})(?![^\W_])", re.IGNORECASE)
-_SUGGESTS_TOTAL = re.compile(r"$|(all|overall|everyone|combined|together|Σ)\b", re.IGNORECASE)
+# "All holders" is one, and "All Saints" only may be.
+_MEANS_ALL = re.compile(r"$|(?i:all|overall|everyone|combined|together|Σ)\b[ a-z:]*")
 _SUBTOTAL = re.compile(r"sub-? ?total|zwischensumme", re.IGNORECASE)
 
 
@@ -77,15 +78,15 @@ def _is_total(
     if len(others) < 2:
         return False
     if number != sum(others):
-        if says_total(label) and number > max(others) and 2 * number > sum(others):
+        if says_total(label) and number > max(others) and 4 * number > 3 * sum(others):
             _ask(sheet, index, labels, "looks like a total, but is not the sum of the other rows")
         return False
-    if says_total(label) or _SUGGESTS_TOTAL.match(label):
+    if says_total(label) or _MEANS_ALL.fullmatch(label):
         return True
-    # In a short sorted list, such as 100, 200, 300 or 50, 30, 20, this is common by chance.
-    by_chance = len(others) < 3 or (len(others) < 6 and others == sorted(others))
-    if index and number and not by_chance:
-        _ask(sheet, index, labels, "could be a total, since it is the sum of the rows above")
+    # In a short list, such as 100, 200, 300 or 50, 25, 15, 10, this is common by chance.
+    by_chance = len(others) < (3 if index else 6) and not _MEANS_ALL.match(label)
+    if number and not by_chance:
+        _ask(sheet, index, labels, "could be a total, since it is the sum of the other rows")
     if number and len(others) > 2:
         sheet.account.notes.append(f"{label!r} equals all the others together, and is a player.")
     return False

@@ -75,6 +75,7 @@ READ = {
         ("path,conversions\nAd 300 x 250 > (direct)×2,2\n", {}, "Ad 300 x 250=1|(direct)=1"),
     ],
     "bibliographies": [
+        ("paper,author\n1,Kai Ito\n2,Kai Ito\n1,Mia Roy\n2,Leo Paz\n", {}, FULL),
         ('PT\tAU\tAF\tTI\tPY\tTC\nJ\tIto, K.; Roy, M.\tx\t"Wet" soils\t2001\t4\t\n'
          'J\tIto, K.; Paz, L.\ty\t"Dry\t2002\t9\t\n', {}, DUO),
         ('"Key","Item Type","Publication Year","Author","Title","Num Pages"\n'
@@ -129,6 +130,8 @@ READ = {
          {"kind": "paths", "members": ["first", "last"]}, ADS),
     ],
     "sets of channels": [
+        ("Radio,Print,converted,n\n1,1,1,6\n0,1,1,4\n1,0,0,9\n", {"kind": "paths"}, ADS),
+        ("channel1,channel2,conversions\n1,0,10\n0,1,20\n1,1,40\n", {}, "channel1=15|channel2=25"),
         ("channel set;conversions\nRadio;0\nPrint;4\nRadio+Print;6\n", {"kind": "paths"}, ADS),
         ("channel set;conversions\nRadio;0\nPrint;4\nRadio+Print;10\n", {"kind": "table"}, ADS),
         ("coalition,conversions\nRadio,0\nPrint,4\nRadio+Print,10\n", {}, ADS),
@@ -162,6 +165,9 @@ ASKED = [
     ("a,1\n#REF!,2\n", {"quota": 2}, "row 2: '#REF!' does not look like a name"),
     ("name,cost\na,1\nb,2\na+b,2\n", {}, "row 4: .* --kind table"),
     ("authors\nKai Ito; Mia Roy & Leo Paz\n", {}, "row 2: cannot tell .* --separator"),
+    ("authors\nKai Ito; Mia Roy, Leo Paz\n", {}, "row 2: cannot tell"),
+    ("All Saints,5\nb,3\nc,2\n", {"quota": 6}, "row 1 could be a total"),
+    ("a,1\n", {"quota": 1, "skip": "a"}, "no rows but"),
     ("members\nA; B & C\n", {}, "row 2: cannot tell"),
     ('authors\n"Ito, Kai"\n"Roy, Mia"\n', {}, "row 2: cannot tell"),
     ('authors\n"Ito, K., Roy, M., & Paz, L."\n', {}, "row 2: cannot tell"),
