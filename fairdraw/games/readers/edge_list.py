@@ -4,6 +4,7 @@ import re
 
 from fairdraw.games.readers import columns, headings
 from fairdraw.games.readers.cells import is_number
+from fairdraw.games.readers.doubtful_names import check_single
 from fairdraw.games.readers.groups import (
     Groups,
     check_joined,
@@ -12,7 +13,7 @@ from fairdraw.games.readers.groups import (
     skip_names,
     synergy,
 )
-from fairdraw.games.readers.name_lists import check_single, split_lists
+from fairdraw.games.readers.name_lists import split_lists
 from fairdraw.games.readers.non_names import NO_MEMBER, check_named
 from fairdraw.games.readers.sheet import Sheet
 from fairdraw_common.errors import BadInput, option

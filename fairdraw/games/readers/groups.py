@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 from fairdraw.games.readers.members import Roster
 from fairdraw.games.readers.non_names import first_of, quoted, skipped
@@ -18,7 +19,8 @@ Groups = list[list[str]]
 
 def skip_names(sheet: Sheet, groups: Groups) -> list[int]:
     """Take out the names that the user skips. The answer is the rows that had no others."""
-    unwanted = skipped(sheet, {name for group in groups for name in group})
+    if not (unwanted := skipped(sheet, chain.from_iterable(groups))):
+        return []
     touched = [index for index, group in enumerate(groups) if not unwanted.isdisjoint(group)]
     for index in touched:
         groups[index] = [name for name in groups[index] if name not in unwanted]
@@ -27,7 +29,7 @@ def skip_names(sheet: Sheet, groups: Groups) -> list[int]:
 
 def drop_totals(sheet: Sheet, groups: Groups, weights: list[Exact], weighed: bool) -> None:
     """Only a name that stands alone, and in no other row, can be a total's label."""
-    rows = Counter(name for group in groups for name in group)
+    rows = Counter(chain.from_iterable(groups))
     labels = ["".join(group) if sum(map(bool, group)) < 2 else "-" for group in groups]
 
     def may_be_total(index: int) -> bool:

@@ -1,8 +1,8 @@
 """A row for each player, with its weight, claim or cost."""
 
 from fairdraw.games.readers import columns
+from fairdraw.games.readers.doubtful_names import check_single
 from fairdraw.games.readers.members import Roster
-from fairdraw.games.readers.name_lists import check_single
 from fairdraw.games.readers.non_names import NO_PLAYER, check_named, skipped
 from fairdraw.games.readers.quota import read_quota
 from fairdraw.games.readers.sheet import Sheet

@@ -26,7 +26,7 @@ def skipped(sheet: Sheet, names: Iterable[str]) -> set[str]:
     """Those of these spellings that the user wants left out. A slip there must not go unseen."""
     if not sheet.hints.skip:
         return set()
-    found = {name for name in names if tidy_name(name) in sheet.hints.skip}
+    found = {name for name in set(names) if tidy_name(name) in sheet.hints.skip}
     if absent := sorted(set(sheet.hints.skip) - set(map(tidy_name, found))):
         raise BadInput(f"{option('skip')} names {absent[0]!r}, which is not in the file")
     sheet.account.notes.append(f"Not players, as you say: {quoted(sheet.hints.skip)}.")

@@ -2,6 +2,7 @@
 
 from fairdraw.games.readers import columns
 from fairdraw.games.readers.conversions import conversion_columns, conversions, if_converted
+from fairdraw.games.readers.doubtful_names import check_single
 from fairdraw.games.readers.groups import (
     Groups,
     check_joined,
@@ -10,7 +11,6 @@ from fairdraw.games.readers.groups import (
     skip_names,
     synergy,
 )
-from fairdraw.games.readers.name_lists import check_single
 from fairdraw.games.readers.non_names import NO_CHANNEL, check_named
 from fairdraw.games.readers.sheet import Sheet
 from fairdraw.games.readers.steps import (
@@ -52,6 +52,8 @@ def _read_rows(sheet: Sheet, members: list[int]) -> tuple[Groups, list[Exact]]:
     cells = [sheet.use(column, "members") for column in members]
     if len(cells) == 1:
         groups = split_paths(sheet, cells[0])
+        if not sheet.hints.column and max(map(len, groups)) < 2:
+            _check_no_log(sheet, members)
         check_joined(sheet, groups)
     elif all(columns.holds_flags(sheet, column) for column in members):
         groups = ticked_channels(sheet, members)
@@ -59,8 +61,6 @@ def _read_rows(sheet: Sheet, members: list[int]) -> tuple[Groups, list[Exact]]:
         groups = [list(filter(None, row)) for row in zip(*cells, strict=True)]
     groups = without_repeats(sheet, groups)
     outcomes = take_markers(sheet, groups)
-    if len(members) == 1 and not sheet.hints.column and max(map(len, groups)) < 2:
-        _check_no_log(sheet, members)
     sheet.leave_out(skip_names(sheet, groups), "skipped", groups, outcomes, cells[0])
     value, flag = conversion_columns(sheet, members)
     if value is None and not sheet.header and not sheet.hints.members:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import compress
+from itertools import chain, compress
 
 from fairdraw.games.readers.coalitions import flags_of
 from fairdraw.games.readers.groups import Groups
@@ -63,7 +63,7 @@ def ticked_channels(sheet: Sheet, members: list[int]) -> Groups:
 
 def without_repeats(sheet: Sheet, groups: Groups) -> Groups:
     """Each step as the plain name of its channel."""
-    plain = {step: tidy_name(step) for group in groups for step in group}
+    plain = {step: tidy_name(step) for step in dict.fromkeys(chain.from_iterable(groups))}
     counted = {}
     for step, name in plain.items():
         whole = name in sheet.hints.keep or _SIZE.search(name[:250])

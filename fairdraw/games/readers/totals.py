@@ -56,8 +56,9 @@ def _subtotals(
 ) -> list[int]:
     """Those that close a block of rows. The last row may close the last block."""
     found: list[int] = []
+    suspects = set(filter(says_total, set(labels)))
     for index in range(1, len(labels)):
-        if not says_total(labels[index]) or not doubt(index):
+        if labels[index] not in suspects or not doubt(index):
             continue
         block = numbers[found[-1] + 1 if found else 0 : index]
         fits = bool(block) and sum(block) == numbers[index]
