@@ -12,7 +12,12 @@ from fairdraw_common.errors import BadInput, option
 from fairdraw_server.ledger.storage.store import Statement, StorageFailure, Store
 
 _LOCK = int.from_bytes(b"fairdraw", "big")
-_DEFAULTS = {"connect_timeout": 10, "keepalives_idle": 10, "tcp_user_timeout": 30_000}
+_DEFAULTS = {
+    "client_encoding": "utf8",
+    "connect_timeout": 10,
+    "keepalives_idle": 10,
+    "tcp_user_timeout": 30_000,
+}
 # The server's end of the same: it frees the lock if the ledger's host dies silently.
 _KEEPALIVES = """SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5;
                  SET tcp_keepalives_count = 4; SET tcp_user_timeout = 30000"""
