@@ -18,7 +18,8 @@ def reading_of(data: Data, learning: Learning, more_notes: list[str]) -> Reading
     aim = f"one of {listed(classes)}" if classes else "a quantity"
     if learning.metric == "f1":
         aim += f"; f1 is that of {classes[1]}" if len(classes) == 2 else "; f1 is their mean"
-    in_test, in_others, stray = _in_test(data), _in_others(data), _stray(data, learning)
+    in_test, in_others = _in_test(data), _in_others(data)
+    stray = _not_in_test(data, columns.target) if classes else {}
     lines = [
         f"Read {sum(sizes.values()):,} rows of {len(sizes):,} owners ({min(sizes.values()):,} to "
         f"{max(sizes.values()):,} each), and {len(test):,} test rows.",
@@ -29,6 +30,7 @@ def reading_of(data: Data, learning: Learning, more_notes: list[str]) -> Reading
         *_warning("rows that are also test rows, which inflates a share", in_test),
         *_warning("rows that another owner has too", in_others),
         *_warning("rows of a class that no test row has", stray),
+        *(line for name in texts for line in _unknown_texts(data, name)),
         *more_notes,
     ]
     facts = {
@@ -62,12 +64,18 @@ def _count_rows(data: Data, among: set[bytes]) -> dict[str, int]:
     return {name: count for name, count in counts.items() if count}
 
 
-def _stray(data: Data, learning: Learning) -> dict[str, int]:
-    if learning.regression:
-        return {}
-    known = set(classes_of(data.test))
+def _unknown_texts(data: Data, column: str) -> list[str]:
+    """Likely misspellings. A column of names or remarks is full of texts that are new."""
+    if 2 * len(set(data.test.column(column))) > len(data.test):
+        return []
+    what = f"rows whose {column!r} is in no test row, and so counts for nothing"
+    return _warning(what, _not_in_test(data, column))
+
+
+def _not_in_test(data: Data, column: str) -> dict[str, int]:
+    known = {"", *data.test.column(column).tolist()}
     counts = {
-        name: sum(label not in known for label in rows.targets.tolist())
+        name: sum(cell not in known for cell in rows.column(column).tolist())
         for name, rows in data.owners.items()
     }
     return {name: count for name, count in counts.items() if count}

@@ -19,17 +19,17 @@ from fairdraw_common.games.kinds.data import Columns
 from fairdraw_common.names import listed, lookalike_key
 
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "?")
-# Spreadsheets respell these when they save a file.
-_RESPELLED = dict.fromkeys(MISSING, "") | {
-    spelling: word for word in ("true", "false") for spelling in (word.upper(), word.title())
-}
 _ROW_NUMBERS = re.compile(r"|Unnamed: \d+")
 _CELLS_TO_JUDGE_BY = 200
 
 
+def _key(heading: str) -> str:
+    return lookalike_key(heading).replace("_", "") or heading
+
+
 @dataclass
 class Table:
-    """Finds a column whatever its place, case and spacing."""
+    """Finds a column whatever its place, case, spacing and underscores."""
 
     records: Records
     notes: list[str] = field(default_factory=list)
@@ -41,10 +41,10 @@ class Table:
 
     @cached_property
     def _keys(self) -> list[str]:
-        return list(map(lookalike_key, self.headings))
+        return list(map(_key, self.headings))
 
     def find(self, name: str) -> int:
-        path, wanted = self.records.path, lookalike_key(name)
+        path, wanted = self.records.path, _key(name)
         found = [index for index, heading in enumerate(self.headings) if heading == name]
         found = found or [index for index, key in enumerate(self._keys) if key == wanted]
         if len(found) > 1:
@@ -61,7 +61,7 @@ class Table:
         numbers: list[str] = []
         texts: list[str] = []
         for index, name in enumerate(self.headings):
-            if not _ROW_NUMBERS.fullmatch(name) and self._keys[index] != lookalike_key(owner or ""):
+            if not _ROW_NUMBERS.fullmatch(name) and self._keys[index] != _key(owner or ""):
                 self.find(name)
                 numeric = index not in as_text and self._mostly_numbers(index)
                 (numbers if numeric else texts).append(name)
@@ -81,9 +81,9 @@ class Table:
         return self._split(columns, places)
 
     def unused(self, columns: Columns, owner: str | None) -> list[str]:
-        used = {lookalike_key(name) for name in (*columns.numbers, *columns.texts, owner or "")}
+        used = {_key(name) for name in (*columns.numbers, *columns.texts, owner or "")}
         named = (name for name in self.headings if not _ROW_NUMBERS.fullmatch(name))
-        return [name for name in named if lookalike_key(name) not in used]
+        return [name for name in named if _key(name) not in used]
 
     def _split(self, columns: Columns, places: dict[str, list[int]]) -> dict[str, Rows]:
         path = self.records.path
@@ -93,7 +93,7 @@ class Table:
             numbers[:, index] = self._numbers(self.find(name))
         for index, name in enumerate(columns.texts):
             texts[:, index] = self._texts(self.find(name))
-        labelled: NDArray[np.bool_] = np.array(self._texts(self.find(columns.target)), bool)
+        labelled: NDArray[np.bool_] = np.array(self._cells(self.find(columns.target)), bool)
         if left_out := np.flatnonzero(~labelled).tolist():
             self.notes.append(
                 f"{path}: left out {len(left_out):,} of its rows for having no {columns.target!r}, "
@@ -109,21 +109,31 @@ class Table:
         return split
 
     def _texts(self, column: int) -> list[str]:
-        cells = self.records.column(column)
-        meant = {cell: _RESPELLED.get(cell, tidy_name(cell)) for cell in set(cells)}
+        """Owners write Male or male, and a spreadsheet turns true into TRUE."""
+        cells = self._cells(column)
+        meant = {cell: " ".join(map(lookalike_key, cell.split())) for cell in sorted(set(cells))}
+        first: dict[str, str] = {}
+        if twins := [cell for cell, text in meant.items() if first.setdefault(text, cell) != cell]:
+            self.notes.append(
+                f"{self.records.path}: in {self.headings[column]!r}, took "
+                f"{first[meant[twins[0]]][:40]!r} and {twins[0][:40]!r} as one."
+            )
         return [meant[cell] for cell in cells]
+
+    def _cells(self, column: int) -> list[str]:
+        return ["" if cell in MISSING else cell for cell in self.records.column(column)]
 
     def _numbers(self, column: int) -> Floats:
         try:
             return self.records.floats(column, blank=math.nan, missing=MISSING)
         except BadInput as error:
-            if all(is_number(cell) for cell in set(self._texts(column)) if cell):
+            if all(is_number(cell) for cell in set(self._cells(column)) if cell):
                 raise
             as_text = option("text", self.headings[column])
             raise BadInput(f"{error.template}. If the column holds text, give {as_text}") from None
 
     def _mostly_numbers(self, column: int) -> bool:
         # Sorted, so that the order of the rows does not matter.
-        cells = sorted(filter(None, self._texts(column)))
+        cells = sorted(filter(None, self._cells(column)))
         sample = cells[:: 1 + len(cells) // _CELLS_TO_JUDGE_BY]
         return 2 * sum(map(is_number, sample)) > len(sample)

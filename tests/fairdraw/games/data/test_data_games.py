@@ -65,6 +65,8 @@ def as_workbook(rows, path):
         lambda rows, path: rows.to_csv(path, lineterminator="\r\n", encoding="utf-8-sig"),
         lambda rows, path: rows.to_csv(path, index=False, sep=";", decimal=",", na_rep="N/A"),
         lambda rows, path: rows.rename(columns=str.upper).assign(notes="x").to_csv(path),
+        lambda rows, path: rows.rename(columns=lambda name: name.replace("_", " ")).to_csv(path),
+        lambda rows, path: rows.assign(species=rows.species.str.upper()).to_csv(path),
         as_workbook,
     ],
 )
@@ -115,13 +117,16 @@ def test_of_equally_near_rows_knn_takes_the_same_whoever_holds_them():
 def test_the_reading_reports_what_would_move_a_payout():
     test, seventh = pd.read_csv("test.csv"), pd.read_csv("data/o7.csv")
     edit("data/o2.csv", lambda rows: pd.concat([rows, test[:3], seventh[:2]]))
-    edit("data/o3.csv", lambda rows: rows.assign(species=["adelie", None, *rows.species[2:]]))
+    edit("data/o3.csv", lambda rows: rows.assign(species=["Adele", None, *rows.species[2:]]))
+    edit("data/o4.csv", lambda rows: rows.assign(sex=["m.", "MALE", "male", *rows.sex[3:]]))
     reading = load().reading
     assert reading.facts["shared_with_test"] == {"o2": 3}
     assert reading.facts["shared_with_owners"] == {"o2": 2, "o7": 2}
     assert reading.facts["of_other_classes"] == {"o3": 1}
     assert reading.facts["texts"] == ["island", "sex"]
-    assert sum(line.startswith("Warning") for line in reading.lines) == 3
+    assert sum(line.startswith("Warning") for line in reading.lines) == 4
+    assert any("'sex' is in no test row" in line and "o4 (1)" in line for line in reading.lines)
+    assert any("took 'MALE' and 'male' as one" in line for line in reading.lines)
     assert any("o3.csv: left out 1 of its rows" in line for line in reading.lines)
 
 
