@@ -1,16 +1,19 @@
 """A game from a file, from owners' rows, or from a function."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+import os
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from fairdraw.arguments import check_fields, checked
 from fairdraw.games.data.binding import check_rows, new_game
 from fairdraw.games.data.files import DataFiles
-from fairdraw.games.own import as_stored, data_game
+from fairdraw.games.own import data_game
 from fairdraw.games.python.binding import bind
 from fairdraw.games.python.code import load_utility, utility_of
 from fairdraw.games.python.peers import from_peer
 from fairdraw.games.readers import read_game
+from fairdraw.games.readers.hints import Hints
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
 from fairdraw_common.games.game import Game, Sense
@@ -18,10 +21,12 @@ from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.names import index_of
 
 _HINTS_FOR_ROWS = ("decimal", "sheet", "encoding")
+_ANY_SPELLING = ("quota", "estate", "column", "journey", "members", "keep", "skip")
 
 
+@checked
 def load_game(
-    path: str | Path,
+    path: Any,
     *,
     utility: str | None = None,
     test: str | Path | None = None,
@@ -30,15 +35,22 @@ def load_game(
     metric: str | None = None,
     parameters: Mapping[str, object] | str | None = None,
     owner: str | None = None,
-    text: Collection[str] | None = None,
+    text: Collection[str] | str | None = None,
     **hints: Any,
 ) -> Game:
-    """The game in a file. A Python game takes `utility`, as module:function.
+    """The game in a file or a pandas DataFrame. A Python game takes `utility`, as module:function.
 
     A data game takes `test`, `target` and `model`. Its `path` is a folder with one file an owner,
     or one file with an `owner` column. `text` names columns of codes that look like numbers.
     """
-    if any((test, target, model, metric, parameters, owner, text)) or Path(path).is_dir():
+    # `Hints` spells numbers and lists itself, so that quota=12 is as good as "12".
+    check_fields(Hints, {name: hints[name] for name in hints if name not in _ANY_SPELLING})
+    on_disk = isinstance(path, str | os.PathLike)
+    if any((test, target, model, metric, parameters, owner, text)) or (
+        on_disk and Path(path).is_dir()
+    ):
+        if not on_disk:
+            raise BadInput("a game of owners' rows is read from files, so that others can check it")
         if not (test and target and model):
             needed = {"test": test, "target": target, "model": model}
             lacking = " and ".join(option(name) for name, given in needed.items() if not given)
@@ -50,11 +62,13 @@ def load_game(
         return game
     if not isinstance(game, PythonGame):
         raise BadInput(
-            f'{option("utility")} is only for a game of "kind": "python", which {path} is not'
+            f'{option("utility")} is only for a game of "kind": "python", which '
+            f"{path if on_disk else 'a DataFrame'} is not"
         )
     return bind(game, load_utility(utility))
 
 
+@checked
 def define_game(
     players: Sequence[str] | Any,
     function: Callable[[Any], Any] | None = None,
@@ -72,16 +86,11 @@ def define_game(
         raise BadInput("give the players and a function, a shapiq game or a pyDVL utility")
     else:
         code = utility_of(function)
-    fields = Field({"players": players if isinstance(players, str) else list(players)})
+    if isinstance(players, str) or not isinstance(players, Iterable):
+        raise BadInput(f"{option('players')} must be a list of names, not {players!r:.40}")
+    fields = Field({"players": list(players)})
     game = PythonGame(fields["players"].names(), name, None, Field({"sense": sense}).sense())
     return bind(game, code)
-
-
-def with_own_files(
-    stored: Game, path: str | Path, *, test: str | Path, owner: str | None = None, **hints: Any
-) -> Game:
-    """A run's data game with its values, if these files hold the rows that its terms name."""
-    return as_stored(_files(path, test, owner, hints), stored)
 
 
 def check_own_rows(
@@ -100,7 +109,7 @@ def check_own_rows(
 def _files(
     path: str | Path, test: str | Path, owner: str | None, hints: Mapping[str, Any]
 ) -> DataFiles:
-    given = {name: hint for name, hint in hints.items() if hint is not None}
+    given = {name: hint for name, hint in hints.items() if hint}
     for name in (name for name in given if name not in _HINTS_FOR_ROWS):
         raise BadInput(f"{option(name)} is not for a game of owners' rows")
     return DataFiles(path, test, owner=owner, **given)

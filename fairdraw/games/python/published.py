@@ -1,11 +1,6 @@
-"""The coalition values that an evaluation used, as a file that an auditor can check in part.
-
-JSON Lines: a header, then one line a coalition. A coalition is a 0 or 1 for each of the header's
-players, and a value is a count of the header's unit.
-"""
+"""The coalition values that an evaluation used, as a file that an auditor can check."""
 
 import os
-import re
 import secrets
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -14,12 +9,11 @@ from fairdraw.games.python.cache import Cache
 from fairdraw.games.python.evaluation import Evaluation
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
-from fairdraw_common.games.kinds.costly import UNIT, CostlyGame, ValueSource
+from fairdraw_common.games.kinds.costly import CostlyGame, ValueSource
 from fairdraw_common.games.kinds.table import coalition_name
+from fairdraw_common.statements.values import read_values, value_lines
 
-VERSION = 1
 _LONGEST_LINE = 2**20
-_COUNT = re.compile(r"-?[0-9]{1,53}")
 
 
 def publish(game: CostlyGame, cache: Cache, path: Path) -> None:
@@ -27,10 +21,7 @@ def publish(game: CostlyGame, cache: Cache, path: Path) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with partial.open("wb") as file:
-            file.write(canonical.encode(_header(game)) + b"\n")
-            for mask, count in cache.used():
-                line = {"coalition": f"{mask:0{len(game.players)}b}"[::-1], "value": str(count)}
-                file.write(canonical.encode(line) + b"\n")
+            file.writelines(value_lines(game, cache.used()))
         partial.replace(path)
     except OSError as error:
         raise BadInput(f"cannot write {path}: {error.strerror}") from None
@@ -54,8 +45,8 @@ class Published:
     def __init__(self, game: CostlyGame, path: Path, cache: Cache) -> None:
         self._game, self._path, self._cache = game, path, cache
         self._players = sorted(game.players)
-        self._lines = 0
-        if cache.store(self._read()) != self._lines - 1:
+        self._entries = 0
+        if cache.store(self._read()) != self._entries:
             raise InvalidTranscript(f"{path} gives a coalition twice")
 
     def __call__(self, masks: Sequence[int]) -> list[int]:
@@ -89,31 +80,10 @@ class Published:
         try:
             with self._path.open("rb") as file:
                 lines = iter(lambda: file.readline(_LONGEST_LINE), b"")
-                self._lines = 1
-                if canonical.decode(next(lines, b"")) != _header(self._game):
-                    raise Malformed(f"these are not values of this game, in version {VERSION}")
-                for line in lines:
-                    self._lines += 1
-                    yield self._entry(canonical.decode(line))
+                for entry in read_values(self._game, lines):
+                    self._entries += 1
+                    yield entry
         except OSError as error:
             raise BadInput(f"cannot read {self._path}: {error.strerror}") from None
         except Malformed as error:
-            raise InvalidTranscript(f"{self._path}, line {self._lines}: {error}") from None
-
-    def _entry(self, line: object) -> tuple[int, int]:
-        match line:
-            case {"coalition": str(flags), "value": str(count), **rest} if not rest:
-                fits = len(flags) == len(self._players) and set(flags) <= {"0", "1"}
-                if fits and _COUNT.fullmatch(count):
-                    return int(flags[::-1], 2), int(count)
-        raise Malformed("expected a coalition and its value")
-
-
-def _header(game: CostlyGame) -> canonical.Document:
-    return {
-        "format": "fairdraw-values",
-        "version": VERSION,
-        "game": game.digest,
-        "players": sorted(game.players),
-        "unit": str(UNIT),
-    }
+            raise InvalidTranscript(f"{self._path}, {error}") from None

@@ -14,7 +14,7 @@ import pytest
 
 from fairdraw import load_game
 from fairdraw.games.data.files import DataFiles
-from fairdraw.games.loading import check_own_rows, with_own_files
+from fairdraw.games.loading import check_own_rows
 from fairdraw.games.python.session import evaluating, readying, utility_reference
 from fairdraw_common.games.kinds import from_document
 from tests.support.errors import refused
@@ -155,6 +155,10 @@ def test_a_column_of_codes_is_text_on_request():
         ({"model": "forest", "parameters": {"random_state": 7}}, "random_state is always 0"),
         ({"model": "forest", "parameters": {"n_estimators": 10**9}}, "from 1 to 1000"),
         ({"model": "knn", "parameters": {"n_neighbors": True}}, "whole number"),
+        ({"target": 3}, "--target must be str"),
+        ({"decimal": ","}, "--decimal must be 'point' or 'comma'"),
+        ({"modle": "knn"}, "there is no argument --modle"),
+        ({"path": pd.DataFrame()}, "read from files"),
         ({"sense": "cost"}, "--sense is not for"),
         ({"owner": "site"}, "--owner is for one file"),
         ({"test": "nowhere.csv"}, "nowhere.csv: No such file"),
@@ -195,9 +199,8 @@ def test_the_terms_and_the_files_are_enough():
     game, terms, told = load(**settings), stored(**settings), []
     with refused("--game.*--test"):
         terms.value([0])
-    assert with_own_files(terms, "data", test="test.csv").counts(EVERY) == game.counts(EVERY)
     with readying(DataFiles("data", "test.csv", tell=told.append))(terms) as ready:
-        assert ready.total == game.total
+        assert ready.counts(EVERY) == game.counts(EVERY)
     assert told == list(game.reading.lines)
     with evaluating(terms, utility=pickle.loads(pickle.dumps(utility_reference(game)))) as ready:
         assert ready.total == game.total
@@ -227,7 +230,8 @@ def test_other_settings_are_named():
 
 def test_another_scikit_learn_is_spoken_of():
     terms = from_document(load(model="tree").document() | {"scikit_learn": "0.9"})
-    assert "scikit-learn==0.9" in with_own_files(terms, "data", test="test.csv").reading.lines[-1]
+    with readying(DataFiles("data", "test.csv"))(terms) as game:
+        assert "scikit-learn==0.9" in game.reading.lines[-1]
 
 
 def test_a_party_checks_its_rows_with_no_test_file_and_no_scikit_learn():

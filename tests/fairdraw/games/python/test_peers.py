@@ -17,6 +17,9 @@ def shapley(game, **how):
 def test_a_function_needs_its_players():
     with refused("give the players and a function"):
         fairdraw.define_game(len)
+    for players in (3, "ab"):
+        with refused("--players must be a list of names"):
+            fairdraw.define_game(players, len)
 
 
 def test_a_shapiq_game_has_shapiqs_own_exact_values(tmp_path):
