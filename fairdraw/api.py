@@ -12,6 +12,7 @@ from fairdraw.roles.keys import keygen as keygen
 from fairdraw.roles.operator import cancel as cancel
 from fairdraw.roles.organiser import create as create
 from fairdraw.roles.player import play as play
+from fairdraw.roles.researcher import simulate as simulate
 from fairdraw.terms.options import Options as Options
 from fairdraw.terms.plan import Plan as Plan
 from fairdraw.terms.plan import plan as plan
@@ -31,3 +32,4 @@ from fairdraw_common.results.report import Report as Report
 from fairdraw_common.results.report import Signatures as Signatures
 from fairdraw_common.results.report import Verdict as Verdict
 from fairdraw_common.sampling.protocols.batch import Batch as Batch
+from fairdraw_lab.summary import Summary as Summary

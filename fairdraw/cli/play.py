@@ -63,7 +63,7 @@ def play(
     from fairdraw_player.net.address import Invitation
 
     seat = Seat(Invitation.parse(invitation, ca_file), key, out, journal, give_up_after, once)
-    own_game = copy.own(utility)
+    own_game = copy.own(utility) if copy.game or not data else None
 
     def confirm(offer: "Offer") -> None:
         show_offer(offer)
@@ -73,7 +73,11 @@ def play(
             _ask()
 
     with shell.progress_bar() as progress:
-        rows = None if data is None else (data, copy.reading | {"owner": copy.owner})
+        rows = (
+            None
+            if data is None
+            else (data, {**copy.reading, "owner": copy.owner, "test": copy.test})
+        )
         report = seat.play(own_game, rows, allow_rerun, progress, confirm, **asdict(utility))
     show_report(report, as_json=as_json)
     _conclude(report, seat.name, seat.folder.transcript)

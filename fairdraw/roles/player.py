@@ -61,6 +61,7 @@ def play(
     *,
     game: OwnGame = None,
     data: str | Path | None = None,
+    test: str | Path | None = None,
     reading: Mapping[str, Any] | None = None,
     out: str | Path,
     journal: str | Path | None = None,
@@ -74,12 +75,14 @@ def play(
     """Play the run that the invitation names, if its game is `game`, and return the report.
 
     The invitation fixes the terms, so calling this accepts them. `out` receives the transcript.
-    Under a custodian no `game` is needed, and `data` is the player's own file, to be checked.
-    `reading` has the options for reading it, such as `decimal`. With `once`, it raises
-    `MoreToDo` in place of waiting for the others in an asynchronous run.
+    Under a custodian no `game` is needed. `data` and `test` are then the player's own rows and its
+    copy of the test set, to be checked, and `reading` has options for them such as `decimal`.
+    With `once`, it raises `MoreToDo` in place of waiting for the others in an asynchronous run.
     """
     seat = Seat(Invitation.parse(invitation, ca_file), Path(key), out, journal, give_up_after, once)
-    rows = None if data is None else (data, reading or {})
+    if test and data is None:
+        raise BadInput(f"{option('test')} goes with {option('data')}")
+    rows = None if data is None else (data, {**(reading or {}), "test": test})
     return seat.play(game, rows, allow_rerun, progress or no_progress, **computing)
 
 

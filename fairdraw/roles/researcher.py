@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from fairdraw.arguments import checked
 from fairdraw.games.python.session import Computing, evaluating
 from fairdraw.processes import cores, process_pool
 from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
+from fairdraw.roles.out_folder import OutFolder
 from fairdraw.terms.options import Options
 from fairdraw.terms.resolve import resolve
 from fairdraw.terms.typed import Number, exact
@@ -18,6 +21,7 @@ from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import CostlyGame
 from fairdraw_common.names import index_of
 from fairdraw_common.progress import Progress, no_progress
+from fairdraw_common.results.shares_csv import as_csv
 from fairdraw_lab.simulator import Outcome, Simulation
 from fairdraw_lab.states import States
 from fairdraw_lab.summary import Summary, summarise
@@ -31,28 +35,46 @@ _simulation: Simulation
 """A worker's own copy, which keeps what the game and the strategy have cached."""
 
 
+@checked
 def simulate(
     game: Game,
-    options: Options,
-    attack: Attack | str,
+    options: Options | None = None,
+    attack: Attack | None = None,
     *,
     runs: int = 1000,
+    watch: str | None = None,
     seed: int = 0,
+    out: str | Path | None = None,
     processes: int | None = None,
-    progress: Progress = no_progress,
+    progress: Progress | None = None,
     **computing: Unpack[Computing],
 ) -> Summary:
-    """With a player's name in place of `attack`, all play honestly and that player is watched."""
-    strategy = Strategy if isinstance(attack, str) else strategy_named(attack.adversary)
-    attack = Attack("honest", victim=attack) if isinstance(attack, str) else attack
-    # A Python game's values come from this process's cache, and `jobs` spreads their computation.
+    """Play many whole runs with no network, and keep the victim's figures from each.
+
+    With no `attack` everyone is honest, and the figures are those of the player `watch`, or else
+    of the first. `out` is a CSV file, or a folder for runs.csv.
+    """
+    for name, number, least in (("runs", runs, 1), ("seed", seed, 0), ("processes", processes, 1)):
+        if number is not None and number < least:
+            raise BadInput(f"{option(name)} must be at least {least}, not {number}")
+    if attack and watch not in (None, attack.victim):
+        raise BadInput(f"{option('watch')} is for runs with no attack; an attack has its victim")
+    attack = attack or Attack(Strategy, victim=watch or game.players[0])
+    strategy, progress = strategy_named(attack.adversary), progress or no_progress
+    file = out and (Path(out) if Path(out).suffix.lower() == ".csv" else Path(out, "runs.csv"))
+    folder = OutFolder(file.parent) if file else None
+    # A costly game's values come from this process's cache, and `jobs` spreads their computation.
     processes = 1 if isinstance(game, CostlyGame) else processes or cores()
     with evaluating(game, resume=True, **computing) as ready:
-        plot, found = plot_of(attack, ready, resolve(options, ready)), []
+        plot, found = plot_of(attack, ready, resolve(options or Options(), ready)), []
         for outcome in outcomes(Simulation(plot, strategy, seed), runs, processes):
             found.append(outcome)
             progress("Runs", len(found), runs)
-    return summarise(plot, found)
+    summary = summarise(plot, found)
+    if file and folder:
+        rows = summary.rows
+        folder.write(file.name, [as_csv([rows[0].keys(), *(row.values() for row in rows)])])
+    return summary
 
 
 def outcomes(simulation: Simulation, runs: int, processes: int) -> Iterator[Outcome]:

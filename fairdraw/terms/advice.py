@@ -55,7 +55,7 @@ def recommendation(game: Game, options: Options, found: Sequence[Choice]) -> str
         )
     if stratified and (best is None or fewest < best.evaluations):
         return _use_stratified(game, options, stratified) + (
-            f" If it must be orders: Use {best.flags}." if best else ""
+            f" Use {best.flags} only if it must be orders." if best else ""
         )
     if best is None:
         return "No choice is within the limits: ask for a wider margin, by --epsilon or --within."
@@ -92,7 +92,7 @@ def foreseen_warnings(game: Game, options: Options) -> Iterator[str]:
         if not choice.allowed:
             yield (
                 f"Warning: this margin takes at least {choice.evaluations:,} evaluations, and "
-                f"--evaluations allows {parameters.evaluations:,}. The run will be incomplete."
+                f"--evaluations allows {parameters.evaluations:,}. Expect an incomplete run."
             )
     if parameters.pot is None:
         return
@@ -116,7 +116,8 @@ def _use_stratified(game: Game, options: Options, choice: Choice) -> str:
     worth, assuming = _unknown_worth(game, sized_parameters(options, game))
     return (
         f"Use {choice.flags}{worth}: it holds on both sides and for all players at once, and takes "
-        f"at least {choice.evaluations:,} evaluations{assuming}. Expect about twice that."
+        f"at least {choice.evaluations:,} evaluations{assuming}. Expect "
+        f"{'several times' if options.negative == 'zero' else 'about twice'} that."
     )
 
 

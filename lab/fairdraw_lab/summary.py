@@ -2,14 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot
+from fairdraw_common.results.notebook import Rows, as_frame, as_html, new_axes
 from fairdraw_common.sampling.rules import rule_of
 from fairdraw_lab.simulator import Outcome
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
 
 PERCENTILES = (0, 1, 5, 25, 50, 75, 95, 99, 100)
 
@@ -65,6 +71,48 @@ class Summary:
     """Runs that covered the victim, and those of them in which any share missed its margin."""
     outcomes: tuple[Outcome, ...] = field(default=(), repr=False)
     """Each run's own figures."""
+
+    @property
+    def rows(self) -> Rows:
+        return [
+            {"run": number, **asdict(one), "share": None if one.share is None else float(one.share)}
+            for number, one in enumerate(self.outcomes, 1)
+        ]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row a run."""
+        return as_frame(self.rows).set_index("run")
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """A histogram of the victim's share, beside its Shapley value where that is known."""
+        ax = ax or new_axes(3.5)
+        shares = [float(outcome.share) for outcome in self.outcomes if outcome.share is not None]
+        ax.hist(shares, bins=min(40, len(set(shares)) or 1), alpha=0.6)
+        if self.shapley is not None:
+            ax.axvline(self.shapley, color="k", linestyle="--", label="Shapley value")
+            ax.legend()
+        ax.set(xlabel="the victim's share", ylabel="runs")
+        return ax
+
+    def _repr_html_(self) -> str:
+        records = (
+            {"Margins": self.margins}
+            if self.margins
+            else {"A promise": self.promise, "A certificate": self.certificate}
+        )
+        lines = [
+            f"{what}: given in {record.given:,} runs"
+            + ("." if record.failed is None else f", failed in {record.failed:,}.")
+            for what, record in records.items()
+        ]
+        rows = [
+            {"figure": name, "mean": spread.mean}
+            | {f"{percent}%": spread.percentiles[percent] for percent in (0, 5, 50, 95, 100)}
+            for name, spread in vars(self).items()
+            if isinstance(spread, Spread)
+        ]
+        known = [] if self.shapley is None else [f"The victim's Shapley value is {self.shapley:g}."]
+        return as_html(f"{self.runs:,} runs, {self.complete:,} complete", known + lines, rows)
 
 
 def summarise(plot: Plot, outcomes: Sequence[Outcome]) -> Summary:

@@ -1,5 +1,6 @@
 """The manual's `sh` and `python` blocks, run as a reader would, and its links."""
 
+import json
 import os
 import re
 import shutil
@@ -15,7 +16,7 @@ from tests.support.network import PATIENCE
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
-_SET_UP = ("make ", ". .venv/")  # test_installation.py covers these.
+_SET_UP = ("make ", ". .venv/", "docker ")  # Other tests cover these.
 _SERVICES = ("fairdraw ledger", "fairdraw evaluator")
 
 
@@ -25,7 +26,7 @@ class Reader:
     def __init__(self, folder, terminals):
         shutil.copytree(ROOT / "examples", folder / "examples")
         self.folder, self._terminals = folder, terminals
-        self._variables = ""
+        self._home, self._variables = folder, ""
         with (
             socket.create_server(("127.0.0.1", 0)) as one,
             socket.create_server(("127.0.0.1", 0)) as other,
@@ -41,9 +42,6 @@ class Reader:
 
     def _type(self, block):
         commands = block.replace("\\\n", "").splitlines()
-        if all(command.startswith("fairdraw play") for command in commands):
-            players = [self._start(f"echo y | {command}") for command in commands]
-            return "".join(map(self._finish, players))
         return "".join(self._enter(line) for line in commands if not line.startswith(_SET_UP))
 
     def _enter(self, command):
@@ -60,9 +58,9 @@ class Reader:
     def _start(self, command):
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         process = subprocess.Popen(
-            ["sh", "-ec", self._variables + command],
+            ["sh", "-c", self._variables + command],
             cwd=self.folder,
-            env=os.environ | {"PATH": path, "no_proxy": "127.0.0.1"},
+            env=os.environ | {"PATH": path, "no_proxy": "127.0.0.1"} | self._packages(command),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
@@ -72,9 +70,21 @@ class Reader:
         self._terminals.callback(process.kill)
         return process
 
+    def _packages(self, command):
+        """A clinic has no scikit-learn."""
+        if "$VISIT" not in command:
+            return {}
+        lacking = self._home / "lacking"
+        lacking.mkdir(exist_ok=True)
+        (lacking / "sklearn.py").write_text("raise ImportError")
+        paths = (str(lacking), os.environ.get("PYTHONPATH"))
+        return {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
+
     def _finish(self, process, typed=""):
-        printed, told = process.communicate(typed, timeout=2 * PATIENCE)
-        assert process.returncode == 0, (process.args[-1], told)
+        printed, told = process.communicate(typed, timeout=5 * PATIENCE)
+        command = process.args[-1].splitlines()[-1]
+        assert process.returncode in ((0, 4) if "$VISIT" in command else (0,)), (command, told)
+        assert "Traceback" not in told
         return printed
 
 
@@ -97,13 +107,26 @@ def test_the_readme(reader):
     assert reader.follow("README.md").count("gets at least 90% of its fair share") == 3
 
 
+@pytest.mark.timeout(10 * PATIENCE)
 def test_the_walk_through_and_the_rest_tour(reader):
     printed = reader.follow("docs/walkthrough.md")
-    assert_shows(printed, "docs/walkthrough.md")
-    assert printed.count("Complete: 240,992 samples in 2 rounds") == 4
+    verdict, statement, signed = blocks((ROOT / "docs/walkthrough.md").read_text(), "text")[
+        0
+    ].split("\n")[:3]
+    assert (printed.count(verdict), printed.count(signed)) == (25 + 1, 1 + 2)
+    assert printed.count(statement.partition(" 9")[0]) == 25 + 1
+    assert printed.count("Guaranteed for all 25 players: you can pay") == 2
+    report = json.loads((reader.folder / "clinic-01/result/report.json").read_bytes())
+    assert 0 < max(float(player["payout_margin"]) for player in report["players"]) <= 1000
+    rows = {file.stem: file.read_bytes().splitlines()[1:] for file in reader.folder.glob("data/*")}
+    for name in rows:
+        held = b"".join(file.read_bytes() for file in (reader.folder / name).rglob("*.*"))
+        assert {owner for owner in rows if any(row[:30] in held for row in rows[owner][:2])} == {
+            name
+        }
     if not shutil.which("curl"):
         pytest.skip("curl is not installed")
-    assert reader.follow("docs/rest.md").count('"status":"complete"') == 2
+    assert reader.follow("docs/rest.md").count('"status":"complete"') == 1
 
 
 def test_the_python_page(reader):

@@ -1,4 +1,5 @@
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -35,6 +36,9 @@ def simulate(
             show_default="one a core",
         ),
     ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Write each run's figures as CSV.", metavar="FILE|DIR")
+    ] = None,
     json: shell.JsonFlag = False,
 ) -> None:
     """Many whole runs without a network: the victim's share, and how often its promise fails."""
@@ -43,15 +47,15 @@ def simulate(
     if cheaters.victim is None:
         raise BadInput("give --victim, the honest player whose share to watch")
     # Without --adversary everyone plays honestly, and --victim only says whom to watch.
-    attack = (
-        cheaters if cheaters.adversary else replace(cheaters, victim=None)
-    ).attack() or cheaters.victim
+    attack = (cheaters if cheaters.adversary else replace(cheaters, victim=None)).attack()
     if cheaters.adversary == "optimal" and terms.batch != 1:
         shell.tell("note: this attack is optimal only with --batch 1")
     game, options = source.load(utility), terms.options()
     with shell.progress_bar() as progress:
-        how = {"runs": runs, "seed": seed, "processes": processes, **asdict(utility)}
-        summary = researcher.simulate(game, options, attack, progress=progress, **how)
+        how = {"runs": runs, "seed": seed, "processes": processes, "out": out, **asdict(utility)}
+        summary = researcher.simulate(
+            game, options, attack, watch=cheaters.victim, progress=progress, **how
+        )
     if json:
         fields = asdict(replace(summary, outcomes=()))
         del fields["outcomes"]

@@ -8,6 +8,7 @@ import typer
 
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw_common.errors import BadInput
 
 if TYPE_CHECKING:
     from fairdraw.roles.auditor import OwnGame
@@ -30,5 +31,7 @@ class OwnGameOptions(GameOptions):
     def own(self, utility: UtilityOptions) -> "OwnGame":
         """The terms say how to value a data game, so its files are enough."""
         if self.game is None:
+            if self.test:
+                raise BadInput("--test goes with --game, or in `play` with --data")
             return None
         return self.files(self.game, **self.reading) or self.load(utility)
