@@ -45,7 +45,7 @@ class Reordered(Game):
 
     def marginals(self, orders: Orders) -> Marginals:
         there = np.array(self._there, dtype=np.int16)
-        return self.original.marginals(there.take(orders)).take(there, axis=1)
+        return self.original.marginals(there.take(orders.astype(np.intp))).take(there, axis=1)
 
     def document(self) -> canonical.Document:
         return self.original.document()

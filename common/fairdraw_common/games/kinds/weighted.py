@@ -46,7 +46,7 @@ class Weighted(Kind):
         return self._worth(self._combine.reduce(members * self._array, axis=1))
 
     def marginals(self, orders: Orders) -> Marginals:
-        combined = self._combine.accumulate(self._array.take(orders), axis=1)
+        combined = self._combine.accumulate(self._array.take(orders.astype(np.intp)), axis=1)
         return by_player(orders, self._worth(combined), self._count(()))
 
     def _count(self, coalition: Collection[int]) -> int:

@@ -148,3 +148,9 @@ def test_progress_and_history_follow_the_margin():
     stage, done, expected = told[-1]
     assert stage.startswith("Valuing coalitions: within 0.04")
     assert done == expected == evaluations
+
+
+def test_a_range_that_the_game_does_not_bear_out_gets_a_note():
+    report = report_of(games.hidden(12), evaluations=4, worth="0:0.5")
+    assert report.guarantee.conditional
+    assert any("wider than the declared range" in note for note in report.notes)

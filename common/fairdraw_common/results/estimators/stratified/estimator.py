@@ -94,6 +94,8 @@ class StratifiedEstimator(Estimator):
 
     def _notes(self, course: Course, guarantee: Guarantee) -> Iterator[str]:
         parameters = self.sampler.parameters
+        if guarantee.conditional and self.game.worth:
+            yield "The game's own bounds on its values are wider than the declared range."
         if parameters.within and guarantee.kind != "none" and not course.reached:
             yield (
                 f"All {course.valuer.evaluations:,} evaluations were used before the margin came "
