@@ -13,6 +13,7 @@ from fairdraw.games.python.binding import bind
 from fairdraw.games.python.code import load_utility, utility_of
 from fairdraw.games.python.peers import from_peer
 from fairdraw.games.readers import read_game
+from fairdraw.games.readers.frame import is_frame
 from fairdraw.games.readers.hints import Hints
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
@@ -46,6 +47,8 @@ def load_game(
     # `Hints` spells numbers and lists itself, so that quota=12 is as good as "12".
     check_fields(Hints, {name: hints[name] for name in hints if name not in _ANY_SPELLING})
     on_disk = isinstance(path, str | os.PathLike)
+    if not on_disk and not is_frame(path):
+        raise BadInput(f"{option('path')} must be a path or a DataFrame, not {path!r:.40}")
     if any((test, target, model, metric, parameters, owner, text)) or (
         on_disk and Path(path).is_dir()
     ):
@@ -83,7 +86,9 @@ def define_game(
     if peer := from_peer(None, players) if function is None else from_peer(players, function):
         players, code = peer
     elif function is None:
-        raise BadInput("give the players and a function, a shapiq game or a pyDVL utility")
+        raise BadInput(
+            f"give {option('players')} and {option('function')}, a shapiq game or a pyDVL utility"
+        )
     else:
         code = utility_of(function)
     if isinstance(players, str) or not isinstance(players, Iterable):
@@ -94,12 +99,21 @@ def define_game(
 
 
 def check_own_rows(
-    stored: Game, name: str, file: str | Path, *, owner: str | None = None, **hints: Any
+    stored: Game,
+    name: str,
+    file: str | Path,
+    *,
+    test: str | Path | None = None,
+    owner: str | None = None,
+    **hints: Any,
 ) -> None:
-    """Refuse terms in which this player's rows are not those in its own file."""
+    """Refuse terms in which this player's rows, or the test rows if it has them, are others."""
     game = data_game(stored, "data")
     index_of(name, game.players)
-    table = _files(file, file, owner, hints).table(file)
+    files = _files(file, test or file, owner, hints)
+    if test:
+        check_rows(files.table(test).rows(game.columns), game.test_digest, "the test rows")
+    table = files.table(file)
     rows = table.rows_by_owner(game.columns, owner).get(name) if owner else table.rows(game.columns)
     if rows is None:
         raise BadInput(f"{file} has no rows of {name}")

@@ -155,6 +155,8 @@ def test_a_column_of_codes_is_text_on_request():
         ({"model": "forest", "parameters": {"random_state": 7}}, "random_state is always 0"),
         ({"model": "forest", "parameters": {"n_estimators": 10**9}}, "from 1 to 1000"),
         ({"model": "knn", "parameters": {"n_neighbors": True}}, "whole number"),
+        ({"path": 3}, "--path must be a path or a DataFrame"),
+        ({"kind": 3}, "--kind must be str"),
         ({"target": 3}, "--target must be str"),
         ({"decimal": ","}, "--decimal must be 'point' or 'comma'"),
         ({"modle": "knn"}, "there is no argument --modle"),
@@ -248,6 +250,14 @@ check_own_rows(from_document(json.load(open("game.json"))), "o3", "data/o3.csv")
     subprocess.run([sys.executable, "-c", script], check=True)
     with refused("o4.csv are not those of o3"):
         check_own_rows(terms, "o3", "data/o4.csv")
+
+
+def test_a_party_that_holds_the_test_file_checks_that_too():
+    terms = stored()
+    check_own_rows(terms, "o3", "data/o3.csv", test="test.csv")
+    edit("test.csv", lambda rows: rows[1:])
+    with refused("test.csv are not the test rows"):
+        check_own_rows(terms, "o3", "data/o3.csv", test="test.csv")
 
 
 def test_processes_a_cache_and_published_values_agree_with_one_core():

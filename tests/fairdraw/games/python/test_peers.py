@@ -15,7 +15,7 @@ def shapley(game, **how):
 
 
 def test_a_function_needs_its_players():
-    with refused("give the players and a function"):
+    with refused("give --players and --function"):
         fairdraw.define_game(len)
     for players in (3, "ab"):
         with refused("--players must be a list of names"):
