@@ -32,15 +32,34 @@ def stated_delimiter(text: str) -> tuple[str | None, str]:
 
 def sample(text: str, delimiter: str) -> Grid:
     """The first rows, as they would be under a delimiter that may be the wrong one."""
-    return Grid(islice(split(text[:_SAMPLE_CHARACTERS], delimiter, strict=False), _SAMPLE_ROWS))
+    return Grid(islice(_split(text[:_SAMPLE_CHARACTERS], delimiter, strict=False), _SAMPLE_ROWS))
 
 
-def split(text: str, delimiter: str, strict: bool = True) -> Iterator[Row]:
-    """The rows below any opening comments."""
-    start, first = 0, 1
-    while (end := text.find("\n", start) + 1) and _is_preamble(text[start:end], delimiter):
-        start, first = end, first + 1
-    lines = chain.from_iterable(_blocks(text, start))
+def grid_of(text: str, delimiter: str) -> Grid:
+    if delimiter in (NO_DELIMITER, " ") or '"' in text or "{" in text:
+        return Grid(_split(text, delimiter, strict=True))
+    # With no quotes, a block of equally long rows is cut in one go, four times as fast.
+    grid = Grid([])
+    start, first = _below_preamble(text, delimiter)
+    for block in _blocks(text, start):
+        rows, width = block.count("\n"), block.count(delimiter, 0, block.find("\n")) + 1
+        cells = block.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+        if (
+            cells.pop()
+            or len(cells) != rows * (width + 1)
+            or set(cells[width :: width + 1]) != {"\n"}
+        ):
+            grid.add_rows(_rows(io.StringIO(block), first, delimiter, strict=True))
+        else:
+            columns = (cells[column :: width + 1] for column in range(width))
+            grid.add_columns(range(first, first + rows), columns)
+        first += rows
+    return grid
+
+
+def _split(text: str, delimiter: str, strict: bool) -> Iterator[Row]:
+    start, first = _below_preamble(text, delimiter)
+    lines = chain.from_iterable(map(io.StringIO, _blocks(text, start)))
     if delimiter == NO_DELIMITER:
         return ((number, [_unquoted(line.strip())]) for number, line in enumerate(lines, first))
     if delimiter == "\t" and text.startswith(_NEVER_QUOTES, start):
@@ -48,16 +67,24 @@ def split(text: str, delimiter: str, strict: bool = True) -> Iterator[Row]:
     return _rows(lines, first, delimiter, strict)
 
 
+def _below_preamble(text: str, delimiter: str) -> tuple[int, int]:
+    """Where the first line after any opening comments starts, and its number."""
+    start, first = 0, 1
+    while (end := text.find("\n", start) + 1) and _is_preamble(text[start:end], delimiter):
+        start, first = end, first + 1
+    return start, first
+
+
 def _is_preamble(line: str, delimiter: str) -> bool:
     cell = line.partition(delimiter)[0].strip('" \n')
     return bool(COMMENT.match(cell)) or not line.replace(delimiter, "").strip()
 
 
-def _blocks(text: str, start: int) -> Iterator[io.StringIO]:
+def _blocks(text: str, start: int) -> Iterator[str]:
     """A single StringIO would copy the text at four bytes a character."""
     while start < len(text):
         end = text.find("\n", start + _BLOCK) + 1 or len(text)
-        yield io.StringIO(text[start:end])
+        yield text[start:end]
         start = end
 
 

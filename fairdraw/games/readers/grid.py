@@ -43,11 +43,8 @@ class Grid:
         self._may_be_broken = may_be_broken
         self.columns: list[list[str]] = []
         self.numbers = array("I")
-        remaining, seen = iter(rows), 0
-        while batch := list(islice(remaining, _BATCH)):
-            seen += len(batch)
-            _check_limits(len(self), seen)
-            self._extend(batch)
+        self._seen = 0
+        self.add_rows(rows)
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -67,12 +64,12 @@ class Grid:
         return self.columns[column] if column < len(self.columns) else [""] * len(self)
 
     def values(self, column: int) -> list[str]:
-        """A column that the result depends on."""
+        """A column that the result depends on. It loses any rows that are removed later."""
         cells = self.cells(column)
         if self._may_be_broken and Broken in set(map(type, cells)):
             index = next(index for index, cell in enumerate(cells) if isinstance(cell, Broken))
             raise BadInput(f"{self.place(index)} {cells[index]}")
-        return cells.copy()
+        return cells
 
     def place(self, index: int) -> str:
         return f"row {self.numbers[index]}"
@@ -110,10 +107,17 @@ class Grid:
                 "put quotes round a cell that holds the separator"
             )
 
-    def _extend(self, batch: list[Row]) -> None:
-        numbers, rows = zip(*batch, strict=True)
-        _check_limits(0, len(rows) * max(map(len, rows)))
-        columns = list(map(_stripped, zip_longest(*rows, fillvalue="")))
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        remaining = iter(rows)
+        while batch := list(islice(remaining, _BATCH)):
+            numbers, cells = zip(*batch, strict=True)
+            _check_limits(0, len(cells) * max(map(len, cells)))
+            self.add_columns(numbers, zip_longest(*cells, fillvalue=""))
+
+    def add_columns(self, numbers: Sequence[int], padded: Iterable[Sequence[str]]) -> None:
+        self._seen += len(numbers)
+        _check_limits(0, self._seen)
+        columns = list(map(_stripped, padded))
         while columns and not any(columns[-1]):
             columns.pop()
         if not any(map(all, columns)):

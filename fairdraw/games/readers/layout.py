@@ -26,7 +26,7 @@ def text_grid(text: str, hints: Hints) -> tuple[Grid, bool]:
     """The cells, and whether a comma or a space parts them, so that 1.234 has a decimal point."""
     delimiter, text = delimited.stated_delimiter(text)
     delimiter = delimiter or _delimiter(text, hints)
-    return Grid(delimited.split(text, delimiter)), delimiter in ", "
+    return delimited.grid_of(text, delimiter), delimiter in ", "
 
 
 def sheet_of(grid: Grid, hints: Hints, comma_separated: bool, has_header: bool = False) -> Sheet:

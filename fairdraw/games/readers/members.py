@@ -18,10 +18,10 @@ _BARE_WORDS = re.compile(r"(?!.* and )[\w :]*")
 _AROUND_LITERALS = re.compile(r"(?:frozenset|set|c)?[(\[{]+(?:[\s,]|[×x] ?\d+)*[)\]}]+")
 
 
-def unwrapped(cells: Sequence[str]) -> list[str]:
+def unwrapped(cells: list[str]) -> list[str]:
     """Without braces. Other brackets go only if every cell has them, since (direct) is a name."""
     if not any(cell.endswith((")", "]", "}")) for cell in cells):
-        return list(cells)
+        return cells
     if all(_WRAPPED.fullmatch(cell) for cell in cells if cell):
         return [_WRAPPED.sub(r"\1\2", cell).strip(" ,") for cell in cells]
     return [cell[1:-1].strip() if cell[:1] + cell[-1:] == "{}" else cell for cell in cells]

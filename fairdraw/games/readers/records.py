@@ -47,7 +47,7 @@ class Records:
     def column(self, column: int) -> list[str]:
         """A cell for each record, with no padding. A missing one is empty."""
         with at(self.path):
-            return self._grid.values(column)
+            return list(self._grid.values(column))
 
     def floats(
         self, column: int, blank: float | None = None, missing: Collection[str] = ()
@@ -98,7 +98,7 @@ def read_records(
         else:
             delimiter, text = delimited.stated_delimiter(decode(data, encoding))
             delimiter = delimiter or _delimiter(text)
-            grid = Grid(delimited.split(text, delimiter))
+            grid = delimited.grid_of(text, delimiter)
         if not grid:
             raise BadInput("the file is empty")
         grid.drop_margin()

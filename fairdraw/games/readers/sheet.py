@@ -89,7 +89,8 @@ class Sheet:
         self.grid.remove(dropped)
         if not self.grid:
             raise BadInput(f"there are no rows but those that are left out ({why})")
-        for items in taken:
+        own = set(map(id, self.grid.columns))
+        for items in (items for items in taken if id(items) not in own):
             items[:] = [item for index, item in enumerate(items) if index not in dropped]
 
     def release(self) -> None:

@@ -28,8 +28,9 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise _unreadable(data, error.start) from None
     except (LookupError, ValueError):
         raise BadInput(f"{option('encoding', encoding)} is not a text encoding") from None
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     fenced = _FENCED.fullmatch(text)
     return fenced[1] if fenced else text
 
@@ -42,7 +43,8 @@ def _encoding_of(data: bytes) -> str:
     if start.count(0) > len(start) // 4:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
-        data.decode()
+        if not data.isascii():
+            data.decode()
     except UnicodeDecodeError as error:
         if _NOT_WESTERN.search(data):
             raise _unreadable(data, error.start) from None

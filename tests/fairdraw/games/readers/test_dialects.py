@@ -11,7 +11,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from fairdraw.games.readers import read_game as load_game
+from fairdraw import load_game
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.games.kinds.voting import Voting

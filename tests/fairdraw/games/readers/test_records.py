@@ -58,3 +58,13 @@ def test_a_blank_is_refused_unless_it_is_given_a_meaning(read):
 def test_doubt_is_refused(read, data, cause):
     with refused(cause):
         read(data).floats(0)
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_rows_keep_their_places_far_into_a_file_with_gaps_and_short_rows(read, quote):
+    lines = [f"{quote}{row}{quote},x" for row in range(2, 30_000)]
+    lines[9_000], lines[20_000] = "", "20002"
+    records = read("\n".join(["row,mark", *lines]).encode())
+    places = [records.place(index) for index in range(len(records))]
+    assert places == [f"row {cell}" for cell in records.column(0)]
+    assert (len(records), records.column(1).count("")) == (29_997, 1)
