@@ -12,7 +12,7 @@ test: .venv/.tools
 	$(BIN)/pytest -n auto --dist worksteal
 
 test-compose: stand-ins
-	$(BIN)/pytest engine_tests --timeout 900
+	$(BIN)/pytest engine_tests --timeout 900 -n 2 --dist loadfile
 
 stand-ins: .venv/.tools
 	$(BIN)/python -m engine_tests

@@ -34,7 +34,7 @@ CMD ["sh", "/start-postgres"]
 """
 _START_POSTGRES = """set -e
 if [ ! -s "$PGDATA/PG_VERSION" ]; then
-    initdb --username "$POSTGRES_USER" --auth "$POSTGRES_HOST_AUTH_METHOD" --no-sync
+    initdb --username "$POSTGRES_USER" --auth "$POSTGRES_HOST_AUTH_METHOD" -E UTF8 --no-sync
     pg_ctl --wait --options "-c listen_addresses=''" start
     createdb --username "$POSTGRES_USER" "$POSTGRES_USER"
     pg_ctl --wait stop

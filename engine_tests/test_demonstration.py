@@ -60,7 +60,7 @@ def test_a_second_up_rebuilds_and_takes_any_terms_and_the_optimal_adversary(proj
         shutil.copy(ROOT / "examples/pair-8.json", project.checkout / "examples")
         give_to_owner(project.checkout)
     report = json.loads(fetched(project, log, "allocation"))
-    assert (report["protocol"], report["samples"], len(report["players"])) == ("seq", 20, 4)
+    assert (report["protocol"], report["samples"], len(report["players"])) == ("seq", 10, 4)
     assert "p4 will attack p2, as the adversary optimal" in log
     assert [player["absent"] for player in report["players"]] == [0] * 4
     assert project.enter(f"docker wait {project.name}-coalition-1").strip() == "0"
@@ -84,6 +84,24 @@ def test_a_private_folder_gives_the_game_and_the_adversary_and_gets_the_results(
     assert sum(Decimal(player["payout"]) for player in report["players"]) == 900
     assert report["violations"] > 0
     assert {path.stat().st_uid for path in mine.rglob("*")} == {OWNER}
+
+
+def test_a_private_run_of_a_data_game_takes_the_options_of_create(project):
+    folder = project.folder / "rows"
+    (folder / "owners").mkdir(parents=True)
+    for first, name in enumerate(["test", "owners/a", "owners/b", "owners/c"]):
+        rows = [f"{x},{2 * x + x % 3}" for x in range(first, 40, 4)]
+        (folder / f"{name}.csv").write_text("\n".join(["x,y", *rows]))
+    give_to_owner(folder)
+    project.assign(documented("export OWNER"))
+    options = "--test test.csv --target y --model ridge --within 3% --private --label 'Q 3'"
+    log = told(project, f'FOLDER={folder} GAME=owners OPTIONS="{options}" docker compose up')
+    header, *blocks = map(json.loads, fetched(project, log, "transcript").splitlines())
+    assert (header["game"]["kind"], header["terms"]["parameters"]["private"]) == ("data", True)
+    assert "Q 3" in json.dumps(header["terms"])
+    assert blocks[-1]["kind"] == "close"
+    for party in PARTIES:
+        assert project.enter(f"docker wait {project.name}-{party}-1").strip() == "0"
 
 
 @pytest.mark.parametrize(

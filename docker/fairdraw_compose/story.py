@@ -16,6 +16,10 @@ from fairdraw_player.net.rest import Rest
 
 _POLL_SECONDS = 0.25
 _NEWS_SECONDS = 10
+_COSTLY = (
+    "This game is costly, so the page and the allocation have its shares only with a custodian's "
+    "values, or with its --utility in EVALUATOR_OPTIONS. --out in OPTIONS saves the report."
+)
 
 
 def tell(seat: Seat) -> None:
@@ -39,6 +43,8 @@ def tell(seat: Seat) -> None:
         f"The allocation: curl -fsS{token} {results}/allocation\n"
         "The ledger and the page stay up until Ctrl-C, or `docker compose stop`."
     )
+    if "utility" in options or "test" in options:
+        shell.tell(_COSTLY)
     sys.exit(status)
 
 
@@ -78,6 +84,9 @@ def _what_the_victim_got(report: Report, name: str) -> str:
     victim = report.player(name)
     got = f"The victim, {name}, {'got' if report.sense == 'gain' else 'bears'} "
     got += display.number(victim.share)
-    if victim.exact is None:
-        return f"{got}. Its certificate: {certificate(victim, report)}."
-    return f"{got}. Its fair share is {display.number(victim.exact)}."
+    if victim.exact is not None:
+        return f"{got}. Its fair share is {display.number(victim.exact)}."
+    if victim.interval is not None:
+        low, high = map(display.number, victim.interval)
+        return f"{got}. At the odds above, its fair share is from {low} to {high}."
+    return f"{got}. Its certificate: {certificate(victim, report)}."
