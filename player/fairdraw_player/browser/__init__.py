@@ -1,0 +1,1 @@
+"""party.html: an honest player of `seeded` that runs in a browser."""

@@ -1,0 +1,94 @@
+// One run's routes on a ledger or an evaluator. Nothing that they answer is trusted here.
+
+import { serviceAddress } from "party/net/address.js";
+import { Malformed, Unanswered } from "party/protocol/faults.js";
+import { readPass } from "party/protocol/signed.js";
+
+const PASS_SECONDS = 86_400;
+const HINT_SECONDS = 20;
+const ANSWER_SECONDS = 300;
+
+/** With a `key`, each request carries a read pass. */
+export class Rest {
+  #address;
+  #run;
+  #key;
+
+  constructor(address, run, key = null) {
+    [this.#address, this.#run, this.#key] = [address, run, key];
+  }
+
+  header() {
+    return this.#ask("/terms");
+  }
+
+  async report() {
+    return json(await this.#ask("/allocation"));
+  }
+
+  async post(receipt) {
+    await this.#ask("/receipts", { method: "POST", body: JSON.stringify(receipt) });
+  }
+
+  /** The ledger's unsigned word on where the run stands, or null if it gives none. */
+  async hints() {
+    const asked = Date.now();
+    const status = await this.#ask("", {}, HINT_SECONDS).then(json).catch(() => null);
+    if (!Number.isInteger(status?.round)) return null;
+    return {
+      asked,
+      round: status.round,
+      awaited: Array.isArray(status.waiting_for) ? status.waiting_for : [],
+      deadline: Date.parse(status.deadline) || null,
+      evaluator: addressIfAny(status.evaluator),
+    };
+  }
+
+  async #ask(route, request = {}, seconds = ANSWER_SECONDS) {
+    const headers = { accept: "application/json" };
+    if (this.#key) headers.authorization = `Bearer ${await readPass(this.#key, this.#run, Math.floor(Date.now() / 1000) + PASS_SECONDS)}`;
+    const settings = { headers, cache: "no-store", credentials: "omit", signal: AbortSignal.timeout(1000 * seconds) };
+    let answer, body;
+    try {
+      answer = await fetch(`${this.#address}/v1/runs/${this.#run}${route}`, { ...settings, ...request });
+      body = await answer.text();
+    } catch {
+      throw new Unanswered(`${this.#address} cannot be reached. ${this.#advice()}`);
+    }
+    if (answer.ok) return body;
+    const { code, message } = problemIn(body) ?? { code: "unknown", message: `error ${answer.status}` };
+    throw new Unanswered(`${this.#address} answered: “${String(message).slice(0, 500)}”.`, code);
+  }
+
+  /** A browser does not tell a page why a request failed. */
+  #advice() {
+    if (location.protocol === "https:" && this.#address.startsWith("http:")) {
+      return "A page from a secure site may not use an address without https. Ask the organiser for one with it.";
+    }
+    return "Check your connection. If that is fine, open the address in a new tab, to see whether it is down or its certificate is refused.";
+  }
+}
+
+function json(body) {
+  try {
+    return JSON.parse(body);
+  } catch {
+    throw new Malformed("it is not JSON");
+  }
+}
+
+function problemIn(body) {
+  try {
+    return JSON.parse(body).error;
+  } catch {
+    return null;
+  }
+}
+
+function addressIfAny(hint) {
+  try {
+    return serviceAddress(hint);
+  } catch {
+    return null;
+  }
+}

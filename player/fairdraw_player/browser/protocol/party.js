@@ -1,0 +1,107 @@
+// An honest player, with no sockets.
+//
+// Invariants, whatever the ledger sends:
+// - A key signs at most one entry for a round, and the journal has it before anyone else does.
+// - An opening is signed on top of the commit block that holds its own commitment, and no other.
+//
+// A journal has `kept`, which is `{run, terms, blocks, sent}`, and `keep(changes)`, after which the
+// changes survive a crash. Call one method at a time: each must end before the next begins.
+
+import { base64, randomBytes } from "party/protocol/bytes.js";
+import { Chain } from "party/protocol/chain.js";
+import { LedgerConvicted, LedgerFault, RolledBack } from "party/protocol/faults.js";
+import { isSigned } from "party/protocol/keys.js";
+import { RECORD_BYTES } from "party/protocol/messages.js";
+import { blockHash, commitment, entryMessage, hello, sealedHash } from "party/protocol/signed.js";
+import { seatOf } from "party/protocol/terms.js";
+
+/** One key's view of one run. */
+export class Party {
+  #key;
+  #journal;
+
+  constructor(key, journal) {
+    const { run, terms } = journal.kept;
+    this.#key = key;
+    this.#journal = journal;
+    this.player = seatOf(terms, key.public);
+    this.chain = new Chain(run, terms);
+  }
+
+  static async resume(key, journal) {
+    const party = new Party(key, journal);
+    for (const block of journal.kept.blocks) party.chain = await party.chain.after(block);
+    return party;
+  }
+
+  /** Asking for our last block again shows at once whether the ledger still stands by it. */
+  hello({ nonce }) {
+    return hello(this.#key, this.chain.run, this.player, nonce, Math.max(0, this.chain.height - 1));
+  }
+
+  /** Follows the chain by one block, unless that block is known already. */
+  async receive(block) {
+    await this.#convictIfProved(block);
+    const { blocks, sent } = this.#journal.kept;
+    if (block.height < blocks.length) {
+      const [given, known] = await Promise.all([block, blocks[block.height]].map((one) => blockHash(this.chain.run, one)));
+      if (given !== known) throw new LedgerFault(`block ${block.height}: it differs from the one sent before`);
+      return;
+    }
+    const next = await this.chain.after(block);
+    const own = this.#ownEntry(block);
+    if (own && !isSameEntry(own, sent[block.height]?.entry)) {
+      throw new RolledBack(`round ${block.height} holds a step that your key signed, and this browser has no record of it`);
+    }
+    await this.#journal.keep({ blocks: [...blocks, block] });
+    this.chain = next;
+  }
+
+  /** The message for the open round, if one is due: the same one, however often it is asked for. */
+  async post() {
+    const { run, height, head, phase, due } = this.chain;
+    if (!due.includes(this.player)) return null;
+    const { sent } = this.#journal.kept;
+    if (!sent[height]) {
+      const record = phase === "commit" ? base64(randomBytes(RECORD_BYTES)) : sent[height - 1].record;
+      const payload = phase === "commit" ? await commitment(run, height, this.player, record) : record;
+      const entry = { player: this.player, payload };
+      entry.signature = await this.#key.sign(await entryMessage(run, { height, previous: head }, entry));
+      await this.#journal.keep({ sent: { ...sent, [height]: { entry, record } } });
+    }
+    return { type: "entry", round: height, entry: this.#journal.kept.sent[height].entry };
+  }
+
+  /** Whether this message from the ledger is our own entry for the open round. */
+  isEcho({ round, entry }) {
+    return round === this.chain.height && isSameEntry(entry, this.#journal.kept.sent[round]?.entry);
+  }
+
+  #ownEntry(block) {
+    return block.entries.find(({ player }) => player === this.player);
+  }
+
+  /** The four charges under "Evidence" in docs/protocol.md. */
+  async #convictIfProved(block) {
+    const { run, terms, blocks } = this.#journal.kept;
+    const hash = await sealedHash(run, terms.ledger, block);
+    if (!hash) return;
+    const convict = (charge, ...known) => {
+      throw new LedgerConvicted(charge, { type: "evidence", format: 1, terms, blocks: [...known, block] });
+    };
+    const { height, previous } = block;
+    const [beside, before, own] = [blocks[height], blocks[height - 1], this.#ownEntry(block)];
+    if (beside && (await blockHash(run, beside)) !== hash) convict(`signed two different blocks at height ${height}`, beside);
+    if (before && (await blockHash(run, before)) !== previous) {
+      convict(`signed block ${height} on top of another block ${height - 1}`, before);
+    }
+    if (height === 0 && previous !== new Chain(run, terms).head) convict("signed a first block that does not follow from the terms");
+    if (own && !(await isSigned(this.#key.public, await entryMessage(run, block, own), own.signature))) {
+      convict(`put an entry in block ${height} that you did not sign there`);
+    }
+  }
+}
+
+function isSameEntry(entry, other) {
+  return ["player", "payload", "signature"].every((field) => entry[field] === other?.[field]);
+}

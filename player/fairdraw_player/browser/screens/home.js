@@ -1,0 +1,27 @@
+// Taking an invitation, and the runs that were joined before.
+
+import { field, form, h, note, quoted, screen, section } from "party/screens/dom.js";
+import { moment, titleOf } from "party/screens/words.js";
+
+export function homeScreen(runs, seats, take, open) {
+  const paste = form(
+    { label: "Show me the terms", act: ({ invitation }) => take(invitation) },
+    field("The invitation", "Paste the link that the organiser sent you, or their whole message.", { tag: "textarea", name: "invitation", rows: 4 }),
+  );
+  const promise = note("You agree to nothing until you have read the terms.");
+  if (!runs.length) return screen({ title: "Paste your invitation" }, paste, promise);
+  const row = (kept) => h("li", h(
+    "button.run",
+    { id: `run-${kept.run}`, onclick: () => open(kept.run) },
+    h("strong", quoted(titleOf(kept))),
+    h("span.note", standing(kept, seats.get(kept.run))),
+  ));
+  return screen({ title: "Your runs" }, h("ul.runs", runs.toReversed().map(row)), section("Join another", paste, promise));
+}
+
+function standing(kept, seat) {
+  if (kept.halt || seat?.fault) return "Stopped. Open it to see why.";
+  if (kept.isDelivered) return "Finished. You have signed the result.";
+  if (kept.blocks.at(-1)?.kind === "close") return "The draw is over. Open it to see how it ended.";
+  return seat.isSettled && kept.backBy ? `Come back by ${moment(kept.backBy)}.` : "Under way. Keep this page open.";
+}

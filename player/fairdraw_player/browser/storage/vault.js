@@ -1,0 +1,114 @@
+// The key and its journal, encrypted under a passphrase.
+//
+// They are one record, so that neither can be removed or rolled back without the other. Each run's
+// first line, which holds the game and can be large, is a record of its own.
+
+import { base64, fromBase64, randomBytes, utf8 } from "party/protocol/bytes.js";
+import { BadInput, StorageFault } from "party/protocol/faults.js";
+import { SigningKey } from "party/protocol/keys.js";
+
+const VERSION = 1;
+const VAULT = "vault";
+const ITERATIONS = 600_000;
+
+/** One person's name, key and runs. */
+export class Vault {
+  #database;
+  #cipher;
+  #record;
+  #contents;
+  #writes = Promise.resolve();
+
+  static async exists(database) {
+    return Boolean(await database.read(VAULT));
+  }
+
+  static async create(database, name, passphrase) {
+    const salt = base64(randomBytes(16));
+    const contents = { name, key: await SigningKey.generate(), runs: {} };
+    const cipher = await cipherOf(passphrase, salt);
+    const record = { version: VERSION, salt, ...(await seal(cipher, VAULT, contents)) };
+    await database.replace(VAULT, undefined, record);
+    // Asks the browser not to evict the database when the disk is short. It may decline.
+    navigator.storage?.persist?.().catch(() => false);
+    return Vault.#of(database, cipher, record, contents);
+  }
+
+  static async unlock(database, passphrase) {
+    const record = await database.read(VAULT);
+    if (!record) throw new StorageFault("this browser's storage was cleared while the page was open");
+    if (record.version !== VERSION) throw new StorageFault("your key was saved by a newer page than this one");
+    const cipher = await cipherOf(passphrase, record.salt);
+    const contents = await unseal(cipher, VAULT, record);
+    if (!contents) throw new BadInput("That passphrase is wrong. Check capitals and spaces, and try again.");
+    return Vault.#of(database, cipher, record, contents);
+  }
+
+  static async #of(database, cipher, record, contents) {
+    const vault = new Vault();
+    [vault.#database, vault.#cipher, vault.#record, vault.#contents] = [database, cipher, record, contents];
+    return Object.assign(vault, { name: contents.name, key: await SigningKey.load(contents.key) });
+  }
+
+  /** What is kept of each run that was joined, oldest first. */
+  get runs() {
+    return Object.values(this.#contents.runs);
+  }
+
+  journal(run) {
+    const vault = this;
+    return {
+      get kept() {
+        return vault.#contents.runs[run];
+      },
+      keep: (changes) => this.#update(run, (kept) => ({ ...kept, ...changes })),
+    };
+  }
+
+  async join({ run, ledger }, header) {
+    await this.#database.write(run, await seal(this.#cipher, run, header));
+    await this.#update(run, (kept) => kept ?? { run, ledger, terms: header.terms, joined: Date.now(), blocks: [], sent: {} });
+  }
+
+  async header(run) {
+    const header = await unseal(this.#cipher, run, await this.#database.read(run));
+    if (!header) throw new StorageFault("this browser has lost its copy of the run's game");
+    return header;
+  }
+
+  /** Writes take turns, and nothing is read back that is not yet on the disk. */
+  #update(run, change) {
+    const write = this.#writes.then(async () => {
+      const { runs } = this.#contents;
+      const contents = { ...this.#contents, runs: { ...runs, [run]: change(runs[run]) } };
+      const record = { ...this.#record, ...(await seal(this.#cipher, VAULT, contents)) };
+      await this.#database.replace(VAULT, this.#record, record);
+      [this.#record, this.#contents] = [record, contents];
+    });
+    this.#writes = write.catch(() => "its caller is told");
+    return write;
+  }
+}
+
+async function cipherOf(passphrase, salt) {
+  // Keyboards spell one accented letter in different ways.
+  const secret = await crypto.subtle.importKey("raw", utf8(passphrase.normalize("NFKC")), "PBKDF2", false, ["deriveKey"]);
+  const stretching = { name: "PBKDF2", hash: "SHA-256", salt: fromBase64(salt), iterations: ITERATIONS };
+  return crypto.subtle.deriveKey(stretching, secret, { name: "AES-GCM", length: 256 }, false, ["encrypt", "decrypt"]);
+}
+
+const gcm = (name, iv) => ({ name: "AES-GCM", iv: fromBase64(iv), additionalData: utf8(name) });
+
+async function seal(cipher, name, value) {
+  const iv = base64(randomBytes(12));
+  return { iv, sealed: await crypto.subtle.encrypt(gcm(name, iv), cipher, utf8(JSON.stringify(value))) };
+}
+
+/** Null if the record is missing, was changed, or was sealed under another passphrase or name. */
+async function unseal(cipher, name, record) {
+  try {
+    return JSON.parse(new TextDecoder().decode(await crypto.subtle.decrypt(gcm(name, record.iv), cipher, record.sealed)));
+  } catch {
+    return null;
+  }
+}
