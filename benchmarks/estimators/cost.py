@@ -17,7 +17,7 @@ SIZES = [(100, 100_000), (100, 1_000_000), (1000, 100_000)]
 
 def measure(players: int, evaluations: int) -> None:
     weights = np.arange(1, players + 1) / (players * (players + 1) // 2)
-    game = Bulk(players, lambda members: np.minimum(1, members @ weights) ** 2)
+    game = Bulk(players, lambda members: np.minimum(1, (members * weights).sum(axis=1)) ** 2)
     began = time.process_time()
     standing = estimate(game, evaluations, seed=0)
     each = (time.process_time() - began) / evaluations * 1e6

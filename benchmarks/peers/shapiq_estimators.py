@@ -1,4 +1,4 @@
-"""Every estimator of Shapley values in shapiq, on one game. Prints a line of JSON for each.
+"""The estimators of Shapley values in shapiq, on one game. Prints a line of JSON for each.
 
     python -m benchmarks.peers.shapiq_estimators GAME REPEATS CPU_SECONDS
 
@@ -55,7 +55,8 @@ def main(game: str, repeats: int, seconds: int) -> None:
     warnings.simplefilter("ignore")
     make, evaluations = COMPARED[game]
     trial, fork = make(), multiprocessing.get_context("fork")
-    for estimator in SV_APPROXIMATORS:
+    # ShaplEIG refits a Gaussian process after every evaluation, which cannot reach these budgets.
+    for estimator in (one for one in SV_APPROXIMATORS if one.__name__ != "ShaplEIG"):
         child = fork.Process(target=repeat, args=(estimator, trial, evaluations, repeats, seconds))
         child.start()
         child.join()

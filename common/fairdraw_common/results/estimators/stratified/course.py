@@ -130,6 +130,7 @@ class Course:
         self, batch: Memberships, sums: Sums
     ) -> Iterator[tuple[Memberships, Worths, Integers]]:
         """Values the whole batch at once, and then gives it in blocks, with values and misses."""
+        self._tick()
         values = self.valuer.values(batch)
         heights = self.valuer.heights(values)
         for rows in self._blocks(len(batch)):

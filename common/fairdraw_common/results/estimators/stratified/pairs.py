@@ -7,7 +7,7 @@ has the same score as its complement.
 import numpy as np
 
 from fairdraw_common.games.game import Memberships
-from fairdraw_common.results.estimators.stratified.sums import Sums, exact_product, pooled
+from fairdraw_common.results.estimators.stratified.sums import Sums, float_tiles, pooled
 from fairdraw_common.results.estimators.stratified.valuer import STEPS, Integers
 
 PLAYERS = range(5, 129)
@@ -32,7 +32,9 @@ class Pairs:
 
     def guess(self, members: Memberships, sizes: Integers) -> tuple[Integers, Integers]:
         """Each coalition's score in steps, and what it adds to the guess."""
-        sums = (exact_product(members, self._pattern) * members).sum(axis=1) // 2
+        pattern = self._pattern.astype(np.float64)
+        twice = [(tile @ pattern * tile).sum(axis=1) for tile in float_tiles(members)]
+        sums = np.concatenate(twice).astype(np.int64) // 2
         return sums // self._divisor, self.scales[sizes] * sums // (_WHOLE * self._divisor)
 
     def most_each(self, sign: int) -> Integers:

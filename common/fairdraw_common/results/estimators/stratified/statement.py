@@ -44,9 +44,8 @@ def judge(parameters: Parameters, game: Game, course: Course, covered: Sequence[
     # With no size left, every value has been seen.
     conditional = bool(course.sizes) and not derived
     if course.exact:
-        claim = "Every share is exact" + (
-            ", and so is every payout, up to rounding" * bool(parameters.pot)
-        )
+        payouts = ", and so is every payout, up to rounding" if parameters.pot else ""
+        claim = f"Every share is exact{payouts}"
     else:
         what = "payout" if parameters.pot else "share"
         odds = _plain(to_decimal(100 * parameters.delta, 6, ROUND_CEILING))

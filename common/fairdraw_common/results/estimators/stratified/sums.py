@@ -1,9 +1,13 @@
 """All that is kept of a stage's coalitions, so that memory does not grow with the draws."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fairdraw_common.games.game import Memberships
 from fairdraw_common.results.estimators.stratified.valuer import Integers
+
+_ONE_THREAD = 1 << 18
+"""OpenBLAS spreads a product of more multiplications over threads, which spin on a busy machine."""
 
 
 class Sums:
@@ -36,13 +40,14 @@ class Sums:
             scores = pair_scores.astype(object)
             add_by_size(self.pair_squares, scores * scores)
             add_by_size(self.pair_products, scores * misses)
-            self.misses_with_both += exact_product(weighted.T, members)
+            tiles = zip(float_tiles(weighted), float_tiles(members), strict=True)
+            self.misses_with_both += np.asarray(sum(a.T @ b for a, b in tiles), np.int64)
 
 
-def exact_product(left: Integers | Memberships, right: Integers | Memberships) -> Integers:
-    """A matrix product. While every sum stays below 2⁵³, floats are exact in any order."""
-    product: Integers = (left.astype(float) @ right.astype(float)).astype(np.int64)
-    return product
+def float_tiles(rows: Integers | Memberships) -> list[NDArray[np.float64]]:
+    """For matrix products, which are exact in any order while every sum stays below 2⁵³."""
+    floats, at_once = rows.astype(np.float64), _ONE_THREAD // rows.shape[1] ** 2
+    return [floats[start : start + at_once] for start in range(0, len(rows), at_once)]
 
 
 def pooled(sums: Integers, counts: Integers, enough: int) -> Integers:

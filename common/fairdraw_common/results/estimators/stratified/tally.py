@@ -9,7 +9,7 @@ import numpy as np
 
 from fairdraw_common.games.game import Memberships
 from fairdraw_common.results.estimators.stratified.plan import Plan
-from fairdraw_common.results.estimators.stratified.sums import Sums, exact_product
+from fairdraw_common.results.estimators.stratified.sums import Sums
 from fairdraw_common.results.estimators.stratified.valuer import Integers
 from fairdraw_common.sampling.bounds import ln
 
@@ -50,7 +50,7 @@ class Stage:
         sizes, players = members.sum(axis=1), members.shape[1]
         inside = penalties(misses, self.odds[sizes] * sizes)
         outside = penalties(misses, self.odds[sizes] * (players - sizes))
-        self.penalties += (exact_product(inside - outside, members) + outside.sum()).astype(object)
+        self.penalties += ((inside - outside) @ members + outside.sum()).astype(object)
         self.draws += len(members)
 
     def gains(self, tick: Callable[[], None]) -> Iterator[Fraction]:
