@@ -117,7 +117,7 @@ def simulate(game, attack, runs):
 
 
 @pytest.mark.parametrize("make", games.FOOLING)
-@pytest.mark.parametrize(("attack", "runs"), [("p1", 24), (Attack("greedy", victim="p1"), 4)])
+@pytest.mark.parametrize(("attack", "runs"), [(None, 24), (Attack("greedy", victim="p1"), 4)])
 def test_the_margins_hold_on_games_built_to_fool_them(make, attack, runs):
     record = simulate(make(12), attack, runs)
     assert record.given == runs
@@ -145,7 +145,7 @@ def test_both_checks_notice_a_bound_from_the_values_seen(monkeypatch):
     game = games.hidden(12)
     with pytest.raises(AssertionError, match="can pass its bound"):
         check_stage(game, stages_of(game, monkeypatch, evaluations=400)[-1])
-    assert simulate(game, "p1", 24).failed > 12
+    assert simulate(game, None, 24).failed > 12
 
 
 def test_brute_force_notices_a_surrogate_fitted_on_its_own_stage(monkeypatch):
