@@ -103,12 +103,11 @@ def result_of(
     if spot_check is not None and spot_check < 1:
         raise BadInput(f"{option('spot_check')} must be at least 1")
     checker = readying(own, progress=progress, **computing) if has_data or spot_check else None
-    published = source.values if source.values != publish_to else None
     ready = readying(
         own,
         progress=progress,
         publish_to=publish_to,
-        published=published,
+        published=source.values,
         spot_check=spot_check,
         **computing,
     )
