@@ -151,7 +151,7 @@ def _next_line(lines: Iterator[bytes], place: str) -> bytes | None:
 def _not_json_lines(first: bytes) -> str | None:
     if not first:
         return "the file is empty"
-    if first.lstrip().startswith(b"{") and first.rstrip().endswith(b"}"):
+    if first.startswith(b'{"') or (first.startswith(b"{") and first.endswith(b"}")):
         return None
     return (
         "it is not a whole JSON object. A transcript has one on each line and nothing else, so "

@@ -12,7 +12,13 @@ from fairdraw_common.errors import Malformed
 Document = dict[str, Any]
 """A JSON object with ASCII keys and no floats."""
 
+TRUNCATED = "it breaks off in the middle, so it is truncated"
+TOO_DEEP = "the JSON is nested too deeply"
+NOT_JSON = "Invalid JSON: it is damaged, or is something else"
+
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_MOST_STRINGS = 100_000
+"""Passing over a string costs memory, and a wrong guess at the cause costs only a word."""
 
 
 def encode(document: object) -> bytes:
@@ -21,7 +27,7 @@ def encode(document: object) -> bytes:
         text = json.dumps(document, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
         return text.encode()
     except RecursionError:
-        raise Malformed("the JSON is nested too deeply") from None
+        raise Malformed(TOO_DEEP) from None
     except UnicodeEncodeError:
         raise Malformed("the text holds a lone surrogate") from None
 
@@ -40,9 +46,9 @@ def decode(data: bytes) -> Any:
             parse_constant=_refuse_number,
         )
     except RecursionError:
-        raise Malformed("the JSON is nested too deeply") from None
-    except ValueError as error:
-        raise Malformed(f"not valid JSON: {error}") from None
+        raise Malformed(TOO_DEEP) from None
+    except ValueError:
+        raise Malformed(TRUNCATED if _is_left_open(data) else NOT_JSON) from None
 
 
 def has_more_values(data: bytes, most: int) -> bool:
@@ -56,6 +62,11 @@ def has_more_values(data: bytes, most: int) -> bool:
 def _count_values(data: bytes) -> int:
     octets = np.frombuffer(data, np.uint8)  # Ten times as quick as bytes.count.
     return sum(int(np.count_nonzero(octets == mark)) for mark in b",[{")
+
+
+def _is_left_open(data: bytes) -> bool:
+    bare = _STRING.sub(b"", data, count=_MOST_STRINGS)
+    return bare.count(b"{") > bare.count(b"}")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:

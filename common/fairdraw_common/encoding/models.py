@@ -23,6 +23,18 @@ from fairdraw_common.limits import MAX_VALUES
 from fairdraw_common.names import MAX_PLAYERS, printable
 
 _RATIO = r"^(0|[1-9][0-9]{0,319})(/[1-9][0-9]{0,319})?$"
+_PLAIN = {
+    "missing": "this field is missing",
+    "extra_forbidden": "there is no such field",
+    "model_type": "should be a JSON object",
+    "bytes_invalid_encoding": "should be in base64url",
+    "string_pattern_mismatch": "is not in its allowed form",
+    "too_short": "has too few items",
+    "too_long": "has too many items",
+    "union_tag_invalid": "its type is unknown",
+    "union_tag_not_found": "its type is missing",
+}
+"""For the kinds of problem that pydantic words for programmers."""
 
 
 def _ratio(value: object) -> Fraction:
@@ -126,8 +138,16 @@ def first_problem(error: ValidationError) -> str:
     """Where and what, without echoing the input at length."""
     problem = error.errors(include_input=False, include_url=False)[0]
     place = ".".join(str(part)[:40] for part in problem["loc"])
-    cause = problem["msg"].removeprefix("Value error, ")[:500]
+    cause = _in_plain_words(problem["type"], problem["msg"])[:500]
     return printable(f"{place}: {cause}" if place else cause).replace("\n", "\\n")
+
+
+def _in_plain_words(kind: str, said: str) -> str:
+    if kind == "json_invalid":
+        if "EOF while parsing" in said:
+            return canonical.TRUNCATED
+        return canonical.TOO_DEEP if "recursion" in said else canonical.NOT_JSON
+    return _PLAIN.get(kind) or re.sub(r"^(Value error,|Input|Value|String|Data) ", "", said)
 
 
 def _parse(validate: Callable[[bytes], M], data: bytes) -> M:

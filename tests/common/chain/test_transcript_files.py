@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import re
 import tracemalloc
 
 import pytest
@@ -48,6 +49,37 @@ def test_however_it_was_saved(saved, chunk):
 def test_a_file_that_is_not_json_lines(text, cause):
     with pytest.raises(InvalidTranscript, match=cause):
         verify([text.encode()])
+
+
+def test_a_file_cut_at_any_byte_is_called_truncated():
+    whole = RUN.transcript.rstrip()
+    for size in (*range(1, len(RUN.lines[0]) + 400), *range(len(whole) - 300, len(whole))):
+        with pytest.raises(InvalidTranscript, match="truncated") as refusal:
+            verify([whole[:size]])
+        assert not re.search("EOF|parsing|column|Invalid JSON", str(refusal.value))
+
+
+def test_a_large_game_that_is_cut_is_called_truncated():
+    header = b'{"type":"terms","game":{"values":[' + b'"1",' * 20_000
+    for end in (b"", b'"', b'"1}', b"nu"):
+        with pytest.raises(InvalidTranscript, match=r"line 1 .*: it breaks off"):
+            verify([header + end])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"height":1,', '"height":1,,', "Invalid JSON: it is damaged, or is something else"),
+        ('"height":1,', "", "height: this field is missing"),
+        ('"height":1,', '"height":"1",', "height: should be a valid integer"),
+        ('"previous":"', '"previous":"!', "previous: should be in base64url"),
+    ],
+)
+def test_a_damaged_block_is_described_in_plain_words(old, new, cause):
+    damaged = RUN.lines[2].replace(old.encode(), new.encode())
+    with pytest.raises(InvalidTranscript) as refusal:
+        verify([b"\n".join([*RUN.lines[:2], damaged])])
+    assert str(refusal.value) == f"block 1: {cause}"
 
 
 def test_an_endless_line_is_refused():

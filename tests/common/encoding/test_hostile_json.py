@@ -55,7 +55,7 @@ def test_an_integer_is_an_integer(height):
         (b'"private":false', b'"private":false,"label":null', "one allowed spelling"),
         (b'"format":1,', b"", "missing"),
         (b'"format":1', b'"format":1,"format":1', "repeated"),
-        (b'"format":1', b'"format":1,"extra":1', "Extra inputs"),
+        (b'"format":1', b'"format":1,"extra":1', "extra: there is no such field"),
         (b'"format":1', b'"format":1,"\\u001b[2J\\n":1', r"\\x1b\[2J\\n"),
         (b'"kind":"synergy"', b'"kind":"table","kind":"synergy"', "repeated"),
         (b'"1/10"', b'"2/20"', "lowest terms"),
@@ -67,7 +67,7 @@ def test_an_integer_is_an_integer(height):
         (b'"name":"a"', b'"name":"a\\u202e"', "control character"),
         (b'"samples":2', b'"samples":9', "`max_samples` is below"),
         (b'"rule":"fixed"', b'"rule":"honest"', "samples, not 2"),
-        (b'"kind":"synergy"', b'"kind":' + b"[" * 5000 + b"]" * 5000, "recursion"),
+        (b'"kind":"synergy"', b'"kind":' + b"[" * 5000 + b"]" * 5000, "nested too deeply"),
     ],
 )
 def test_what_pydantic_would_let_through(old, new, cause):
