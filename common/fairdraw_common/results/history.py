@@ -20,6 +20,8 @@ class Point(Answer):
     """After that many samples, in roster order."""
     margins: tuple[float, ...] | None = unless_unset()
     """Under the stratified estimator: each share's margin then. `samples` counts evaluations."""
+    within: float | None = unless_unset()
+    """Likewise the widest margin: in the pot's money if there is one."""
 
 
 class History(Answer):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Annotated
 
 from fastapi import Depends, FastAPI, Path, Query, Request, Response
+from fastapi.responses import HTMLResponse
 from prometheus_client import CollectorRegistry
 
 from fairdraw_common.api.rest import RunPage, RunStatus
@@ -19,12 +20,12 @@ from fairdraw_server.evaluator.ledger_client import LedgerClient, LedgerClients
 from fairdraw_server.evaluator.samples import SamplePage, sample_page
 from fairdraw_server.evaluator.steps import StepPage, step_page
 from fairdraw_server.evaluator.turns import Turns
+from fairdraw_server.evaluator.upload_routes import serve_uploads
 from fairdraw_server.evaluator.uploads import Uploads
 from fairdraw_server.evaluator.verified import VerifiedRun, VerifiedRuns
 from fairdraw_server.http.errors import failures
 from fairdraw_server.http.hosting import Listen, host
 from fairdraw_server.http.service import (
-    RUN_ID,
     JsonLines,
     RunId,
     RunLimit,
@@ -32,6 +33,7 @@ from fairdraw_server.http.service import (
     Token,
     new_service,
 )
+from fairdraw_server.web.glance import Glance, glance_at
 from fairdraw_server.web.report import report_html
 from fairdraw_server.web.site import serve_page
 
@@ -44,12 +46,6 @@ class Csv(Response):
     """An answer for a spreadsheet."""
 
     media_type = "text/csv"
-
-
-class Html(Response):
-    """An answer for a browser."""
-
-    media_type = "text/html"
 
 
 def serve(
@@ -134,11 +130,21 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
         return Csv(shares_csv(run.result.report))
 
     @app.get(
-        "/v1/runs/{id}/report.html", tags=["results"], responses=_VERIFYING, response_class=Html
+        "/v1/runs/{id}/report.html",
+        tags=["results"],
+        responses=_VERIFYING,
+        response_class=HTMLResponse,
     )
-    def get_report_page(run: Run, ledger: Ledger) -> Html:
-        report = run.result.report.model_copy(update={"signatures": get_signatures(run, ledger)})
-        return Html(report_html(replace(run.result, report=report)))
+    def get_report_page(run: Run, ledger: Ledger) -> HTMLResponse:
+        return HTMLResponse(report_html(replace(run.result, report=signed(run, ledger))))
+
+    @app.get("/v1/runs/{id}/verdict", tags=["results"], responses=_VERIFYING)
+    def get_verdict(run: Run, ledger: Ledger) -> Glance:
+        """The verdict in one line, with the colour that the page gives it."""
+        return glance_at(signed(run, ledger))
+
+    def signed(run: VerifiedRun, ledger: LedgerClient) -> Report:
+        return run.result.report.model_copy(update={"signatures": get_signatures(run, ledger)})
 
     @app.get("/v1/runs/{id}/signatures", tags=["results"], responses=_VERIFYING)
     def get_signatures(run: Run, ledger: Ledger) -> Signatures:
@@ -167,31 +173,11 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
         start: Start = 0,
     ) -> StepPage:
         """The commitments and openings that made one sample."""
-        return await replaying.do(request, lambda: step_page(run.index, ledger, index, start))
+        report = run.result.report
+        return await replaying.do(
+            request, lambda: step_page(run.index, report, ledger, index, start)
+        )
 
-    @app.post(
-        "/v1/verify",
-        tags=["results"],
-        responses=failures(400, 408, 413, 422, 429, 503),
-        openapi_extra={
-            "requestBody": {
-                "required": True,
-                "content": {
-                    media_type: {"schema": {"type": "string"}}
-                    for media_type in (JsonLines.media_type, "text/plain")
-                },
-            }
-        },
-    )
-    async def verify(
-        request: Request,
-        run: Annotated[
-            str | None,
-            Query(pattern=RUN_ID, description="Without it, nobody checks whose keys signed."),
-        ] = None,
-    ) -> Report:
-        """The body is a transcript from any ledger. Nothing is kept."""
-        return await uploads.verify(request, bytes.fromhex(run) if run else None)
-
+    serve_uploads(app, uploads)
     serve_page(app)
     return app

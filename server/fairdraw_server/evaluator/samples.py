@@ -28,6 +28,8 @@ class SamplePage(Answer):
 
 
 def sample_page(index: Index, ledger: LedgerClient, start: int, limit: int) -> SamplePage:
+    if not index.has_orders:
+        return SamplePage(samples=(), total=0, next=None)
     names = index.terms.names
     stop = min(index.samples, start + min(limit, _MOST_NAMES // len(names)))
     samples = []

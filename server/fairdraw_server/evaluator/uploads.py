@@ -10,9 +10,8 @@ from typing import IO
 from fastapi import Request
 
 from fairdraw_common.chain.gate import Chain
-from fairdraw_common.results.report import Report
 from fairdraw_common.statements.custody import Custody
-from fairdraw_common.verifier import verify_transcript
+from fairdraw_common.verifier import Result, verify_transcript
 from fairdraw_server.evaluator.arrivals import Arrivals
 from fairdraw_server.evaluator.jobs import give_way
 from fairdraw_server.evaluator.pacing import paced
@@ -39,7 +38,7 @@ class Uploads:
         self._small = Turns("with other uploads", MAX_UPLOADS)
         self._large = Turns("with other large games", MAX_LARGE_GAMES)
 
-    async def verify(self, request: Request, run: bytes | None) -> Report:
+    async def verify(self, request: Request, run: bytes | None) -> Result:
         try:
             with tempfile.TemporaryFile() as file:
                 await self._arrivals.receive(request, file, MAX_UPLOAD_BYTES)
@@ -63,7 +62,7 @@ def _has_large_game(file: IO[bytes]) -> bool:
     return len(start) == LARGE_GAME_BYTES and not line_ends
 
 
-def _verify(file: IO[bytes], run: bytes | None) -> Report:
+def _verify(file: IO[bytes], run: bytes | None) -> Result:
     """A costly game stays without its code here: strangers may not spend its evaluations."""
     deadline = time.thread_time() + MAX_CPU_SECONDS
 
@@ -89,4 +88,4 @@ def _verify(file: IO[bytes], run: bytes | None) -> Report:
         progress=within_time,
         between_batches=within_work,
         custody=Custody(lambda: None),
-    ).report
+    )

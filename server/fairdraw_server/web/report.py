@@ -1,45 +1,64 @@
-"""report.html: the page's view of one run, in a single file that loads nothing."""
+"""report.html: the statement of one run, in a single file that loads nothing and has no script.
+
+The evaluator's page shows the same statement, so it is written only here.
+"""
 
 import base64
 import hashlib
-import json
-from html import escape
+from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
-from string import Template
+from typing import TYPE_CHECKING
 
+from fairdraw_common.names import listed
+from fairdraw_common.results.figures import amount, counted, number
 from fairdraw_common.verifier import Result
+from fairdraw_server.web.charts import margin_chart, share_chart, strips
+from fairdraw_server.web.glance import glance_at
+from fairdraw_server.web.table import table_of
+
+if TYPE_CHECKING:
+    from jinja2 import Template
 
 _HERE = Path(__file__).parent
-_START = 'import "fairdraw/standalone.js";'
 
 
 def report_html(result: Result) -> bytes:
-    report = result.report
-    modules = json.dumps({"imports": dict(map(_embedded, sorted(_HERE.glob("static/*.js"))))})
-    scripts = f"data: {source_hash(modules)} {source_hash(_START)}"
-    style = (_HERE / "static/style.css").read_text("utf-8")
-    data = {"report": report.model_dump(mode="json"), "history": result.history.model_dump()}
-    page = Template((_HERE / "report.html").read_text("utf-8")).substitute(
-        policy=f"default-src 'none'; script-src {scripts}; style-src {source_hash(style)}",
-        run=report.run,
+    report, history, now = result.report, result.history, datetime.now(UTC)
+    style = (_HERE / "static/statement.css").read_text("utf-8")
+    style += f'@page {{ @bottom-left {{ content: "Run {report.run}"; }} }}'
+    table = table_of(report)
+    page = _template().render(
+        report=report,
+        history=history,
+        tone=glance_at(report).tone,
+        date=f"{now.day} {now:%B %Y, %H:%M} UTC",
+        table=table,
+        share_chart=share_chart(report, history, table.rows[0].player),
+        margin_chart=margin_chart(history),
+        strips=strips(history),
         style=style,
-        modules=modules,
-        script=_START,
-        data=json.dumps(data).replace("<", "\\u003c"),
-        statement=escape(report.guarantee.statement),
-        rows="".join(
-            f"<tr><th>{escape(player.name)}<td>{player.share}<td>{player.payout or ''}"
-            for player in report.players
-        ),
+        style_hash=source_hash(style),
     )
     return page.encode()
-
-
-def _embedded(module: Path) -> tuple[str, str]:
-    content = base64.b64encode(module.read_bytes()).decode()
-    return f"fairdraw/{module.name}", f"data:text/javascript;base64,{content}"
 
 
 def source_hash(text: str) -> str:
     """How a content security policy admits one inline script or style."""
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
+
+
+@cache
+def _template() -> "Template":
+    """Loaded on first use, since every player imports this module."""
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    environment = Environment(
+        loader=FileSystemLoader(_HERE / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(amount=amount, counted=counted, listed=listed, number=number)
+    return environment.get_template("report.html")

@@ -30,7 +30,7 @@ def page(browser):
         if not request.url.startswith(("http://127.0.0.1:", "file:", "data:", "blob:")):
             faults.append(request.url)
 
-    with browser.new_context() as context:
+    with browser.new_context(timezone_id="UTC") as context:
         page = context.new_page()
         page.set_default_timeout(1000 * PATIENCE)
         page.on("request", watch)

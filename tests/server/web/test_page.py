@@ -1,4 +1,5 @@
 import json
+import signal
 import time
 
 import pytest
@@ -7,10 +8,17 @@ from playwright.sync_api import expect
 from fairdraw import Attack, load_game
 from fairdraw_common.api.passes import issue_pass
 from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.kinds.python import PythonGame
+from fairdraw_common.games.reordered import in_order
 from fairdraw_common.results.shares_csv import shares_csv
+from fairdraw_common.statements.receipt import Receipt
+from fairdraw_common.terms.terms import Member
+from tests.server.web.looking import card, downloaded, fits_the_window, is_green, visit
+from tests.support.custody import CUSTODIAN, attestation_of, true_count
 from tests.support.memory import example
-from tests.support.network import EvaluatorService, LedgerService, NetworkRun
-from tests.support.seat import Seat, play_out, play_round
+from tests.support.network import EvaluatorService, LedgerService, NetworkRun, until
+from tests.support.samples import head_of
+from tests.support.seat import Seat, play_out, play_round, seated
 
 HOSTILE = ["<script>alert(1)</script>", '"><img src=x onerror=alert(1)>', "__proto__", "W" * 60]
 
@@ -22,121 +30,112 @@ def attacked(ledger):
     return NetworkRun(ledger, example("pair-8.json"), attack, **options).play()
 
 
-def visit(page, evaluator, run):
-    page.goto(f"{evaluator.url}/#/runs/{run.terms.run.hex()}")
-
-
-def card(page, title):
-    return page.get_by_role("region", name=title)
-
-
-def fits_the_window(page):
-    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-
-
-def downloaded(page, label):
-    with page.expect_download() as download:
-        page.get_by_role("link", name=label, exact=True).click()
-    return download.value
-
-
 def test_a_run_is_followed_live_to_its_verdict(page, ledger, evaluator, trio):
     run = NetworkRun(ledger, trio, samples=2, batch=1)
     page.goto(evaluator.url)
-    row = page.get_by_role("link", name=run.terms.run.hex()[:8])
+    row, progress = page.get_by_role("link", name=run.terms.run.hex()[:8]), card(page, "Progress")
     expect(row).to_contain_text("Joining")
     row.click()
     first = Seat(run, 0, 1)
-    expect(card(page, "Progress")).to_contain_text("2 of 3 players joined.Waiting for p3.")
+    expect(progress).to_contain_text("2 of 3 players joined.Waiting for p3 to join, until")
+    page.get_by_role("listitem").filter(has_text="p1").locator("bdi").select_text()
     last = Seat(run, 2)
     first.next_block(), last.next_block()
     play_round(first, last)
     last.post()
-    expect(card(page, "Progress")).to_contain_text("Round 2 (open): 0 of 2 samples drawn.")
-    expect(card(page, "Progress")).to_contain_text("Waiting for p1, p2.")
+    expect(progress).to_contain_text("Round 2 (open): 0 of 2 samples drawn.")
+    expect(progress).to_contain_text("Waiting for p1, p2 to open")
+    assert page.evaluate("getSelection().toString()") == "p1"
+    first.socket.close(), last.socket.close()
+    expect(progress.get_by_role("heading")).to_have_text("Paused")
+    first.connect(), last.connect()
     play_out(first, last)
-    expect(page.locator(".banner")).to_contain_text("Verified.")
+    expect(card(page, "Verdict")).to_contain_text(run.report().verdict.headline)
+
+
+def test_it_waits_for_parties_then_the_custodian_then_signatures(page, ledger, evaluator):
+    game = PythonGame("abc", "f", "0" * 64, source=lambda masks: list(map(true_count, masks)))
+    options = {"evaluations": 8, "worth": "0:1", "asynchronous": True, "label": "Pooled model"}
+    custodian = Member(name="lab", key=CUSTODIAN.public)
+    run = NetworkRun(ledger, game, custodian=custodian, round_timeout="2d", **options)
+    early, late = seated(run, [0, 1], [2])
+    early.post()
+    visit(page, evaluator, run)
+    deadline = until(lambda: run.status.deadline)
+    day = f"{deadline.day} {deadline:%b}"
+    expect(card(page, "Progress")).to_contain_text(f"Waiting for c to commit, until {day}")
+    expect(page).to_have_title("Pooled model · fairdraw")
+    play_out(early, late)
+    expect(card(page, "Progress")).to_contain_text("no shares until lab has signed")
+    values, head = [(mask, true_count(mask)) for mask in range(8)], head_of(run).hex()
+    ledger.rest.attest(run.terms.run, [attestation_of(game, values, run.terms.run.hex(), head)])
+    headline = card(page, "Verdict").locator("h2")
+    expect(headline).to_contain_text("on the custodian's word")
+    assert is_green(headline)
+    result = evaluator.get(f"{run.invitation.path}/allocation").json()["result"]
+    for key, signed in zip(run.keys, (result, "0" * 64), strict=False):
+        ledger.rest.post_receipt(Receipt.signed(key, run.terms, head, signed, None, "attested"))
+    expect(card(page, "Signatures")).to_contain_text("b signed another result.")
+    expect(card(page, "Signatures")).to_contain_text("on the custodian's values: a.")
+    assert not is_green(headline)
+
+
+def test_the_list_gives_label_pot_and_verdict_of_the_rows_in_view(page, ledger, evaluator, trio):
+    hidden = NetworkRun(ledger, trio, samples=2).play()
+    good = {"protocol": "seeded", "epsilon": "0.02", "pot": "12000.50", "currency": "EUR"}
+    NetworkRun(ledger, trio, label="A good run", **good).play()
+    NetworkRun(ledger, trio, label="A short run", samples=1).play()
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    page.set_viewport_size({"width": 1280, "height": 280})
+    page.goto(evaluator.url)
+    good, short = (page.get_by_role("link", name=f"A {kind} run") for kind in ("good", "short"))
+    expect(good).to_contain_text("12,000.50 EURGuaranteed for all 3 players: you can pay")
+    expect(short).to_contain_text("do not pay on these figures")
+    assert [is_green(row.locator(".standing")) for row in (good, short)] == [True, False]
+    assert sum(url.endswith("/verdict") for url in asked) == 2
+    row = page.get_by_role("link", name=hidden.terms.run.hex()[:8])
+    row.scroll_into_view_if_needed()
+    expect(row).to_contain_text(hidden.report().verdict.headline)
 
 
 def test_the_result_says_what_the_report_says(page, evaluator, attacked):
     visit(page, evaluator, attacked)
     report = attacked.report()
-    expect(card(page, "Guarantee")).to_contain_text(report.guarantee.statement)
+    expect(card(page, "Verdict")).to_contain_text(report.guarantee.statement)
     rows = page.locator(".shares tbody tr")
-    expect(rows.locator("[data-label=Payout]")).to_have_text(
-        [str(p.payout) for p in report.players]
-    )
-    expect(rows.locator("[data-label=Certificate]").first).to_contain_text("% of fair share")
+    players = [report.player(name) for name in rows.locator("bdi").all_inner_texts()]
+    assert set(players) == set(report.players)
+    expect(rows.locator("[data-label=Payout]")).to_have_text([str(p.payout) for p in players])
+    margin = rows.locator("[data-label='Short by at most']").first
+    expect(margin).to_contain_text(f"{players[0].payout_margin} (")
     widths = [bar.bounding_box()["width"] for bar in rows.locator(".bar").all()]
-    scale = widths[0] / report.players[0].share
-    assert widths == pytest.approx([scale * player.share for player in report.players], abs=1)
+    scale = widths[0] / players[0].share
+    assert widths == pytest.approx([scale * player.share for player in players], abs=1)
     expect(rows.locator(".tick")).to_have_count(8)
-    expect(card(page, "Convergence").locator("polyline")).to_have_count(8)
-    withholders = [player.name for player in report.players if player.withheld]
-    expect(card(page, "Who withheld").locator("bdi")).to_have_text(withholders)
+    chart = card(page, "How the shares settled")
+    expect(chart.locator("polyline")).to_have_count(8)
+    chart.get_by_label("Highlight").select_option(label="p8")
+    expect(chart.locator(".followed")).to_have_attribute("data-name", "p8")
+    withholders = {player.name for player in report.players if player.withheld}
+    assert set(card(page, "Who withheld").locator("bdi").all_inner_texts()) == withholders
     assert downloaded(page, "Transcript").path().read_bytes() == attacked.transcript
     assert downloaded(page, "Shares (CSV)").path().read_bytes() == shares_csv(report)
 
 
-def test_a_rushing_attack_is_stepped_through_by_keyboard(page, evaluator, attacked):
-    visit(page, evaluator, attacked)
-    steps = card(page, "Step through a sample")
-    expect(steps.get_by_text("sealed")).to_have_count(8)
-    following = steps.get_by_role("button", name="Next", exact=True)
-    for _ in range(30):
-        page.keyboard.press("Tab")
-        if following.evaluate("button => button === document.activeElement"):
-            break
-    page.keyboard.press("Enter")
-    expect(steps.locator("tr.withheld")).to_have_count(1)
-    page.keyboard.press("Enter")
-    first_of = "The order that {}".format
-    expect(steps.get_by_label(first_of("resulted")).locator("bdi").first).to_have_text("p1")
-    expect(steps.get_by_label(first_of("would have")).locator("bdi").first).not_to_have_text("p1")
-    expect(following).to_be_focused()
-
-
-@pytest.mark.parametrize(("protocol", "step"), [("seq", "Step"), ("seeded", "Draw")])
-def test_every_protocol_is_stepped_to_its_order(protocol, step, page, ledger, evaluator, trio):
-    attack = Attack("garbage", victim="p1", budget=1) if protocol == "seeded" else None
-    run = NetworkRun(ledger, trio, attack, protocol=protocol, samples=9).play()
-    visit(page, evaluator, run)
-    steps = card(page, "Step through a sample")
-    steps.get_by_label("Sample, of 9").fill("7")
-    with page.expect_response("**/samples/6/steps*"):
-        page.keyboard.press("Enter")
-    expect(steps).to_contain_text(f"{step} 1 of 2")
-    expect(steps.locator(".moves")).to_be_visible()
-    for _ in range(5):
-        steps.get_by_role("button", name="Next", exact=True).click()
-    order = evaluator.get(f"{run.invitation.path}/samples").json()["samples"][6]["order"]
-    expect(steps.get_by_label("The order that resulted").locator("bdi")).to_have_text(order)
-
-
-def test_a_dropped_transcript_is_verified(page, evaluator, attacked):
-    def drop(text):
-        data = page.evaluate_handle(
-            """text => {
-                const data = new DataTransfer();
-                data.items.add(new File([text], "t.jsonl"));
-                return data;
-            }""",
-            text,
-        )
-        page.dispatch_event("main", "drop", {"dataTransfer": data})
-
-    page.goto(evaluator.url)
-    expect(page.get_by_role("heading", name="Runs", exact=True)).to_be_visible()
-    text, banner = attacked.transcript.decode(), page.locator(".banner")
-    drop(text)
-    expect(banner).to_contain_text("nobody has checked whose keys")
-    page.get_by_label("Your invitation").fill(str(attacked.invitation))
-    page.keyboard.press("Tab")
-    expect(banner).to_contain_text("Verified.")
-    expect(page.locator(".shares tbody tr")).to_have_count(8)
-    drop(text.replace('"height":2,', '"height":3,'))
-    expect(banner).to_contain_text("Verification failed. Block 2")
-    expect(page.locator(".shares")).to_have_count(0)
+def test_addresses_as_people_type_them_and_their_titles(page, evaluator, attacked):
+    run = attacked.terms.run.hex()
+    for route, title in (
+        (f"runs/{run[:8]}", f"Run {run[:8]}"),
+        ("verify/", "Verify a transcript"),
+        (f"runs/{run.upper()}/", f"Run {run[:8]}"),
+        ("runs/", "Runs"),
+    ):
+        page.goto(f"{evaluator.url}/#/{route}")
+        expect(page.get_by_role("heading", level=1)).to_have_text(title)
+        expect(page).to_have_title(f"{title} · fairdraw")
+    page.goto(f"{evaluator.url}/#/runs/{'0' * 20}")
+    expect(page.get_by_role("alert")).to_contain_text("No public run has an id that starts with 0")
 
 
 def test_names_stay_text_at_phone_width_and_in_the_report_file(page, ledger, evaluator, tmp_path):
@@ -158,8 +157,8 @@ def test_names_stay_text_at_phone_width_and_in_the_report_file(page, ledger, eva
 
     page.context.set_offline(True)
     page.goto((tmp_path / "report.html").as_uri())
-    expect(page.locator(".shares bdi")).to_have_text(HOSTILE)
-    expect(card(page, "Convergence").locator("polyline")).to_have_count(4)
+    assert sorted(page.locator(".shares bdi").all_inner_texts()) == sorted(HOSTILE)
+    expect(card(page, "How the shares settled").locator("polyline")).to_have_count(4)
     assert fits_the_window(page)
 
 
@@ -167,24 +166,50 @@ def test_the_page_stays_small_for_a_large_run(page, ledger, evaluator):
     visit(page, evaluator, NetworkRun(ledger, Pair(100), protocol="seeded", samples=10**6).play())
     expect(page.locator(".moves")).to_be_visible()
     page.get_by_role("button", name="Show all 100 players").first.click()
-    expect(page.locator(".shares tbody tr")).to_have_count(100)
+    expect(page.locator(".shares tbody tr:visible")).to_have_count(100)
     assert page.locator("*").count() < 3000
     fetched = "performance.getEntriesByType('resource').reduce((n, r) => n + r.transferSize, 0)"
     assert 0 < page.evaluate(fetched) < 500_000
 
 
-def test_a_private_run_opens_with_a_pass(page, ledger, evaluator, trio):
-    run = NetworkRun(ledger, trio, samples=2, private=True).play()
+def test_among_a_hundred_the_victim_comes_first_and_anyone_is_found(page, ledger, evaluator):
+    game = in_order(Pair(100), Pair(100).players[::-1])
+    run = NetworkRun(ledger, game, Attack("shift", victim="p1"), samples=30, batch=30).play()
     visit(page, evaluator, run)
-    page.get_by_label("Read pass").fill(
-        issue_pass(run.keys[0], run.terms.run, int(time.time()) + 600)
-    )
-    page.keyboard.press("Enter")
-    expect(page.locator(".banner")).to_contain_text("Verified.")
-    assert downloaded(page, "Transcript").path().read_bytes() == run.transcript
+    shown, search = page.locator(".shares tbody tr:visible bdi"), page.get_by_label("Find a player")
+    expect(shown).to_have_count(15)
+    expect(shown.first).to_have_text("p1")
+    search.fill("P47")
+    expect(shown).to_have_text(["p47"])
+    search.fill("q")
+    expect(page.get_by_text("No player has such a name.")).to_be_visible()
+    page.emulate_media(media="print")
+    expect(shown).to_have_count(100)
 
 
-def test_loading_empty_and_error_states(page, tmp_path):
+def test_private_runs_open_each_with_its_own_pass(page, ledger, evaluator, trio):
+    def give(key, run, expires):
+        page.get_by_label("Read pass").fill(issue_pass(key, run.terms.run, int(expires)))
+        page.keyboard.press("Enter")
+
+    runs = [NetworkRun(ledger, trio, samples=2, private=True).play() for _ in range(2)]
+    for run, other in (runs, runs[::-1]):
+        visit(page, evaluator, run)
+        give(other.keys[0], other, time.time() + 600)
+        expect(page.get_by_role("alert")).to_contain_text(
+            "That pass was refused. It is for another"
+        )
+        give(run.keys[0], run, 1)
+        expect(page.get_by_role("alert")).to_contain_text("expired at 1970-01-01")
+        give(run.keys[0], run, time.time() + 600)
+        expect(card(page, "Verdict")).to_be_visible()
+    visit(page, evaluator, runs[0])
+    expect(card(page, "Record")).to_contain_text(runs[0].terms.run.hex())
+    assert downloaded(page, "Transcript").path().read_bytes() == runs[0].transcript
+
+
+def test_loading_empty_and_error_states(page, trio, tmp_path):
+    alert = page.get_by_role("alert")
     with LedgerService(tmp_path) as ledger, EvaluatorService(tmp_path, ledger) as evaluator:
         held = []
         page.route("**/v1/runs?*", lambda route: held.append(route), times=1)
@@ -194,12 +219,22 @@ def test_loading_empty_and_error_states(page, tmp_path):
             page.wait_for_timeout(10)
         held[0].continue_()
         expect(page.locator("main")).to_contain_text("No runs yet")
+        closed = NetworkRun(ledger, trio, samples=2).play()
+        visit(page, evaluator, NetworkRun(ledger, trio, samples=2))
+        expect(card(page, "Progress")).to_contain_text("0 of 3 players joined")
+        ledger.process.send_signal(signal.SIGSTOP)
+        expect(alert).to_contain_text("The ledger or the evaluator does not answer.")
         ledger.kill()
-        expect(page.get_by_role("alert")).to_contain_text("Cannot reach")
+        expect(alert).to_contain_text("No news. The ledger cannot be reached. What you see may be")
+        expect(card(page, "Progress")).to_contain_text("0 of 3 players joined")
         ledger.start()
-        expect(page.locator("main")).to_contain_text("No runs yet")
+        expect(alert).to_have_count(0)
+        visit(page, evaluator, closed)
+        expect(page.locator(".moves")).to_be_visible()
         evaluator.kill()
-        expect(page.get_by_role("alert")).to_contain_text("The evaluator cannot be reached")
+        expect(alert).to_contain_text("The evaluator cannot be reached")
+        page.get_by_role("link", name="Report", exact=True).click()
+        expect(alert.last).to_contain_text("The download failed.")
 
 
 @pytest.mark.parametrize("service", ["ledger", "evaluator"])

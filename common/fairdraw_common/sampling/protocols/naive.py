@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fairdraw_common.games.game import Orders
+from fairdraw_common.names import listed
 from fairdraw_common.sampling.protocols.batch import (
     Batch,
     Entropy,
@@ -81,6 +82,14 @@ class Naive(Protocol):
 
     batch_type = NaiveBatch
     secret = "a secret shuffle of the places"
+    combining = (
+        "The opened shuffles are applied to the roster, one after another. A shuffle lists the "
+        "places, counted from 0, from which it takes the first player, the second, and so on."
+    )
+
+    def tell(self, withholders: Sequence[str], drawn: str | None) -> str:
+        shuffles = "its shuffle was" if len(withholders) == 1 else "their shuffles were"
+        return f"{listed(withholders)} withheld, and {shuffles} left out"
 
     def layout(self, players: int) -> Layout:
         return Layout(width=players, dtype=index_dtype(players), drawers=(players,))

@@ -7,12 +7,14 @@ and ChaCha20 behave as random functions.
 
 import hashlib
 import struct
+from collections.abc import Sequence
 
 import numpy as np
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
 from numpy.typing import NDArray
 
 from fairdraw_common.games.game import Orders
+from fairdraw_common.names import listed
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols.batch import (
     Batch,
@@ -109,7 +111,16 @@ class Seeded(Protocol):
     takes = ("grinding_bits", "asynchronous")
     samples_are_untouched = True
     lane_name = "draw"
+    step_name = "draw"
     secret = f"{_VALUE_BYTES} secret bytes"
+    notation = "hex"
+    combining = (
+        "The openings are hashed into one seed, from which the whole run follows. If anyone "
+        "withholds, the seed is thrown away, and the others draw again without that player."
+    )
+
+    def tell(self, withholders: Sequence[str], drawn: str | None) -> str:
+        return f"{listed(withholders)} withheld, and the seed was thrown away"
 
     def layout(self, players: int) -> Layout:
         return Layout(width=_VALUE_BYTES, dtype=np.dtype("u1"), drawers=(players,))

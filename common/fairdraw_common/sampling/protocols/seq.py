@@ -5,10 +5,13 @@ absentees included. If any withhold, those are placed next instead. So withholdi
 honest player earlier.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.games.game import Orders
+from fairdraw_common.names import listed
 from fairdraw_common.sampling.protocols.batch import (
     Batch,
     Entropy,
@@ -95,6 +98,16 @@ class Seq(Protocol):
     batch_type = SeqBatch
     uniform_for_all = False
     secret = "a secret number"
+    combining = (
+        "The opened numbers are added, and divided by the number of players not yet placed. The "
+        "remainder, counted from 0 down this list, picks who is next. Whoever withholds is placed "
+        "next instead."
+    )
+
+    def tell(self, withholders: Sequence[str], drawn: str | None) -> str:
+        if drawn is None or drawn in withholders:
+            return f"{listed(withholders)} withheld and went next"
+        return f"{drawn} was drawn; {listed(withholders)} withheld and took its place"
 
     def layout(self, players: int) -> Layout:
         return Layout(width=1, dtype=index_dtype(players), drawers=range(players, 1, -1) or (0,))

@@ -1,9 +1,11 @@
 // Calls the evaluator. Paths are relative, so the page also works under a proxy's prefix.
 
-import { banner, el } from "fairdraw/dom.js";
+import { banner, el, fill, update } from "fairdraw/dom.js";
 import { sentence } from "fairdraw/format.js";
 
 const POLL_MS = 1000;
+const SILENT_MS = 5000;
+const PASSING = ["unreachable", "unavailable"];
 
 export class ApiError extends Error {
   constructor(code, message) {
@@ -12,40 +14,57 @@ export class ApiError extends Error {
   }
 }
 
-/** A read pass lasts as long as this tab, and never goes into a URL. */
-export const pass = {
-  get: () => sessionStorage.getItem("pass"),
-  set: (text) => sessionStorage.setItem("pass", text.replace(/[^\x21-\x7e]/g, "")),
+/** Each run's read pass lasts as long as this tab, and never goes into a URL. */
+export const passes = {
+  get: (run) => sessionStorage.getItem(run),
+  set: (run, text) => sessionStorage.setItem(run, text.replace(/[^\x21-\x7e]/g, "")),
+  runs: () => Object.keys(sessionStorage),
 };
 
+function passFor(path) {
+  return passes.get(path.split("/")[1]);
+}
+
 export async function call(path, options = {}) {
-  const headers = pass.get() ? { authorization: `Bearer ${pass.get()}` } : {};
-  const response = await fetch(`v1/${path}`, { ...options, headers }).catch((error) => {
-    throw options.signal?.aborted ? error : new ApiError("unreachable", "the evaluator cannot be reached");
-  });
+  const headers = passFor(path) ? { authorization: `Bearer ${passFor(path)}` } : {};
+  const response = await fetch(`v1/${path}`, { ...options, headers }).catch(lost);
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
-  throw new ApiError(error?.code, error?.message ?? `the evaluator answered with status ${response.status}`);
+  if (!error) throw new ApiError(response.status > 500 ? "unreachable" : "", `the evaluator answered with status ${response.status}`);
+  // The rest of that message is for the operator, who finds it at /healthz.
+  throw new ApiError(error.code, error.message.replace(/^cannot reach .*/s, "the ledger cannot be reached"));
+}
+
+function lost(error) {
+  throw error instanceof TypeError ? new ApiError("unreachable", "the evaluator cannot be reached") : error;
+}
+
+export async function text(path, options) {
+  return (await call(path, options)).text().catch(lost);
 }
 
 export async function json(path, options) {
-  return (await call(path, options)).json();
+  return JSON.parse(await text(path, options));
 }
 
-/** Shows each new answer until `show` returns true or the signal fires. Outages are waited out. */
-export async function poll(path, signal, show, showError) {
-  let shown;
+export function pause(milliseconds = POLL_MS) {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
+/** Yields an answer every second until the signal fires. Outages are waited out, and told in `notice`. */
+export async function* poll(path, signal, notice) {
+  function tell(problem) {
+    notice.parentNode?.classList.toggle("stale", Boolean(problem));
+    update(notice, problem && banner("bad", "No news.", sentence(problem), " What you see may be out of date. Trying again…"));
+  }
   while (!signal.aborted) {
-    try {
-      const answer = await (await call(path, { signal })).text();
-      if (answer !== shown && show(JSON.parse(answer))) return;
-      shown = answer;
-    } catch (error) {
-      if (!["unreachable", "unavailable"].includes(error.code)) throw error;
-      if (shown !== error.message) showError(banner("bad", "No news.", sentence(error.message), " Trying again…"));
-      shown = error.message;
-    }
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    const silence = setTimeout(tell, SILENT_MS, "the ledger or the evaluator does not answer");
+    const answer = await json(path, { signal }).catch((error) => error);
+    clearTimeout(silence);
+    if (answer instanceof Error && !PASSING.includes(answer.code)) throw answer;
+    tell(answer instanceof Error && answer.message);
+    if (!(answer instanceof Error)) yield answer;
+    await pause();
   }
 }
 
@@ -56,18 +75,23 @@ export function failure(error, retry) {
     retry && !final && el("button", { onclick: retry }, "Try again"));
 }
 
-export function downloadLink(path, file, label) {
-  // A plain link streams to disk, but cannot carry a pass.
-  async function withPass(event) {
-    if (!pass.get()) return;
+export function downloadLink(path, file, label, notice) {
+  async function download(event) {
     event.preventDefault();
+    fill(notice);
+    link.ariaBusy = true;
     try {
-      const href = URL.createObjectURL(await (await call(path)).blob());
+      const response = await call(path);
+      // A plain link streams to disk, but cannot carry a pass.
+      const href = passFor(path) ? URL.createObjectURL(await response.blob().catch(lost)) : link.href;
+      if (!response.bodyUsed) response.body.cancel();
       el("a", { href, download: file }).click();
       URL.revokeObjectURL(href);
     } catch (error) {
-      event.target.closest(".heading").after(failure(error));
+      fill(notice, banner("bad", "The download failed.", sentence(error.message)));
     }
+    link.ariaBusy = false;
   }
-  return el("a.button", { href: `v1/${path}`, download: file, onclick: withPass }, label);
+  const link = el("a.button", { href: `v1/${path}`, download: file, onclick: download }, label);
+  return link;
 }

@@ -1,21 +1,44 @@
 // Builds elements. Strings always become text nodes, so a player's name is never markup.
 
-/** `tag` may carry classes, as in "p.note". `on…` attributes are listeners; `style` is an object. */
+const MOST_ROWS = 20;
+
+/** `tag` may carry classes, as in "p.note". `on…` attributes are listeners. */
 export function el(tag, attributes = {}, ...children) {
   const [name, ...classes] = tag.split(".");
-  return furnish(document.createElement(name), classes, attributes, children);
-}
-
-export function svg(tag, attributes = {}, ...children) {
-  const [name, ...classes] = tag.split(".");
-  const node = document.createElementNS("http://www.w3.org/2000/svg", name);
-  return furnish(node, classes, attributes, children);
+  const node = document.createElement(name);
+  node.classList.add(...classes.filter(Boolean));
+  for (const [key, value] of Object.entries(attributes)) {
+    if (value == null || value === false) continue;
+    if (key.startsWith("on")) node.addEventListener(key.slice(2), value);
+    else node.setAttribute(key, value === true ? "" : value);
+  }
+  return fill(node, children);
 }
 
 /** Replaces the children. Arrays are flattened, and null and false are left out. */
 export function fill(node, ...children) {
   node.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false));
   return node;
+}
+
+/** As `fill`, but nodes stay in place if they can, with their selection and focus. Listeners are not copied. */
+export function update(node, ...children) {
+  const fresh = [...el("div", {}, children).childNodes];
+  for (const [at, next] of fresh.entries()) {
+    const old = node.childNodes[at];
+    if (!old) node.append(next);
+    else if (old.id !== next.id) old.before(next);
+    else if (old.tagName && old.tagName === next.tagName) {
+      for (const name of old.getAttributeNames()) if (!next.hasAttribute(name)) old.removeAttribute(name);
+      for (const { name, value } of next.attributes) old.setAttribute(name, value);
+      update(old, [...next.childNodes]);
+    } else if (!old.isEqualNode(next)) old.replaceWith(next);
+  }
+  while (node.childNodes.length > fresh.length) node.lastChild.remove();
+}
+
+export function setTitle(text) {
+  document.title = `${text} · fairdraw`;
 }
 
 export function card(title, ...children) {
@@ -40,25 +63,20 @@ export function playerSelect(names, chosen, onChoice) {
   return el("select", { onchange: (event) => onChoice(names[event.target.value]) }, options);
 }
 
-/** Draws the first rows into `container`, and returns a button for the rest if there are many. */
-export function firstRows(container, items, draw, noun) {
-  const shown = items.length > 20 ? 15 : items.length;
-  container.append(...items.slice(0, shown).map(draw));
-  if (shown === items.length) return null;
-  const showAll = ({ target }) => {
-    container.append(...items.slice(shown).map(draw));
-    target.remove();
-  };
-  return el("button.more", { onclick: showAll }, `Show all ${items.length} ${noun}`);
+/** A heading is a name, or a cell of its own. */
+export function table(kind, headings, rows) {
+  const cells = headings.map((name) => (name instanceof Node ? name : el("th", { scope: "col" }, name)));
+  return el(`table.${kind}`, {}, el("thead", {}, el("tr", {}, cells)), el("tbody", {}, rows));
 }
 
-function furnish(node, classes, attributes, children) {
-  node.classList.add(...classes.filter(Boolean));
-  for (const [name, value] of Object.entries(attributes)) {
-    if (value == null || value === false) continue;
-    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
-    else if (name === "style") Object.assign(node.style, value);
-    else node.setAttribute(name, value === true ? "" : value);
+/** Hides most of a long table from the screen, and returns the button that shows it. */
+export function fold(long, noun) {
+  const rows = long.tBodies[0].rows.length;
+  if (rows <= MOST_ROWS) return null;
+  long.classList.add("folded");
+  function showAll({ target }) {
+    long.classList.remove("folded");
+    target.remove();
   }
-  return fill(node, children);
+  return el("button.more", { onclick: showAll }, `Show all ${rows} ${noun}`);
 }

@@ -1,58 +1,67 @@
-// The list of runs, and what the ledger says of one in progress.
+// The list of runs, and the way from a short id to its run.
 
-import { poll } from "fairdraw/api.js";
-import { banner, card, el, fill, loading } from "fairdraw/dom.js";
-import { counted, listed, number } from "fairdraw/format.js";
+import { json, passes, poll } from "fairdraw/api.js";
+import { banner, el, fill, loading, setTitle, update } from "fairdraw/dom.js";
+import { date, listed, money } from "fairdraw/format.js";
+import { hasResult, nameOf, standing } from "fairdraw/live.js";
 
 const PAGE = 25;
-const STATES = { joining: ["Joining", "warn"], running: ["Running", "good"], closed: ["Ended", ""], halted: ["Halted", "bad"] };
+const VERDICT_MS = 15_000;
+const UNVERIFIED = { tone: "", headline: "Ended, and not verified yet." };
 
 export async function showRuns(view, signal, start = "0") {
-  const body = el("div", {}, loading("Loading the runs…"));
-  fill(view, el("div.heading", {}, el("h1", {}, "Runs")), body);
-  await poll(`runs?start=${start}&limit=${PAGE}`, signal, (page) => {
-    // Redrawing must not throw a keyboard user back to the top.
-    const focused = body.contains(document.activeElement) && document.activeElement.getAttribute("href");
-    fill(body, page.runs.length ? el("ul.runs.card", {}, page.runs.map(runRow)) : noRuns(),
+  const [outage, body] = [el("aside"), el("div", {}, loading("Loading the runs…"))];
+  const verdicts = new Map();
+  let [page, asking] = [null, false];
+
+  function draw() {
+    const rows = page.runs.map((status) => runRow(status, verdicts.get(status.run)));
+    update(body, rows.length ? el("ul.runs.card", {}, rows) : noRuns(),
       el("div.actions", {},
         start > 0 && el("a.button", { href: `#/from/${Math.max(0, start - PAGE)}` }, "Newer"),
         page.next != null && el("a.button", { href: `#/from/${page.next}` }, "Older")));
-    [...body.querySelectorAll("a")].find((link) => link.getAttribute("href") === focused)?.focus();
-  }, (problem) => fill(body, problem));
+  }
+
+  /** Verifying is work, so it asks for one verdict at a time, and only for the rows in view. */
+  async function askForVerdicts() {
+    asking = true;
+    const wanted = (status) => hasResult(status) && !verdicts.has(status.run) && inView(document.getElementById(status.run));
+    for (let status; !signal.aborted && (status = page.runs.find(wanted)); draw()) {
+      verdicts.set(status.run, await verdictOn(status.run, signal));
+    }
+    asking = false;
+  }
+
+  setTitle("Runs");
+  fill(view, el("header.heading", {}, el("h1", {}, "Runs")), outage, body);
+  for await (page of poll(`runs?start=${start}&limit=${PAGE}`, signal, outage)) {
+    draw();
+    if (!asking && !document.hidden) askForVerdicts();
+  }
 }
 
-export function stateTag(status) {
-  const [label, tone] = STATES[status.state];
-  return el(`span.tag.${tone}`, {}, label);
+function inView(row) {
+  const { top, bottom } = row.getBoundingClientRect();
+  return bottom > 0 && top < innerHeight;
 }
 
-export function liveCards(status) {
-  const [joined, awaited] = [new Set(status.joined), new Set(status.waiting_for)];
-  const chip = (name) => {
-    const [state, tone] = !joined.has(name) ? ["not connected", "absent"] : awaited.has(name) ? ["awaited", "awaited"] : ["joined", ""];
-    return el(`li.chip.${tone}`, {}, el("bdi", {}, name), el("small", {}, state));
-  };
-  const stage = status.state === "joining"
-    ? `${joined.size} of ${counted(status.players.length, "player")} joined.`
-    : `Round ${number(status.round)} (${status.phase}): ${number(status.samples)} of ${counted(status.target, "sample")} drawn.`;
-  return [
-    status.state === "halted" && banner("bad", "Halted.", "The ledger cannot store blocks. The run goes on when it is started again."),
-    card("Progress",
-      el("p.statement.none", {}, stage),
-      el("progress", { max: status.target, value: status.samples, "aria-label": "Samples drawn" }),
-      awaited.size > 0 && el("p", {}, `Waiting for ${listed(status.waiting_for)}.`)),
-    card("Players", el("ul.chips", {}, status.players.map(chip))),
-  ];
+async function verdictOn(run, signal) {
+  try {
+    return await json(`runs/${run}/verdict`, { signal: AbortSignal.any([signal, AbortSignal.timeout(VERDICT_MS)]) });
+  } catch (error) {
+    if (["invalid-transcript", "ledger-fault"].includes(error.code)) return { tone: "bad", headline: "Verification failed." };
+    return { tone: "", headline: "Ended. Open it to verify it." };
+  }
 }
 
-function runRow(status) {
-  const ended = status.state === "closed";
-  return el("li", {}, el("a", { href: `#/runs/${status.run}` },
-    el("code", {}, status.run.slice(0, 8)),
-    el("span", {}, stateTag(status)),
-    el("span.who", {}, listed(status.players, 3)),
-    el("span.note", {}, `${status.protocol} · ${ended ? "" : `${number(status.samples)} of `}${counted(status.target, "sample")}`),
-    el("time.note", { datetime: status.created }, new Date(status.created).toLocaleString([], { dateStyle: "medium", timeStyle: "short" }))));
+function runRow(status, verdict = UNVERIFIED) {
+  const [tone, ...words] = hasResult(status) ? [verdict.tone, verdict.headline] : standing(status);
+  return el("li", { id: status.run }, el("a", { href: `#/runs/${status.run}` },
+    el("strong", {}, el("bdi", {}, nameOf(status))),
+    el("span.pot", {}, status.pot && money(status.pot, status.currency)),
+    el(`span.standing.${tone}`, {}, words.join(". ")),
+    el("span.note", {}, status.label && [el("code", {}, status.run.slice(0, 8)), " · "], listed(status.players, 3)),
+    el("time.note", { datetime: status.created }, date(status.created))));
 }
 
 function noRuns() {
@@ -60,4 +69,21 @@ function noRuns() {
     el("h2", {}, "No runs yet"),
     el("p", {}, "Make one with ", el("code", {}, "fairdraw create"), ", and it appears here."),
     el("p", {}, "If you have a transcript, ", el("a", { href: "#/verify" }, "verify it"), "."));
+}
+
+export async function findRun(view, signal, prefix, rest = "") {
+  setTitle(`Run ${prefix}`);
+  fill(view, loading("Looking for the run…"));
+  const known = new Set(passes.runs());
+  for (let start = 0; start != null; ) {
+    const page = await json(`runs?start=${start}&limit=100`, { signal });
+    for (const status of page.runs) known.add(status.run);
+    start = page.next;
+  }
+  const found = [...known].filter((run) => run.startsWith(prefix));
+  if (found.length === 1) return location.replace(`#/runs/${found[0]}${rest}`);
+  const link = (run) => el("p", {}, el("a", { href: `#/runs/${run}${rest}` }, el("code", {}, run)));
+  fill(view, found.length
+    ? banner("warn", `Several runs have an id that starts with ${prefix}.`, found.map(link))
+    : banner("bad", `No public run has an id that starts with ${prefix}.`, "A private run needs its whole id. ", el("a", { href: "#/" }, "See the runs.")));
 }

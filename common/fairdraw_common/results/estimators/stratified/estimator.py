@@ -78,6 +78,7 @@ class StratifiedEstimator(Estimator):
             samples=course.valuer.evaluations,
             shares=tuple(map(float, standing.shares)),
             margins=tuple(map(float_above, standing.margins)),
+            within=float_above(max(standing.stated)),
         )
 
     def _shares(self, standing: Standing, guarantee: Guarantee) -> Iterator[Share]:

@@ -1,0 +1,43 @@
+"""The routes that take a transcript from any ledger."""
+
+from typing import Annotated, Any
+
+from fastapi import Depends, FastAPI, Query, Request
+from fastapi.responses import HTMLResponse
+
+from fairdraw_common.results.report import Report
+from fairdraw_common.verifier import Result
+from fairdraw_server.evaluator.uploads import Uploads
+from fairdraw_server.http.errors import failures
+from fairdraw_server.http.service import RUN_ID, JsonLines
+from fairdraw_server.web.report import report_html
+
+_TRANSCRIPT = {
+    media_type: {"schema": {"type": "string"}}
+    for media_type in (JsonLines.media_type, "text/plain")
+}
+_UPLOADING: dict[str, Any] = {
+    "tags": ["results"],
+    "responses": failures(400, 408, 409, 413, 422, 429, 503),
+    "openapi_extra": {"requestBody": {"required": True, "content": _TRANSCRIPT}},
+}
+Pinned = Annotated[
+    str | None, Query(pattern=RUN_ID, description="Without it, nobody checks whose keys signed.")
+]
+
+
+def serve_uploads(app: FastAPI, uploads: Uploads) -> None:
+    async def uploaded(request: Request, run: Pinned = None) -> Result:
+        return await uploads.verify(request, bytes.fromhex(run) if run else None)
+
+    Upload = Annotated[Result, Depends(uploaded)]
+
+    @app.post("/v1/verify", **_UPLOADING)
+    async def verify(result: Upload) -> Report:
+        """The body is a transcript from any ledger. Nothing is kept."""
+        return result.report
+
+    @app.post("/v1/verify/report.html", response_class=HTMLResponse, **_UPLOADING)
+    def verify_for_people(result: Upload) -> HTMLResponse:
+        """The same as a statement."""
+        return HTMLResponse(report_html(result))
