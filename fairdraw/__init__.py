@@ -1,22 +1,31 @@
 """Split a gain or a cost by Shapley value among parties who distrust each other.
 
-The public names are those of `fairdraw.api`. They load on first use, so that the command line
-starts quickly.
+The public names are those that `fairdraw.api` imports. Each loads on first use, so that the command
+line starts quickly and reading a game needs no web client.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-if TYPE_CHECKING:
+if _TYPE_CHECKING:
     from fairdraw.api import *  # noqa: F403
 else:
 
+    def _homes() -> dict[str, str]:
+        import ast
+        from pathlib import Path
+
+        imports = ast.parse(Path(__file__).with_name("api.py").read_bytes()).body[1:]
+        return {name.name: line.module for line in imports for name in line.names}
+
     def __dir__() -> list[str]:
-        return [name for name in dir(import_module("fairdraw.api")) if not name.startswith("_")]
+        return sorted(_homes())
 
     def __getattr__(name: str) -> object:
+        from importlib import import_module
+
         if name == "__all__":
             return __dir__()
-        if name.startswith("_") or name not in __dir__():
+        if name.startswith("_") or name not in _homes():
             raise AttributeError(f"module 'fairdraw' has no attribute {name!r}")
-        return getattr(import_module("fairdraw.api"), name)
+        found = globals()[name] = getattr(import_module(_homes()[name]), name)
+        return found

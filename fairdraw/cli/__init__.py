@@ -18,6 +18,7 @@ from fairdraw.cli.lab import lab
 from fairdraw.cli.ledger import ledger
 from fairdraw.cli.list_runs import list_runs
 from fairdraw.cli.options.environment import EnvironmentCommand
+from fairdraw.cli.party_page import party_page
 from fairdraw.cli.plan import plan
 from fairdraw.cli.play import play
 from fairdraw.cli.run import run
@@ -39,6 +40,7 @@ _COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "show": show,
         "cancel": cancel,
         "play": play,
+        "party-page": party_page,
         "attest": attest,
         "attack": attack,
     },

@@ -24,7 +24,7 @@ from fairdraw_common.api.passes import issue_pass
 from fairdraw_common.chain.transcript import file_chunks, parse_run_id
 from fairdraw_common.errors import BadInput, InvalidTranscript, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.progress import Progress, no_progress
+from fairdraw_common.progress import Progress, batches_in_total, no_progress
 from fairdraw_common.results.report import Report
 from fairdraw_common.results.signatures import signatures_on
 from fairdraw_common.statements.attestation import bounded
@@ -99,6 +99,7 @@ def result_of(
     **computing: Unpack[Computing],
 ) -> OwnResult:
     """`publish_to` receives the values of a costly game, if they are computed here."""
+    progress = progress and batches_in_total(progress)
     has_data = own is not None or computing.get("utility") is not None
     if spot_check is not None and spot_check < 1:
         raise BadInput(f"{option('spot_check')} must be at least 1")

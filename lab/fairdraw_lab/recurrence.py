@@ -9,7 +9,7 @@ in all later samples:
 
 where loss[S − victim][c] is the victim's loss if placed now, plus later[c]. In a supermodular game
 this is the paper's recurrence. In others it also covers withholding when the victim is drawn, and
-by several cheaters at once. docs/lab.md has the derivation.
+by several cheaters at once. docs/security.md has the derivation.
 """
 
 from collections.abc import Iterator

@@ -109,6 +109,6 @@ def vectors():
 
 
 def test_the_documented_vectors_are_right():
-    pages = "".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*protocol.md"))
+    pages = (DOCS / "protocol.md").read_text(encoding="utf-8")
     block = re.search(r"### Test vectors for the estimator.*?```text\n(.*?)```", pages, re.DOTALL)
     assert block[1] == vectors()

@@ -104,7 +104,7 @@ def assert_shows(printed, page, block=0):
 
 
 def test_the_readme(reader):
-    assert reader.follow("README.md").count("gets at least 90% of its fair share") == 3
+    assert reader.follow("README.md").count("Guaranteed for all 25 players: you can pay") == 2
 
 
 @pytest.mark.timeout(10 * PATIENCE)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import fairdraw
-from tests.support.memory import EXAMPLES
+from tests.support.memory import EXAMPLES, MemoryRun
 
 
 def test_the_docs_list_exactly_what_is_public():
@@ -43,3 +43,14 @@ def test_python_spot_checks_as_the_command_does(tmp_path):
     values.write_text(values.read_text().replace('"4000000000000"', '"5000000000000"'))
     with pytest.raises(fairdraw.InvalidTranscript, match="at 5, but the function gives 4"):
         fairdraw.verify(tmp_path, game=game, spot_check=4)
+
+
+def test_progress_shows_the_margin_while_values_are_computed(tmp_path):
+    game = fairdraw.define_game(list("abcdefghijklmn"), lambda members: len(members) ** 2)
+    run = MemoryRun(game, evaluations=900, worth="0:196").finish()
+    (tmp_path / "transcript.jsonl").write_bytes(run.transcript)
+    news = []
+    fairdraw.verify(tmp_path, game=game, progress=lambda *told: news.append(told))
+    first = next(at for at, (stage, _, _) in enumerate(news) if "within" in stage)
+    assert all("within" in stage and total == 900 for stage, _, total in news[first:])
+    assert news[first][1] < news[-1][1] <= 900

@@ -15,7 +15,7 @@ from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import CostlyGame
 from fairdraw_common.games.kinds.table import coalition_name
 from fairdraw_common.games.reordered import original_of
-from fairdraw_common.progress import Progress
+from fairdraw_common.progress import COMPUTING, Progress
 from fairdraw_common.terms.pins import as_decimal
 
 # A batch is sized to take this long: little is lost to a kill, and little to overhead.
@@ -56,7 +56,7 @@ class Evaluation:
         sent = done = 0
         while done < len(masks):
             if self.progress:
-                self.progress("Computing coalition values", done, len(masks))
+                self.progress(COMPUTING, done, len(masks))
             capacity = self.workers.capacity()
             while sent < len(masks) and len(under_way) < capacity:
                 # Near the end, smaller batches keep every worker busy.

@@ -64,7 +64,7 @@ class CostlyGame(Kind):
         return np.array([counts[mask] for mask in masks], integer_type(largest))
 
     def marginals(self, orders: Orders) -> Marginals:
-        masks, where = np.unique(self._bits.take(orders).cumsum(axis=1), return_inverse=True)
+        masks, where = np.unique(self._bits[orders].cumsum(axis=1), return_inverse=True)
         counts = self.counts([0, *masks.tolist()])
         worth = np.array(counts, integer_type(max(map(abs, counts))))
         return by_player(orders, worth[1:][where.reshape(orders.shape)], counts[0])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from fairdraw_common.games.game import Game
-from fairdraw_common.progress import Progress
+from fairdraw_common.progress import VALUING, Progress
 from fairdraw_common.results.estimators.estimator import Estimate, Estimator, Share
 from fairdraw_common.results.estimators.stratified.course import Course, Standing
 from fairdraw_common.results.estimators.stratified.statement import (
@@ -19,8 +19,6 @@ from fairdraw_common.sampling.protocols.batch import Batch
 from fairdraw_common.sampling.protocols.seeded import SeededBatch
 from fairdraw_common.sampling.sampler import Sampler
 
-_VALUING = "Valuing coalitions"
-
 
 class StratifiedEstimator(Estimator):
     """Waits for the seed, and does all its work once the run has closed."""
@@ -28,7 +26,7 @@ class StratifiedEstimator(Estimator):
     def __init__(self, game: Game, sampler: Sampler, progress: Progress | None) -> None:
         super().__init__(game, sampler, progress)
         self._batch: SeededBatch | None = None
-        self._doing = _VALUING
+        self._doing = VALUING
 
     def add(self, batch: Batch) -> None:
         super().add(batch)
@@ -73,7 +71,7 @@ class StratifiedEstimator(Estimator):
         assert standing.margins
         assert standing.stated
         margin = describe_margin(self.sampler.parameters, max(standing.stated))
-        self._doing = f"{_VALUING}: within {margin} so far"
+        self._doing = f"{VALUING}: within {margin} so far"
         return Point(
             samples=course.valuer.evaluations,
             shares=tuple(map(float, standing.shares)),
