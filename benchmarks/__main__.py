@@ -66,12 +66,12 @@ def commands_a_second(*arguments: object, times: int = 1) -> float:
 
 def rows(folder: Path) -> Iterator[Row]:
     for options, rule, target in (
-        (Options(samples=1000, batch=1), "fixed", 0.6),
-        (Options(epsilon="0.38", batch=1), "unknown", 0.6),
+        (Options(samples=1000, batch=1), "fixed", 0.7),
+        (Options(epsilon="0.38", batch=1), "unknown", 0.65),
     ):
         ours = partial(rounds_a_second, options)
         yield Row(f"rounds, n = 10, rule {rule} / floor", ours, peer("floor", 10, 2000), target)
-    for players, batches, target in ((10, 5, 5), (5, 50, 1)):
+    for players, batches, target in ((10, 5, 8), (5, 50, 1.2)):
         ours = partial(samples_a_second, Pair(players), Options(samples=100_000, batch=1000))
         yield Row(
             f"naive, n = {players} / MPyC", ours, peer("mpyc_orders", players, batches), target

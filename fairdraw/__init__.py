@@ -4,9 +4,9 @@ The public names are those that `fairdraw.api` imports. Each loads on first use,
 line starts quickly and reading a game needs no web client.
 """
 
-from typing import TYPE_CHECKING as _TYPE_CHECKING
+from typing import TYPE_CHECKING
 
-if _TYPE_CHECKING:
+if TYPE_CHECKING:
     from fairdraw.api import *  # noqa: F403
 else:
 

@@ -25,15 +25,21 @@ from fairdraw.cli.run import run
 from fairdraw.cli.show import show
 from fairdraw.cli.verify import verify
 
-_COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
-    "On this machine": {
-        "game": game,
-        "plan": plan,
-        "run": run,
-        "verify": verify,
-        "compare": compare,
-    },
-    "Between machines": {
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _add_panel(panel: str, commands: dict[str, Callable[..., None]]) -> None:
+    for name, command in commands.items():
+        app.command(name, cls=EnvironmentCommand, rich_help_panel=panel)(command)
+
+
+_add_panel(
+    "On this machine",
+    {"game": game, "plan": plan, "run": run, "verify": verify, "compare": compare},
+)
+_add_panel(
+    "Between machines",
+    {
         "keygen": keygen,
         "create": create,
         "list": list_runs,
@@ -44,13 +50,8 @@ _COMMANDS: dict[str, dict[str, Callable[..., None]]] = {
         "attest": attest,
         "attack": attack,
     },
-    "Services": {"ledger": ledger, "evaluator": evaluator},
-}
-
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
-for _panel, _commands in _COMMANDS.items():
-    for _name, _command in _commands.items():
-        app.command(_name, cls=EnvironmentCommand, rich_help_panel=_panel)(_command)
+)
+_add_panel("Services", {"ledger": ledger, "evaluator": evaluator})
 app.add_typer(lab, name="lab", rich_help_panel="Research")
 
 

@@ -9,17 +9,13 @@ from fairdraw_common.results.report import Report
 from fairdraw_common.verifier import Result
 from fairdraw_server.evaluator.uploads import Uploads
 from fairdraw_server.http.errors import failures
-from fairdraw_server.http.service import RUN_ID, JsonLines
+from fairdraw_server.http.service import LINES_BODY, RUN_ID
 from fairdraw_server.web.report import report_html
 
-_TRANSCRIPT = {
-    media_type: {"schema": {"type": "string"}}
-    for media_type in (JsonLines.media_type, "text/plain")
-}
 _UPLOADING: dict[str, Any] = {
     "tags": ["results"],
     "responses": failures(400, 408, 409, 413, 422, 429, 503),
-    "openapi_extra": {"requestBody": {"required": True, "content": _TRANSCRIPT}},
+    "openapi_extra": LINES_BODY,
 }
 Pinned = Annotated[
     str | None, Query(pattern=RUN_ID, description="Without it, nobody checks whose keys signed.")

@@ -50,6 +50,18 @@ def request_body(media_type: str, schema: dict[str, str]) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
 
 
+# Tools that read the schema seldom know how to write JSON Lines.
+LINES_BODY: dict[str, Any] = {
+    "requestBody": {
+        "required": True,
+        "content": {
+            media_type: {"schema": {"type": "string"}}
+            for media_type in (JsonLines.media_type, "text/plain")
+        },
+    }
+}
+
+
 class _OpenToPages(CORSMiddleware):
     """A party's page may come from anywhere, so any origin may call the routes of a run that it
     can name. No other route is open: a site that the operator visits must not list the runs.

@@ -14,7 +14,7 @@ from fairdraw_common.statements.attestation import Attestation
 from fairdraw_common.statements.receipt import Receipt
 from fairdraw_server.http.errors import Refused, bounded_body, failures
 from fairdraw_server.http.guards import IDLE_SECONDS
-from fairdraw_server.http.service import JsonLines, request_body
+from fairdraw_server.http.service import LINES_BODY, JsonLines, request_body
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.statements import Statements
 
@@ -63,7 +63,7 @@ def add_statement_routes(
         "/v1/runs/{id}/attestation",
         tags=["statements"],
         responses=_POSTING,
-        openapi_extra=request_body(JsonLines.media_type, {"type": "string"}),
+        openapi_extra=LINES_BODY,
     )
     async def post_attestation(request: Request, run: Run) -> Attestation:
         """Only the custodian's first is kept. Posting it again changes nothing."""

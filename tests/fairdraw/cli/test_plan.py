@@ -1,11 +1,13 @@
 import json
+from contextlib import nullcontext
 
 import pytest
 
-from fairdraw import Options
+from fairdraw import Options, define_game, plan
 from fairdraw.terms.advice import cheaper_choice
 from fairdraw.terms.choices import choices
 from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.verifier import verify_transcript
 from tests.support.memory import EXAMPLES, MemoryRun
 from tests.support.network import cli
 
@@ -18,10 +20,10 @@ def test_the_plan_predicts_the_run(protocol, players, samples, batch):
         "samples": samples,
         "batch": None if protocol == "seeded" else batch,
     }
-    plan = choices(Pair(players), Options(**options))[0]
+    planned = choices(Pair(players), Options(**options))[0]
     run = MemoryRun(Pair(players), **options).finish()
-    assert plan.bytes == pytest.approx(len(run.transcript), rel=0.1)
-    assert plan.rounds == run.machine.rounds
+    assert planned.bytes == pytest.approx(len(run.transcript), rel=0.1)
+    assert planned.rounds == run.machine.rounds
 
 
 def test_the_papers_setting():
@@ -51,3 +53,35 @@ def test_a_costly_game_is_sent_to_seeded():
         1,
     )
     assert "Use --protocol seeded" in shown.stdout
+
+
+def costly(players):
+    return define_game([f"p{number}" for number in range(players)], len)
+
+
+def test_the_least_evaluations_are_no_more_than_a_run_takes():
+    options = {"within": "0.2", "worth": "0:16"}
+    own = plan(costly(16), Options(**options)).choices[0]
+    run = MemoryRun(costly(16), **options).finish()
+    report = verify_transcript([run.transcript], evaluating=lambda _: nullcontext(run.game)).report
+    assert own.evaluations <= report.evaluations < 4 * own.evaluations
+    assert own.bytes == pytest.approx(len(run.transcript), rel=0.15)
+
+
+def test_a_costly_game_is_sent_to_the_stratified_estimator():
+    options = Options(protocol="seeded", range=2, epsilon="0.05")
+    assert plan(costly(30), options).recommendation.startswith("Use --within 0.1 with --worth")
+    assert "--within with --worth gives every share to about ±" in cheaper_choice(
+        costly(30), options
+    )
+
+
+@pytest.mark.parametrize(("players", "exactly"), [(12, True), (21, False)])
+def test_exact_values_are_advised_only_where_game_can_give_them(players, exactly):
+    advice = plan(costly(players), Options(range=2, epsilon="1e-5")).recommendation
+    assert ("`fairdraw game --exact`" in advice) == exactly
+
+
+def test_a_budget_that_cannot_reach_the_margin_is_foreseen():
+    options = Options(within="0.001", evaluations=5000, worth="0:30")
+    assert "Expect an incomplete run" in plan(costly(30), options).warnings[0]

@@ -15,7 +15,7 @@ from fairdraw_common.terms.pins import check_pins
 from fairdraw_player.storage.keyfile import load_key
 from tests.support.custody import attestation_of
 from tests.support.errors import refused
-from tests.support.network import PATIENCE, cli
+from tests.support.network import PATIENCE, EvaluatorService, cli
 
 OWNERS = ["north", "south", "west"]
 
@@ -160,3 +160,26 @@ def test_the_pins_of_format_2_name_a_value_that_differs(consortium):
     )
     with refused(r"\{north, south, west\} is worth 3.000000000001, where the terms pin it at 3"):
         check_pins(other, run.ledger.rest.header(bytes.fromhex(run.invitation[-64:])).terms.pins)
+
+
+def test_an_evaluator_with_the_data_needs_no_custodian(consortium, tmp_path):
+    run = consortium.create(custodian=False)
+    with ThreadPoolExecutor() as threads:
+        report, *_ = threads.map(lambda name: run.play(name, game=run.files), OWNERS)
+    assert (run.folder / "west/out/values.jsonl").exists()
+    with EvaluatorService(
+        tmp_path, run.ledger, "--game", "data", "--test", "test.csv"
+    ) as evaluator:
+        assert evaluator.get(f"/v1/runs/{report.run}/allocation").json()["result"] == report.result
+
+
+def test_a_label_does_not_hide_a_rerun_and_earlier_runs_are_listed(consortium):
+    first = consortium.create(within="1.00", label="Third quarter", asynchronous=True).invitation
+    with pytest.raises(fairdraw.MoreToDo):
+        consortium.play("west", once=True)
+    consortium.create(within="1.00", label="Fourth quarter", asynchronous=True)
+    with refused("joined a run of this game before"):
+        consortium.play("west", once=True)
+    play = ("play", consortium.invitation, "--key", "own.key", "--allow-rerun")
+    asked = cli(*play, input="n\n", status=1, cwd=consortium.folder / "west").stderr
+    assert f"{first[-64:]} Third quarter" in asked

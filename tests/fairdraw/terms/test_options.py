@@ -16,6 +16,7 @@ from fairdraw_common.games.kinds.max_gamma import MaxGamma
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.kinds.table import Table
+from fairdraw_common.games.kinds.voting import Voting
 from fairdraw_common.terms.sizes import describe_bytes, footprint, largest_block, largest_entry
 from fairdraw_common.verifier import read_header
 from tests.support.errors import refused
@@ -157,3 +158,39 @@ def test_the_footprint_is_within_a_tenth_and_the_size_limits_hold(players, optio
     assert planned.rounds == run.machine.rounds
     actual = len(run.transcript) - len(run.lines[0])
     assert planned.transcript_bytes == pytest.approx(actual, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"gamma": "1e306"}, "--gamma must be at most 1e305"),
+        ({"pot": "1" * 31}, "at most 30 digits before its point"),
+        ({"round_timeout": "3 weeks"}, "--round-timeout must be .* such as 90s"),
+        ({"round_timeout": "31d"}, "--round-timeout"),
+        ({"within": 1, "protocol": "naive"}, "--within needs --protocol seeded"),
+        ({"within": 1, "epsilon": "0.1"}, "leave out --epsilon"),
+        ({"within": "0.01", "pot": "5.00"}, "more than the 0.01 that rounding"),
+        ({"within": 0}, "--within must be above 0"),
+        ({"evaluations": 1}, "--evaluations"),
+        ({"worth": "0:2"}, "--worth goes with --within or --evaluations"),
+        ({"evaluations": 9, "worth": "2:0"}, "--worth must be LO:HI"),
+        ({"evaluations": 9, "worth": "0:1"}, "--worth leaves out the value of everybody, 2"),
+        ({"negative": "zero"}, "--negative is about payouts, so it needs --pot"),
+        ({"label": "two\nlines"}, "--label.*one line"),
+    ],
+)
+def test_each_refusal_names_its_real_cause(options, message):
+    with refused(message):
+        resolve(Options(**options), PAIR)
+
+
+def test_times_take_units_and_a_percentage_is_of_the_mean_payout():
+    chosen = Options(asynchronous=True, join_timeout="90s", within="3%", pot="1000.00")
+    parameters = resolve(chosen, Pair(3))
+    assert (parameters.round_timeout_ms, parameters.join_timeout_ms) == (172_800_000, 90_000)
+    assert (parameters.protocol, parameters.within, parameters.evaluations) == ("seeded", 10, 10**6)
+
+
+def test_a_vote_too_large_to_count_takes_the_range_that_it_knows():
+    vote = Voting({f"m{i}": 1000 + i for i in range(300)}, 200_000)
+    assert resolve(Options(protocol="seeded"), vote).range == 1

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import fairdraw
 from fairdraw_common.errors import BadInput
 from fairdraw_server.ledger.storage import open_store
 from fairdraw_server.ledger.storage.store import StorageFailure
@@ -110,6 +111,15 @@ def test_a_database_of_schema_1_opens_whole(database, tmp_path, request):
         assert_only_gained(stored, report.model_dump(mode="json"))
         assert ledger.rest.status(bytes.fromhex(ended.run)).receipts == ()
     assert "database migrated" in ledger.log.read_text()
+
+
+def test_a_database_of_schema_2_opens_whole(tmp_path):
+    shutil.copy(SAMPLES / "schema-2.db", tmp_path / "ledger.db")
+    with LedgerService(tmp_path) as ledger:
+        waiting, ended = ledger.rest.runs()
+        assert (waiting.waiting_for, waiting.deadline is not None) == (("west",), True)
+        report = fairdraw.verify(f"{ledger.url}/v1/runs/{ended.run}")
+    assert (report.basis, len(report.signatures.agreed["attested"])) == ("attested", 3)
 
 
 @pytest.mark.parametrize(
