@@ -1,9 +1,12 @@
 """The page explains an attack."""
 
 import hashlib
+import random
 import re
+from functools import partial
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -33,10 +36,14 @@ def look(page, evaluator):
     return opened
 
 
-def test_a_sacrifice_is_told_in_one_sentence(page, ledger, look):
+def test_a_sacrifice_is_told_in_one_sentence(ledger, look, monkeypatch):
+    # Both sides are seeded, since now and then a sacrifice is in vain.
+    monkeypatch.setattr(np.random, "default_rng", partial(np.random.default_rng, 0))
     attack = Attack("sacrifice", victim="p1")
     run = NetworkRun(ledger, example("pair-8.json"), attack, protocol="seq", samples=80, batch=80)
-    steps = look(run.play())
+    honest, cheaters = run.parties()
+    honest.entropy = random.Random(0).randbytes
+    steps = look(run.play(honest, cheaters))
     told = r"^p2 was drawn; (p[3-8]) withheld and took its place, so p1 gets 0 instead of 2\.$"
     expect(steps.story).to_have_text(re.compile(told))
     withholder = re.match(told, steps.story.inner_text())[1]
