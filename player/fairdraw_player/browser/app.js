@@ -38,10 +38,12 @@ async function start() {
 }
 
 function welcome() {
-  go(() => welcomeScreen(async (name, passphrase) => {
-    enter(await Vault.create(database, name, passphrase));
-    showLine();
-  }));
+  go(() =>
+    welcomeScreen(async (name, passphrase) => {
+      enter(await Vault.create(database, name, passphrase));
+      showLine();
+    }),
+  );
 }
 
 function askPassphrase() {

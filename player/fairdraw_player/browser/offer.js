@@ -1,6 +1,6 @@
 // What a person is shown before joining a run.
 
-import { Rest } from "party/net/rest.js";
+import { Rest, restFor } from "party/net/rest.js";
 import { checkedHeader, seatOf } from "party/protocol/terms.js";
 
 /** The checked terms, with `rerun` and `earlier`: this key's runs of the same game, and among the same keys. */
@@ -8,8 +8,9 @@ export async function offerOf(invitation, vault) {
   const { ledger, run } = invitation;
   const withPass = new Rest(ledger, run, vault.key);
   // A private run looks like none to a stranger. No other run needs a signature yet.
-  const source = await new Rest(ledger, run).header().catch((error) =>
-    (error.code === "not-found" ? withPass.header() : Promise.reject(error)));
+  const source = await new Rest(ledger, run)
+    .header()
+    .catch((error) => (error.code === "not-found" ? withPass.header() : Promise.reject(error)));
   const header = await checkedHeader(source, run);
   const { terms } = header;
   return {
@@ -18,14 +19,13 @@ export async function offerOf(invitation, vault) {
     player: seatOf(terms, vault.key.public),
     rerun: vault.runs.find((kept) => kept.terms.game === terms.game),
     earlier: vault.runs.filter((kept) => keysOf(kept.terms) === keysOf(terms)),
-    hints: await restFor(ledger, run, terms, vault.key).hints(),
+    hints: await restFor(ledger, { run, terms }, vault.key).hints(),
   };
 }
 
-export function restFor(address, run, terms, key) {
-  return new Rest(address, run, terms.parameters.private ? key : null);
-}
-
 function keysOf(terms) {
-  return terms.roster.map(({ key }) => key).sort().join();
+  return terms.roster
+    .map(({ key }) => key)
+    .sort()
+    .join();
 }

@@ -3,7 +3,7 @@
 protocol/  what is checked and signed; it knows of no screen, socket or database
 storage/   the key and the journal, under a passphrase
 net/       the invitation, REST and the websocket
-seat.js    one run, from joining it to its receipt
+offer.js, seat.js and outcome.js    one run: before, during and after the draw
 screens/   what the person sees
 app.js     which screen comes when
 """

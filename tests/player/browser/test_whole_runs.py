@@ -197,7 +197,7 @@ def test_a_private_run_over_tls_under_a_custodian(browser, page_file, tmp_path, 
         for person, name in zip((asa, bo), HONEST, strict=False):
             person.sees("The result", f"{report.player(name).payout:,}", "the custodian's word")
             person.press("Sign that I was shown").sees("The result", "You have signed this result")
-        transcript = bo.save("Save the transcript")
+        transcript, values = bo.save("Save the transcript"), bo.save("Save the custodian's values")
 
     assert parties.invitation.startswith("https://")
     assert parties.report_of_cy()["result"] == report.result
@@ -206,6 +206,7 @@ def test_a_private_run_over_tls_under_a_custodian(browser, page_file, tmp_path, 
     )
     assert set(HONEST) <= set(verified["guarantee"]["covers"])
     assert (verified["result"], verified["violations"]) == (report.result, 1)
+    assert fairdraw.verify(transcript, run=parties.run, values=values).result == report.result
     receipts = ledger.rest.status(bytes.fromhex(parties.run)).receipts
     assert {(one.name, one.basis) for one in receipts if one.result == report.result} == {
         ("Åsa", "shown"),

@@ -8,9 +8,12 @@ const INVITATION = /(https?:\/\/[^\s<>"]+?)\/v1\/runs\/([0-9a-f]{64})(?![0-9a-z]
 export function findInvitation(pasted) {
   const found = Array.from(pasted.matchAll(INVITATION), ([, ledger, run]) => ({ ledger, run: run.toLowerCase() }));
   if (!found.length) {
-    throw new BadInput("There is no invitation in that. It is one long link that starts with “http” and ends in 64 letters and digits.");
+    throw new BadInput(
+      "There is no invitation in that. It is one long link that starts with “http” and ends in 64 letters and digits.",
+    );
   }
-  if (found.some(({ run }) => run !== found[0].run)) throw new BadInput("That holds invitations to several runs. Paste only one.");
+  if (found.some(({ run }) => run !== found[0].run))
+    throw new BadInput("That holds invitations to several runs. Paste only one.");
   return { ledger: serviceAddress(found[0].ledger), run: found[0].run };
 }
 

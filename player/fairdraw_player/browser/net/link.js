@@ -116,7 +116,9 @@ class Socket {
     }
     const message = decodeMessage(this.#frames.shift());
     if (message.type === "refusal") {
-      throw message.retry ? new Dropped() : new Unanswered(`the ledger turned you away, saying “${message.reason.slice(0, 500)}”`);
+      throw message.retry
+        ? new Dropped()
+        : new Unanswered(`the ledger turned you away, saying “${message.reason.slice(0, 500)}”`);
     }
     demand(expected.includes(message.type), `the ledger sent a ${message.type} out of turn`);
     return message;

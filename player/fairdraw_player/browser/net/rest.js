@@ -22,6 +22,10 @@ export class Rest {
     return this.#ask("/terms");
   }
 
+  attestation() {
+    return this.#ask("/attestation");
+  }
+
   async report() {
     return json(await this.#ask("/allocation"));
   }
@@ -33,7 +37,9 @@ export class Rest {
   /** The ledger's unsigned word on where the run stands, or null if it gives none. */
   async hints() {
     const asked = Date.now();
-    const status = await this.#ask("", {}, HINT_SECONDS).then(json).catch(() => null);
+    const status = await this.#ask("", {}, HINT_SECONDS)
+      .then(json)
+      .catch(() => null);
     if (!Number.isInteger(status?.round)) return null;
     return {
       asked,
@@ -46,7 +52,8 @@ export class Rest {
 
   async #ask(route, request = {}, seconds = ANSWER_SECONDS) {
     const headers = { accept: "application/json" };
-    if (this.#key) headers.authorization = `Bearer ${await readPass(this.#key, this.#run, Math.floor(Date.now() / 1000) + PASS_SECONDS)}`;
+    if (this.#key)
+      headers.authorization = `Bearer ${await readPass(this.#key, this.#run, Math.floor(Date.now() / 1000) + PASS_SECONDS)}`;
     const settings = { headers, cache: "no-store", credentials: "omit", signal: AbortSignal.timeout(1000 * seconds) };
     let answer, body;
     try {
@@ -67,6 +74,11 @@ export class Rest {
     }
     return "Check your connection. If that is fine, open the address in a new tab, to see whether it is down or its certificate is refused.";
   }
+}
+
+/** A pass goes only where the run is private. */
+export function restFor(address, { run, terms }, key) {
+  return new Rest(address, run, terms.parameters.private ? key : null);
 }
 
 function json(body) {

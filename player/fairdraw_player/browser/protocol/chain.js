@@ -35,25 +35,25 @@ export class Chain {
 
   /** Step 7 is left out, since no player's own guarantee rests on it. */
   async after(block) {
-    const require = (condition, otherwise) => {
+    const check = (condition, otherwise) => {
       if (!condition) throw new LedgerFault(`block ${this.height}: ${otherwise}`);
     };
-    require(!this.closed, "it comes after the closing block");
+    check(!this.closed, "it comes after the closing block");
     // 3. Against dropped, repeated and reordered blocks.
-    require(block.height === this.height, `block ${block.height} stands in its place`);
+    check(block.height === this.height, `block ${block.height} stands in its place`);
     // 4. Against anyone but the ledger changing a block.
     const head = await sealedHash(this.run, this.terms.ledger, block);
-    require(head, "the ledger's signature does not match its content");
+    check(head, "the ledger's signature does not match its content");
     // 5. Against the ledger rewriting an earlier block.
-    require(block.previous === this.head, "it does not follow from the block before it");
+    check(block.previous === this.head, "it does not follow from the block before it");
     // 6. Against skipped phases, and entries that are repeated or not due.
-    require([this.phase, "close"].includes(block.kind), `its kind is ${block.kind} where ${this.phase} was due`);
+    check([this.phase, "close"].includes(block.kind), `its kind is ${block.kind} where ${this.phase} was due`);
     const due = block.kind === "close" ? [] : this.due;
     const size = block.kind === "commit" ? COMMITMENT_BYTES : RECORD_BYTES;
     block.entries.forEach(({ player, payload }, index) => {
-      require(index === 0 || block.entries[index - 1].player < player, "its entries are repeated or out of order");
-      require(due.includes(player), `player ${player} is not due in it`);
-      require(fromBase64(payload).length === size, `the entry of player ${player} has the wrong length`);
+      check(index === 0 || block.entries[index - 1].player < player, "its entries are repeated or out of order");
+      check(due.includes(player), `player ${player} is not due in it`);
+      check(fromBase64(payload).length === size, `the entry of player ${player} has the wrong length`);
     });
     const next = { height: this.height + 1, head, ...(await this.#changesBy(block)) };
     return Object.assign(new Chain(this.run, this.terms), this, next);
@@ -67,7 +67,9 @@ export class Chain {
     // 8. Openings are checked against their commitments, and decide whether there is another draw.
     const [opened, withheld] = [[], []];
     for (const [player, promised] of this.commitments) {
-      const matches = payloads.has(player) && (await commitment(this.run, this.height - 1, player, payloads.get(player))) === promised;
+      const matches =
+        payloads.has(player) &&
+        (await commitment(this.run, this.height - 1, player, payloads.get(player))) === promised;
       (matches ? opened : withheld).push(player);
     }
     const drawers = this.drawers.filter((player) => !withheld.includes(player));

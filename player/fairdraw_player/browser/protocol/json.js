@@ -9,7 +9,9 @@ const STRINGS = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
 export function canonical(value) {
   if (Array.isArray(value)) return `[${value.map(canonical).join(",")}]`;
   if (!isObject(value)) return JSON.stringify(value);
-  const fields = Object.keys(value).sort().map((key) => `${JSON.stringify(key)}:${canonical(value[key])}`);
+  const fields = Object.keys(value)
+    .sort()
+    .map((key) => `${JSON.stringify(key)}:${canonical(value[key])}`);
   return `{${fields.join(",")}}`;
 }
 
@@ -48,13 +50,14 @@ export const flag = oneOf(true, false);
 export const hex32 = matching(/^[0-9a-f]{64}$/);
 
 /** Each run of bytes has one spelling, so equal bytes are equal text. */
-export const bytes = (...lengths) => where((value) => {
-  try {
-    return lengths.includes(fromBase64(value).length) && base64(fromBase64(value)) === value;
-  } catch {
-    return false;
-  }
-});
+export const bytes = (...lengths) =>
+  where((value) => {
+    try {
+      return lengths.includes(fromBase64(value).length) && base64(fromBase64(value)) === value;
+    } catch {
+      return false;
+    }
+  });
 
 export const list = (shape, least, most) => (value, place) => {
   demand(Array.isArray(value) && least <= value.length && value.length <= most, `${place} is not valid`);
@@ -70,7 +73,10 @@ export const having = (fields) => (value, place) => {
 /** An object with these fields and no other. */
 export const exactly = (fields) => (value, place) => {
   having(fields)(value, place);
-  demand(Object.keys(value).every((name) => Object.hasOwn(fields, name)), `${place} has a field that this page does not know`);
+  demand(
+    Object.keys(value).every((name) => Object.hasOwn(fields, name)),
+    `${place} has a field that this page does not know`,
+  );
 };
 
 function isObject(value) {

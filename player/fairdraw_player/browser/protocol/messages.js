@@ -9,14 +9,20 @@ export const RECORD_BYTES = 32 + 16;
 const LONGEST_MESSAGE = 1 << 20;
 
 const height = integer(0, Number.MAX_SAFE_INTEGER);
-const entry = exactly({ player: integer(0, 999), payload: bytes(COMMITMENT_BYTES, RECORD_BYTES), signature: bytes(64) });
-const FIELDS = new Map(Object.entries({
-  challenge: { nonce: bytes(32) },
-  welcome: { height },
-  block: { height, kind: oneOf(...KINDS), previous: bytes(32), entries: list(entry, 0, 1000), signature: bytes(64) },
-  entry: { round: height, entry },
-  refusal: { reason: text, retry: flag },
-}));
+const entry = exactly({
+  player: integer(0, 999),
+  payload: bytes(COMMITMENT_BYTES, RECORD_BYTES),
+  signature: bytes(64),
+});
+const FIELDS = new Map(
+  Object.entries({
+    challenge: { nonce: bytes(32) },
+    welcome: { height },
+    block: { height, kind: oneOf(...KINDS), previous: bytes(32), entries: list(entry, 0, 1000), signature: bytes(64) },
+    entry: { round: height, entry },
+    refusal: { reason: text, retry: flag },
+  }),
+);
 
 export function decodeMessage(frame) {
   demand(typeof frame === "string" && frame.length <= LONGEST_MESSAGE, "a message is too long, or is not text");

@@ -11,11 +11,20 @@ const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/u;
 
 /** Text that is not blank, and cannot reorder or break the words around it. */
 export const isLine = (value, longest) =>
-  typeof value === "string" && /\P{White_Space}/u.test(value) && [...value].length <= longest && !UNPRINTABLE.test(value);
+  typeof value === "string" &&
+  /\P{White_Space}/u.test(value) &&
+  [...value].length <= longest &&
+  !UNPRINTABLE.test(value);
 export const line = (longest) => where((value) => isLine(value, longest));
 
-const fraction = (test) => where((value) =>
-  typeof value === "string" && FRACTION.test(value) && Fraction.of(value).isInLowestTerms && test(Fraction.of(value)));
+const fraction = (test) =>
+  where(
+    (value) =>
+      typeof value === "string" &&
+      FRACTION.test(value) &&
+      Fraction.of(value).isInLowestTerms &&
+      test(Fraction.of(value)),
+  );
 const between = (low, high) => fraction((x) => x.compare(low) >= 0 && x.compare(high) <= 0);
 const odds = fraction((x) => x.compare(0) > 0 && x.compare(1) < 0 && x.bottom <= 10n ** 30n);
 const timeout = integer(1, 30 * 86_400_000);

@@ -44,14 +44,18 @@ export class Party {
     await this.#convictIfProved(block);
     const { blocks, sent } = this.#journal.kept;
     if (block.height < blocks.length) {
-      const [given, known] = await Promise.all([block, blocks[block.height]].map((one) => blockHash(this.chain.run, one)));
+      const [given, known] = await Promise.all(
+        [block, blocks[block.height]].map((one) => blockHash(this.chain.run, one)),
+      );
       if (given !== known) throw new LedgerFault(`block ${block.height}: it differs from the one sent before`);
       return;
     }
     const next = await this.chain.after(block);
     const own = this.#ownEntry(block);
     if (own && !isSameEntry(own, sent[block.height]?.entry)) {
-      throw new RolledBack(`round ${block.height} holds a step that your key signed, and this browser has no record of it`);
+      throw new RolledBack(
+        `round ${block.height} holds a step that your key signed, and this browser has no record of it`,
+      );
     }
     await this.#journal.keep({ blocks: [...blocks, block] });
     this.chain = next;
@@ -91,11 +95,13 @@ export class Party {
     };
     const { height, previous } = block;
     const [beside, before, own] = [blocks[height], blocks[height - 1], this.#ownEntry(block)];
-    if (beside && (await blockHash(run, beside)) !== hash) convict(`signed two different blocks at height ${height}`, beside);
+    if (beside && (await blockHash(run, beside)) !== hash)
+      convict(`signed two different blocks at height ${height}`, beside);
     if (before && (await blockHash(run, before)) !== previous) {
       convict(`signed block ${height} on top of another block ${height - 1}`, before);
     }
-    if (height === 0 && previous !== new Chain(run, terms).head) convict("signed a first block that does not follow from the terms");
+    if (height === 0 && previous !== new Chain(run, terms).head)
+      convict("signed a first block that does not follow from the terms");
     if (own && !(await isSigned(this.#key.public, await entryMessage(run, block, own), own.signature))) {
       convict(`put an entry in block ${height} that you did not sign there`);
     }

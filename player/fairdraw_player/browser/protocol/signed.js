@@ -8,7 +8,9 @@ const ONLY_LANE = 0;
 const SHOWN = 2;
 
 export async function commitment(run, height, player, record) {
-  return base64(await sha256(tag("commit"), fromHex(run), u64(height), u32(ONLY_LANE), u16(player), fromBase64(record)));
+  return base64(
+    await sha256(tag("commit"), fromHex(run), u64(height), u32(ONLY_LANE), u16(player), fromBase64(record)),
+  );
 }
 
 /** `block` needs only the `height` and `previous` of the block that is to hold the entry. */
@@ -18,9 +20,14 @@ export async function entryMessage(run, block, { player, payload }) {
 }
 
 export async function blockHash(run, { height, kind, previous, entries }) {
-  const held = await Promise.all(entries.map(async ({ player, payload, signature }) =>
-    concat(u16(player), await sha256(fromBase64(payload)), fromBase64(signature))));
-  return base64(await sha256(tag("block"), fromHex(run), u64(height), u8(KINDS.indexOf(kind)), fromBase64(previous), ...held));
+  const held = await Promise.all(
+    entries.map(async ({ player, payload, signature }) =>
+      concat(u16(player), await sha256(fromBase64(payload)), fromBase64(signature)),
+    ),
+  );
+  return base64(
+    await sha256(tag("block"), fromHex(run), u64(height), u8(KINDS.indexOf(kind)), fromBase64(previous), ...held),
+  );
 }
 
 /** The block's hash if the ledger with this key signed it, and otherwise null. */
@@ -43,6 +50,8 @@ export async function readPass(key, run, expires) {
 /** `head` and `result` are in hex. */
 export async function shownReceipt(key, run, player, head, result) {
   const noValues = new Uint8Array(32);
-  const signature = await key.sign(concat(tag("receipt", 2), fromHex(run + head + result), noValues, u16(player), u8(SHOWN)));
+  const signature = await key.sign(
+    concat(tag("receipt", 2), fromHex(run + head + result), noValues, u16(player), u8(SHOWN)),
+  );
   return { type: "receipt", format: 1, run, head, player, result, values: null, basis: "shown", signature };
 }

@@ -5,7 +5,19 @@
 
 import { Fault, demand } from "party/protocol/faults.js";
 import {
-  byCodePoint, canonical, digest, exactly, having, hex32, list, matching, oneOf, optional, parse, text, where,
+  byCodePoint,
+  canonical,
+  digest,
+  exactly,
+  having,
+  hex32,
+  list,
+  matching,
+  oneOf,
+  optional,
+  parse,
+  text,
+  where,
 } from "party/protocol/json.js";
 import { isWeak } from "party/protocol/keys.js";
 import { FORMAT_2, checkParameters, line } from "party/protocol/parameters.js";
@@ -44,7 +56,9 @@ export async function checkedHeader(source, run) {
   demand((await digest(terms)) === run, "they are not the terms that your invitation names");
   if (terms.format > 2) throw new Unplayable("This run needs a newer page. Ask whoever gave you this one.");
   if (terms.parameters.protocol !== "seeded") {
-    throw new Unplayable("This run cannot be played in a browser. Ask the organiser for one with the protocol “seeded”.");
+    throw new Unplayable(
+      "This run cannot be played in a browser. Ask the organiser for one with the protocol “seeded”.",
+    );
   }
   checkTerms(terms);
   demand((await digest(game)) === terms.game, "the game is not the one that the terms name");
@@ -84,12 +98,17 @@ function checkSuits(terms, game) {
     nobody.coalition === "0".repeat(roster.length) && everybody.coalition === "1".repeat(roster.length),
     "the pins lack the empty coalition, or the whole",
   );
-  demand(!parameters.pot || BigInt(everybody.value) > BigInt(nobody.value), "there is a pot, and no positive total to split it by");
+  demand(
+    !parameters.pot || BigInt(everybody.value) > BigInt(nobody.value),
+    "there is a pot, and no positive total to split it by",
+  );
 }
 
 /** Equal for names that look alike. A browser's newer Unicode may find a few more such pairs than 14.0. */
 function look(name) {
   // JavaScript has no case folding. This gives the same classes, if the dotless i is left alone.
   const fold = (letter) => (letter === "ı" ? letter : letter.toLowerCase().toUpperCase().toLowerCase());
-  return Array.from(name.normalize("NFKC"), fold).join("").replace(/[\p{White_Space}\p{Cf}]/gu, "");
+  return Array.from(name.normalize("NFKC"), fold)
+    .join("")
+    .replace(/[\p{White_Space}\p{Cf}]/gu, "");
 }

@@ -9,7 +9,9 @@ export function threshold(parameters, players) {
   if (parameters.rule === "stratified") return 1n;
   const ground = parameters.grinding_bits === null ? 0n : 1n << BigInt(parameters.grinding_bits);
   const seeds = Fraction.of(BigInt(players) + ground);
-  const samples = factor(parameters).times(ln(seeds.over(parameters.delta))).ceil();
+  const samples = factor(parameters)
+    .times(ln(seeds.over(parameters.delta)))
+    .ceil();
   return samples > 1n ? samples : 1n;
 }
 

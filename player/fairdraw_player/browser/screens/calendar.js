@@ -10,15 +10,19 @@ const LINE_BYTES = 75;
 /** `run` has the `run` id, the `terms` and the `ledger`. */
 export function dateNotice(lead, by, run, look, ...content) {
   const date = h("time.date", { dateTime: new Date(by - (by % 1000)).toISOString() }, moment(by));
-  const file = saver("Add it to my calendar", `fairdraw-${run.run.slice(0, 8)}.ics`, () => calendar(by, run), { look, type: "text/calendar" });
+  const file = saver("Add it to my calendar", `fairdraw-${run.run.slice(0, 8)}.ics`, () => calendar(by, run), {
+    look,
+    type: "text/calendar",
+  });
   return notice("warn", [lead, " ", date], content, file);
 }
 
 /** The event ends at the deadline, and rings well before it. A later file replaces an earlier one. */
 function calendar(by, kept) {
   const timeout = kept.terms.parameters.round_timeout_ms;
-  const about = `Open the fairdraw page in the same browser as before, by ${moment(by)}.\nThe page: ${location.href}\n`
-    + `The invitation: ${kept.ledger}/v1/runs/${kept.run}`;
+  const about =
+    `Open the fairdraw page in the same browser as before, by ${moment(by)}.\nThe page: ${location.href}\n` +
+    `The invitation: ${kept.ledger}/v1/runs/${kept.run}`;
   const lines = [
     "BEGIN:VCALENDAR",
     "VERSION:2.0",

@@ -17,8 +17,13 @@ export const p = (...content) => h("p", ...content);
 export const note = (...content) => h("p.note", ...content);
 export const strong = (...content) => h("strong", ...content);
 export const section = (title, ...content) => h("section", h("h2", title), content);
-export const bullets = (...items) => h("ul.bullets", items.filter(Boolean).map((item) => h("li", item)));
-export const more = (title, ...content) => h("details", { id: idOf(title) }, h("summary", { id: `${idOf(title)}-title` }, title), content);
+export const bullets = (...items) =>
+  h(
+    "ul.bullets",
+    items.filter(Boolean).map((item) => h("li", item)),
+  );
+export const more = (title, ...content) =>
+  h("details", { id: idOf(title) }, h("summary", { id: `${idOf(title)}-title` }, title), content);
 
 /** A name or label, which must not change the direction of the words around it. */
 export const quoted = (name) => h("bdi", name);
@@ -37,11 +42,18 @@ export const button = { main: buttonOf("main"), plain: buttonOf("plain"), link: 
 export function field(label, hint, properties) {
   const { tag = "input", ...rest } = properties;
   const id = idOf(label);
-  const control = h(tag, { id, required: true, spellcheck: false, aria: hint ? { describedby: `${id}-hint` } : {}, ...rest });
+  const control = h(tag, {
+    id,
+    required: true,
+    spellcheck: false,
+    aria: hint ? { describedby: `${id}-hint` } : {},
+    ...rest,
+  });
   return h("div.field", h("label", { htmlFor: id }, label), hint && note({ id: `${id}-hint` }, hint), control);
 }
 
-export const tick = (label) => h("label.tick", h("input", { type: "checkbox", required: true, id: idOf(label) }), label);
+export const tick = (label) =>
+  h("label.tick", h("input", { type: "checkbox", required: true, id: idOf(label) }), label);
 
 /** `act` gets the fields by name. What it throws is shown above the button. */
 export function form({ label, act, look = "main" }, ...fields) {
@@ -101,7 +113,8 @@ export function show({ title, news, body }) {
     const typed = old.value !== old.defaultValue && { value: old.value };
     Object.assign(document.getElementById(old.id) ?? {}, { open: old.open, checked: old.checked }, typed);
   }
-  if (!focused.isConnected) (document.getElementById(focused.id) ?? body.querySelector("h1")).focus({ preventScroll: true });
+  if (!focused.isConnected)
+    (document.getElementById(focused.id) ?? body.querySelector("h1")).focus({ preventScroll: true });
   if (news !== before.news) announce(news);
 }
 

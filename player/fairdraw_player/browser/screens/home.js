@@ -6,17 +6,29 @@ import { moment, titleOf } from "party/screens/words.js";
 export function homeScreen(runs, seats, take, open) {
   const paste = form(
     { label: "Show me the terms", act: ({ invitation }) => take(invitation) },
-    field("The invitation", "Paste the link that the organiser sent you, or their whole message.", { tag: "textarea", name: "invitation", rows: 4 }),
+    field("The invitation", "Paste the link that the organiser sent you, or their whole message.", {
+      tag: "textarea",
+      name: "invitation",
+      rows: 4,
+    }),
   );
   const promise = note("You agree to nothing until you have read the terms.");
   if (!runs.length) return screen({ title: "Paste your invitation" }, paste, promise);
-  const row = (kept) => h("li", h(
-    "button.run",
-    { id: `run-${kept.run}`, onclick: () => open(kept.run) },
-    h("strong", quoted(titleOf(kept))),
-    h("span.note", standing(kept, seats.get(kept.run))),
-  ));
-  return screen({ title: "Your runs" }, h("ul.runs", runs.toReversed().map(row)), section("Join another", paste, promise));
+  const row = (kept) =>
+    h(
+      "li",
+      h(
+        "button.run",
+        { id: `run-${kept.run}`, onclick: () => open(kept.run) },
+        h("strong", quoted(titleOf(kept))),
+        h("span.note", standing(kept, seats.get(kept.run))),
+      ),
+    );
+  return screen(
+    { title: "Your runs" },
+    h("ul.runs", runs.toReversed().map(row)),
+    section("Join another", paste, promise),
+  );
 }
 
 function standing(kept, seat) {

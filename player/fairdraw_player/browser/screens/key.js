@@ -2,7 +2,21 @@
 
 import { BadInput } from "party/protocol/faults.js";
 import { isLine } from "party/protocol/parameters.js";
-import { announce, bullets, button, field, form, h, more, note, p, screen, section, strong, tick } from "party/screens/dom.js";
+import {
+  announce,
+  bullets,
+  button,
+  field,
+  form,
+  h,
+  more,
+  note,
+  p,
+  screen,
+  section,
+  strong,
+  tick,
+} from "party/screens/dom.js";
 
 const SHORTEST_PASSPHRASE = 12;
 const secret = (name, autocomplete) => ({ name, type: "password", autocomplete });
@@ -11,24 +25,37 @@ export function welcomeScreen(create) {
   const act = ({ name, passphrase, again }) => {
     if (!isLine(name, 200)) throw new BadInput("Give your name as one line of at most 200 characters.");
     if ([...passphrase].length < SHORTEST_PASSPHRASE) {
-      throw new BadInput(`The passphrase needs at least ${SHORTEST_PASSPHRASE} characters. Four unrelated words make a good one.`);
+      throw new BadInput(
+        `The passphrase needs at least ${SHORTEST_PASSPHRASE} characters. Four unrelated words make a good one.`,
+      );
     }
     if (passphrase !== again) throw new BadInput("The two passphrases differ. Type them again.");
     return create(name.trim(), passphrase);
   };
   return screen(
     { title: "Make your key" },
-    h("p.lead", "fairdraw splits a sum of money among several parties, by a draw that none of them can rig. Your key is your signature in it."),
+    h(
+      "p.lead",
+      "fairdraw splits a sum of money among several parties, by a draw that none of them can rig. Your key is your signature in it.",
+    ),
     form(
       { label: "Make my key", act },
       field("Your party's name", "Exactly as the organiser spells it.", { name: "name", autocomplete: "username" }),
-      field("Choose a passphrase", "It locks your key in this browser. Nobody can reset it, so note it somewhere safe.", secret("passphrase", "new-password")),
+      field(
+        "Choose a passphrase",
+        "It locks your key in this browser. Nobody can reset it, so note it somewhere safe.",
+        secret("passphrase", "new-password"),
+      ),
       field("The passphrase again", null, secret("again", "new-password")),
     ),
-    note("The key never leaves this browser. Use the same browser and device for every visit, and not a private window."),
+    note(
+      "The key never leaves this browser. Use the same browser and device for every visit, and not a private window.",
+    ),
     section(
       "Made a key before?",
-      p("There is none in this browser. Look in the browser, profile and device that you used then, and open this page from the same place."),
+      p(
+        "There is none in this browser. Look in the browser, profile and device that you used then, and open this page from the same place.",
+      ),
       p(
         "If the browser's data was cleared, the key is gone, and a new one cannot take its place in a run that has been created. ",
         "Tell the organiser. Do not restore the browser from a backup.",
@@ -41,7 +68,10 @@ export function lineScreen({ key, name }, next) {
   const line = `fairdraw1:${key.public} ${name}`;
   const copy = async ({ target }) => {
     getSelection().selectAllChildren(document.getElementById("line"));
-    const isCopied = await navigator.clipboard.writeText(line).then(() => true, () => false);
+    const isCopied = await navigator.clipboard.writeText(line).then(
+      () => true,
+      () => false,
+    );
     target.textContent = isCopied ? "Copied" : "It is selected: copy it by hand";
     announce(target.textContent);
   };
@@ -52,7 +82,11 @@ export function lineScreen({ key, name }, next) {
     button.main("Copy the line", copy),
     section(
       "What happens next",
-      p("When the organiser has everyone's line, they send you an invitation. ", strong("Come back to this page when it arrives"), ". You can close it until then."),
+      p(
+        "When the organiser has everyone's line, they send you an invitation. ",
+        strong("Come back to this page when it arrives"),
+        ". You can close it until then.",
+      ),
       button.plain("I have the invitation", next),
     ),
   );
@@ -62,12 +96,21 @@ export function unlockScreen(unlock, forgot) {
   return screen(
     { title: "Welcome back" },
     h("p.lead", "Unlock your key, and this page will do whatever is due."),
-    form({ label: "Unlock", act: ({ passphrase }) => unlock(passphrase) }, field("Your passphrase", null, secret("passphrase", "current-password"))),
+    form(
+      { label: "Unlock", act: ({ passphrase }) => unlock(passphrase) },
+      field("Your passphrase", null, secret("passphrase", "current-password")),
+    ),
     note(
-      strong("Was this browser restored from a backup, or copied from another device, during a run? Then do not unlock. "),
+      strong(
+        "Was this browser restored from a backup, or copied from another device, during a run? Then do not unlock. ",
+      ),
       "It may have forgotten a step that it took, and taking one twice would let the others rig the draw against you. Tell the organiser.",
     ),
-    more("I have forgotten my passphrase", p("Nobody can recover it. You can only erase your key, and make a new one."), button.plain("Start again", forgot)),
+    more(
+      "I have forgotten my passphrase",
+      p("Nobody can recover it. You can only erase your key, and make a new one."),
+      button.plain("Start again", forgot),
+    ),
   );
 }
 

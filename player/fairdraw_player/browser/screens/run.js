@@ -15,29 +15,39 @@ export function runScreen(seat) {
   const halt = kept.halt ?? ((fault instanceof LedgerConvicted || fault instanceof RolledBack) && fault);
   if (halt) return halt.evidence ? stop.convicted(halt, kept) : stop.rolledBack(halt, kept);
   if (fault) return stop.interrupted(fault, kept, () => seat.attend());
-  if (party?.chain.closed) return resultScreen(seat);
+  if (seat.outcome) return resultScreen(seat.outcome);
   const { title, body } = seat.isSettled ? waiting(seat) : working(seat);
   const awaited = seat.isSettled ? awaitedBy(seat) : "";
   return screen(
     { title, above: quoted(titleOf(kept)), news: awaited },
-    party && [steps(party.chain), redraw(party)],
+    party && [!isLeftOut(party) && steps(party.chain), redraw(party)],
     body,
     awaited && note(awaited),
   );
 }
 
+function isLeftOut({ chain, player }) {
+  return chain.phase !== "start" && !chain.due.includes(player);
+}
+
 function steps({ phase }) {
   const now = { open: 1, close: 2 }[phase] ?? 0;
-  const step = (name, index) => h(index < now ? "li.done" : "li", { aria: index === now ? { current: "step" } : {} }, name);
+  const step = (name, index) =>
+    h(index < now ? "li.done" : "li", { aria: index === now ? { current: "step" } : {} }, name);
   return h("ol.steps", { aria: { label: "Steps" } }, STEPS.map(step));
 }
 
 function working({ link, kept }) {
   if (link?.state !== "lost") {
-    return { title: "One moment", body: notice("warn", "Keep this page open", p("It is checking with the ledger, and doing whatever is due.")) };
+    return {
+      title: "One moment",
+      body: notice("warn", "Keep this page open", p("It is checking with the ledger, and doing whatever is due.")),
+    };
   }
   const body = [
-    p(`There is no connection to ${kept.ledger}. Check your own, and tell the organiser if it stays this way. Nothing is lost so far.`),
+    p(
+      `There is no connection to ${kept.ledger}. Check your own, and tell the organiser if it stays this way. Nothing is lost so far.`,
+    ),
     notice("warn", "Keep this page open", p("It keeps trying by itself, and a step of yours may be due.")),
     kept.backBy > Date.now() && dateNotice("If you must close it, be back by", kept.backBy, kept, "plain"),
   ];
@@ -47,24 +57,51 @@ function working({ link, kept }) {
 function waiting({ party: { chain, player }, kept }) {
   const { phase, drawers, due } = chain;
   if (phase === "close" || !drawers.includes(player)) {
-    const why = phase === "close" ? "The ledger is closing the run." : "Your number was not unsealed in time, or the ledger did not record it. The draw goes on without you.";
-    const body = [p(why), notice("quiet", "You have no more deadlines", p("Come back whenever you like, to see how the run ended."))];
+    const why =
+      phase === "close"
+        ? "The ledger is closing the run."
+        : "Your number was not unsealed in time, or the ledger did not record it. The draw goes on without you.";
+    const body = [
+      p(why),
+      notice("quiet", "You have no more deadlines", p("Come back whenever you like, to see how the run ended.")),
+    ];
     return { title: phase === "close" ? "The draw is over" : "You are out of the draw", body };
   }
   const [title, now, why] = stage(phase, due.includes(player));
   const back = kept.terms.parameters.asynchronous
-    ? dateNotice("Come back by", kept.backBy, kept, "main", p(`${why} You can close this page until then. Left open, it carries on by itself.`))
-    : notice("warn", "Keep this page open until the result appears", p("It does every step by itself. Do not let this device go to sleep."));
+    ? dateNotice(
+        "Come back by",
+        kept.backBy,
+        kept,
+        "main",
+        p(why),
+        p(
+          "You can close this page. Left open, it carries on by itself. If you come back and nothing is due yet, it gives you a new date.",
+        ),
+      )
+    : notice(
+        "warn",
+        "Keep this page open until the result appears",
+        p("It does every step by itself. Do not let this device go to sleep."),
+      );
   return { title, body: [h("p.lead", now), back] };
 }
 
 function stage(phase, isDue) {
   if (phase === "start") return ["You have joined", "The run starts when the others are here.", ""];
   if (phase === "commit") {
-    return ["Your number is sealed", "The ledger has it, and nobody can read it yet.", "You must come back to unseal it, or you drop out of the draw."];
+    return [
+      "Your number is sealed",
+      "The ledger has it, and nobody can read it yet.",
+      "You must come back to unseal it, or you drop out of the draw.",
+    ];
   }
   if (isDue) {
-    return ["Your number is unsealed", "Once the others have unsealed theirs, the draw is made.", "The result may be ready by then. But if someone does not unseal, you are needed for a new draw."];
+    return [
+      "Your number is unsealed",
+      "Once the others have unsealed theirs, the draw is made.",
+      "The result may be ready by then. But if someone does not unseal, you are needed for a new draw.",
+    ];
   }
   return [
     "This draw goes on without you",
@@ -77,7 +114,11 @@ function redraw({ chain, player }) {
   const withheld = chain.draws.at(-1)?.withheld;
   if (!withheld?.length || withheld.includes(player) || chain.phase === "close") return null;
   const names = listed(withheld.map((other) => chain.terms.roster[other].name));
-  return notice("quiet", "The draw is being repeated", p(`${names} did not unseal, and can take no further part in it. Everyone else draws a new number.`));
+  return notice(
+    "quiet",
+    "The draw is being repeated",
+    p(`${names} did not unseal, and can take no further part in it. Everyone else draws a new number.`),
+  );
 }
 
 function awaitedBy({ hints, party: { chain, player } }) {

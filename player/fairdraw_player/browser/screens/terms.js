@@ -1,11 +1,11 @@
 // The terms in plain words, before the person joins.
 
-import { Fraction } from "party/protocol/fraction.js";
 import { canonical } from "party/protocol/json.js";
 import { dateNotice } from "party/screens/calendar.js";
-import { bullets, button, form, h, more, note, notice, p, quoted, saver, screen, section, strong } from "party/screens/dom.js";
+import { button, form, h, more, note, notice, p, quoted, saver, screen, section, strong } from "party/screens/dom.js";
 import { describeGame } from "party/screens/game.js";
-import { count, decimal, duration, listed, money, percent, titleOf } from "party/screens/words.js";
+import { promise, trust, unchecked } from "party/screens/promise.js";
+import { duration, listed, money, titleOf } from "party/screens/words.js";
 
 export function termsScreen(offer, join, decline) {
   const { header, invitation, earlier, player } = offer;
@@ -13,11 +13,14 @@ export function termsScreen(offer, join, decline) {
   const run = { ...invitation, terms };
   return screen(
     { title: "Read the terms, then join", above: quoted(titleOf(run)) },
-    earlier.length > 0 && notice(
-      "warn",
-      "You have joined other runs with the same parties",
-      p(`${listed(earlier.toReversed().map(titleOf))}. If this one shares out the same money again, ask why: each new try gives a cheat another chance.`),
-    ),
+    earlier.length > 0 &&
+      notice(
+        "warn",
+        "You have joined other runs with the same parties",
+        p(
+          `${listed(earlier.toReversed().map(titleOf))}. If this one shares out the same money again, ask why: each new try gives a cheat another chance.`,
+        ),
+      ),
     section("What is shared out", sharedOut(terms.parameters), describeGame(game)),
     section("Who takes part", roster(terms, player)),
     section("What is promised", promise(terms.parameters), unchecked(terms, game)),
@@ -29,7 +32,12 @@ export function termsScreen(offer, join, decline) {
       "Technical details",
       p("Every party should have the same run id:"),
       h("p.code", run.run),
-      h("dl", [...terms.roster, terms.custodian].filter(Boolean).map(({ name, key }) => [h("dt", "Key of ", quoted(name)), h("dd", key)])),
+      h(
+        "dl",
+        [...terms.roster, terms.custodian]
+          .filter(Boolean)
+          .map(({ name, key }) => [h("dt", "Key of ", quoted(name)), h("dd", key)]),
+      ),
       saver("Save the terms", `terms-${run.run.slice(0, 8)}.json`, () => `${canonical(header)}\n`),
     ),
   );
@@ -42,7 +50,9 @@ function sharedOut(parameters) {
   return [
     pot && h("p.amount", money(pot, parameters)),
     p(
-      pot ? `This sum is ${isGain ? "paid out to" : "paid by"} the parties. ` : `A ${sense} is split into shares. No sum of money is named. `,
+      pot
+        ? `This sum is ${isGain ? "paid out to" : "paid by"} the parties. `
+        : `A ${sense} is split into shares. No sum of money is named. `,
       `Your fair share is what you add, on average, to the ${isGain ? "value" : "cost"} of each group of the others (your “Shapley value”). `,
       "A random draw picks the groups to look at.",
       pot && ` A party whose share is below zero ${ifNegative[negative ? 0 : 1]}.`,
@@ -52,60 +62,14 @@ function sharedOut(parameters) {
 
 function roster(terms, player) {
   return [
-    h("ul.parties", terms.roster.map(({ name }, index) => h(index === player ? "li.you" : "li", quoted(name), index === player && " (you)"))),
+    h(
+      "ul.parties",
+      terms.roster.map(({ name }, index) =>
+        h(index === player ? "li.you" : "li", quoted(name), index === player && " (you)"),
+      ),
+    ),
     note("Check that you are listed under your own name, that nobody is missing, and that nobody is there twice."),
   ];
-}
-
-function promise(parameters) {
-  const { rule, within, pot, delta, epsilon, range, sense, samples, evaluations } = parameters;
-  const odds = `The chance that this fails is at most ${percent(delta)}, even if all the others and the ledger work together against you.`;
-  const cover = parameters.grinding_bits === null
-    ? "It covers you only if you take your steps in time and the ledger records them. The result will say whether it does."
-    : "It covers you even if you miss a step, unless a cheat has an impossible amount of computing power.";
-  if (rule === "stratified" && within) {
-    const margin = pot ? money(within, parameters) : decimal(within);
-    return [
-      p(strong(`Every ${pot ? "amount" : "share"} will be within ${margin} of the fair one.`), ` ${odds}`),
-      p(`If ${count(evaluations)} groups are too few to get that close, the result will say so, and give a wider margin. ${cover}`),
-    ];
-  }
-  if (rule !== "seeded") {
-    const effort = rule === "fixed" ? `${count(samples)} random orders of the parties` : `at most ${count(evaluations)} groups`;
-    return [
-      p(strong("No accuracy is promised in advance."), ` The draw looks at ${effort}, and the result will say how far off your share can be. ${odds}`),
-      p(cover),
-    ];
-  }
-  const most = range === null ? percent(epsilon) : decimal(Fraction.of(epsilon).times(range));
-  const units = range !== null && pot ? " That is in the units of the organiser's figures, which need not be money." : "";
-  return [p(strong(`Your share will be at most ${most} ${sense === "gain" ? "below" : "above"} your fair share.`), `${units} ${odds}`), p(cover)];
-}
-
-function unchecked({ parameters: { gamma, range, worth }, pins }, game) {
-  return notice("quiet", "The promise also rests on what this page cannot check", bullets(
-    gamma && `No party ever adds less than nothing to a group, or more than ${decimal(gamma)} times its fair share (Γ).`,
-    range && `What a party adds to one group and to another never differs by more than ${decimal(range)} (the range).`,
-    worth && `Every group's value is from ${decimal(worth[0])} to ${decimal(worth[1])}.`,
-    game.kind === "data" && "The data listed under your name is the data that you handed in.",
-    pins && "The trial values in the terms (the pins) are right, and are for the right groups.",
-  ));
-}
-
-function trust({ custodian, parameters }, game, { ledger }) {
-  const readers = parameters.private ? "It is to show this run only to those who take part." : "Anyone who can reach it can read this run.";
-  return bullets(
-    [strong("Whoever gave you this page"), ", as you trust your own computer."],
-    [strong("The organiser"), ", for sending everyone the same invitation, and for a true account of what each group brings."],
-    custodian && [
-      strong("The custodian, ", quoted(custodian.name)),
-      `, for true values. It holds ${game.kind === "data" ? "everyone's data" : "the program"}, and values the groups that are drawn. `,
-      "It cannot choose them, but a false value would change the result, and its silence would prevent one.",
-    ],
-    [strong("The ledger"), `, the server at ${new URL(ledger).host} that records each step, only to keep things moving. It cannot forge a step. ${readers}`],
-    [strong("The evaluator"), ", the server that works out the result, for its sums. You will get a file with which an auditor can check them."],
-    [strong("The other parties"), ", for nothing."],
-  );
 }
 
 function duties(run, hints) {
@@ -115,17 +79,34 @@ function duties(run, hints) {
     "Together the numbers make the draw, so nobody can steer it.",
   );
   if (hints?.round > 1) {
-    return [how, notice("warn", "The first step has closed without you", p("You can still join, to see the result and to take part if the draw is repeated."))];
+    return [
+      how,
+      notice(
+        "warn",
+        "The first step has closed without you",
+        p("You can still join, to see the result and to take part if the draw is repeated."),
+      ),
+    ];
   }
   if (!asynchronous) {
-    return [how, notice("warn", "Keep this page open until the result appears", p(
-      `Everyone must be online together. The run starts when all have joined, or ${duration(joining)} after the first. Each step then allows ${duration(timeout)}.`,
-    ))];
+    return [
+      how,
+      notice(
+        "warn",
+        "Keep this page open until the result appears",
+        p(
+          `Everyone must be online together. The run starts when all have joined, or ${duration(joining)} after the first. Each step then allows ${duration(timeout)}.`,
+        ),
+      ),
+    ];
   }
   return [
     how,
-    p(strong("That takes three short visits"), `: to join, to unseal, and to see the result. You have at least ${duration(timeout)} for the second. `,
-      "If someone does not unseal, the draw is repeated, which takes two more."),
+    p(
+      strong("That takes three short visits"),
+      `: to join, to unseal, and to see the result. You have at least ${duration(timeout)} for the second. `,
+      "If someone does not unseal, the draw is repeated, which takes two more.",
+    ),
     hints
       ? dateNotice("Join by", hints.deadline ?? hints.asked + timeout, run, "plain")
       : notice("warn", "Join now if you can", p("The ledger does not say how much time is left.")),

@@ -3,13 +3,20 @@
 import { Fraction, powerOfTen } from "party/protocol/fraction.js";
 import { decimalPlaces } from "party/protocol/parameters.js";
 
-const UNITS = [["day", 86_400_000], ["hour", 3_600_000], ["minute", 60_000], ["second", 1000], ["millisecond", 1]];
+const UNITS = [
+  ["day", 86_400_000],
+  ["hour", 3_600_000],
+  ["minute", 60_000],
+  ["second", 1000],
+  ["millisecond", 1],
+];
 const MOST_PLACES = 32;
 const MOST_NAMES = 8;
 
 export const count = (whole) => whole.toLocaleString("en");
 export const percent = (fraction) => `${decimal(Fraction.of(fraction).times(100))}%`;
 export const share = (double) => double.toLocaleString("en", { maximumSignificantDigits: 9 });
+export const atMost = (double) => double.toLocaleString("en", { maximumSignificantDigits: 3, roundingMode: "ceil" });
 
 /** Exact if it can be, and otherwise rounded up, so that no bound is understated. */
 export function decimal(value, leastPlaces = 0) {
@@ -52,7 +59,9 @@ export function sentence(text) {
 export const titleOf = ({ run, terms }) => terms.parameters.label ?? `Run ${run.slice(0, 8)}`;
 
 function withPlaces(units, places) {
-  const digits = String(units).replace("-", "").padStart(places + 1, "0");
+  const digits = String(units)
+    .replace("-", "")
+    .padStart(places + 1, "0");
   const whole = count(BigInt(digits.slice(0, digits.length - places)));
   return `${units < 0n ? "−" : ""}${whole}${places ? `.${digits.slice(-places)}` : ""}`;
 }

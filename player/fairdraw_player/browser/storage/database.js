@@ -69,6 +69,8 @@ export class Database {
 function refusal(error) {
   const isGone = !error || error.name === "InvalidStateError";
   return new StorageFault(
-    isGone ? "this browser's storage was cleared or changed while the page was open" : `this browser refused to use its storage (${error.name})`,
+    isGone
+      ? "this browser's storage was cleared or changed while the page was open"
+      : `this browser refused to use its storage (${error.name})`,
   );
 }

@@ -67,7 +67,10 @@ export class Vault {
 
   async join({ run, ledger }, header) {
     await this.#database.write(run, await seal(this.#cipher, run, header));
-    await this.#update(run, (kept) => kept ?? { run, ledger, terms: header.terms, joined: Date.now(), blocks: [], sent: {} });
+    await this.#update(
+      run,
+      (kept) => kept ?? { run, ledger, terms: header.terms, joined: Date.now(), blocks: [], sent: {} },
+    );
   }
 
   async header(run) {
@@ -92,7 +95,9 @@ export class Vault {
 
 async function cipherOf(passphrase, salt) {
   // Keyboards spell one accented letter in different ways.
-  const secret = await crypto.subtle.importKey("raw", utf8(passphrase.normalize("NFKC")), "PBKDF2", false, ["deriveKey"]);
+  const secret = await crypto.subtle.importKey("raw", utf8(passphrase.normalize("NFKC")), "PBKDF2", false, [
+    "deriveKey",
+  ]);
   const stretching = { name: "PBKDF2", hash: "SHA-256", salt: fromBase64(salt), iterations: ITERATIONS };
   return crypto.subtle.deriveKey(stretching, secret, { name: "AES-GCM", length: 256 }, false, ["encrypt", "decrypt"]);
 }
@@ -107,7 +112,9 @@ async function seal(cipher, name, value) {
 /** Null if the record is missing, was changed, or was sealed under another passphrase or name. */
 async function unseal(cipher, name, record) {
   try {
-    return JSON.parse(new TextDecoder().decode(await crypto.subtle.decrypt(gcm(name, record.iv), cipher, record.sealed)));
+    return JSON.parse(
+      new TextDecoder().decode(await crypto.subtle.decrypt(gcm(name, record.iv), cipher, record.sealed)),
+    );
   } catch {
     return null;
   }

@@ -1,0 +1,135 @@
+"""What goes wrong on a person's own side gets a clear message, and never a second opening."""
+
+import json
+from pathlib import Path
+
+import fairdraw
+from tests.player.browser.person import PASSPHRASE, Person
+from tests.support.network import until
+
+COPY = """async (name) => {
+    const { Database } = await import("party/storage/database.js");
+    const record = await (await Database.open()).read(name);
+    const sealed = btoa(String.fromCharCode(...new Uint8Array(record.sealed)));
+    return [name, { ...record, sealed }];
+}"""
+RESTORE = """async ([name, copy]) => {
+    const { Database } = await import("party/storage/database.js");
+    const sealed = Uint8Array.from(atob(copy.sealed), (byte) => byte.charCodeAt(0));
+    await (await Database.open()).write(name, { ...copy, sealed });
+}"""
+WITHOUT_ED25519 = """crypto.subtle.generateKey = async () => {
+    throw new DOMException("Algorithm: Unrecognized name", "NotSupportedError");
+}"""
+
+
+def clear_storage(page):
+    tools = page.context.new_cdp_session(page)
+    tools.send("Storage.clearDataForOrigin", {"origin": "file://", "storageTypes": "all"})
+
+
+def test_passphrases_that_are_short_mistyped_wrong_or_forgotten(person):
+    person.type("Your party's name", "p1").type("Choose a passphrase", "short")
+    person.type("The passphrase again", "short").press("Make my key")
+    person.is_told("at least 12 characters")
+    person.type("Choose a passphrase", PASSPHRASE).press("Make my key")
+    person.is_told("The two passphrases differ")
+    line = person.make_key("p1")
+
+    person.page.reload()
+    person.unlock(PASSPHRASE.upper()).is_told("That passphrase is wrong")
+    person.unlock(PASSPHRASE.replace("é", "e\u0301")).sees("Paste your invitation")
+    person.paste("https://example.org/v1/runs/12ab").is_told("There is no invitation in that")
+    person.press("Your public line").sees("Send this line to the organiser", line)
+
+    person.page.reload()
+    person.unfold("I have forgotten my passphrase").press("Start again").sees("Erase your key?")
+    person.page.get_by_label("I understand").check()
+    assert person.press("Erase my key").make_key("p1") != line
+
+
+def test_a_second_tab_waits_for_the_first(person):
+    person.make_key("p1")
+    second = Person(person.page.context.new_page(), person.folder)
+    second.page.goto(person.page.url)
+    second.sees("This page is already open in another tab")
+    person.page.close()
+    second.sees("Welcome back")
+
+
+def test_storage_that_is_cleared_in_mid_run(stage, person):
+    commitment = stage.join()
+    clear_storage(person.page)
+    stage.close_round(commitment)
+    person.sees("This browser could not keep your step", "cleared")
+    assert stage.caller.remaining_posts() == []
+
+    person.press("Load the page again").sees("Make your key", "data was cleared, the key is gone")
+    person.make_key("p1")
+    person.paste(stage.invitation).sees("Your key is not in this run", "was cleared")
+
+
+def test_a_journal_that_is_rolled_back_takes_no_further_step(stage, person):
+    person.join(stage.invitation).sees("One moment")
+    backup = person.page.evaluate(COPY, "vault")
+    stage.close_round(stage.welcome().post())
+    stage.take_post("Your number is unsealed")
+    person.page.evaluate(RESTORE, backup)
+    person.page.reload()
+    person.sees("Welcome back", "restored from a backup").unlock()
+    stage.welcome()
+    person.sees("This browser has forgotten one of your steps")
+    assert stage.caller.remaining_posts() == []
+    person.come_back().sees("This browser has forgotten one of your steps")
+
+
+def test_an_old_journal_that_is_swapped_in_while_the_page_is_open_is_noticed(stage, person):
+    backup = person.page.evaluate(COPY, "vault")
+    commitment = stage.join()
+    person.page.evaluate(RESTORE, backup)
+    stage.close_round(commitment)
+    person.sees("This browser could not keep your step", "cleared or changed")
+    assert stage.caller.remaining_posts() == []
+
+
+def test_a_browser_without_ed25519(person):
+    person.page.add_init_script(WITHOUT_ED25519)
+    person.page.reload()
+    person.sees("This browser cannot take part", "Ed25519")
+
+
+def test_a_page_left_open_mends_a_connection_that_has_died_silently(stage, person):
+    person.page.clock.install()
+    commitment = stage.join()
+    stage.publish(stage.sign(stage.collect() | {0: commitment.entry}))
+    stage.answer(stage.invitation, json.dumps({"round": 2}))
+
+    def has_noticed():
+        person.page.clock.fast_forward(10_000)
+        return person.page.title() != "Your number is sealed · fairdraw"
+
+    until(has_noticed)
+    assert stage.welcome().post().round == 2
+
+
+def test_a_page_left_open_moves_its_date_on_while_nothing_is_due(stage, person):
+    person.page.clock.install()
+    stage.join()
+    stage.answer(stage.invitation, json.dumps({"round": 1}))
+    date = person.page.get_by_role("time")
+    first = date.get_attribute("datetime")
+
+    def has_moved():
+        person.page.clock.fast_forward("06:00:00")
+        return date.get_attribute("datetime") > first
+
+    until(has_moved)
+
+
+def test_storage_of_version_1_opens(person):
+    person.sees("Make your key")
+    for record in json.loads(Path(__file__).with_name("storage-v1.json").read_text()):
+        person.page.evaluate(RESTORE, record)
+    person.page.route("http://**", lambda route: route.abort())
+    transcript = person.come_back().sees("Where is the result?").save("Save the transcript")
+    assert fairdraw.verify(transcript).guaranteed == "all"

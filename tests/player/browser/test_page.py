@@ -1,0 +1,34 @@
+"""The one file, and what its content security policy stops."""
+
+import hashlib
+
+from fairdraw_player.browser.page import party_html, write_page
+from tests.support.errors import refused
+
+INJECTIONS = {
+    "markup": "document.body.innerHTML = '<img src=x onerror=alert(1)>'",
+    "a script": "document.createElement('script').src = 'data:text/javascript,1'",
+    "a policy": "trustedTypes.createPolicy('default', { createHTML: (text) => text })",
+}
+
+
+def test_the_digest_is_of_the_file(tmp_path):
+    path = tmp_path / "party.html"
+    assert write_page(path) == hashlib.sha256(path.read_bytes()).hexdigest()
+    with refused("cannot write"):
+        write_page(tmp_path / "no folder" / "party.html")
+
+
+def test_it_loads_nothing_and_no_text_can_become_code(browser, tmp_path):
+    path, requests = tmp_path / "party.html", []
+    path.write_bytes(party_html().replace(b"</body>", b"<script>window.ran = 1</script></body>"))
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        page.get_by_role("heading", name="Make your key").wait_for()
+        assert page.evaluate("window.ran") is None
+        for what, code in INJECTIONS.items():
+            attempt = f"() => {{ try {{ {code} }} catch (error) {{ return error.name }} }}"
+            assert page.evaluate(attempt) == "TypeError", what
+    assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
