@@ -10,6 +10,10 @@ from fairdraw_common.encoding.keys import SigningKey
 from tests.server.web.conftest import _NAMES, _QUIET
 from tests.support.network import PATIENCE
 
+CHROMIUM = next(filter(None, map(shutil.which, _NAMES)), None)
+# Chromium's own toolbar is made of web pages, which would cost each test more than ours does.
+_UNUSED = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,SpareRendererForSitePerProcess"
+FLAGS = [*_QUIET, f"--disable-features={_UNUSED}"]
 PASSPHRASE = "four unrelated words, café"
 
 
@@ -83,13 +87,13 @@ class Computer:
 
     def __init__(self, browser, folder, url, *flags):
         self.folder, self._chromium, self._url = folder, browser.browser_type, url
-        self._flags = [*_QUIET, *flags]
+        self._flags = [*FLAGS, *flags]
 
     @contextmanager
     def visit(self):
-        program, faults = next(filter(None, map(shutil.which, _NAMES))), []
+        faults = []
         with self._chromium.launch_persistent_context(
-            self.folder / "profile", executable_path=program, args=self._flags
+            self.folder / "profile", executable_path=CHROMIUM, args=self._flags
         ) as context:
             page = context.pages[0]
             page.set_default_timeout(1000 * PATIENCE)

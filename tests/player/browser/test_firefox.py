@@ -64,7 +64,11 @@ class Firefox:
 def visit(folder, page_file):
     profile = folder / "profile"
     profile.mkdir(exist_ok=True)
-    preferences = {"browser.download.folderList": 2, "browser.download.dir": str(folder)}
+    preferences = {
+        "browser.download.folderList": 2,
+        "browser.download.dir": str(folder),
+        "dom.ipc.processPrelaunch.enabled": False,
+    }
     lines = [f'user_pref("{name}", {json.dumps(value)});\n' for name, value in preferences.items()]
     (profile / "user.js").write_text("".join(lines))
     command = [FIREFOX, "--headless", "--profile", profile, "--remote-debugging-port", "0"]

@@ -64,7 +64,8 @@ def test_storage_that_is_cleared_in_mid_run(stage, person):
     person.sees("This browser could not keep your step", "cleared")
     assert stage.caller.remaining_posts() == []
 
-    person.press("Load the page again").sees("Make your key", "data was cleared, the key is gone")
+    person.press("Load the page again").unfold("Made a key before? It is not in this browser")
+    person.sees("Make your key", "data was cleared, the key is gone")
     person.make_key("p1")
     person.paste(stage.invitation).sees("Your key is not in this run", "was cleared")
 

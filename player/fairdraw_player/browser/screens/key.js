@@ -38,6 +38,14 @@ export function welcomeScreen(create) {
       "p.lead",
       "fairdraw splits a sum of money among several parties, by a draw that none of them can rig. Your key is your signature in it.",
     ),
+    more(
+      "Made a key before? It is not in this browser",
+      p("Look in the browser, profile and device that you used then, and open this page from the same place."),
+      p(
+        "If the browser's data was cleared, the key is gone, and a new one cannot take its place in a run that has been created. ",
+        "Tell the organiser. Do not restore the browser from a backup.",
+      ),
+    ),
     form(
       { label: "Make my key", act },
       field("Your party's name", "Exactly as the organiser spells it.", { name: "name", autocomplete: "username" }),
@@ -50,16 +58,6 @@ export function welcomeScreen(create) {
     ),
     note(
       "The key never leaves this browser. Use the same browser and device for every visit, and not a private window.",
-    ),
-    section(
-      "Made a key before?",
-      p(
-        "There is none in this browser. Look in the browser, profile and device that you used then, and open this page from the same place.",
-      ),
-      p(
-        "If the browser's data was cleared, the key is gone, and a new one cannot take its place in a run that has been created. ",
-        "Tell the organiser. Do not restore the browser from a backup.",
-      ),
     ),
   );
 }

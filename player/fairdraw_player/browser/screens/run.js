@@ -46,7 +46,7 @@ function working({ link, kept }) {
   }
   const body = [
     p(
-      `There is no connection to ${kept.ledger}. Check your own, and tell the organiser if it stays this way. Nothing is lost so far.`,
+      `There is no connection to ${kept.ledger}. Check your own connection, and tell the organiser if it stays this way.`,
     ),
     notice("warn", "Keep this page open", p("It keeps trying by itself, and a step of yours may be due.")),
     kept.backBy > Date.now() && dateNotice("If you must close it, be back by", kept.backBy, kept, "plain"),
