@@ -4,6 +4,7 @@ import hashlib
 
 from fairdraw_player.browser.page import party_html, write_page
 from tests.support.errors import refused
+from tests.support.network import cli
 
 INJECTIONS = {
     "markup": "document.body.innerHTML = '<img src=x onerror=alert(1)>'",
@@ -12,9 +13,10 @@ INJECTIONS = {
 }
 
 
-def test_the_digest_is_of_the_file(tmp_path):
-    path = tmp_path / "party.html"
-    assert write_page(path) == hashlib.sha256(path.read_bytes()).hexdigest()
+def test_the_command_prints_the_digest_of_the_file_that_it_writes(tmp_path):
+    printed = cli("party-page", cwd=tmp_path).stdout
+    digest = hashlib.sha256((tmp_path / "party.html").read_bytes()).hexdigest()
+    assert printed == f"{digest}  party.html\n"
     with refused("cannot write"):
         write_page(tmp_path / "no folder" / "party.html")
 
