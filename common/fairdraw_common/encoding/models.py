@@ -28,7 +28,7 @@ _PLAIN = {
     "extra_forbidden": "there is no such field",
     "model_type": "should be a JSON object",
     "bytes_invalid_encoding": "should be in base64url",
-    "string_pattern_mismatch": "is not in its allowed form",
+    "string_pattern_mismatch": "does not fit the pattern of this field",
     "too_short": "has too few items",
     "too_long": "has too many items",
     "union_tag_invalid": "its type is unknown",
