@@ -89,6 +89,7 @@ def ridge(players: int = 18) -> Trial:
 
 
 def vote() -> Trial:
+    """A coalition is worth 1 if it wins the electoral college."""
     game = json.loads(ELECTORAL_COLLEGE.read_text(encoding="utf-8"))
     weights = np.array(list(game["weights"].values()))
 
@@ -113,6 +114,7 @@ def synergy(players: int = 30, teams: int = 120) -> Trial:
 
 
 def airport(players: int = 30) -> Trial:
+    """A coalition is worth the largest of its members' costs."""
     costs = np.arange(1, players + 1) / players
     return Trial(
         players,
