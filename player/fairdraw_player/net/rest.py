@@ -6,6 +6,7 @@ import ssl
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar
 
 import httpx
@@ -159,8 +160,7 @@ class Rest:
                 httpx.Client(
                     base_url=address.url,
                     headers=self._headers | {"content-type": "application/json"},
-                    # Plain HTTP gets a context that trusts nobody, and so loads no certificates.
-                    verify=address.tls or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
+                    verify=address.tls or _trusting_nobody(),
                     proxy=address.proxy,
                     trust_env=False,
                     timeout=httpx.Timeout(_TIMEOUT_SECONDS, read=self._read_timeout),
@@ -174,6 +174,12 @@ class Rest:
             lasting = isinstance(error, httpx.InvalidURL) or certificate_refusal(error)
             kind = ConnectionLost if lasting else _Down
             raise kind(f"cannot reach {address.url}: {address.explain(error)}") from None
+
+
+@cache
+def _trusting_nobody() -> ssl.SSLContext:
+    """For plain HTTP, where httpx would load the system's certificates for each request."""
+    return ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 def _refusal(response: httpx.Response, url: str) -> Exception:
