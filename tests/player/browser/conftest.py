@@ -3,22 +3,11 @@
 import json
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
 from fairdraw_player.browser.page import write_page
-from tests.player.browser.person import CHROMIUM, FLAGS, Person
+from tests.player.browser.person import Person
 from tests.player.browser.stage import Stage
-from tests.server.web.conftest import page  # noqa: F401
-from tests.support.network import PATIENCE
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not CHROMIUM:
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        expect.set_options(timeout=1000 * PATIENCE)
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+from tests.server.web.conftest import browser, page  # noqa: F401
 
 
 @pytest.fixture(scope="session")
@@ -41,7 +30,7 @@ def stage(person):
 
 
 @pytest.fixture(scope="module")
-def js(browser, page_file):
+def js(browser, page_file):  # noqa: F811
     """Applies a function to each of some cases. It finds the page's exports in `p`."""
     script = """async (cases) => {
         const { imports } = JSON.parse(document.querySelector("[type=importmap]").textContent);

@@ -1,19 +1,14 @@
 """Someone at the page, who finds everything by its role and its words, as a screen reader does."""
 
-import shutil
 from contextlib import contextmanager
 from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
 from fairdraw_common.encoding.keys import SigningKey
-from tests.server.web.conftest import _NAMES, _QUIET
+from tests.server.web.conftest import CHROMIUM, FLAGS
 from tests.support.network import PATIENCE
 
-CHROMIUM = next(filter(None, map(shutil.which, _NAMES)), None)
-# Chromium's own toolbar is made of web pages, which would cost each test more than ours does.
-_UNUSED = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,SpareRendererForSitePerProcess"
-FLAGS = [*_QUIET, f"--disable-features={_UNUSED}"]
 PASSPHRASE = "four unrelated words, café"
 
 
