@@ -66,5 +66,5 @@ def computed():
 
 
 def test_the_documented_vectors_are_what_the_code_computes():
-    section = DOC.read_text(encoding="utf-8").partition("## Test vectors")[2].split("```")[1]
+    section = DOC.read_text(encoding="utf-8").partition("\n## Test vectors")[2].split("```")[1]
     assert dict(re.findall(r"^([a-z][a-z0-9 ]*) = (.+)$", section, re.MULTILINE)) == computed()

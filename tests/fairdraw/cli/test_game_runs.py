@@ -8,7 +8,12 @@ import pytest
 
 from tests.support.memory import EXAMPLES, MemoryRun, example
 
-FILES = sorted(path.name for path in EXAMPLES.glob("*.json") if path.stem != "data_valuation")
+
+def has_code(game):
+    return game.with_suffix(".py").exists()
+
+
+FILES = sorted(path.name for path in EXAMPLES.glob("*.json") if not has_code(path))
 
 
 @pytest.mark.parametrize("file", [*FILES, "channels.csv"])
