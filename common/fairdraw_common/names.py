@@ -7,7 +7,7 @@ Later versions normalise and fold the characters of 14.0 alike, and the rest are
 import difflib
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.resources import files
 
@@ -66,6 +66,12 @@ def index_of(name: str, names: Sequence[str]) -> int:
     close = difflib.get_close_matches(name, names, n=1)
     hint = f"did you mean {close[0]!r}?" if close else f"the players are {listed(names)}"
     raise BadInput(f"there is no player {name!r}; {hint}")
+
+
+def indices_of(texts: Iterable[str], names: Sequence[str]) -> set[int]:
+    """A comma separates names, unless it is part of one."""
+    lists = ([text] if text in names else map(str.strip, text.split(",")) for text in texts)
+    return {index_of(name, names) for given in lists for name in given}
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:

@@ -20,8 +20,8 @@ from fairdraw_common.chain.gate import Chain, VerifiedBlock
 from fairdraw_common.chain.transcript import Header, lines_of
 from fairdraw_common.errors import BadInput, InvalidTranscript, LedgerFault, Malformed
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import CostlyGame
-from fairdraw_common.games.reordered import in_order, original_of
+from fairdraw_common.games.kinds.costly import is_costly
+from fairdraw_common.games.reordered import in_order
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.attendance import Attendance
 from fairdraw_common.results.build_report import build_report
@@ -98,7 +98,7 @@ class Verification:
         )
         lane_name = machine.sampler.protocol.lane_name
         history = self._withholdings.history(estimate.convergence, lane_name)
-        costly = isinstance(original_of(self._game), CostlyGame)
+        costly = is_costly(self._game)
         return OwnResult(report, history, chain.terms, custody.digest if custody else None, costly)
 
 

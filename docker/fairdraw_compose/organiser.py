@@ -20,7 +20,7 @@ from fairdraw.roles.out_folder import OutFolder
 from fairdraw.terms.advice import cheaper_choice
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.errors import BadInput
-from fairdraw_common.names import index_of
+from fairdraw_common.names import index_of, indices_of
 from fairdraw_compose.creation import Creation, creating
 from fairdraw_compose.seat import Seat, mark_latest
 
@@ -98,9 +98,8 @@ def open_seats(
 
 
 def _named(texts: Sequence[str], players: Sequence[str], but: str | None = None) -> list[str]:
-    """In the game's order. A comma separates names unless it is part of one."""
-    names = [part for text in texts for part in ([text] if text in players else text.split(","))]
-    places = {index_of(name.strip(), players) for name in names}
+    """In the game's order."""
+    places = indices_of(texts, players)
     return [players[place] for place in sorted(places) if players[place] != but]
 
 

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from fairdraw_common.results.figures import amount, bound, counted, number
+from fairdraw_common.results.figures import amount, counted, number
 
 if TYPE_CHECKING:
     from rich.console import JustifyMethod
     from rich.table import Table
 
-__all__ = ["amount", "bound", "counted", "duration", "number", "table"]
+__all__ = ["amount", "counted", "duration", "number", "table"]
 
 _TIMES = {"day": 24 * 3600, "hour": 3600, "minute": 60}
 

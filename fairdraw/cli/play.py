@@ -11,8 +11,9 @@ from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.own_game import OwnGameOptions
 from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
 from fairdraw.cli.options.utility import UtilityOptions
-from fairdraw.cli.show_report import certificate, exit_for, show_report
+from fairdraw.cli.show_report import exit_for, show_report
 from fairdraw.cli.show_terms import show_offer
+from fairdraw_common.results.columns import certificate
 
 if TYPE_CHECKING:
     from fairdraw.roles.player import Offer

@@ -6,12 +6,12 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.display import amount, counted, number, table
-from fairdraw_common.results.columns import certificate, figure_columns
+from fairdraw_common.results.columns import figure_columns
 
 if TYPE_CHECKING:
     from fairdraw_common.results.report import Report
 
-__all__ = ["RequireGuarantee", "certificate", "exit_for", "show_report"]
+_COLOURS = {"good": "green", "warn": "yellow", "bad": "red"}
 
 RequireGuarantee = Annotated[
     bool,
@@ -20,6 +20,8 @@ RequireGuarantee = Annotated[
 
 
 def show_report(report: "Report", *, as_json: bool) -> None:
+    from fairdraw_common.results.glance import glance_at
+
     assert report.verdict
     signatures = report.signatures.lines if report.signatures else ()
     if as_json:
@@ -32,8 +34,7 @@ def show_report(report: "Report", *, as_json: bool) -> None:
     for row in zip(*columns.values(), strict=True):
         shares.add_row(*row)
     console = shell.console()
-    colour = "green" if report.verdict.pay else "yellow" if report.guaranteed == "all" else "red"
-    console.print(report.verdict.headline, style=f"bold {colour}")
+    console.print(report.verdict.headline, style=f"bold {_COLOURS[glance_at(report).tone]}")
     console.print(*report.reasons, *signatures, "", sep="\n")
     if report.label:
         console.print(report.label, style="bold")

@@ -8,8 +8,7 @@ from fairdraw.games.python.exact import tabulated
 from fairdraw.games.python.session import Computing, evaluating
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Counterexample, Game
-from fairdraw_common.games.kinds.costly import CostlyGame
-from fairdraw_common.games.reordered import original_of
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.progress import Progress
 from fairdraw_common.results.payouts import parse_pot, split_pot
 
@@ -31,7 +30,7 @@ def summary(
     with evaluating(game, resume=True, progress=progress, **computing) as ready:
         facts = _facts(tabulated(ready, exact), pot, negative)
     return facts | {
-        "costly": isinstance(original_of(game), CostlyGame),
+        "costly": is_costly(game),
         "worth": game.worth and [_number(end) for end in game.worth],
         "read": game.reading.facts if game.reading else None,
     }

@@ -18,7 +18,7 @@ from fairdraw.terms.options import Options, is_given
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
@@ -86,7 +86,7 @@ class LocalRun:
         except BadInput as error:
             # Neither a full disk nor a failing function may cost the run that was just played.
             again = f"fairdraw verify {self._kept_transcript()}"
-            if isinstance(self.game, CostlyGame):
+            if is_costly(self.game):
                 again += (
                     " --utility …" if isinstance(self.game, PythonGame) else " --game … --test …"
                 )
@@ -99,7 +99,7 @@ class LocalRun:
         if folder:
             folder.save_transcript(network.transcript())
         result: Result
-        if isinstance(self.game, CostlyGame):
+        if is_costly(self.game):
             # Its code is in this process, and not in the evaluator's.
             with tempfile.TemporaryFile() as copy:
                 copy.writelines(network.transcript())

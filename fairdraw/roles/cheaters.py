@@ -14,7 +14,7 @@ from fairdraw.user_code import load_named
 from fairdraw_common.attacks.strategy import Plot, Strategy
 from fairdraw_common.errors import BadInput, needs_extra, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.names import index_of
+from fairdraw_common.names import index_of, indices_of
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_player.adversaries import ADVERSARIES
 
@@ -56,11 +56,7 @@ def plot_of(attack: Attack, game: Game, parameters: Parameters) -> Plot:
     """`game` must be in roster order."""
     names = game.players
     victim = index_of(attack.victim, names)
-    spared = {victim}
-    for text in attack.honest:
-        # A comma separates names unless it is part of one.
-        listed = [text] if text in names else [name.strip() for name in text.split(",")]
-        spared |= {index_of(name, names) for name in listed}
+    spared = {victim} | indices_of(attack.honest, names)
     coalition = tuple(player for player in range(len(names)) if player not in spared)
     if not coalition:
         raise BadInput("every player is honest, so nobody is left to be the adversary")

@@ -15,8 +15,7 @@ from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.models import first_problem
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import CostlyGame
-from fairdraw_common.games.reordered import original_of
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.limits import MAX_ATTESTATION_BYTES, MAX_HEADER_BYTES
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.statements.values import line_bytes
@@ -58,7 +57,7 @@ def create(
 
 def _for_custodian(options: Options, game: Game) -> Parameters:
     """The values that the run can ask for must fit in one attestation."""
-    if not isinstance(original_of(game), CostlyGame):
+    if not is_costly(game):
         raise BadInput(
             f"{option('custodian')} is for a game of data or code. This game is in the terms, "
             "where every party can value it"

@@ -18,7 +18,7 @@ from fairdraw.terms.typed import Number, exact
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.errors import BadInput, FairdrawError, needs_extra, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.names import index_of
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.shares_csv import as_csv
@@ -64,7 +64,7 @@ def simulate(
     file = out and (Path(out) if Path(out).suffix.lower() == ".csv" else Path(out, "runs.csv"))
     folder = OutFolder(file.parent) if file else None
     # A costly game's values come from this process's cache, and `jobs` spreads their computation.
-    processes = 1 if isinstance(game, CostlyGame) else processes or cores()
+    processes = 1 if is_costly(game) else processes or cores()
     with evaluating(game, resume=True, **computing) as ready:
         plot, found = plot_of(attack, ready, resolve(options or Options(), ready)), []
         for outcome in outcomes(Simulation(plot, strategy, seed), runs, processes):

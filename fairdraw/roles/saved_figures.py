@@ -11,7 +11,8 @@ from typing import Any
 from fairdraw.games.readers.cells import read_numbers
 from fairdraw.games.readers.records import read_records
 from fairdraw.roles.out_folder import REPORT, SHARES
-from fairdraw_common.errors import BadInput, InvalidTranscript
+from fairdraw_common.encoding.canonical import without_repeats
+from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
 from fairdraw_common.names import lookalike_key
 from fairdraw_common.results.report import Report
 from fairdraw_common.results.shares_csv import share_row
@@ -84,10 +85,10 @@ def _is_shown_as(own: object, shown: str) -> bool:
 
 def _in_report(file: Path, report: Report) -> Iterator[str]:
     try:
-        saved = json.loads(file.read_bytes(), object_pairs_hook=_without_repeats)
+        saved = json.loads(file.read_bytes(), object_pairs_hook=without_repeats)
         own = report.model_dump(mode="json")
         rows = {row["name"]: row for row in saved.pop("players")}
-    except (OSError, ValueError, RecursionError, LookupError, TypeError, AttributeError):
+    except (Malformed, OSError, ValueError, RecursionError, LookupError, TypeError, AttributeError):
         raise BadInput(f"{file} is not a report") from None
     for player in own["players"]:
         if player["name"] not in rows:
@@ -96,12 +97,6 @@ def _in_report(file: Path, report: Report) -> Iterator[str]:
     for name in rows:
         yield f"has figures for {name!r}, who is no player"
     yield from _in_fields("the run", saved, own)
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(fields := dict(pairs)) < len(pairs):
-        raise ValueError("a key is repeated")
-    return fields
 
 
 def _in_fields(whose: str, saved: dict[str, Any], own: dict[str, Any]) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """Where a run's files are read from: a folder, a ledger, or a lone file on the web."""
 
-import hashlib
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -12,6 +11,7 @@ from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
 from fairdraw_common.limits import MAX_RECEIPTS_A_PLAYER
 from fairdraw_common.names import MAX_PLAYERS
 from fairdraw_common.statements.receipt import Receipt
+from fairdraw_common.statements.values import digest_of_lines
 from fairdraw_player.net.address import Invitation, LedgerAddress
 
 _MOST_RECEIPTS = MAX_RECEIPTS_A_PLAYER * MAX_PLAYERS
@@ -103,10 +103,7 @@ def digest_of_values(path: Path | None) -> str | None:
     """As an attestation of the same values would give it, however the file was saved."""
     if path is None or not path.exists():
         return None
-    digest = hashlib.sha256()
-    for line in lines_of(file_chunks(path)):
-        digest.update(line + b"\n")
-    return digest.hexdigest()
+    return digest_of_lines(lines_of(file_chunks(path)))
 
 
 def _on_the_web(url: str, ca_file: str | Path | None) -> Source:

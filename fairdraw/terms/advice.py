@@ -16,8 +16,7 @@ from fairdraw.terms.options import Options
 from fairdraw.terms.resolve import sized_parameters
 from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import CostlyGame
-from fairdraw_common.games.reordered import original_of
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.results.estimators.orders.certificates import foreseen_losses
 from fairdraw_common.results.money import in_coins
 from fairdraw_common.results.verdict import wide_margin_warning
@@ -43,12 +42,12 @@ def recommendation(game: Game, options: Options, found: Sequence[Choice]) -> str
     orders = [choice for choice in found if choice.allowed and choice.margin is None]
     best = min(orders, key=lambda choice: (choice.bytes, choice.samples), default=None)
     fewest = min(choice.evaluations for choice in found)
-    if stratified and stratified.allowed and (_is_costly(game) or found[0].margin is not None):
+    if stratified and stratified.allowed and (is_costly(game) or found[0].margin is not None):
         likely = _USUAL_EXCESS * stratified.evaluations
         fewest = min(fewest, likely) if found[0].margin is None else likely
     else:
         stratified = None
-    if _is_costly(game) and len(game.players) <= MAX_ENUMERATED and fewest >= coalitions:
+    if is_costly(game) and len(game.players) <= MAX_ENUMERATED and fewest >= coalitions:
         return (
             f"Compute it exactly instead: sampling would value nearly all {coalitions:,} "
             "coalitions, and `fairdraw game --exact` values them all."
@@ -68,7 +67,7 @@ def cheaper_choice(game: Game, options: Options) -> str | None:
     if parameters.worth:
         return None
     own, *others = choices(game, options)
-    if _is_costly(game):
+    if is_costly(game):
         return _with_the_same_evaluations(game, parameters, own.evaluations)
     cheaper = [
         other
@@ -137,10 +136,6 @@ def _unknown_worth(game: Game, parameters: Parameters) -> tuple[str, str]:
     if parameters.worth or game.worth:
         return "", ""
     return " with --worth", f" if the values span {float(width_of_values(game, parameters)):g}"
-
-
-def _is_costly(game: Game) -> bool:
-    return isinstance(original_of(game), CostlyGame)
 
 
 def _cost(choice: Choice) -> str:

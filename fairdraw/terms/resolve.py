@@ -134,8 +134,7 @@ def _draft(options: Options, game: Game) -> Parameters:
         return Parameters(**fields)
     except ValidationError as error:
         # The problem starts with the name of the field at fault.
-        problem = first_problem(error).replace("_ms: ", " (in ms): ").replace("Input ", "")
-        problem = problem.replace("Value ", "")
+        problem = first_problem(error).replace("_ms: ", " (in ms): ")
         raise BadInput(re.sub(r"^\w+", lambda field: option(field[0]), problem)) from None
 
 

@@ -41,7 +41,7 @@ def decode(data: bytes) -> Any:
     try:
         return json.loads(
             data.decode(),
-            object_pairs_hook=_without_repeats,
+            object_pairs_hook=without_repeats,
             parse_float=_refuse_number,
             parse_constant=_refuse_number,
         )
@@ -69,7 +69,7 @@ def _is_left_open(data: bytes) -> bool:
     return bare.count(b"{") > bare.count(b"}")
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
+def without_repeats(pairs: list[tuple[str, Any]]) -> Document:
     document = dict(pairs)
     if len(document) != len(pairs):
         raise Malformed("a JSON key is repeated")

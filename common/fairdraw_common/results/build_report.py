@@ -5,8 +5,7 @@ from fractions import Fraction
 
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import CostlyGame
-from fairdraw_common.games.reordered import original_of
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.names import listed
 from fairdraw_common.results.attendance import Attendance
 from fairdraw_common.results.conduct import Conduct
@@ -94,7 +93,7 @@ def _notes(terms: Terms, game: Game, estimate: Estimate) -> Iterator[str]:
     yield from estimate.notes
     if game.baseline:
         yield f"The empty coalition's value, {float(game.baseline):g}, is not shared out."
-    if terms.pins is None and isinstance(original_of(game), CostlyGame):
+    if terms.pins is None and is_costly(game):
         yield (
             "These terms pin only the function's source and its declared data, not its values. "
             "Anything else that it reads can differ between machines."

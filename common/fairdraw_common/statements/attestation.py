@@ -141,14 +141,11 @@ class AttestedValues:
         return fault
 
     def _beyond(self, worth: tuple[Fraction, Fraction] | None) -> str | None:
-        for mask in (
-            pick(self.counts, key=self.counts.__getitem__, default=0) for pick in (min, max)
-        ):
-            if (
-                worth
-                and mask in self.counts
-                and not worth[0] <= self.counts[mask] * UNIT <= worth[1]
-            ):
+        if not (worth and self.counts):
+            return None
+        for extreme in (min, max):
+            mask = extreme(self.counts, key=self.counts.__getitem__)
+            if not worth[0] <= self.counts[mask] * UNIT <= worth[1]:
                 return (
                     f"{as_decimal(self.counts[mask])} for the coalition {self._name(mask)}, though "
                     f"no value of this game is outside {worth[0]} to {worth[1]}"

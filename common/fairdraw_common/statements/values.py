@@ -3,6 +3,7 @@
 A coalition is a 0 or 1 for each of the header's players, and a value is a count of its unit.
 """
 
+import hashlib
 import re
 from collections.abc import Iterable, Iterator
 
@@ -41,6 +42,14 @@ def read_values(game: Game, lines: Iterable[bytes]) -> Iterator[tuple[int, int]]
             yield _entry(line, len(game.players))
     except Malformed as error:
         raise Malformed(f"line {number}: {error}") from None
+
+
+def digest_of_lines(lines: Iterable[bytes]) -> str:
+    """What an attestation signs of its values. The lines come without their ends."""
+    digest = hashlib.sha256()
+    for line in lines:
+        digest.update(line + b"\n")
+    return digest.hexdigest()
 
 
 def line_bytes(players: int) -> int:

@@ -4,7 +4,6 @@ A reader never chooses between two readings that both make sense: it refuses, an
 that settles it. What it does decide goes into an `Account`, which becomes the game's `reading`.
 """
 
-import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -48,8 +47,6 @@ def read_game(path: Any, **hints: Any) -> Game:
     given = Hints(**hints)
     if given.order and given.kind not in (None, "vector", "table"):
         raise BadInput(f"{option('order')} is only for {option('kind', 'vector')}")
-    if not is_frame(path) and not isinstance(path, str | os.PathLike):
-        raise BadInput(f"expected a file's path or a DataFrame, not a {type(path).__name__}")
     with at("the DataFrame" if is_frame(path) else str(path)):
         game, account = _read(path, given)
         _check_all_used(given, account)

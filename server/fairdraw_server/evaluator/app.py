@@ -11,6 +11,7 @@ from prometheus_client import CollectorRegistry
 from fairdraw_common.api.rest import RunPage, RunStatus
 from fairdraw_common.api.statements import ReceiptList
 from fairdraw_common.errors import NotFound
+from fairdraw_common.results.glance import Glance, glance_at
 from fairdraw_common.results.history import History
 from fairdraw_common.results.report import Report, Signatures
 from fairdraw_common.results.shares_csv import shares_csv
@@ -33,7 +34,6 @@ from fairdraw_server.http.service import (
     Token,
     new_service,
 )
-from fairdraw_server.web.glance import Glance, glance_at
 from fairdraw_server.web.report import report_html
 from fairdraw_server.web.site import serve_page
 

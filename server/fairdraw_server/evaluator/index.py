@@ -9,7 +9,7 @@ from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import LedgerFault, Malformed
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds import from_document
-from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.games.reordered import in_order
 from fairdraw_common.sampling.commitments import Openings
 from fairdraw_common.sampling.rules import rule_of
@@ -98,8 +98,7 @@ def _small_game(ledger: LedgerClient, terms: Terms) -> Game | None:
         header = Header.decode(line)
         if header.terms.run == terms.run:
             game = from_document(header.game)
-            costly = isinstance(game, CostlyGame)
-            return None if costly else in_order(paced(game, give_way), terms.names)
+            return None if is_costly(game) else in_order(paced(game, give_way), terms.names)
     raise LedgerFault("the ledger now serves other terms than those that were verified")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_server.evaluator.jobs import TURN_SECONDS
 
 Bulk = Callable[[NDArray[Any]], NDArray[Any]]
@@ -20,7 +20,7 @@ def paced(game: Game, between: Callable[[], None]) -> Game:
 
     A costly game is left whole for its workers. It reports its own progress.
     """
-    if not isinstance(game, CostlyGame):
+    if not is_costly(game):
         for method in ("marginals", "values"):
             setattr(game, method, _in_pieces(getattr(game, method), between))
     return game

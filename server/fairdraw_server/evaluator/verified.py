@@ -14,7 +14,7 @@ from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.errors import InvalidTranscript
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.statements.custody import Custody
 from fairdraw_common.verifier import Evaluating, OwnResult, verify_transcript
 from fairdraw_server.evaluator.following import Follower
@@ -90,7 +90,7 @@ class VerifiedRuns:
 
         def ready(game: Game) -> AbstractContextManager[Game]:
             # A game's code runs only for a request that waits for the results of a closed run.
-            if isinstance(game, CostlyGame):
+            if is_costly(game):
                 wait_for_a_request()
             return self._evaluating(paced(game, give_way))
 

@@ -1,7 +1,6 @@
 """Keeps what is signed beside a closed run's chain. Its signature is each one's only credential."""
 
 import asyncio
-import hashlib
 import tempfile
 import weakref
 from collections.abc import AsyncIterator, Iterator
@@ -14,6 +13,7 @@ from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.limits import MAX_RECEIPT_BYTES, MAX_RECEIPTS_A_PLAYER
 from fairdraw_common.statements.attestation import Attestation
 from fairdraw_common.statements.receipt import Receipt
+from fairdraw_common.statements.values import digest_of_lines
 from fairdraw_server.http.errors import Refused
 from fairdraw_server.http.guards import IDLE_SECONDS
 from fairdraw_server.http.logs import event
@@ -92,10 +92,8 @@ class Statements:
 
     def _keep(self, run: ArchivedRun, statement: Attestation, file: IO[bytes]) -> None:
         """A chunk at a time, so as not to hold up other runs' blocks. The statement goes last."""
-        digest, number = hashlib.sha256(), run.stored.number
-        for line in lines_of(_chunks(file)):
-            digest.update(line + b"\n")
-        if digest.hexdigest() != statement.values:
+        number = run.stored.number
+        if digest_of_lines(lines_of(_chunks(file))) != statement.values:
             raise InvalidTranscript("these values are not those that the custodian signed")
         self._store.drop_extras(number, "values")
         for position, chunk in enumerate(_chunks(file)):

@@ -27,6 +27,15 @@ def test_a_run_that_guarantees_nothing(tmp_path, label, flags, status):
     assert not {"Verified:", "Complete:"} & set((shown.stdout + shown.stderr).split())
 
 
+@pytest.mark.parametrize(("epsilon", "colour"), [("0.02", "32"), ("0.5", "33")])
+def test_only_a_verdict_with_no_reservation_is_green(tmp_path, monkeypatch, epsilon, colour):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    run = MemoryRun(Pair(2), protocol="seeded", epsilon=epsilon, pot="100.00")
+    assert verified(tmp_path, run).stdout.startswith(f"\x1b[1;{colour}mGuaranteed for all 2")
+
+
 def test_a_cost_is_headed_as_what_is_to_pay(tmp_path):
     run = MemoryRun(example("plant.csv"), protocol="seeded", pot="5200000.00", currency="USD")
     shown = verified(tmp_path, run, "--require-guarantee").stdout

@@ -13,9 +13,10 @@ from typing import ClassVar, Self
 import numpy as np
 
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.game import Marginals, Memberships, Orders, Sense, Worths
+from fairdraw_common.games.game import Game, Marginals, Memberships, Orders, Sense, Worths
 from fairdraw_common.games.kinds.kind import Kind, by_player
 from fairdraw_common.games.numbers import integer_type
+from fairdraw_common.games.reordered import original_of
 
 UNIT = Fraction(1, 10**12)
 """Each value is rounded to the nearest multiple of this, ties to even."""
@@ -74,3 +75,8 @@ class CostlyGame(Kind):
         if self.source is None:
             raise self.unbound()
         return self.source(masks)
+
+
+def is_costly(game: Game) -> bool:
+    """In whatever order its players are."""
+    return isinstance(original_of(game), CostlyGame)
