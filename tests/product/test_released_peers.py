@@ -5,6 +5,7 @@ import os
 import subprocess
 from contextlib import ExitStack
 
+import numpy as np
 import pytest
 
 import fairdraw
@@ -18,6 +19,8 @@ RELEASE = "f3b096e"
 @pytest.fixture(scope="module")
 def released(tmp_path_factory):
     """The environment in which `python -m fairdraw` is the release."""
+    if np.lib.NumpyVersion(np.__version__) < "2.2.0":
+        pytest.skip("the release needs NumPy 2.2")
     folder = tmp_path_factory.mktemp("released")
     try:
         git = ["git", "-C", EXAMPLES.parent, "archive", RELEASE]

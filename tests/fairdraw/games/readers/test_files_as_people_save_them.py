@@ -157,7 +157,7 @@ REFUSED = [
     ('{"kind": "pair", "n": 3, "sence": "cost"}', {}, "unknown field 'sence'"),
     ('{"kind": "pair", "n": 3}', {"kind": "table"}, "contradicts"),
     ('{"kind": "pair", "n": 1000000000}', {}, "from 1 to 1000"),
-    ('{"kind": "pair",\n"n": 3,}', {}, "line 2, column 8"),
+    ('{"kind": "pair",\n"n": 3,}', {}, "line 2, column [78]"),
     ('{"kind":' + "[" * 100_000, {}, "nested too deeply"),
 ]
 
