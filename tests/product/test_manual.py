@@ -16,7 +16,7 @@ from tests.support.network import PATIENCE
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
-_SET_UP = ("make ", ". .venv/", "docker ")  # Other tests cover these.
+_SET_UP = "python3 -m venv "  # The tests of installation cover this.
 _SERVICES = ("fairdraw ledger", "fairdraw evaluator")
 
 
