@@ -64,6 +64,9 @@ def test_old_and_new_play_one_run(released, tmp_path, old_ledger, protocol):
         for player in players:
             told = player.communicate(timeout=PATIENCE)[1]
             assert player.returncode == 0, told
+        lines = (tmp_path / "social/transcript.jsonl").read_bytes().splitlines()
+        for start in (0, 1, 3, len(lines)):  # As an evaluator follows it.
+            assert list(ledger.rest.lines(bytes.fromhex(invitation[-64:]), start)) == lines[start:]
 
     old, new = tmp_path / "search", tmp_path / "social"
     assert (old / "transcript.jsonl").read_bytes() == (new / "transcript.jsonl").read_bytes()

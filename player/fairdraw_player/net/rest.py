@@ -15,7 +15,7 @@ from pydantic import BaseModel, ValidationError
 from fairdraw_common.api.rest import BlockPage, Failure, LedgerInfo, RunPage, RunStatus
 from fairdraw_common.api.statements import ReceiptList
 from fairdraw_common.chain.blocks import Block
-from fairdraw_common.chain.transcript import Header
+from fairdraw_common.chain.transcript import Header, lines_of
 from fairdraw_common.errors import (
     BadInput,
     ConnectionLost,
@@ -101,6 +101,15 @@ class Rest:
 
     def transcript(self, run: bytes) -> Iterator[bytes]:
         return self.download(f"/v1/runs/{run.hex()}/transcript")
+
+    def lines(self, run: bytes, start: int) -> Iterator[bytes]:
+        """The transcript's lines so far, from that one. Line 0 holds the terms."""
+        for line in lines_of(self.download(f"/v1/runs/{run.hex()}/transcript?start={start}")):
+            if start and line.startswith(b'{"type":"terms"'):
+                # An earlier release's ledger always starts from the top.
+                yield from (block.encode() for block in self.blocks(run, start - 1))
+                return
+            yield line
 
     def attestation(self, run: bytes) -> Iterator[bytes] | None:
         chunks = self.download(f"/v1/runs/{run.hex()}/attestation")

@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from fairdraw_common.chain.transcript import lines_of
 from fairdraw_common.errors import ConnectionLost
 from fairdraw_server.evaluator.jobs import Job
 from fairdraw_server.evaluator.ledger_client import LedgerClient
@@ -23,30 +22,21 @@ class Follower:
         self._run = run
 
     def chunks(self, job: Job[Any]) -> Iterator[bytes]:
-        for line in self._lines(job):
-            job.give_way()
-            yield line + b"\n"
-
-    def _lines(self, job: Job[Any]) -> Iterator[bytes]:
-        # Requests wait only for closed runs, so what is read after one has come is all there is.
-        closed, height = bool(job.waiters), -1
-        try:
-            for line in lines_of(self.ledger.transcript(self._run)):
-                height += 1
-                yield line
-            if closed:
-                return
-        except ConnectionLost:
-            # The ledger drops a reader that pauses for long. Its pages then give the rest.
-            if height < 0:
-                raise
-        last_news = time.monotonic()
+        read, last_news = 0, time.monotonic()
         while True:
-            for block in self.ledger.blocks(self._run, height):
-                yield block.encode()
-                height, last_news = height + 1, time.monotonic()
+            # Requests wait only for closed runs, so what is read after one has come is all of it.
+            closed, start = bool(job.waiters), read
+            try:
+                for line in self.ledger.lines(self._run, start):
+                    job.give_way()
+                    yield line + b"\n"
+                    read, last_news = read + 1, time.monotonic()
+            except ConnectionLost:
+                # The ledger drops a reader that pauses for long.
+                if read == start:
+                    raise
+                continue
             if closed:
                 return
             quiet = time.monotonic() - last_news
             job.rest(min(max(quiet, _SHORTEST_REST), _LONGEST_REST))
-            closed = bool(job.waiters)

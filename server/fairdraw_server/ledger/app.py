@@ -138,12 +138,13 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
     @app.get(
         "/v1/runs/{id}/transcript", tags=["runs"], responses=_READING, response_class=JsonLines
     )
-    async def get_transcript(run: Run) -> JsonLines:
-        """JSON Lines: the terms with the game, then every block so far."""
+    async def get_transcript(run: Run, start: Start = 0) -> JsonLines:
+        """JSON Lines, from line `start`: the terms with the game, then every block so far."""
 
         def lines() -> Iterator[bytes]:
-            yield run.header() + b"\n"
-            for page in run.pages():
+            if not start:
+                yield run.header() + b"\n"
+            for page in run.pages(max(0, start - 1)):
                 yield b"\n".join([*page, b""])
 
         return JsonLines(lines())

@@ -8,7 +8,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from fairdraw_common.chain.blocks import Block
 from fairdraw_common.errors import ConnectionLost
 from fairdraw_server.evaluator import arrivals, uploads
 from fairdraw_server.evaluator.following import Follower
@@ -86,16 +85,15 @@ def test_a_paused_job_goes_on_from_where_it_was(turns):
     assert job.outcome.result(PATIENCE) == 1
 
 
-def test_a_reader_that_the_ledger_dropped_reads_the_rest_by_pages(turns, trio):
+def test_a_reader_that_the_ledger_dropped_goes_on_where_it_was(turns, trio):
     run = MemoryRun(trio, samples=3, batch=1).finish()
 
-    def transcript(run_id):
-        yield run.transcript[:-1000]
-        raise ConnectionLost("dropped")
+    def lines(run_id, start):
+        yield from run.lines[start : start + 2]
+        if start + 2 < len(run.lines):
+            raise ConnectionLost("dropped")
 
-    ledger = SimpleNamespace(
-        transcript=transcript, blocks=lambda _, start: map(Block.decode, run.lines[start + 1 :])
-    )
+    ledger = SimpleNamespace(lines=lines)
     job = awaited(turns, lambda job: b"".join(Follower(ledger, run.terms.run).chunks(job)))
     assert job.outcome.result(PATIENCE) == run.transcript
 

@@ -22,6 +22,8 @@ class Unknown(Rule):
         return math.ceil(factor * ln(2 * factor / self.parameters.delta))
 
     def next_stop(self, counts: Counts) -> int:
+        if not counts.violated_samples:
+            return self.threshold
         half = self.parameters.epsilon / 2
         return max(self.threshold, self.samples_to_dilute(counts.violated_samples, half))
 

@@ -4,7 +4,7 @@ import os
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -59,8 +59,10 @@ class SqliteStore(Store):
 
     def _check_file(self) -> None:
         """SQLite would go on writing to a file that has been deleted."""
-        if not (self._path.exists() and os.path.samestat(self._path.stat(), self._file)):
-            raise StorageFailure("the ledger's database file has been removed or replaced")
+        with suppress(FileNotFoundError):
+            if os.path.samestat(self._path.stat(), self._file):
+                return
+        raise StorageFailure("the ledger's database file has been removed or replaced")
 
     def close(self) -> None:
         with self._writing, self._reading:
