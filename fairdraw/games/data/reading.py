@@ -66,10 +66,17 @@ def _count_rows(data: Data, among: set[bytes]) -> dict[str, int]:
 
 def _unknown_texts(data: Data, column: str) -> list[str]:
     """Likely misspellings. A column of names or remarks is full of texts that are new."""
-    if 2 * len(set(data.test.column(column))) > len(data.test):
+    counts = Counter(data.test.column(column).tolist())
+    if 2 * len(counts) > len(data.test):
         return []
     what = f"rows whose {column!r} is in no test row, and so counts for nothing"
-    return _warning(what, _not_in_test(data, column))
+    lines = _warning(what, _not_in_test(data, column))
+    if lone := [repr(text[:40]) for text, count in counts.items() if text and count == 1]:
+        lines.append(
+            f"Warning: in {column!r}, a text that only one test row has counts for nothing: "
+            f"{listed(lone)}."
+        )
+    return lines
 
 
 def _not_in_test(data: Data, column: str) -> dict[str, int]:

@@ -130,6 +130,11 @@ def test_the_reading_reports_what_would_move_a_payout():
     assert any("o3.csv: left out 1 of its rows" in line for line in reading.lines)
 
 
+def test_a_misspelt_text_in_the_test_rows_is_reported():
+    edit("test.csv", lambda rows: rows.assign(sex=["male.", *rows.sex[1:]]))
+    assert load().reading.lines[-1].endswith("only one test row has counts for nothing: 'male.'.")
+
+
 def test_a_column_of_codes_is_text_on_request():
     edit("data/o4.csv", lambda rows: rows.assign(year=[2007, "late", *rows.year[2:]]))
     with refused("o4.csv: row 3, column 'year': 'late'.*--text year"):
