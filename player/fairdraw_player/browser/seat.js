@@ -31,6 +31,13 @@ export class Seat {
     return this.#journal.kept;
   }
 
+  /** What has ended the run for good, even if it could not be stored. */
+  get halt() {
+    const { kept, fault } = this;
+    const isFinal = fault instanceof LedgerConvicted || fault instanceof RolledBack;
+    return kept.halt ?? (isFinal ? { message: fault.message, evidence: fault.evidence ?? null } : null);
+  }
+
   /** Whether the ledger has everything that is due from us. */
   get isSettled() {
     return this.link?.state === "connected" && this.link.settled === this.party.chain.height;
@@ -99,10 +106,7 @@ export class Seat {
   async #stop(fault) {
     this.fault = fault;
     if (!(fault instanceof Fault)) reportError(fault);
-    if (fault instanceof LedgerConvicted || fault instanceof RolledBack) {
-      // A ledger could hide next time what it has just let slip. If this write fails, so do all others.
-      const halt = { message: fault.message, evidence: fault.evidence ?? null };
-      await this.#journal.keep({ halt }).catch(() => "the fault is shown all the same");
-    }
+    // A ledger could hide next time what it has just let slip. If this write fails, so do all others.
+    if (this.halt) await this.#journal.keep({ halt: this.halt }).catch(() => "the fault is shown all the same");
   }
 }

@@ -80,7 +80,8 @@ function result(outcome, report) {
     verdict.advice,
     ...verdict.warnings.map((warning) => `Warning: ${warning}`),
   ];
-  const tone = verdict.pay ? (verdict.warnings.length ? "warn" : "good") : "bad";
+  const hasReservation = verdict.warnings.length > 0 || parameters.rule === "fixed";
+  const tone = verdict.pay ? (hasReservation ? "warn" : "good") : "bad";
   const signing = receipt(outcome, report);
   const body = [
     ownFigure(own, parameters),

@@ -1,6 +1,5 @@
 // A run that was joined: what has happened, what comes next, and whether to come back.
 
-import { LedgerConvicted, RolledBack } from "party/protocol/faults.js";
 import { namesOf } from "party/protocol/terms.js";
 import { dateNotice } from "party/screens/calendar.js";
 import { h, note, notice, p, quoted, screen } from "party/screens/dom.js";
@@ -11,8 +10,7 @@ import { listed, moment, titleOf } from "party/screens/words.js";
 const STEPS = ["Seal", "Unseal", "Result"];
 
 export function runScreen(seat) {
-  const { kept, fault, party } = seat;
-  const halt = kept.halt ?? ((fault instanceof LedgerConvicted || fault instanceof RolledBack) && fault);
+  const { kept, halt, fault, party } = seat;
   if (halt) return halt.evidence ? stop.convicted(halt, kept) : stop.rolledBack(halt, kept);
   if (fault) return stop.interrupted(fault, kept, () => seat.attend());
   if (seat.outcome) return resultScreen(seat.outcome);

@@ -7,7 +7,7 @@ const POLL_MS = 1000;
 const SILENT_MS = 5000;
 const PASSING = ["unreachable", "unavailable"];
 
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(code, message) {
     super(message);
     this.code = code;
@@ -25,7 +25,7 @@ function passFor(path) {
   return passes.get(path.split("/")[1]);
 }
 
-export async function call(path, options = {}) {
+async function call(path, options = {}) {
   const headers = passFor(path) ? { authorization: `Bearer ${passFor(path)}` } : {};
   const response = await fetch(`v1/${path}`, { ...options, headers }).catch(lost);
   if (response.ok) return response;

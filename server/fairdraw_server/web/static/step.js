@@ -33,7 +33,7 @@ export function story({ page, step, followed, sense }) {
 /** Where one step decides the whole run: the followed player's share under each attempt. */
 export function drawsTable({ page, step: current, followed }, steps) {
   if (!page.outcome.shares || page.total === 1) return null;
-  const rows = steps.flatMap((step, at) => {
+  const rows = steps.map((step, at) => {
     const share = amountOf(followed, step.withholding ? step.instead : page.outcome, page);
     const unknown = step.instead ? "not worked out" : "never shown";
     return el("tr", { "aria-current": String(step === current) },
