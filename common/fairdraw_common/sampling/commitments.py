@@ -29,6 +29,7 @@ class Step:
         """Of the commit round."""
         self.lanes = batch.lanes_due()
         self.record_bytes = batch.layout.value_bytes + NONCE_BYTES
+        self._head = _TAG + batch.run + struct.pack(">Q", height)
 
     def records(self, player: int, values: Values, entropy: Entropy) -> bytes:
         """The player's secret, and later its opening. `values` has a row for every lane."""
@@ -41,8 +42,10 @@ class Step:
 
     def commitments(self, player: int, records: bytes) -> bytes:
         lanes = self.lanes[player]
-        messages = self._messages if len(lanes) == self.batch.lanes else self._messages[lanes]
         # Binding the player stops a cheater from copying a commitment and, later, its opening.
+        if len(lanes) == 1:  # For one message, NumPy would take longer than the hash.
+            return sha256(self._head + struct.pack(">IH", lanes[0], player) + records).digest()
+        messages = self._messages if len(lanes) == self.batch.lanes else self._messages[lanes]
         messages["player"] = player
         messages["record"] = np.frombuffer(records, f"V{self.record_bytes}")
         each = messages.view(f"V{messages.itemsize}").tolist()
@@ -51,9 +54,8 @@ class Step:
     @cached_property
     def _messages(self) -> NDArray[np.void]:
         """What is hashed in each lane, with player and record left to fill in."""
-        head = _TAG + self.batch.run + struct.pack(">Q", self.height)
-        messages = np.empty(self.batch.lanes, _message_type(len(head), self.record_bytes))
-        messages["head"], messages["lane"] = head, np.arange(self.batch.lanes)
+        messages = np.empty(self.batch.lanes, _message_type(len(self._head), self.record_bytes))
+        messages["head"], messages["lane"] = self._head, np.arange(self.batch.lanes)
         return messages
 
 
@@ -114,6 +116,8 @@ class Openings:
 
     @cached_property
     def _posted(self) -> Mask:
-        posted = self.step.batch.due.copy()
-        posted[[player for player in self.step.lanes if player not in self.records]] = False
+        posted = self.step.batch.due
+        if silent := [player for player in self.step.lanes if player not in self.records]:
+            posted = posted.copy()
+            posted[silent] = False
         return posted

@@ -83,8 +83,10 @@ class Sampler:
 
 def counted(counts: Counts, batch: Batch) -> Counts:
     """The counts after one more finished batch."""
+    violations = int(np.count_nonzero(batch.withheld))
+    violated = int(np.count_nonzero(batch.violated)) if violations else 0
     return Counts(
         counts.samples + batch.size,
-        counts.violations + int(np.count_nonzero(batch.withheld)),
-        counts.violated_samples + int(np.count_nonzero(batch.violated)),
+        counts.violations + violations,
+        counts.violated_samples + violated,
     )
