@@ -72,7 +72,7 @@ def throttle(folder: Path) -> str:
     ):
         parties.finish()
         largest = max(map(len, parties.transcript().splitlines()))
-    assert slow.connections == 2, "it needs one connection for the terms, and one to play"
+    assert slow.websockets == 1, "it lost its connection"
     return (
         f"One of 5 players read blocks of up to {largest / 1e6:.2f} MB at "
         f"{BYTES_A_SECOND // 1000} kB/s, and never lost its connection. Nobody was charged."

@@ -11,7 +11,7 @@ from fairdraw_player.net.address import Invitation, LedgerAddress
 class Relay:
     def __init__(self, service, *, down=None, up=None):
         """`down` and `up` are bytes a second, from the service and to it."""
-        self.connections = 0
+        self.connections = self.websockets = 0
         self._port, self._rates = service.port, (up, down)
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
@@ -63,6 +63,7 @@ class Relay:
     def _pump(self, source, sink, rate):
         with suppress(OSError):
             while chunk := source.recv(rate // 20 if rate else 1 << 16):
+                self.websockets += chunk.startswith(b"HTTP/1.1 101 ")
                 self._flowing.wait()
                 sink.sendall(chunk)
                 time.sleep(len(chunk) / rate if rate else 0)
