@@ -4,6 +4,7 @@ import io
 import json
 import random
 import re
+import sys
 import zipfile
 from fractions import Fraction
 
@@ -157,7 +158,8 @@ REFUSED = [
     ('{"kind": "pair", "n": 3, "sence": "cost"}', {}, "unknown field 'sence'"),
     ('{"kind": "pair", "n": 3}', {"kind": "table"}, "contradicts"),
     ('{"kind": "pair", "n": 1000000000}', {}, "from 1 to 1000"),
-    ('{"kind": "pair",\n"n": 3,}', {}, "line 2, column [78]"),
+    # From 3.13, Python points at the comma, and not at the brace after it.
+    ('{"kind": "pair",\n"n": 3,}', {}, f"line 2, column {7 if sys.version_info >= (3, 13) else 8}"),
     ('{"kind":' + "[" * 100_000, {}, "nested too deeply"),
 ]
 
