@@ -116,8 +116,6 @@ class Openings:
 
     @cached_property
     def _posted(self) -> Mask:
-        posted = self.step.batch.due
-        if silent := [player for player in self.step.lanes if player not in self.records]:
-            posted = posted.copy()
-            posted[silent] = False
+        posted = self.step.batch.due.copy()
+        posted[[player for player in self.step.lanes if player not in self.records]] = False
         return posted
