@@ -14,10 +14,10 @@ test: .venv/.tools
 	$(BIN)/pytest -n auto --dist worksteal
 
 test-compose: stand-ins
-	$(BIN)/pytest engine_tests --timeout 900 -n 2 --dist loadfile
+	$(BIN)/pytest tests/engine --timeout 900 -n 2 --dist loadfile
 
 stand-ins: .venv/.tools
-	$(BIN)/python -m engine_tests
+	$(BIN)/python -m tests.engine
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

@@ -20,7 +20,7 @@ from typing import TypeVar
 import numpy as np
 
 import fairdraw
-from fairdraw.games.python.session import evaluating
+from fairdraw.valuing.session import evaluating
 
 ROOT = Path(__file__).parents[1]
 SETTLEMENT = fairdraw.Options(pot="250000.00", within="1000.00", negative="zero")

@@ -1,19 +1,19 @@
 """The whole public API. docs/python.md describes each name."""
 
+from fairdraw.folder.compare import compare as compare
 from fairdraw.games.data.files import DataFiles as DataFiles
 from fairdraw.games.loading import define_game as define_game
 from fairdraw.games.loading import load_game as load_game
 from fairdraw.local.run import run as run
+from fairdraw.options.attack import Attack as Attack
+from fairdraw.options.terms import Options as Options
 from fairdraw.roles.auditor import verify as verify
-from fairdraw.roles.cheaters import Attack as Attack
-from fairdraw.roles.comparison import compare as compare
 from fairdraw.roles.custodian import attest as attest
 from fairdraw.roles.keys import keygen as keygen
 from fairdraw.roles.operator import cancel as cancel
 from fairdraw.roles.organiser import create as create
 from fairdraw.roles.player import play as play
 from fairdraw.roles.researcher import simulate as simulate
-from fairdraw.terms.options import Options as Options
 from fairdraw.terms.plan import Plan as Plan
 from fairdraw.terms.plan import plan as plan
 from fairdraw_common.attacks.strategy import Plot as Plot

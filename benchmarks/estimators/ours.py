@@ -9,7 +9,7 @@ import numpy as np
 from fairdraw import Game, Options
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.family import numbered
-from fairdraw_common.results.estimators.stratified.course import Course, Standing
+from fairdraw_common.results.estimators.stratified.estimation import Course, Standing
 
 
 class Bulk(Game):

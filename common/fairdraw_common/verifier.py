@@ -28,8 +28,8 @@ from fairdraw_common.results.build_report import build_report
 from fairdraw_common.results.estimators import estimator_for
 from fairdraw_common.results.history import History, Withholdings
 from fairdraw_common.results.report import Report
-from fairdraw_common.statements.custody import Custody
 from fairdraw_common.terms.terms import Terms, check_values
+from fairdraw_common.values.source import Custody
 
 Evaluating = Callable[[Game], AbstractContextManager[Game]]
 """Readies a game for evaluation, such as by giving a `python` game its code."""

@@ -14,10 +14,10 @@ import typer
 from fairdraw.cli import display, shell
 from fairdraw.cli.options.cheaters import CheaterOptions
 from fairdraw.cli.options.environment import EnvironmentCommand
-from fairdraw.games.python.session import evaluating
+from fairdraw.folder.write import OutFolder
 from fairdraw.roles.cheaters import plot_of, strategy_named
-from fairdraw.roles.out_folder import OutFolder
 from fairdraw.terms.advice import cheaper_choice
+from fairdraw.valuing.session import evaluating
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.errors import BadInput
 from fairdraw_common.names import index_of, indices_of

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from fairdraw.cli import app, display, shell
 from fairdraw.cli.options.remote import Credentials
+from fairdraw_common.display.columns import certificate
 from fairdraw_common.errors import ConnectionLost
-from fairdraw_common.results.columns import certificate
 from fairdraw_common.results.report import Report
 from fairdraw_compose.seat import Seat
 from fairdraw_player.net.address import Invitation

@@ -18,7 +18,7 @@ def compare(
 
     Example: fairdraw compare ours theirs
     """
-    from fairdraw.roles import comparison
+    from fairdraw.folder import compare as comparison
     from fairdraw_common.names import printable
 
     found = comparison.compare(first, second)

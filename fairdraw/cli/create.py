@@ -44,9 +44,9 @@ def create(
 
     Example: fairdraw create examples/channels.csv --roster keys.txt --pot 10000.00
     """
+    from fairdraw.options.quantities import milliseconds
     from fairdraw.roles import operator, organiser
     from fairdraw.terms.advice import foreseen_warnings
-    from fairdraw.terms.typed import milliseconds
 
     game, options = source.load(utility), terms.options(private=private)
     token, ca_file = credentials.token(required=True) or "", credentials.ca_file

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fairdraw_common.results.figures import amount, counted, number
+from fairdraw_common.display.numbers import amount, counted, number
 
 if TYPE_CHECKING:
     from rich.console import JustifyMethod

@@ -32,11 +32,11 @@ def evaluator(
     Example: fairdraw evaluator --ledger http://127.0.0.1:8400
     """
     from fairdraw.games.data.files import DataFiles
-    from fairdraw.games.python.session import readying
+    from fairdraw.valuing.session import readying
     from fairdraw_player.net.address import LedgerAddress
     from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
-    from fairdraw_server.evaluator.jobs import give_way
+    from fairdraw_server.evaluator.work.jobs import give_way
     from fairdraw_server.http.logs import log_as_json
 
     if test and (game is None or utility.utility):

@@ -48,7 +48,7 @@ def game(
 
     loaded, shares_file = source.load(utility), None
     if out:
-        from fairdraw.roles.exact_shares import SharesFile
+        from fairdraw.folder.exact_shares import SharesFile
 
         shares_file = SharesFile(out, source.game)
     with shell.progress_bar() as progress:

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 
 def letter(status: "RunStatus", invitation: str) -> str:
-    from fairdraw_common.api.invitation import state_of, what_it_is, what_to_do
+    from fairdraw_common.display.invitation import state_of, what_it_is, what_to_do
 
     steps = "\n".join((*what_to_do(status, invitation), *state_of(status)))
     paragraphs = (what_it_is(status), f"Your invitation: {invitation}", steps)

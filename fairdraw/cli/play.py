@@ -13,7 +13,7 @@ from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
 from fairdraw.cli.options.utility import UtilityOptions
 from fairdraw.cli.show_report import exit_for, show_report
 from fairdraw.cli.show_terms import show_offer
-from fairdraw_common.results.columns import certificate
+from fairdraw_common.display.columns import certificate
 
 if TYPE_CHECKING:
     from fairdraw.roles.player import Offer

@@ -33,7 +33,7 @@ def show(
     Example: fairdraw show "$INVITATION"
     """
     from fairdraw.roles import auditor, operator
-    from fairdraw_common.api.invitation import date, state_of
+    from fairdraw_common.display.invitation import date, state_of
     from fairdraw_common.errors import BadInput
     from fairdraw_common.names import printable
 

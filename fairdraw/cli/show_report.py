@@ -6,7 +6,7 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.display import amount, counted, number, table
-from fairdraw_common.results.columns import figure_columns
+from fairdraw_common.display.columns import figure_columns
 
 if TYPE_CHECKING:
     from fairdraw_common.results.report import Report
@@ -20,7 +20,7 @@ RequireGuarantee = Annotated[
 
 
 def show_report(report: "Report", *, as_json: bool) -> None:
-    from fairdraw_common.results.glance import glance_at
+    from fairdraw_common.display.colour import glance_at
 
     assert report.verdict
     signatures = report.signatures.lines if report.signatures else ()

@@ -8,13 +8,13 @@ from typing import Any
 from fairdraw.arguments import check_fields, checked
 from fairdraw.games.data.binding import check_rows, new_game
 from fairdraw.games.data.files import DataFiles
-from fairdraw.games.own import data_game
+from fairdraw.games.files import read_game
+from fairdraw.games.own_copy import data_game
 from fairdraw.games.python.binding import bind
 from fairdraw.games.python.code import load_utility, utility_of
 from fairdraw.games.python.peers import from_peer
-from fairdraw.games.readers import read_game
-from fairdraw.games.readers.frame import is_frame
-from fairdraw.games.readers.hints import Hints
+from fairdraw.options.reading import Hints
+from fairdraw.sheets.frame import is_frame
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
 from fairdraw_common.games.game import Game, Sense

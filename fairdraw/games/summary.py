@@ -4,8 +4,9 @@ from fractions import Fraction
 from typing import Any, Unpack
 
 from fairdraw.games.noise import is_noise
-from fairdraw.games.python.exact import tabulated
-from fairdraw.games.python.session import Computing, evaluating
+from fairdraw.options.computing import Computing
+from fairdraw.valuing.exact import tabulated
+from fairdraw.valuing.session import evaluating
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Counterexample, Game
 from fairdraw_common.games.kinds.costly import is_costly

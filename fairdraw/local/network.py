@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fairdraw.games.python.session import utility_reference
 from fairdraw.local.process import Process
-from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
+from fairdraw.options.attack import Attack
+from fairdraw.roles.cheaters import plot_of, strategy_named
 from fairdraw.roles.organiser import new_header
+from fairdraw.valuing.session import utility_reference
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.errors import BadInput, ConnectionLost, option
 from fairdraw_common.games.game import Game

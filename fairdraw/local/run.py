@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Unpack
 
 from fairdraw.arguments import checked
-from fairdraw.games.python.session import Computing
+from fairdraw.folder.read import Source
+from fairdraw.folder.write import CannotWrite, OutFolder
 from fairdraw.local.network import LocalNetwork, local_network
+from fairdraw.options.attack import Attack
+from fairdraw.options.computing import Computing
+from fairdraw.options.terms import Options, is_given
 from fairdraw.roles.auditor import result_of
-from fairdraw.roles.cheaters import Attack
-from fairdraw.roles.out_folder import CannotWrite, OutFolder
-from fairdraw.roles.sources import Source
-from fairdraw.terms.options import Options, is_given
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game

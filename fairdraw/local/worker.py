@@ -58,10 +58,10 @@ def ledger(launcher: Launcher) -> None:
 
 
 def evaluator(launcher: Launcher) -> None:
-    from fairdraw.games.python.session import evaluating
+    from fairdraw.valuing.session import evaluating
     from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
-    from fairdraw_server.evaluator.jobs import give_way
+    from fairdraw_server.evaluator.work.jobs import give_way
     from fairdraw_server.http.hosting import Listen
 
     address, utility = launcher.receive()
@@ -83,8 +83,8 @@ def players(launcher: Launcher) -> None:
 
 
 def coalition(launcher: Launcher) -> None:
-    from fairdraw.games.python.session import evaluating
     from fairdraw.roles.attacker import attack_run
+    from fairdraw.valuing.session import evaluating
     from fairdraw_common.chain.transcript import Header
     from fairdraw_common.encoding.keys import SigningKey
 

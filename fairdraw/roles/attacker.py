@@ -7,9 +7,11 @@ from typing import Unpack
 
 import numpy as np
 
-from fairdraw.games.python.session import Computing, readying
+from fairdraw.options.attack import Attack
+from fairdraw.options.computing import Computing
 from fairdraw.roles.auditor import OwnGame, read_pass
-from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
+from fairdraw.roles.cheaters import plot_of, strategy_named
+from fairdraw.valuing.session import readying
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput

@@ -8,11 +8,8 @@ from pathlib import Path
 from typing import Unpack
 
 from fairdraw.arguments import checked
-from fairdraw.games.data.files import DataFiles
-from fairdraw.games.python.session import Computing, readying
-from fairdraw.roles.out_folder import ATTESTATION, RECEIPTS, VALUES, OutFolder
-from fairdraw.roles.saved_figures import check_saved_figures
-from fairdraw.roles.sources import (
+from fairdraw.folder.check import check_saved_figures
+from fairdraw.folder.read import (
     OnDisk,
     Source,
     digest_of_values,
@@ -20,6 +17,10 @@ from fairdraw.roles.sources import (
     is_url,
     source_at,
 )
+from fairdraw.folder.write import ATTESTATION, RECEIPTS, VALUES, OutFolder
+from fairdraw.games.data.files import DataFiles
+from fairdraw.options.computing import Computing
+from fairdraw.valuing.session import readying
 from fairdraw_common.api.passes import issue_pass
 from fairdraw_common.chain.transcript import file_chunks, parse_run_id
 from fairdraw_common.errors import BadInput, InvalidTranscript, option
@@ -28,8 +29,8 @@ from fairdraw_common.progress import Progress, batches_in_total, no_progress
 from fairdraw_common.results.report import Report
 from fairdraw_common.results.signatures import signatures_on
 from fairdraw_common.statements.attestation import bounded
-from fairdraw_common.statements.custody import Custody
 from fairdraw_common.statements.receipt import Receipt
+from fairdraw_common.values.source import Custody
 from fairdraw_common.verifier import OwnResult, verify_transcript
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.storage.keyfile import load_key

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Unpack
 
 from fairdraw.arguments import checked
-from fairdraw.games.python.session import Computing
+from fairdraw.folder.read import Source
+from fairdraw.folder.write import ATTESTATION, VALUES, OutFolder
+from fairdraw.options.computing import Computing
 from fairdraw.roles.auditor import OwnGame, read_pass, result_of
-from fairdraw.roles.out_folder import ATTESTATION, VALUES, OutFolder
-from fairdraw.roles.sources import Source
 from fairdraw_common.chain.transcript import file_chunks
 from fairdraw_common.errors import BadInput, FairdrawError
 from fairdraw_common.progress import Progress

@@ -4,7 +4,7 @@ from itertools import islice
 from pathlib import Path
 
 from fairdraw.arguments import checked
-from fairdraw.roles.sources import is_url
+from fairdraw.folder.read import is_url
 from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.chain.transcript import parse_run_id
 from fairdraw_player.net.address import Invitation, LedgerAddress

@@ -8,8 +8,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from fairdraw.arguments import checked
+from fairdraw.options.terms import Options
 from fairdraw.roles.roster import custodian_of, roster_of
-from fairdraw.terms.options import Options
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.models import first_problem
@@ -18,10 +18,10 @@ from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.limits import MAX_ATTESTATION_BYTES, MAX_HEADER_BYTES
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.statements.values import line_bytes
 from fairdraw_common.terms.checks import check_pot
 from fairdraw_common.terms.pins import pins_for
 from fairdraw_common.terms.terms import Member, Terms, needs_format_2
+from fairdraw_common.values.lines import line_bytes
 from fairdraw_player.net.address import Invitation, LedgerAddress
 from fairdraw_player.net.rest import Rest
 

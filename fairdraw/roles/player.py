@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from fairdraw.arguments import checked
+from fairdraw.folder.read import OnDisk
+from fairdraw.folder.write import CannotWrite, OutFolder
 from fairdraw.games.loading import check_own_rows
-from fairdraw.games.python.session import Computing, readying
+from fairdraw.options.computing import Computing
 from fairdraw.roles.auditor import OwnGame, read_pass, result_of, with_signatures
-from fairdraw.roles.out_folder import CannotWrite, OutFolder
 from fairdraw.roles.settling import collect_attestation, exchange_receipts
-from fairdraw.roles.sources import OnDisk
 from fairdraw.roles.visits import next_visit
+from fairdraw.valuing.session import readying
 from fairdraw_common.chain.evidence import LedgerConvicted
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import (
@@ -30,8 +31,8 @@ from fairdraw_common.errors import (
 from fairdraw_common.games.game import Game
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
-from fairdraw_common.statements.custody import Custody
 from fairdraw_common.terms.terms import Terms, check_values
+from fairdraw_common.values.source import Custody
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
 from fairdraw_player.net.rest import Rest

@@ -8,20 +8,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from fairdraw.arguments import checked
-from fairdraw.games.python.session import Computing, evaluating
+from fairdraw.folder.write import OutFolder
+from fairdraw.options.attack import Attack
+from fairdraw.options.computing import Computing
+from fairdraw.options.quantities import Number, exact
+from fairdraw.options.terms import Options
 from fairdraw.processes import cores, process_pool
-from fairdraw.roles.cheaters import Attack, plot_of, strategy_named
-from fairdraw.roles.out_folder import OutFolder
-from fairdraw.terms.options import Options
+from fairdraw.roles.cheaters import plot_of, strategy_named
 from fairdraw.terms.resolve import resolve
-from fairdraw.terms.typed import Number, exact
+from fairdraw.valuing.session import evaluating
 from fairdraw_common.attacks.strategy import Strategy
+from fairdraw_common.display.shares_csv import as_csv
 from fairdraw_common.errors import BadInput, FairdrawError, needs_extra, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.names import index_of
 from fairdraw_common.progress import Progress, no_progress
-from fairdraw_common.results.shares_csv import as_csv
 from fairdraw_lab.simulator import Outcome, Simulation
 from fairdraw_lab.states import States
 from fairdraw_lab.summary import Summary, summarise

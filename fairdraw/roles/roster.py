@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from fairdraw.games.readers.text import decode
+from fairdraw.sheets.text import decode
 from fairdraw_common.encoding.keys import refuse_weak
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import at

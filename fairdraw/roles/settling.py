@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from fairdraw.roles.out_folder import ATTESTATION, OutFolder
+from fairdraw.folder.write import ATTESTATION, OutFolder
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import ConnectionLost, FairdrawError, NotFound
 from fairdraw_common.names import printable

@@ -2,9 +2,9 @@
 
 from datetime import UTC, datetime, timedelta
 
-from fairdraw_common.api.invitation import date, state_of
 from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.chain.machine import Machine
+from fairdraw_common.display.invitation import date, state_of
 from fairdraw_common.errors import MoreToDo
 from fairdraw_common.names import listed
 from fairdraw_common.terms.terms import Terms

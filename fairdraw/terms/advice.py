@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from fairdraw.options.terms import Options
 from fairdraw.terms.choices import (
     Choice,
     as_stated,
@@ -12,7 +13,6 @@ from fairdraw.terms.choices import (
     wanted_margin,
     width_of_values,
 )
-from fairdraw.terms.options import Options
 from fairdraw.terms.resolve import sized_parameters
 from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED
 from fairdraw_common.games.game import Game

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_EVEN
 from fractions import Fraction
 
-from fairdraw.terms.options import Options
+from fairdraw.options.terms import Options
 from fairdraw.terms.resolve import sized_parameters, with_defaults
 from fairdraw_common import limits
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.results.estimators.stratified.least import least_evaluations, least_margin
+from fairdraw_common.results.estimators.stratified.best_case import least_evaluations, least_margin
 from fairdraw_common.sampling.bounds import to_decimal
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import PROTOCOLS

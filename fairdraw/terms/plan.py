@@ -4,11 +4,11 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
 from fairdraw.arguments import checked
+from fairdraw.options.terms import Options
 from fairdraw.terms.advice import foreseen_warnings, recommendation
 from fairdraw.terms.choices import Choice, choices, stratified_choice
-from fairdraw.terms.options import Options
+from fairdraw_common.display.notebook import Rows, as_frame, as_html
 from fairdraw_common.games.game import Game
-from fairdraw_common.results.notebook import Rows, as_frame, as_html
 
 if TYPE_CHECKING:
     import pandas

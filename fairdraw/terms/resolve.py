@@ -9,8 +9,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fairdraw.terms.options import Options, is_given
-from fairdraw.terms.typed import exact, milliseconds, span
+from fairdraw.options.quantities import exact, milliseconds, span
+from fairdraw.options.terms import Options, is_given
 from fairdraw_common import limits
 from fairdraw_common.encoding.models import first_problem
 from fairdraw_common.errors import BadInput, option

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot
-from fairdraw_common.results.notebook import Rows, as_frame, as_html, new_axes
+from fairdraw_common.display.notebook import Rows, as_frame, as_html, new_axes
 from fairdraw_common.sampling.rules import rule_of
 from fairdraw_lab.simulator import Outcome
 

@@ -3,7 +3,7 @@
 import pytest
 
 from fairdraw import Attack
-from fairdraw.terms.options import Options
+from fairdraw.options.terms import Options
 from fairdraw.terms.resolve import resolve
 from tests.support.memory import example
 from tests.support.network import NetworkRun

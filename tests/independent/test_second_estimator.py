@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from fairdraw.terms.options import Options
+from fairdraw.options.terms import Options
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.family import numbered
 from fairdraw_common.games.kinds.synergy import Synergy

@@ -5,9 +5,10 @@ from functools import cache
 import numpy as np
 import pytest
 
+from fairdraw.options.attack import Attack
+from fairdraw.options.terms import Options
 from fairdraw.roles import researcher
-from fairdraw.roles.cheaters import Attack, plot_of
-from fairdraw.terms.options import Options
+from fairdraw.roles.cheaters import plot_of
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.airport import Airport
 from fairdraw_common.games.kinds.family import numbered

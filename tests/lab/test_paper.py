@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fairdraw.terms.options import Options
+from fairdraw.options.terms import Options
 from fairdraw.terms.resolve import sized_parameters
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.family import numbered

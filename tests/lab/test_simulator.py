@@ -6,9 +6,10 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from fairdraw.options.attack import Attack
+from fairdraw.options.terms import Options
 from fairdraw.roles import researcher
-from fairdraw.roles.cheaters import Attack, plot_of
-from fairdraw.terms.options import Options
+from fairdraw.roles.cheaters import plot_of
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Strategy

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from fairdraw.games.readers import read_game
+from fairdraw.games.files import read_game
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.family import numbered
 from fairdraw_common.games.kinds.lower_bound import LowerBound

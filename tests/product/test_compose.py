@@ -1,4 +1,4 @@
-"""What can be checked of Compose with no engine. engine_tests/ has the rest."""
+"""What can be checked of Compose with no engine. tests/engine/ has the rest."""
 
 import importlib
 import json

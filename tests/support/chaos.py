@@ -2,7 +2,7 @@
 
 import random
 
-from fairdraw.roles.cheaters import Attack
+from fairdraw.options.attack import Attack
 from fairdraw_common.attacks.strategy import Strategy
 from tests.support.memory import MemoryRun
 

@@ -6,10 +6,10 @@ from contextlib import nullcontext
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.statements.attestation import Attestation
-from fairdraw_common.statements.custody import Custody
-from fairdraw_common.statements.values import value_lines
 from fairdraw_common.terms.pins import mask_of_flags
 from fairdraw_common.terms.terms import Member
+from fairdraw_common.values.lines import value_lines
+from fairdraw_common.values.source import Custody
 from fairdraw_common.verifier import verify_transcript
 from tests.support.memory import MemoryRun
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fairdraw.games.readers import read_game
+from fairdraw.games.files import read_game
+from fairdraw.options.terms import Options
 from fairdraw.roles.cheaters import plot_of, strategy_named
 from fairdraw.roles.organiser import new_header
-from fairdraw.terms.options import Options
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.chain.blocks import Block, sign_block

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, PlainSerializer, computed_field
 
+from fairdraw_common.display.notebook import Rows, as_frame, as_html, new_axes
 from fairdraw_common.encoding import canonical
 from fairdraw_common.encoding.models import Answer, unless_unset
-from fairdraw_common.results.notebook import Rows, as_frame, as_html, new_axes
 from fairdraw_common.statements.receipt import Basis
 
 if TYPE_CHECKING:

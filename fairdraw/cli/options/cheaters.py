@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from fairdraw.roles.cheaters import Attack
+    from fairdraw.options.attack import Attack
 
 
 def _flag(*names: str, help: str, metavar: str | None = None) -> Any:
@@ -42,7 +42,7 @@ class CheaterOptions:
     )
 
     def attack(self) -> "Attack | None":
-        from fairdraw.roles.cheaters import Attack
+        from fairdraw.options.attack import Attack
         from fairdraw_common.errors import BadInput
 
         if self.adversary is None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from fairdraw.terms.options import Options
+    from fairdraw.options.terms import Options
 
 
 def _flag(help: str, metavar: str, default: str | bool = False) -> Any:
@@ -82,7 +82,7 @@ class TermsOptions:
     ] = None
 
     def options(self, **more: Any) -> "Options":
-        from fairdraw.terms.options import Options
+        from fairdraw.options.terms import Options
 
         given = {name: value for name, value in asdict(self).items() if value is not None}
         return Options(**(more | given))

@@ -11,7 +11,7 @@ from fairdraw.games.data.reading import reading_of
 from fairdraw.games.data.rows import Rows, classes_of
 from fairdraw.games.data.valuer import Valuer
 from fairdraw.games.python.code import Recipe, Utility
-from fairdraw.games.python.evaluation import with_utility
+from fairdraw.valuing.evaluation import with_utility
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from fairdraw.games.data.rows import Rows
 from fairdraw.games.data.table import Table
-from fairdraw.games.readers.hints import DecimalMark
-from fairdraw.games.readers.records import read_records
+from fairdraw.options.reading import DecimalMark
+from fairdraw.sheets.records import read_records
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at, tidy_name
 from fairdraw_common.games.kinds.data import Columns

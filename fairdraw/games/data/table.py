@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.games.data.rows import Floats, Rows
-from fairdraw.games.readers.cells import is_number
-from fairdraw.games.readers.records import Records
+from fairdraw.sheets.numbers import is_number
+from fairdraw.sheets.records import Records
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at, tidy_name
 from fairdraw_common.games.kinds.data import Columns

@@ -12,7 +12,7 @@ from typing import Any
 
 from fairdraw.games.python.calls import compute
 from fairdraw.games.python.code import Utility
-from fairdraw.games.python.evaluation import with_utility
+from fairdraw.valuing.evaluation import with_utility
 from fairdraw_common.encoding import canonical
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.terms.pins import pinned_masks

@@ -10,20 +10,20 @@ from prometheus_client import CollectorRegistry
 
 from fairdraw_common.api.rest import RunPage, RunStatus
 from fairdraw_common.api.statements import ReceiptList
+from fairdraw_common.display.colour import Glance, glance_at
+from fairdraw_common.display.shares_csv import shares_csv
 from fairdraw_common.errors import NotFound
-from fairdraw_common.results.glance import Glance, glance_at
 from fairdraw_common.results.history import History
 from fairdraw_common.results.report import Report, Signatures
-from fairdraw_common.results.shares_csv import shares_csv
 from fairdraw_common.results.signatures import signatures_on
 from fairdraw_common.verifier import Evaluating
+from fairdraw_server.evaluator.explain.samples import SamplePage, sample_page
+from fairdraw_server.evaluator.explain.steps import StepPage, step_page
 from fairdraw_server.evaluator.ledger_client import LedgerClient, LedgerClients
-from fairdraw_server.evaluator.samples import SamplePage, sample_page
-from fairdraw_server.evaluator.steps import StepPage, step_page
-from fairdraw_server.evaluator.turns import Turns
 from fairdraw_server.evaluator.upload_routes import serve_uploads
-from fairdraw_server.evaluator.uploads import Uploads
-from fairdraw_server.evaluator.verified import VerifiedRun, VerifiedRuns
+from fairdraw_server.evaluator.work.turns import Turns
+from fairdraw_server.evaluator.work.uploads import Uploads
+from fairdraw_server.evaluator.work.verified import VerifiedRun, VerifiedRuns
 from fairdraw_server.http.errors import failures
 from fairdraw_server.http.hosting import Listen, host
 from fairdraw_server.http.service import (

@@ -7,7 +7,7 @@ from fastapi.responses import HTMLResponse
 
 from fairdraw_common.results.report import Report
 from fairdraw_common.verifier import Result
-from fairdraw_server.evaluator.uploads import Uploads
+from fairdraw_server.evaluator.work.uploads import Uploads
 from fairdraw_server.http.errors import failures
 from fairdraw_server.http.service import LINES_BODY, RUN_ID
 from fairdraw_server.web.report import report_html

@@ -4,8 +4,8 @@ from html import escape
 
 from fastapi.responses import HTMLResponse
 
-from fairdraw_common.api.invitation import state_of, what_it_is, what_to_do
 from fairdraw_common.api.rest import RunStatus
+from fairdraw_common.display.invitation import state_of, what_it_is, what_to_do
 from fairdraw_server.web.report import source_hash
 
 _STYLE = """

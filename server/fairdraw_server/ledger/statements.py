@@ -13,7 +13,7 @@ from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.limits import MAX_RECEIPT_BYTES, MAX_RECEIPTS_A_PLAYER
 from fairdraw_common.statements.attestation import Attestation
 from fairdraw_common.statements.receipt import Receipt
-from fairdraw_common.statements.values import digest_of_lines
+from fairdraw_common.values.lines import digest_of_lines
 from fairdraw_server.http.errors import Refused
 from fairdraw_server.http.guards import IDLE_SECONDS
 from fairdraw_server.http.logs import event

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fairdraw_common.results.figures import number
+from fairdraw_common.display.numbers import number
 from fairdraw_common.results.history import History
 from fairdraw_common.results.report import PlayerReport, Report
 

@@ -10,9 +10,9 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fairdraw_common.display.colour import glance_at
+from fairdraw_common.display.numbers import amount, counted, number
 from fairdraw_common.names import listed
-from fairdraw_common.results.figures import amount, counted, number
-from fairdraw_common.results.glance import glance_at
 from fairdraw_common.verifier import Result
 from fairdraw_server.web.charts import margin_chart, share_chart, strips
 from fairdraw_server.web.table import table_of

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import MAX_PREC, Decimal, localcontext
 
-from fairdraw_common.results.columns import figure_columns, payout_heading, share
-from fairdraw_common.results.figures import amount
+from fairdraw_common.display.columns import figure_columns, payout_heading, share
+from fairdraw_common.display.numbers import amount
 from fairdraw_common.results.report import PlayerReport, Report
 
 _IN_UNITS = ("Share", "Exact")

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fairdraw.roles.cheaters import Attack
+from fairdraw.options.attack import Attack
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.kinds.synergy import Synergy

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fairdraw.terms.options import Options
+from fairdraw.options.terms import Options
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Plot

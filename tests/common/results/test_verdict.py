@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from fairdraw import Attack, Options
 from fairdraw.terms.advice import foreseen_warnings
 from fairdraw.terms.resolve import resolve
+from fairdraw_common.display.shares_csv import shares_csv
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.results.payouts import split_pot, stated_margins
-from fairdraw_common.results.shares_csv import shares_csv
 from tests.support.errors import refused
 from tests.support.memory import MemoryRun, example
 

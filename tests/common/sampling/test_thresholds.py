@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from fairdraw.terms.options import Options
+from fairdraw.options.terms import Options
 from fairdraw.terms.resolve import sized_parameters
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.sampling.bounds import Additive, Cost, Gain

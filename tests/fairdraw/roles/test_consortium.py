@@ -10,8 +10,8 @@ import pytest
 import fairdraw
 from fairdraw import DataFiles, InvalidTranscript, Options
 from fairdraw_common.errors import NotAttested
-from fairdraw_common.statements.values import read_values
 from fairdraw_common.terms.pins import check_pins
+from fairdraw_common.values.lines import read_values
 from fairdraw_player.storage.keyfile import load_key
 from tests.support.custody import attestation_of
 from tests.support.errors import refused

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fairdraw.roles.cheaters import Attack
+from fairdraw.options.attack import Attack
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.lower_bound import LowerBound
 from fairdraw_common.games.kinds.pair import Pair

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from fairdraw.roles.cheaters import Attack, descriptions
+from fairdraw.options.attack import Attack
+from fairdraw.roles.cheaters import descriptions
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.games.kinds.lower_bound import LowerBound
 from fairdraw_common.games.kinds.pair import Pair

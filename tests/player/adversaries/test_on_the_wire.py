@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fairdraw.roles.cheaters import Attack
+from fairdraw.options.attack import Attack
 from fairdraw_common.chain.blocks import Block
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.sampling.commitments import Openings

@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from fairdraw.roles.cheaters import Attack
+from fairdraw.options.attack import Attack
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.pair import Pair

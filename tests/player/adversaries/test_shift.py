@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from fairdraw.roles.cheaters import Attack
+from fairdraw.options.attack import Attack
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_player.adversaries.shift import Shift
 from tests.support.memory import MemoryRun, example

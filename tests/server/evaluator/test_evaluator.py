@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from fairdraw import Attack
-from fairdraw_server.evaluator.uploads import MAX_UPLOAD_BYTES
+from fairdraw_server.evaluator.work.uploads import MAX_UPLOAD_BYTES
 from tests.support.memory import MemoryRun, example
 from tests.support.network import EvaluatorService, LedgerService, NetworkRun
 from tests.support.raw import call, read_until_dropped

@@ -11,8 +11,8 @@ import pytest
 
 from fairdraw import load_game
 from fairdraw_common.games.kinds.synergy import Synergy
-from fairdraw_server.evaluator.arrivals import MAX_ARRIVING
-from fairdraw_server.evaluator.uploads import MAX_UPLOADS
+from fairdraw_server.evaluator.work.arrivals import MAX_ARRIVING
+from fairdraw_server.evaluator.work.uploads import MAX_UPLOADS
 from tests.support.memory import MemoryRun
 from tests.support.network import PATIENCE, EvaluatorService, NetworkRun, until
 from tests.support.raw import call, read_until_dropped

@@ -10,9 +10,9 @@ import pytest
 
 from fairdraw_common.errors import ConnectionLost
 from fairdraw_server.evaluator import arrivals, uploads
-from fairdraw_server.evaluator.following import Follower
-from fairdraw_server.evaluator.jobs import give_way
-from fairdraw_server.evaluator.turns import Turns
+from fairdraw_server.evaluator.work.following import Follower
+from fairdraw_server.evaluator.work.jobs import give_way
+from fairdraw_server.evaluator.work.turns import Turns
 from fairdraw_server.http.errors import Refused
 from tests.support.memory import MemoryRun
 from tests.support.network import PATIENCE, until

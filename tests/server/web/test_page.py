@@ -7,10 +7,10 @@ from playwright.sync_api import expect
 
 from fairdraw import Attack, load_game
 from fairdraw_common.api.passes import issue_pass
+from fairdraw_common.display.shares_csv import shares_csv
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.reordered import in_order
-from fairdraw_common.results.shares_csv import shares_csv
 from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.terms.terms import Member
 from tests.server.web.looking import card, downloaded, fits_the_window, is_green, visit

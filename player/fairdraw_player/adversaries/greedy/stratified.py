@@ -3,7 +3,7 @@
 import statistics
 from functools import cached_property
 
-from fairdraw_common.results.estimators.stratified.course import Course
+from fairdraw_common.results.estimators.stratified.estimation import Course
 from fairdraw_player.adversaries.greedy.redraws import IMAGINED_SEEDS, Redrawing, worth_of
 
 _TRIAL_SEEDS = 3

@@ -5,14 +5,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairdraw.terms.options import Options
+from fairdraw.options.terms import Options
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.airport import Airport
 from fairdraw_common.games.kinds.family import numbered
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.games.kinds.voting import Voting
-from fairdraw_common.results.estimators.stratified.course import Course
+from fairdraw_common.results.estimators.stratified.estimation import Course
 
 
 def everyone(n):

@@ -11,12 +11,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from fairdraw.options.attack import Attack
+from fairdraw.options.terms import Options
 from fairdraw.roles import researcher
-from fairdraw.roles.cheaters import Attack
-from fairdraw.terms.options import Options
 from fairdraw_common.results.estimators.stratified import schedule, tally
 from fairdraw_common.results.estimators.stratified.coalitions import draw_coalitions
-from fairdraw_common.results.estimators.stratified.course import Course
+from fairdraw_common.results.estimators.stratified.estimation import Course
 from fairdraw_common.results.estimators.stratified.plan import BET
 from fairdraw_common.results.estimators.stratified.sums import Sums
 from fairdraw_common.results.estimators.stratified.tally import Stage, Tally, penalties

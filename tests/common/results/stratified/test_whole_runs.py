@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 
-from fairdraw.roles.cheaters import Attack
+from fairdraw.options.attack import Attack
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.verifier import verify_transcript
 from tests.common.results.stratified import games

@@ -15,7 +15,7 @@ import pytest
 from fairdraw import load_game
 from fairdraw.games.data.files import DataFiles
 from fairdraw.games.loading import check_own_rows
-from fairdraw.games.python.session import evaluating, readying, utility_reference
+from fairdraw.valuing.session import evaluating, readying, utility_reference
 from fairdraw_common.games.kinds import from_document
 from tests.support.errors import refused
 

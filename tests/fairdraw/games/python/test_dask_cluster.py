@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from fairdraw.games.loading import define_game, load_game
-from fairdraw.games.python.session import evaluating
+from fairdraw.valuing.session import evaluating
 from fairdraw_common.errors import BadInput, ConnectionLost
 from tests.support.memory import EXAMPLES
 

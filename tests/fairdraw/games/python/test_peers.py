@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fairdraw
-from fairdraw.games.python.exact import tabulated
-from fairdraw.games.python.session import evaluating
+from fairdraw.valuing.exact import tabulated
+from fairdraw.valuing.session import evaluating
 from tests.support.errors import refused
 
 

@@ -11,8 +11,8 @@ import pytest
 
 import fairdraw
 from fairdraw.games.python.code import utility_of
-from fairdraw.games.python.exact import tabulated
-from fairdraw.games.python.session import evaluating, readying, utility_reference
+from fairdraw.valuing.exact import tabulated
+from fairdraw.valuing.session import evaluating, readying, utility_reference
 from fairdraw_common.games.kinds import from_document
 from tests.support.errors import refused
 from tests.support.network import cli

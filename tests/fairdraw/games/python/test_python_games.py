@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 from fairdraw.games.loading import define_game, load_game
-from fairdraw.games.python.session import evaluating
+from fairdraw.valuing.session import evaluating
 from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.games.kinds import from_document
 from fairdraw_common.games.reordered import in_order
@@ -26,7 +26,7 @@ ORDERS = np.array(list(permutations(range(4))), np.uint8)
 SHAPLEY = [Fraction(2, 5), Fraction(7, 5), Fraction(2, 5), Fraction(2, 5)]
 EVALUATE = """
 import itertools, sys, numpy
-from fairdraw.games.python.session import evaluating
+from fairdraw.valuing.session import evaluating
 from fairdraw.games.loading import load_game
 game = load_game("game.json", utility="worth:worth")
 with evaluating(game, jobs=int(sys.argv[1]), resume=True) as game:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from fairdraw_common.games.game import Game
 from fairdraw_common.progress import VALUING, Progress
 from fairdraw_common.results.estimators.estimator import Estimate, Estimator, Share
-from fairdraw_common.results.estimators.stratified.course import Course, Standing
+from fairdraw_common.results.estimators.stratified.estimation import Course, Standing
 from fairdraw_common.results.estimators.stratified.statement import (
     describe_margin,
     float_above,

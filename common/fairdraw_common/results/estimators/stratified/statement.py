@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from fairdraw_common.games.game import Game
 from fairdraw_common.names import listed
-from fairdraw_common.results.estimators.stratified.course import Course
+from fairdraw_common.results.estimators.stratified.estimation import Course
 from fairdraw_common.results.estimators.stratified.valuer import Stray
 from fairdraw_common.results.report import Guarantee
 from fairdraw_common.sampling.bounds import to_decimal

@@ -1,0 +1,84 @@
+"""A report's table in words, for the terminal and the page.
+
+With `places`, every figure in the game's units has that many decimals. Without, each is brief.
+"""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from typing import TYPE_CHECKING
+
+from fairdraw_common.display.numbers import amount, bound, number, to_places
+
+# The command line imports this before it knows that it needs a report.
+if TYPE_CHECKING:
+    from fairdraw_common.results.report import PlayerReport, Report
+
+
+def payout_heading(report: "Report") -> str:
+    heading = "Payout" if report.sense == "gain" else "To pay"
+    return f"{heading} ({report.currency})" if report.currency else heading
+
+
+def figure_columns(report: "Report", places: int | None = None) -> dict[str, list[str]]:
+    """Only those that have something to say. With a pot, the bounds are in its money."""
+    players = report.players
+    in_money = any(player.payout_margin is not None for player in players)
+    two_sided = report.evaluations is not None
+    one_sided = "Short by at most" if report.sense == "gain" else "Over by at most"
+    margin = "Margin" if two_sided else one_sided if in_money else "Certificate"
+    columns = {
+        "Share": [share(p.share, places) for p in players],
+        "Exact": [share(p.exact, places) for p in players],
+        payout_heading(report): [amount(p.payout) for p in players],
+        margin: [
+            _money_margin(p, two_sided) if in_money else certificate(p, report, places)
+            for p in players
+        ],
+        f"Fair {'amount' if in_money else 'share'} is within": [
+            _interval(p, places) for p in players
+        ],
+    }
+    return {name: cells for name, cells in columns.items() if set(cells) != {"-"}}
+
+
+def share(value: float | None, places: int | None) -> str:
+    return number(value) if value is None or places is None else to_places(value, places)
+
+
+def certificate(player: "PlayerReport", report: "Report", places: int | None = None) -> str:
+    """Rounded so as to promise no more than the bound does."""
+    gain = report.sense == "gain"
+    if player.margin is not None:
+        sign = "±" if player.epsilon is None else "≥ fair share −" if gain else "≤ fair share +"
+        return f"{sign} {_outwards(player.margin, places, up=True, digits=3)}"
+    if player.epsilon is None:
+        return "none"
+    loss = _percent(player.epsilon)
+    return f"≥ {100 - loss:.1f}% of fair share" if gain else f"≤ {100 + loss:.1f}% of fair share"
+
+
+def _money_margin(player: "PlayerReport", two_sided: bool) -> str:
+    if player.payout_margin is None:
+        return "no bound"
+    if player.margin is None and player.epsilon is not None:
+        return f"{amount(player.payout_margin)} ({_percent(player.epsilon):.1f}%)"
+    return "± " * two_sided + amount(player.payout_margin)
+
+
+def _percent(epsilon: float) -> float:
+    return math.ceil(1000 * epsilon) / 10
+
+
+def _interval(player: "PlayerReport", places: int | None) -> str:
+    if player.payout_interval:
+        return " to ".join(map(amount, player.payout_interval))
+    if player.interval is None:
+        return "-"
+    low, high = player.interval
+    return f"{_outwards(low, places, up=False)} to {_outwards(high, places, up=True)}"
+
+
+def _outwards(value: float, places: int | None, *, up: bool, digits: int = 6) -> str:
+    if places is None:
+        return bound(value, up=up, digits=digits)
+    return to_places(value, places, ROUND_CEILING if up else ROUND_FLOOR)

@@ -1,0 +1,1 @@
+"""Where a costly game's values come from, and how far they are checked."""

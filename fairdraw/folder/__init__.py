@@ -1,0 +1,1 @@
+"""A run's files: writing, reading, checking and comparing them."""

@@ -1,0 +1,116 @@
+"""Where a run's files are read from: a folder, a ledger, or a lone file on the web."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from fairdraw.folder.write import ATTESTATION, RECEIPTS, TRANSCRIPT, VALUES
+from fairdraw_common.chain.transcript import file_chunks, lines_of
+from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
+from fairdraw_common.limits import MAX_RECEIPTS_A_PLAYER
+from fairdraw_common.names import MAX_PLAYERS
+from fairdraw_common.statements.receipt import Receipt
+from fairdraw_common.values.lines import digest_of_lines
+from fairdraw_player.net.address import Invitation, LedgerAddress
+
+_MOST_RECEIPTS = MAX_RECEIPTS_A_PLAYER * MAX_PLAYERS
+
+
+class Source:
+    """A transcript, and what stands beside it."""
+
+    values: Path | None = None
+
+    def __init__(self, transcript: Iterable[bytes]) -> None:
+        self.transcript = transcript
+
+    def attestation(self) -> Iterable[bytes] | None:
+        return None
+
+    def receipts(self) -> Sequence[Receipt]:
+        return ()
+
+
+class OnDisk(Source):
+    """`values` stands in for the file of values, or the attestation, beside the transcript."""
+
+    def __init__(self, path: Path, values: Path | None = None) -> None:
+        self.file = path / TRANSCRIPT if path.is_dir() else path
+        super().__init__(file_chunks(self.file))
+        self.values = values or self._beside(VALUES)
+        self._attestation = values or self._beside(ATTESTATION)
+
+    def attestation(self) -> Iterable[bytes] | None:
+        return file_chunks(self._attestation) if self._attestation.exists() else None
+
+    def receipts(self) -> Sequence[Receipt]:
+        file, receipts = self._beside(RECEIPTS), list[Receipt]()
+        try:
+            for line in lines_of(file_chunks(file)) if file.exists() else ():
+                if len(receipts) == _MOST_RECEIPTS:
+                    raise Malformed(f"a run has at most {_MOST_RECEIPTS:,} receipts")
+                receipts.append(Receipt.decode(line))
+        except Malformed as error:
+            raise InvalidTranscript(f"{file}, receipt {len(receipts) + 1}: {error}") from None
+        return receipts
+
+    def _beside(self, name: str) -> Path:
+        """A transcript that was set aside as transcript-STAMP.jsonl has values-STAMP.jsonl."""
+        stamp = re.fullmatch(r"transcript(-[0-9a-f]{12})", self.file.stem)
+        return self.file.with_name(name.replace(".", f"{stamp[1]}.") if stamp else name)
+
+
+class OnLedger(Source):
+    """A run on a ledger, or on an evaluator that passes it on."""
+
+    def __init__(self, invitation: Invitation, token: str | None) -> None:
+        from fairdraw_player.net.rest import Rest
+
+        self._rest, self._run = Rest(invitation.ledger, token), invitation.run
+        super().__init__(self._rest.transcript(self._run))
+
+    def attestation(self) -> Iterable[bytes] | None:
+        return self._rest.attestation(self._run)
+
+    def receipts(self) -> Sequence[Receipt]:
+        return self._rest.receipts(self._run)
+
+
+def source_at(
+    place: str, values: Path | None, token: str | None, ca_file: str | Path | None
+) -> Source:
+    if not is_url(place):
+        return OnDisk(Path(place), values)
+    source = (
+        OnLedger(Invitation.parse(place, ca_file), token)
+        if is_invitation(place)
+        else _on_the_web(place, ca_file)
+    )
+    source.values = values
+    return source
+
+
+def is_url(place: str) -> bool:
+    return place.lstrip("<").startswith(("http://", "https://"))
+
+
+def is_invitation(place: str) -> bool:
+    return is_url(place) and "/v1/runs/" in place
+
+
+def digest_of_values(path: Path | None) -> str | None:
+    """As an attestation of the same values would give it, however the file was saved."""
+    if path is None or not path.exists():
+        return None
+    return digest_of_lines(lines_of(file_chunks(path)))
+
+
+def _on_the_web(url: str, ca_file: str | Path | None) -> Source:
+    from fairdraw_player.net.rest import Rest
+
+    try:
+        site = urlsplit(url)._replace(path="", query="", fragment="").geturl()
+    except ValueError as error:
+        raise BadInput(f"{url!r} is not a URL: {error}") from None
+    return Source(Rest(LedgerAddress(site, ca_file)).download(url.removeprefix(site)))

@@ -1,0 +1,119 @@
+"""A row for each coalition: its members in one column, or a 0/1 column for each player."""
+
+import numpy as np
+
+from fairdraw.games.files import coalitions, columns
+from fairdraw.games.files.coalitions import Masks
+from fairdraw.games.files.members import unwrapped
+from fairdraw.games.files.non_names import skipped
+from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.totals import says_total
+from fairdraw.sheets import headings
+from fairdraw_common.errors import BadInput
+from fairdraw_common.games.game import Game, Sense
+from fairdraw_common.games.kinds.table import Table, check_size, coalition_name
+from fairdraw_common.games.numbers import Exact
+
+
+def read_table(sheet: Sheet) -> Game:
+    if sheet.width < 2:
+        raise BadInput("a table needs a column of coalitions and a column of values")
+    sheet.grid.check_width(sheet.width)
+    members, flagged, value = _columns(sheet)
+    sense: Sense = "cost" if headings.is_cost(sheet.heading(value)) else "gain"
+    rows = _rows(sheet, members, flagged, value)
+    return _table(sheet, *rows, sheet.hints.sense or sense)
+
+
+def _rows(
+    sheet: Sheet, members: list[int], flagged: bool, value: int
+) -> tuple[list[str], Masks, list[Exact], Exact]:
+    """The players, each row's mask and value, and the factor of all values."""
+    if flagged:
+        players, masks = coalitions.by_flags(sheet, members)
+        sheet.release()
+        values, times = sheet.numbers(
+            sheet.use(value, "value"), lambda index: coalition_name(players, int(masks[index]))
+        )
+    else:
+        labels = sheet.use(members[0], "members")
+        if unwanted := skipped(sheet, labels):
+            sheet.leave_out([i for i, c in enumerate(labels) if c in unwanted], "skipped", labels)
+        values, times = sheet.numbers(sheet.use(value, "value"), labels.__getitem__)
+        players, masks = _by_labels(sheet, members[0], unwrapped(labels), values)
+    sheet.release()
+    return players, masks, values, times
+
+
+def _columns(sheet: Sheet) -> tuple[list[int], bool, int]:
+    """The members' columns, whether they hold flags, and the value's column."""
+    members = columns.named_members(sheet)
+    value = columns.stated_value(sheet, "value", members)
+    flagged = len(members) > 1
+    if not members:
+        others = [column for column in range(sheet.width) if column != value]
+        labels = [column for column in sheet.headed("coalition") if column != value]
+        flags = [column for column in others if columns.holds_flags(sheet, column)]
+        if value is None and flags[-1:] == others[-1:] and not columns.number_columns(sheet, flags):
+            value = flags.pop()  # A game that is won or lost has only 0 and 1 as values.
+        if labels and labels[0] not in flags and len(sheet.grid) > 1 << len(flags):
+            flags = []
+        flagged = len(flags) > 1 or (bool(flags) and sheet.width == 2 and not labels)
+        members = flags if flagged else [_label_column(sheet, labels, value)]
+    return members, flagged, columns.needed_value(sheet, members) if value is None else value
+
+
+def _label_column(sheet: Sheet, headed: list[int], value: int | None) -> int:
+    """A wrong choice cannot give a complete table, so the first that could be it will do."""
+    if headed:
+        return columns.only(sheet, headed, "members")
+    taken = [] if value is None else [value]
+    if value is None and len(columns.number_columns(sheet, ())) == 1:
+        taken = columns.number_columns(sheet, ())
+    return (columns.unlabelled(sheet, taken) or [int(0 in taken)])[0]
+
+
+def _by_labels(
+    sheet: Sheet, column: int, cells: list[str], values: list[Exact]
+) -> tuple[list[str], Masks]:
+    split, everyone = coalitions.fitting_splitter(sheet, cells)
+    for index in (len(cells) - 1, 0):
+        if len(cells) > 2 and says_total(cells[index]) and 2 * values[index] == sum(values):
+            # A player of that name is in half of the rows.
+            name = split(cells[index])[0].strip()
+            if sum(name in cell for cell in cells) == 1 and name not in sheet.hints.keep:
+                sheet.leave_out([index], "a total", cells, values)
+                split, everyone = coalitions.fitting_splitter(sheet, cells)
+    if column in sheet.headed("mask"):
+        return coalitions.by_numbers(sheet, cells)
+    if len(cells) > 2 and all(
+        cell == str(int(cells[0] != "0") + i) for i, cell in enumerate(cells)
+    ):
+        raise BadInput("the coalitions are only numbered; if by bit masks, head the column 'mask'")
+    return coalitions.by_members(sheet, cells, split, everyone)
+
+
+def _table(
+    sheet: Sheet, players: list[str], masks: Masks, values: list[Exact], times: Exact, sense: Sense
+) -> Table:
+    if len(masks) > 2 and not masks[-1] and values[-1] and 2 * values[-1] == sum(values):
+        raise BadInput(
+            f"{sheet.place(-1)} could be a total or the empty coalition; delete it or move it up"
+        )
+    check_size(players)
+    given = np.array(values, object)
+    by_mask = np.zeros(1 << len(players), object)
+    first = np.full(len(by_mask), len(masks))
+    np.minimum.at(first, masks, np.arange(len(masks)))
+    present = np.flatnonzero(first < len(masks))
+    by_mask[present] = given[first[present]]
+    for index in np.flatnonzero(by_mask[masks] != given)[:1]:
+        raise BadInput(
+            f"{sheet.place(index)}: the coalition {coalition_name(players, int(masks[index]))} has "
+            f"another value in {sheet.place(first[masks[index]])}"
+        )
+    if np.count_nonzero(present) < len(by_mask) - 1:
+        return Table.from_masks(
+            players, dict(zip(masks.tolist(), values, strict=True)), sense, times
+        )
+    return Table(players, by_mask.tolist(), sense, times)

@@ -1,0 +1,1 @@
+"""Explains a verified run: its samples, and the steps that drew each."""

@@ -1,0 +1,1 @@
+"""The evaluator's long jobs, and the turns that they take."""
