@@ -9,7 +9,7 @@ import numpy as np
 from fairdraw import Game, Options
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.family import numbered
-from fairdraw_common.results.estimators.stratified.estimation import Course, Standing
+from fairdraw_common.results.estimators.stratified.estimation import Estimation, SharesSoFar
 
 
 class Bulk(Game):
@@ -31,6 +31,6 @@ class Bulk(Game):
         return np.rint(self._function(members) * 1e12).astype(np.int64)
 
 
-def estimate(game: Bulk, evaluations: int, seed: int) -> Standing:
+def estimate(game: Bulk, evaluations: int, seed: int) -> SharesSoFar:
     parameters = resolve(Options(evaluations=evaluations), game)
-    return list(Course(game, parameters, hashlib.sha256(bytes([seed])).digest()).stages())[-1]
+    return list(Estimation(game, parameters, hashlib.sha256(bytes([seed])).digest()).stages())[-1]

@@ -20,7 +20,7 @@ RequireGuarantee = Annotated[
 
 
 def show_report(report: "Report", *, as_json: bool) -> None:
-    from fairdraw_common.display.colour import glance_at
+    from fairdraw_common.display.colour import coloured_verdict
 
     assert report.verdict
     signatures = report.signatures.lines if report.signatures else ()
@@ -34,7 +34,7 @@ def show_report(report: "Report", *, as_json: bool) -> None:
     for row in zip(*columns.values(), strict=True):
         shares.add_row(*row)
     console = shell.console()
-    console.print(report.verdict.headline, style=f"bold {_COLOURS[glance_at(report).tone]}")
+    console.print(report.verdict.headline, style=f"bold {_COLOURS[coloured_verdict(report).tone]}")
     console.print(*report.reasons, *signatures, "", sep="\n")
     if report.label:
         console.print(report.label, style="bold")

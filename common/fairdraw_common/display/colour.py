@@ -14,7 +14,7 @@ class Glance(Answer):
     headline: str
 
 
-def glance_at(report: Report) -> Glance:
+def coloured_verdict(report: Report) -> Glance:
     verdict = report.verdict
     assert verdict
     disputed = report.signatures is not None and report.signatures.disagreed

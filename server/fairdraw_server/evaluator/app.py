@@ -10,7 +10,7 @@ from prometheus_client import CollectorRegistry
 
 from fairdraw_common.api.rest import RunPage, RunStatus
 from fairdraw_common.api.statements import ReceiptList
-from fairdraw_common.display.colour import Glance, glance_at
+from fairdraw_common.display.colour import Glance, coloured_verdict
 from fairdraw_common.display.shares_csv import shares_csv
 from fairdraw_common.errors import NotFound
 from fairdraw_common.results.history import History
@@ -141,7 +141,7 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
     @app.get("/v1/runs/{id}/verdict", tags=["results"], responses=_VERIFYING)
     def get_verdict(run: Run, ledger: Ledger) -> Glance:
         """The verdict in one line, with the colour that the page gives it."""
-        return glance_at(signed(run, ledger))
+        return coloured_verdict(signed(run, ledger))
 
     def signed(run: VerifiedRun, ledger: LedgerClient) -> Report:
         return run.result.report.model_copy(update={"signatures": get_signatures(run, ledger)})

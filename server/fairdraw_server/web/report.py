@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fairdraw_common.display.colour import glance_at
+from fairdraw_common.display.colour import coloured_verdict
 from fairdraw_common.display.numbers import amount, counted, number
 from fairdraw_common.names import listed
 from fairdraw_common.verifier import Result
@@ -31,7 +31,7 @@ def report_html(result: Result) -> bytes:
     page = _template().render(
         report=report,
         history=history,
-        tone=glance_at(report).tone,
+        tone=coloured_verdict(report).tone,
         date=f"{now.day} {now:%B %Y, %H:%M} UTC",
         table=table,
         share_chart=share_chart(report, history, table.rows[0].player),

@@ -3,7 +3,7 @@
 import statistics
 from functools import cached_property
 
-from fairdraw_common.results.estimators.stratified.estimation import Course
+from fairdraw_common.results.estimators.stratified.estimation import Estimation
 from fairdraw_player.adversaries.greedy.redraws import IMAGINED_SEEDS, Redrawing, worth_of
 
 _TRIAL_SEEDS = 3
@@ -27,7 +27,7 @@ class GreedyStratified(Redrawing):
         return [self._score(self.rng.bytes(32)) for _ in range(_TRIAL_SEEDS)]
 
     def _score(self, seed: bytes) -> float:
-        course = Course(self.plot.game, self.plot.parameters, seed)
+        course = Estimation(self.plot.game, self.plot.parameters, seed)
         for _ in course.stages():
             pass
         return self._aim.sign * float(course.standing.shares[self._aim.target])

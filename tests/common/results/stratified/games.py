@@ -12,7 +12,7 @@ from fairdraw_common.games.kinds.family import numbered
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.games.kinds.voting import Voting
-from fairdraw_common.results.estimators.stratified.estimation import Course
+from fairdraw_common.results.estimators.stratified.estimation import Estimation
 
 
 def everyone(n):
@@ -59,7 +59,7 @@ def seed_number(number):
 
 
 def finished(game, seed=0, **options):
-    course = Course(game, resolve(Options(**options), game), seed_number(seed))
+    course = Estimation(game, resolve(Options(**options), game), seed_number(seed))
     list(course.stages())
     return course
 

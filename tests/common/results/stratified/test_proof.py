@@ -16,7 +16,7 @@ from fairdraw.options.terms import Options
 from fairdraw.roles import researcher
 from fairdraw_common.results.estimators.stratified import schedule, tally
 from fairdraw_common.results.estimators.stratified.coalitions import draw_coalitions
-from fairdraw_common.results.estimators.stratified.estimation import Course
+from fairdraw_common.results.estimators.stratified.estimation import Estimation
 from fairdraw_common.results.estimators.stratified.plan import BET
 from fairdraw_common.results.estimators.stratified.sums import Sums
 from fairdraw_common.results.estimators.stratified.tally import Stage, Tally, penalties
@@ -26,7 +26,7 @@ from tests.common.results.stratified import games
 
 def stages_of(game, monkeypatch, **options):
     """For each stage: its odds, the surrogate before it, and the K and the misses that it used."""
-    stages, draw, add_draws, add_stage = [], Course._draw, Stage.add, Tally.add
+    stages, draw, add_draws, add_stage = [], Estimation._draw, Stage.add, Tally.add
 
     def drawing(course, odds, length):
         surrogate = copy.deepcopy(course._surrogate)
@@ -42,7 +42,7 @@ def stages_of(game, monkeypatch, **options):
         add_stage(tally, stage, stages[-1].known, gains)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Course, "_draw", drawing)
+        patch.setattr(Estimation, "_draw", drawing)
         patch.setattr(Stage, "add", adding_draws)
         patch.setattr(Tally, "add", adding_stage)
         games.finished(game, **options)
@@ -149,7 +149,7 @@ def test_both_checks_notice_a_bound_from_the_values_seen(monkeypatch):
 
 
 def test_brute_force_notices_a_surrogate_fitted_on_its_own_stage(monkeypatch):
-    draw = Course._draw
+    draw = Estimation._draw
 
     def peeking(course, odds, length):
         first, valuer, sums = course.tally.draws, copy.copy(course.valuer), Sums(10)
@@ -158,7 +158,7 @@ def test_brute_force_notices_a_surrogate_fitted_on_its_own_stage(monkeypatch):
         course._surrogate.refit(sums, lambda: None)
         draw(course, odds, length)
 
-    monkeypatch.setattr(Course, "_draw", peeking)
+    monkeypatch.setattr(Estimation, "_draw", peeking)
     game = games.noise(10)
     with pytest.raises(AssertionError, match="not fixed beforehand"):
         check_stage(game, stages_of(game, monkeypatch, evaluations=500)[-1])

@@ -31,7 +31,7 @@ _CELLS_A_BLOCK = 1 << 17
 
 
 @dataclass(frozen=True)
-class Standing:
+class SharesSoFar:
     """The shares so far, in the game's units."""
 
     shares: list[Fraction]
@@ -41,7 +41,7 @@ class Standing:
     """The margins in the units of `within`."""
 
 
-class Course:
+class Estimation:
     """One estimate, from one seed. `tick` is called every few milliseconds of work."""
 
     def __init__(
@@ -78,7 +78,7 @@ class Course:
         within, stated = self._parameters.within, self.standing.stated
         return self.exact or bool(within and stated and max(stated) <= within)
 
-    def stages(self) -> Iterator[Standing]:
+    def stages(self) -> Iterator[SharesSoFar]:
         """Runs to the end, and gives each standing that has margins."""
         valuer = self.valuer
         while not (self.reached or valuer.stray) and (left := self._budget - valuer.evaluations):
@@ -143,11 +143,11 @@ class Course:
             self._tick()
             yield slice(start, min(rows, start + at_once))
 
-    def _as_enumerated(self) -> Standing:
+    def _as_enumerated(self) -> SharesSoFar:
         shares = [self._mean_share + part for part in self._enumerated]
         if not self.exact:
-            return Standing(shares)
+            return SharesSoFar(shares)
         return self._with_margins(shares, [Fraction(0)] * self._players)
 
-    def _with_margins(self, shares: list[Fraction], margins: list[Fraction]) -> Standing:
-        return Standing(shares, margins, stated_margins(self._parameters, shares, margins))
+    def _with_margins(self, shares: list[Fraction], margins: list[Fraction]) -> SharesSoFar:
+        return SharesSoFar(shares, margins, stated_margins(self._parameters, shares, margins))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from fairdraw_common.games.game import Game
 from fairdraw_common.progress import VALUING, Progress
 from fairdraw_common.results.estimators.estimator import Estimate, Estimator, Share
-from fairdraw_common.results.estimators.stratified.estimation import Course, Standing
+from fairdraw_common.results.estimators.stratified.estimation import Estimation, SharesSoFar
 from fairdraw_common.results.estimators.stratified.statement import (
     describe_margin,
     float_above,
@@ -45,7 +45,7 @@ class StratifiedEstimator(Estimator):
                 self.progress(self._doing, done, max(done, course.expected))
 
         parameters = self.sampler.parameters
-        course = Course(self.game, parameters, self._batch.seed, tick)
+        course = Estimation(self.game, parameters, self._batch.seed, tick)
         points = [self._note(course, standing) for standing in course.stages()]
         guarantee = judge(parameters, self.game, course, (self._batch.spoiled == 0).tolist())
         stands = guarantee.kind != "none"
@@ -67,7 +67,7 @@ class StratifiedEstimator(Estimator):
         shares = [Share(None)] * len(self.game.players)
         return Estimate(False, 0, shares, no_guarantee(reason), (), (), evaluations=0)
 
-    def _note(self, course: Course, standing: Standing) -> Point:
+    def _note(self, course: Estimation, standing: SharesSoFar) -> Point:
         assert standing.margins
         assert standing.stated
         margin = describe_margin(self.sampler.parameters, max(standing.stated))
@@ -79,7 +79,7 @@ class StratifiedEstimator(Estimator):
             within=float_above(max(standing.stated)),
         )
 
-    def _shares(self, standing: Standing, guarantee: Guarantee) -> Iterator[Share]:
+    def _shares(self, standing: SharesSoFar, guarantee: Guarantee) -> Iterator[Share]:
         covered = set(guarantee.covers)
         for player, (name, share) in enumerate(
             zip(self.game.players, standing.shares, strict=True)
@@ -91,7 +91,7 @@ class StratifiedEstimator(Estimator):
             interval = (_float_below(share - margin), float_above(share + margin))
             yield Share(share, margin=float_above(margin), interval=interval)
 
-    def _notes(self, course: Course, guarantee: Guarantee) -> Iterator[str]:
+    def _notes(self, course: Estimation, guarantee: Guarantee) -> Iterator[str]:
         parameters = self.sampler.parameters
         if guarantee.conditional and self.game.worth:
             yield "The game's own bounds on its values are wider than the declared range."

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from fairdraw_common.games.game import Game
 from fairdraw_common.names import listed
-from fairdraw_common.results.estimators.stratified.estimation import Course
+from fairdraw_common.results.estimators.stratified.estimation import Estimation
 from fairdraw_common.results.estimators.stratified.valuer import Stray
 from fairdraw_common.results.report import Guarantee
 from fairdraw_common.sampling.bounds import to_decimal
@@ -27,7 +27,9 @@ def no_guarantee(reason: str, *, withdrawn: bool = False) -> Guarantee:
     )
 
 
-def judge(parameters: Parameters, game: Game, course: Course, covered: Sequence[bool]) -> Guarantee:
+def judge(
+    parameters: Parameters, game: Game, course: Estimation, covered: Sequence[bool]
+) -> Guarantee:
     """`covered` are the players against whom nobody can have chosen the seed."""
     assert parameters.worth
     margins, stated = course.standing.margins, course.standing.stated
