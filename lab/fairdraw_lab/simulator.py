@@ -2,16 +2,23 @@
 
 Everything else is the real thing: the protocol, the stopping rule, the coalition and its strategy
 and the estimator. The ledger is honest, and honest players are never late.
+
+A strategy is given nothing that the honest side uses: it has its own copy of the game, and
+randomness from which theirs does not follow. That is no sandbox. Its code runs in this process.
 """
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Plot, Strategy
+from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.reordered import original_of
 from fairdraw_common.results.estimators import estimator_for
 from fairdraw_common.results.estimators.estimator import Estimate
 from fairdraw_common.sampling.protocols.batch import Entropy, PlainReveal
@@ -97,7 +104,23 @@ class Simulation:
     seed: int
 
     def outcome(self, number: int) -> Outcome:
-        """Depends on the seed and the run's number alone, so not on which process computes it."""
+        """Play one run. It depends only on the seed and its number, and not on the process."""
         honest, cheaters = np.random.default_rng([self.seed, number]).spawn(2)
-        coalition = Coalition(self.strategy, self.plot, cheaters)
+        coalition = Coalition(self.strategy, self._cheaters_plot, _without_its_seed(cheaters))
         return play(self.plot, coalition, honest.bytes(32), honest.bytes)
+
+    @cached_property
+    def _cheaters_plot(self) -> Plot:
+        """A copy of the plot and its game. A costly game's copy asks the same source for values."""
+        game, stand_ins = original_of(self.plot.game), {}
+        if isinstance(game, CostlyGame):
+            stand_ins[id(game.source)] = lambda masks: list(game.counts(masks))
+        return copy.deepcopy(self.plot, stand_ins)
+
+
+def _without_its_seed(random: np.random.Generator) -> np.random.Generator:
+    """The same stream of numbers, from a generator that does not record the simulation's seed."""
+    state = random.bit_generator.state
+    bits = np.random.PCG64(state["state"]["state"])
+    bits.state = state  # type: ignore[assignment]
+    return np.random.Generator(bits)

@@ -1,13 +1,16 @@
 """Drives a strategy step by step, and holds it to its budget or rate.
 
-A strategy may be a user's own code, so whatever it raises or returns is checked here.
+A strategy may be a user's own code, so whatever it raises or returns is checked here. It is shown
+copies, and its answers are copied. In the simulator no hash binds a commitment and all players
+share one batch, so a strategy that held an original could rewrite the draw.
 """
 
+import copy
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +18,8 @@ from numpy.typing import NDArray
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy, charge
 from fairdraw_common.errors import BadInput, FairdrawError, option
 from fairdraw_common.sampling.protocols.batch import Batch, Flags, Mask, PlainReveal, Reveal, Values
+
+_Shown = TypeVar("_Shown", Batch, PlainReveal, Rush)
 
 
 @dataclass(frozen=True)
@@ -48,22 +53,26 @@ class Coalition:
         self._allowance = _Allowance(plot)
 
     def commit(self, batch: Batch) -> Committed:
+        """Ask the strategy who commits, to which values, and which lanes it gives up unseen."""
         self._allowance.enter(batch)
-        due, layout = batch.due, batch.layout
-        abstaining = self._ask("abstain", batch, due.shape[:1], np.bool_)
+        due, layout, shown = batch.due, batch.layout, _copied(batch)
+        abstaining = self._ask("abstain", shown, due.shape[:1], np.bool_)
         committing = self.members & np.asarray(due.any(axis=1)) & ~abstaining
         posting = due & committing[:, None]
-        values = self._ask("choose", batch, (*due.shape, layout.width), layout.dtype)
+        values = self._ask("choose", shown, (*due.shape, layout.width), layout.dtype)
         # A value that is not well formed can never be opened, so it costs budget like any other.
         ill_formed = posting & ~batch.well_formed(values)
-        wish = posting & self._ask("spoil", batch, due.shape, np.bool_)
+        wish = posting & self._ask("spoil", shown, due.shape, np.bool_)
         spoiled = self._allowance.grant(wish | ill_formed)
         if (unpaid := ill_formed & ~spoiled).any():
             values = np.where(unpaid[:, :, None], batch.random_values(self._rng.bytes, 1), values)
         return Committed(committing, values, spoiled)
 
     def open(self, batch: Batch, committed: Committed, seen: Reveal) -> PlainReveal:
-        """The step's outcome, given who committed and what the honest players opened."""
+        """Ask the strategy what to withhold. Returns the step's outcome.
+
+        `seen` says who committed, and what the honest players opened.
+        """
         own = batch.due & (self.members & seen.committed)[:, None] & ~committed.spoiled
         values = np.where(self.members[:, None, None], committed.values, seen.values)
         opened = np.where(self.members[:, None], own, seen.opened)
@@ -71,11 +80,14 @@ class Coalition:
         affordable = self._allowance.left()
         if affordable == 0 or not own.any():
             return reveal
-        rush = Rush(batch, reveal, own, affordable, self._allowance.slack)
+        rush = _copied(
+            Rush(_copied(batch), _copied(reveal), own, affordable, self._allowance.slack)
+        )
         withheld = self._allowance.grant(self._ask("withhold", rush, own.shape, np.bool_) & own)
         return PlainReveal(seen.committed, opened & ~withheld, values)
 
     def forge(self, phase: str, lane: int, record: bytes, honest: Mapping[int, bytes]) -> bytes:
+        """What the strategy sends in place of `record` in a lane that it has spoiled."""
         with _blaming(type(self.strategy), "forge"):
             forgery = self.strategy.forge(phase, lane, record, honest)
         if not isinstance(forgery, bytes) or len(forgery) != len(record):
@@ -86,16 +98,25 @@ class Coalition:
     def _ask(
         self, method: str, question: Batch | Rush, shape: tuple[int, ...], dtype: Any
     ) -> NDArray[Any]:
+        """Call a method of the strategy, and return a copy of its answer in this shape and type."""
         with _blaming(type(self.strategy), method):
             answer = getattr(self.strategy, method)(question)
             array = np.asarray(answer)
             if array.shape == shape:
-                return array.astype(dtype, copy=False)
+                return array.astype(dtype, copy=True)
         found = f"shape {array.shape}" if array.ndim else type(answer).__name__
         raise BadInput(
             f"the adversary's {type(self.strategy).__name__}.{method}() must return an array of "
             f"shape {shape}, not {found}"
         )
+
+
+def _copied(original: _Shown) -> _Shown:
+    """A copy that shares none of its arrays with the original."""
+    duplicate = copy.copy(original)
+    parts = vars(duplicate)
+    parts.update({name: part.copy() for name, part in parts.items() if type(part) is np.ndarray})
+    return duplicate
 
 
 @contextmanager
@@ -126,6 +147,7 @@ class _Allowance:
         self.slack: NDArray[np.int64] | None = None
 
     def enter(self, batch: Batch) -> None:
+        """Work out the slack of a new batch. Later steps of the same batch keep what is left."""
         if batch.first == self._first:
             return
         self._first = batch.first
@@ -140,6 +162,7 @@ class _Allowance:
         return None if self.slack is None else int(self.slack[-1])
 
     def grant(self, wish: Mask) -> Mask:
+        """Charge for as much of the wish as the limits allow, and return that part."""
         if self.slack is None:
             return wish
         granted = charge(self.slack, wish, np.flatnonzero(wish.any(axis=0)))
