@@ -24,6 +24,7 @@ _hints_of = functools.cache(typing.get_type_hints)
 
 
 def checked(function: Callable[P, R]) -> Callable[P, R]:
+    """Make a function check each argument against its annotation."""
     signature = inspect.signature(function)
 
     @functools.wraps(function)
@@ -33,22 +34,23 @@ def checked(function: Callable[P, R]) -> Callable[P, R]:
             if typing.get_origin(hints[name]) is typing.Unpack:
                 check_fields(typing.get_args(hints[name])[0], value)
             elif signature.parameters[name].kind is not inspect.Parameter.VAR_KEYWORD:
-                _check(name, value, hints[name])
+                check_value(name, value, hints[name])
         return function(*positional, **named)
 
     return call
 
 
 def check_fields(record: Any, values: Mapping[str, object], prefix: str = "") -> None:
-    """`record` is a dataclass or a TypedDict."""
+    """Refuse values that are not the fields of `record`, a dataclass or a TypedDict."""
     hints = _hints_of(record)
     for name, value in values.items():
         if name not in hints:
             raise BadInput(f"there is no argument {option(name)}")
-        _check(prefix + name, value, hints[name])
+        check_value(prefix + name, value, hints[name])
 
 
-def _check(name: str, value: object, hint: Any) -> None:
+def check_value(name: str, value: object, hint: Any) -> None:
+    """Refuse a value that is not of the type `hint`, naming its argument."""
     if not _fits(value, hint):
         wanted = " or ".join(dict.fromkeys(_describe(hint)))
         raise BadInput(f"{option(name)} must be {wanted}, not {type(value).__name__} {value!r:.40}")

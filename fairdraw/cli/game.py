@@ -1,6 +1,5 @@
 """`fairdraw game`"""
 
-from dataclasses import asdict
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -11,7 +10,7 @@ from fairdraw.cli import display, shell
 from fairdraw.cli.display import number
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
-from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.options.computing import Computing
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -24,7 +23,7 @@ _FEW_PLAYERS = 10
 @grouped
 def game(
     source: GameOptions,
-    utility: UtilityOptions,
+    computing: Computing,
     pot: Annotated[
         str | None, typer.Option(metavar="AMOUNT", help="Split this money by the exact values.")
     ] = None,
@@ -46,15 +45,13 @@ def game(
     """
     from fairdraw.games.summary import summary
 
-    loaded, shares_file = source.load(utility), None
+    loaded, shares_file = source.load(computing), None
     if out:
         from fairdraw.folder.exact_shares import SharesFile
 
         shares_file = SharesFile(out, source.game)
     with shell.progress_bar() as progress:
-        facts = summary(
-            loaded, pot, negative=negative, exact=exact, progress=progress, **asdict(utility)
-        )
+        facts = summary(loaded, pot, negative=negative, exact=exact, progress=progress, **computing)
     if shares_file:
         shell.tell(f"Wrote {shares_file.save(facts['players'])}")
     if as_json:

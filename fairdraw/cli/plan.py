@@ -7,15 +7,15 @@ from fairdraw.cli import display, shell
 from fairdraw.cli.display import number
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
-from fairdraw.cli.options.terms import TermsOptions
-from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.cli.options.terms import LocalTerms
+from fairdraw.options.computing import Computing
 
 
 @grouped
 def plan(
     source: GameOptions,
-    terms: TermsOptions,
-    utility: UtilityOptions,
+    options: LocalTerms,
+    computing: Computing,
     as_json: shell.JsonFlag = False,
 ) -> None:
     """Compare samples, rounds, bytes and evaluations for a game, before anything runs.
@@ -25,7 +25,7 @@ def plan(
     from fairdraw.terms import plan as planning
     from fairdraw_common.terms.sizes import describe_bytes
 
-    planned = planning.plan(source.load(utility), terms.options())
+    planned = planning.plan(source.load(computing), options)
     if as_json:
         shell.print_json(asdict(planned.choices[0]) | asdict(planned))
         return

@@ -1,27 +1,26 @@
 """`fairdraw run`"""
 
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.options.cheaters import CheaterOptions
+from fairdraw.cli.options.cheaters import Cheaters, attack_of
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
-from fairdraw.cli.options.terms import TermsOptions
-from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.cli.options.terms import LocalTerms
 from fairdraw.cli.show_report import RequireGuarantee, exit_for, show_report
+from fairdraw.options.computing import Computing
 
 
 @grouped
 def run(
     source: GameOptions,
-    terms: TermsOptions,
-    cheaters: CheaterOptions,
-    utility: UtilityOptions,
+    options: LocalTerms,
+    cheaters: Cheaters,
+    computing: Computing,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the transcript and the report here.")
     ] = None,
@@ -46,14 +45,14 @@ def run(
     from fairdraw.local.run import started_run
     from fairdraw.terms.advice import advice_before
 
-    game, options = source.load(utility), terms.options()
-    with started_run(game, options, cheaters.attack(), out, processes) as local:
+    game = source.load(computing)
+    with started_run(game, options, attack_of(cheaters), out, processes) as local:
         for advice in advice_before(game, options):
             shell.tell(advice)
         if serve:
             shell.tell(f"Watch it at {local.network.page}")
         with shell.progress_bar() as progress:
-            report = local.finish(progress, **asdict(utility))
+            report = local.finish(progress, **computing)
         show_report(report, as_json=as_json)
         if local.folder:
             shell.tell(f"The transcript is {local.folder.transcript}")

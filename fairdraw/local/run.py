@@ -13,7 +13,7 @@ from fairdraw.folder.write import CannotWrite, OutFolder
 from fairdraw.local.network import LocalNetwork, local_network
 from fairdraw.options.attack import Attack
 from fairdraw.options.computing import Computing
-from fairdraw.options.terms import Options, is_given
+from fairdraw.options.terms import Options
 from fairdraw.roles.auditor import result_of
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.errors import BadInput
@@ -57,16 +57,16 @@ def started_run(
     out: str | Path | None = None,
     processes: int | None = None,
 ) -> Iterator["LocalRun"]:
-    parameters = _local_parameters(options, game)
+    parameters = local_parameters(options, game)
     expected = footprint(parameters, len(game.players), parameters.samples).transcript_bytes
     folder = None if out is None else OutFolder(Path(out), expected)
     with local_network(game, parameters, attack, processes) as network:
         yield LocalRun(game, network, folder)
 
 
-def _local_parameters(options: Options, game: Game) -> Parameters:
-    """Here a player that has not joined within a minute never will."""
-    if not is_given(options, "join_timeout"):
+def local_parameters(options: Options, game: Game) -> Parameters:
+    """The terms, with a shorter wait: here a player that is a minute late will never join."""
+    if options.join_timeout == Options.join_timeout:
         options = replace(options, join_timeout=_JOIN_SECONDS)
     return resolve(options, game)
 

@@ -3,36 +3,57 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from functools import partial
+from typing import Annotated, Any
 
-import cloudpickle  # type: ignore[import-untyped]
-
-from fairdraw.arguments import check_fields
+from fairdraw.arguments import check_fields, check_value
+from fairdraw.options.flags import Flag
 from fairdraw.options.quantities import Number
-from fairdraw_common.attacks.strategy import Strategy
+
+_flag = partial(Flag, panel="Cheaters")
 
 
 @dataclass(frozen=True)
 class Attack:
-    """Everyone but the victim and the `honest` players cheats, by the named adversary."""
+    """Everyone but the victim and the `honest` players cheats, by the named adversary.
 
-    adversary: str | type[Strategy]
-    """A built-in name, module:Class or file.py:Class, or the class itself."""
+    In Python, `adversary` may also be a subclass of `Strategy`.
+    """
+
+    adversary: Annotated[
+        str | type,
+        _flag("How they cheat: a name from `fairdraw attack --list`, or file.py:Class.", "NAME"),
+    ]
     _: KW_ONLY
-    victim: str
-    honest: Sequence[str] | str = ()
-    favour: str | None = None
-    budget: int | None = None
-    rate: Number | None = None
-    silent: bool = False
+    victim: Annotated[str, _flag("The honest player to harm.", "PLAYER")]
+    honest: Annotated[
+        Sequence[str] | str, _flag("Other players who do not cheat. May be repeated.", "A,B")
+    ] = ()
+    favour: Annotated[str | None, _flag("With greedy: raise this player's share.", "PLAYER")] = None
+    budget: Annotated[
+        int | None,
+        _flag(
+            "The most times that they withhold.", "C", name="--attack-budget", default="no limit"
+        ),
+    ] = None
+    rate: Annotated[
+        Number | None,
+        _flag("The most times that they withhold, for each sample.", "F", name="--attack-rate"),
+    ] = None
+    silent: Annotated[bool, _flag("Withhold by letting the deadline pass.")] = False
 
     def __post_init__(self) -> None:
+        from fairdraw_common.attacks.strategy import Strategy
+
+        check_value("Attack.adversary", self.adversary, str | type[Strategy])
         check_fields(Attack, vars(self), "Attack.")
         names = (self.honest,) if isinstance(self.honest, str) else tuple(self.honest)
         object.__setattr__(self, "honest", names)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A class travels whole, since the coalition's process cannot import a user's script."""
+        """Pickle a class whole, since the coalition's process cannot import a user's script."""
+        import cloudpickle  # type: ignore[import-untyped]
+
         home = sys.modules.get(getattr(self.adversary, "__module__", ""))
         if home and not home.__name__.startswith("fairdraw"):
             cloudpickle.register_pickle_by_value(home)
@@ -40,4 +61,6 @@ class Attack:
 
 
 def _unpickled(fields: bytes) -> Attack:
+    import cloudpickle
+
     return Attack(**cloudpickle.loads(fields))

@@ -6,7 +6,6 @@ from decimal import Decimal
 from fractions import Fraction
 
 from fairdraw_common.errors import BadInput, option
-from fairdraw_common.games.numbers import parse_decimal
 
 Number = int | float | str | Fraction | Decimal
 """Read as written: 0.1 is exactly 1/10, and "60/19" is allowed."""
@@ -28,7 +27,7 @@ def exact(name: str, number: Number) -> Fraction:
 
 
 def milliseconds(name: str, duration: Number) -> int:
-    """From seconds, or from text such as 90s, 12h or 2d."""
+    """The length of a time that is given in seconds, or as text such as 90s, 12h or 2d."""
     amount, unit = re.split(r"(?=[a-z]*\Z)", str(duration).strip().lower(), maxsplit=1)
     if unit not in _SECONDS or (_signed(amount) or 0) < 0 or _signed(amount) is None:
         raise BadInput(
@@ -39,7 +38,7 @@ def milliseconds(name: str, duration: Number) -> int:
 
 
 def span(name: str, ends: str | tuple[Number, Number]) -> tuple[Fraction, Fraction]:
-    """From LO:HI, or from a pair."""
+    """The two ends of a range that is given as LO:HI, or as a pair."""
     parts = [_signed(end) for end in (ends.split(":") if isinstance(ends, str) else ends)]
     match parts:
         case [Fraction() as low, Fraction() as high] if low <= high:
@@ -48,6 +47,8 @@ def span(name: str, ends: str | tuple[Number, Number]) -> tuple[Fraction, Fracti
 
 
 def _signed(number: Number) -> Fraction | None:
+    from fairdraw_common.games.numbers import parse_decimal  # It imports NumPy.
+
     top, slash, bottom = str(number).replace("_", "").partition("/")
     above, below = parse_decimal(top.strip()), parse_decimal(bottom.strip()) if slash else 1
     return Fraction(above, below) if above is not None and below and below > 0 else None

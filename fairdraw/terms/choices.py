@@ -75,7 +75,10 @@ def stratified_choice(game: Game, options: Options) -> Choice | None:
     margin = wanted_margin(game, parameters)
     if margin is None:
         return None
-    evaluations = least_evaluations(margin, *_setting(game, parameters))
+    if margin or not width_of_values(game, parameters):
+        evaluations = least_evaluations(margin, *_setting(game, parameters))
+    else:
+        evaluations = 2**players  # Only valuing every coalition leaves no margin.
     seeded = parameters.model_copy(update={"protocol": "seeded"})
     size = footprint(seeded, players, 1)
     return Choice(
@@ -85,7 +88,9 @@ def stratified_choice(game: Game, options: Options) -> Choice | None:
         samples=1,
         rounds=size.rounds,
         bytes=_first_line(game) + size.transcript_bytes,
-        evaluations=evaluations if parameters.within else parameters.evaluations or evaluations,
+        evaluations=evaluations
+        if parameters.within
+        else min(parameters.evaluations or evaluations, 2**players),
         allowed=evaluations <= (parameters.evaluations or limits.MAX_EVALUATIONS),
         margin=float(to_decimal(as_stated(margin, game, parameters), 3, ROUND_HALF_EVEN))
         if parameters.within is None
@@ -147,7 +152,7 @@ def _as_orders(game: Game, options: Options, parameters: Parameters) -> Options 
 
 def _adapted(options: Options, protocol: str, bound: str) -> Options:
     """Without what only the user's own protocol takes."""
-    options, own = replace(options, bound=bound), PROTOCOLS[options.protocol]
+    options, own = replace(options, bound=bound), PROTOCOLS[str(options.protocol)]
     if PROTOCOLS[protocol].rules == own.rules:
         return replace(options, protocol=protocol)
     return replace(

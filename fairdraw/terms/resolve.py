@@ -9,8 +9,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from fairdraw.options.flags import given
 from fairdraw.options.quantities import exact, milliseconds, span
-from fairdraw.options.terms import Options, is_given
+from fairdraw.options.terms import PAPER, TENTH, Options
 from fairdraw_common import limits
 from fairdraw_common.encoding.models import first_problem
 from fairdraw_common.errors import BadInput, option
@@ -32,7 +33,8 @@ from fairdraw_common.terms.terms import needs_format_2
 
 _COMFORTABLE_BLOCK_BYTES = 1 << 20
 _DEFAULT_EVALUATIONS = 10**6
-_ASYNC_ROUND = "2d"
+_PAPERS_NAMES = {"naiveperm": "naive", "seqperm": "seq"}
+_OF_ORDERS = ("epsilon", "bound", "samples", "max_samples", "gamma", "range", "rule")
 _SAMPLES_A_YEAR = 10**5 * 365 * 24 * 3600
 
 _CHOOSING = f"""\
@@ -74,19 +76,16 @@ def sized_parameters(options: Options, game: Game) -> Parameters:
 
 
 def with_defaults(options: Options) -> Options:
-    """With the defaults that depend on other options."""
-    stratified = options.within is not None or options.evaluations is not None
-    if (stratified or options.asynchronous) and not is_given(options, "protocol"):
-        options = replace(options, protocol="seeded")
-    if options.asynchronous and not is_given(options, "round_timeout"):
-        options = replace(options, round_timeout=_ASYNC_ROUND)
-    if not stratified:
+    """The options with their protocol settled, and the rule and budget of a draw of coalitions."""
+    protocol = "seeded" if options.protocol is None else options.protocol
+    options = replace(options, protocol=_PAPERS_NAMES.get(protocol.lower(), str(protocol)))
+    if not options.draws_coalitions:
         return options
     chosen = option("evaluations" if options.within is None else "within")
-    if "stratified" not in protocol_named(options.protocol).rules:
+    if "stratified" not in protocol_named(str(options.protocol)).rules:
         raise BadInput(f"{chosen} needs {option('protocol', 'seeded')}, which is its default")
-    for name in ("epsilon", "bound", "samples", "max_samples", "gamma", "range", "rule"):
-        if is_given(options, name) and getattr(options, name) != "stratified":
+    for name in _OF_ORDERS:
+        if getattr(options, name) not in (None, "stratified"):
             raise BadInput(f"{chosen} draws coalitions, not orders; leave out {option(name)}")
     evaluations = _DEFAULT_EVALUATIONS if options.evaluations is None else options.evaluations
     return replace(options, rule="stratified", evaluations=evaluations)
@@ -102,33 +101,22 @@ def _draft(options: Options, game: Game) -> Parameters:
         raise BadInput(f"{option('negative')} must be pay or zero, not {options.negative!r}")
     gamma, width = (None, None) if stratified else _scale(options, game)
     pot = _pot(options, game)
-    fields: dict[str, Any] = {
-        "protocol": str(options.protocol),
+    fields: dict[str, Any] = _copied(options) | {
         "rule": _rule_name(options),
-        "bound": str(options.bound),
-        "punish": options.punish,
+        "bound": str(PAPER if options.bound is None else options.bound),
         "sense": game.sense,
-        "epsilon": exact("epsilon", options.epsilon),
+        "epsilon": exact("epsilon", TENTH if options.epsilon is None else options.epsilon),
         "delta": exact("delta", options.delta),
         "gamma": gamma,
         "range": width,
-        "budget": options.budget,
-        "grinding_bits": options.grinding_bits,
         "samples": 1 if options.samples is None else options.samples,
         "max_samples": 1 if options.max_samples is None else options.max_samples,
         "batch": 1 if options.batch is None else options.batch,
         "round_timeout_ms": milliseconds("round_timeout", options.round_timeout),
         "join_timeout_ms": milliseconds("join_timeout", options.join_timeout),
-        "patience": options.patience,
         "pot": pot,
-        "private": options.private,
-        "evaluations": options.evaluations,
         "within": _in_whole_coins(_within(options, game, pot), pot),
         "worth": _worth(options, game) if stratified else None,
-        "negative": "zero" if options.negative == "zero" else None,
-        "asynchronous": options.asynchronous or None,
-        "label": options.label,
-        "currency": options.currency,
     }
     try:
         return Parameters(**fields)
@@ -138,8 +126,18 @@ def _draft(options: Options, game: Game) -> Parameters:
         raise BadInput(re.sub(r"^\w+", lambda field: option(field[0]), problem)) from None
 
 
+def _copied(options: Options) -> dict[str, Any]:
+    """The options that the wire has under the same names, but no optional one at its default."""
+    chosen = given(options)
+    return {
+        name: getattr(options, name)
+        for name, field in Parameters.model_fields.items()
+        if name in vars(options) and (field.is_required() or name in chosen)
+    }
+
+
 def _rule_name(options: Options) -> str:
-    default = protocol_named(options.protocol).rules[0]
+    default = protocol_named(str(options.protocol)).rules[0]
     rule = options.rule or (default if options.samples is None else "fixed")
     rule_named(rule)
     if rule == "fixed" and options.samples is None:

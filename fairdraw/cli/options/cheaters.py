@@ -1,12 +1,27 @@
 """The flags that say who cheats, and how."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-if TYPE_CHECKING:
-    from fairdraw.options.attack import Attack
+from fairdraw.cli.options.groups import FlagsOf
+from fairdraw.options.attack import Attack
+from fairdraw_common.errors import BadInput
+
+Cheaters = Annotated[dict[str, Any], FlagsOf(Attack)]
+"""The flags of an `Attack` that were given, which may be none or too few."""
+
+
+def attack_of(cheaters: dict[str, Any]) -> Attack | None:
+    """The attack that the flags describe, or None if everyone is honest."""
+    if not cheaters:
+        return None
+    if "adversary" not in cheaters:
+        raise BadInput("the cheaters' options need --adversary; see `fairdraw attack --list`")
+    if "victim" not in cheaters:
+        raise BadInput("--adversary needs --victim, the honest player to harm")
+    return Attack(**cheaters)
 
 
 def _flag(*names: str, help: str, metavar: str | None = None) -> Any:
@@ -42,9 +57,6 @@ class CheaterOptions:
     )
 
     def attack(self) -> "Attack | None":
-        from fairdraw.options.attack import Attack
-        from fairdraw_common.errors import BadInput
-
         if self.adversary is None:
             if self != CheaterOptions(honest=self.honest) or self.honest:
                 raise BadInput(

@@ -9,6 +9,7 @@ import typer
 from fairdraw.cli import shell
 from fairdraw.cli.options.data import DataOptions
 from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.options.computing import Computing
 
 if TYPE_CHECKING:
     from fairdraw_common.games.game import Game
@@ -78,11 +79,13 @@ class GameOptions(DataOptions):
         str | None, _file_option("The text encoding, if not Unicode or Windows-1252.", "NAME")
     ] = None
 
-    def load(self, utility: UtilityOptions) -> "Game":
+    def load(self, computing: Computing | UtilityOptions) -> "Game":
+        """Read the game, and tell the user how it was read."""
         from fairdraw.games.loading import load_game
 
         hints = asdict(self)
-        game = load_game(hints.pop("game"), utility=utility.utility, **hints)
+        utility = computing.get("utility") if isinstance(computing, dict) else computing.utility
+        game = load_game(hints.pop("game"), utility=utility, **hints)
         for line in game.reading.lines if game.reading else ():
             shell.tell(line)
         return game

@@ -1,12 +1,15 @@
 """The flags that choose a run's terms."""
 
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-if TYPE_CHECKING:
-    from fairdraw.options.terms import Options
+from fairdraw.cli.options.groups import Without
+from fairdraw.options.terms import Options
+
+LocalTerms = Annotated[Options, Without("private")]
+"""The terms of a run on this machine, which has no readers to keep out."""
 
 
 def _flag(help: str, metavar: str, default: str | bool = False) -> Any:
@@ -82,7 +85,5 @@ class TermsOptions:
     ] = None
 
     def options(self, **more: Any) -> "Options":
-        from fairdraw.options.terms import Options
-
         given = {name: value for name, value in asdict(self).items() if value is not None}
         return Options(**(more | given))
