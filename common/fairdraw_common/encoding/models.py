@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
@@ -51,8 +52,15 @@ def _signed_ratio(value: object) -> Fraction:
     return _ratio(text)
 
 
+@dataclass(frozen=True)
+class Since:
+    """Marks a field of the terms with the format in which it first appears."""
+
+    format: int
+
+
 def unless_unset() -> Any:
-    """A field of a later format. It is left out of the bytes while unset, so run ids stay."""
+    """An optional field that is left out of the bytes while unset, so that run ids stay."""
     return Field(default=None, exclude_if=lambda value: value is None)
 
 

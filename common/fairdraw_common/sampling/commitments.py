@@ -8,6 +8,7 @@ import struct
 from collections.abc import Mapping
 from functools import cache, cached_property
 from hashlib import sha256
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,9 @@ DIGEST_BYTES = 32
 NONCE_BYTES = 16
 _TAG = b"fairdraw/1/commit\0"
 _INVERT = bytes(range(255, -1, -1))
+
+Failure = Literal["no entry", "wrong hash", "malformed value"]
+"""Why a commitment has no valid opening."""
 
 
 class Step:
@@ -40,11 +44,16 @@ class Step:
         nonces = np.frombuffer(entropy(len(lanes) * NONCE_BYTES), np.uint8)
         return np.concatenate((packed, nonces.reshape(-1, NONCE_BYTES)), axis=1).tobytes()
 
-    def commitments(self, player: int, records: bytes) -> bytes:
-        lanes = self.lanes[player]
+    def preimage(self, player: int, lane: int, record: bytes) -> bytes:
+        """The bytes whose SHA-256 is the player's commitment to this record in this lane."""
         # Binding the player stops a cheater from copying a commitment and, later, its opening.
+        return self._head + struct.pack(">IH", lane, player) + record
+
+    def commitments(self, player: int, records: bytes) -> bytes:
+        """The player's commit payload: a digest for each of its records."""
+        lanes = self.lanes[player]
         if len(lanes) == 1:  # For one message, NumPy would take longer than the hash.
-            return sha256(self._head + struct.pack(">IH", lanes[0], player) + records).digest()
+            return sha256(self.preimage(player, lanes[0], records)).digest()
         messages = self._messages if len(lanes) == self.batch.lanes else self._messages[lanes]
         messages["player"] = player
         messages["record"] = np.frombuffer(records, f"V{self.record_bytes}")
@@ -109,6 +118,24 @@ class Openings:
                 same = np.frombuffer(actual, np.uint8) == np.frombuffer(promised, np.uint8)
                 opened[player, self.step.lanes[player]] &= same.reshape(-1, DIGEST_BYTES).all(1)
         return opened
+
+    def failure(self, player: int, lane: int) -> Failure | None:
+        """Why the player withheld in a lane in which it was due. None if it did not."""
+        if player not in self.commitments or self.opened[player, lane]:
+            return None
+        if player not in self.records:
+            return "no entry"
+        start = self.step.lanes[player].index(lane) * DIGEST_BYTES
+        digest = slice(start, start + DIGEST_BYTES)
+        actual = self.step.commitments(player, self.records[player])
+        matches = actual[digest] == self.commitments[player][digest]
+        return "malformed value" if matches else "wrong hash"
+
+    def copied_from(self, player: int) -> int | None:
+        """Another player that posted the same commitments and opened them, if there is one."""
+        posted = self.commitments.get(player)
+        same = (other for other, theirs in self.commitments.items() if theirs == posted)
+        return next((other for other in same if other != player and self.opened[other].any()), None)
 
     @cached_property
     def _in_roster_order(self) -> dict[int, bytes]:

@@ -6,15 +6,16 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from fairdraw_common import limits
-from fairdraw_common.encoding.models import Model, Ratio, SignedRatio, unless_unset
+from fairdraw_common.encoding.models import Model, Ratio, SignedRatio, Since, unless_unset
+from fairdraw_common.encoding.sealed import SealedShape
 from fairdraw_common.names import printable
 
 AMOUNT = r"^[0-9]{1,30}(\.[0-9]{1,18})?$"
 Name = Annotated[str, Field(pattern=r"^[a-z-]{1,32}$")]
 Samples = Annotated[int, Field(ge=1, le=limits.MAX_SAMPLES)]
 Timeout = Annotated[int, Field(ge=1, le=limits.MAX_TIMEOUT_MS)]
-FORMAT_2 = ("evaluations", "within", "worth", "negative", "asynchronous", "label", "currency")
-"""The parameters that format 1 lacks."""
+Evaluations = Annotated[int, Field(ge=2, le=limits.MAX_EVALUATIONS)]
+Moment = Annotated[int, Field(ge=1, le=limits.LATEST_CLOSING_TIME)]
 
 
 def _one_plain_line(text: str) -> str:
@@ -29,7 +30,9 @@ def _true(flag: bool) -> bool:
     return flag
 
 
-Line = Annotated[str, AfterValidator(_one_plain_line)]
+Switch = Annotated[bool, AfterValidator(_true)]
+Label = Annotated[str, AfterValidator(_one_plain_line), Field(max_length=200)]
+Currency = Annotated[str, AfterValidator(_one_plain_line), Field(max_length=12)]
 
 
 class Parameters(Model):
@@ -47,9 +50,8 @@ class Parameters(Model):
     range: Ratio | None
     """W. Set for an additive guarantee."""
     budget: Annotated[int, Field(ge=0, le=limits.MAX_SAMPLES)] | None
-    grinding_bits: (
-        Annotated[int, Field(ge=limits.MIN_GRINDING_BITS, le=limits.MAX_GRINDING_BITS)] | None
-    )
+    grinding_bits: Annotated[int, Field(ge=1, le=limits.MAX_GRINDING_BITS)] | None
+    """b: the cheaters are taken to try at most 2ᵇ seeds."""
     samples: Samples
     """Where the run stops if nobody violates."""
     max_samples: Samples
@@ -59,18 +61,22 @@ class Parameters(Model):
     patience: Annotated[int, Field(ge=1, le=1000)]
     pot: Annotated[str, Field(pattern=AMOUNT)] | None
     private: bool
-    evaluations: Annotated[int, Field(ge=2, le=limits.MAX_EVALUATIONS)] | None = unless_unset()
+    evaluations: Annotated[Evaluations | None, Since(2)] = unless_unset()
     """The most coalitions to value. Set for the stratified estimator, as is `worth`."""
-    within: Ratio | None = unless_unset()
+    within: Annotated[Ratio | None, Since(2)] = unless_unset()
     """The margin to reach: in the pot's money if there is a pot, or else in the game's units."""
-    worth: tuple[SignedRatio, SignedRatio] | None = unless_unset()
+    worth: Annotated[tuple[SignedRatio, SignedRatio] | None, Since(2)] = unless_unset()
     """Every coalition's value lies in this range."""
-    negative: Literal["zero"] | None = unless_unset()
+    negative: Annotated[Literal["zero"] | None, Since(2)] = unless_unset()
     """Set if a negative share is paid nothing. Otherwise it pays in."""
-    asynchronous: Annotated[bool, AfterValidator(_true)] | None = unless_unset()
+    asynchronous: Annotated[Switch | None, Since(2)] = unless_unset()
     """Set if the players need not be online together."""
-    label: Annotated[Line, Field(max_length=200)] | None = unless_unset()
-    currency: Annotated[Line, Field(max_length=12)] | None = unless_unset()
+    label: Annotated[Label | None, Since(2)] = unless_unset()
+    currency: Annotated[Currency | None, Since(2)] = unless_unset()
+    closes: Annotated[Moment | None, Since(3)] = unless_unset()
+    """When the commitments close, in seconds since 1970. Nobody can extend it."""
+    sealed: Annotated[SealedShape | None, Since(3)] = unless_unset()
+    """Set if each commitment also covers that party's predictions."""
 
     @model_validator(mode="after")
     def _in_range(self) -> Self:

@@ -30,6 +30,7 @@ class Sampler:
 
     def __init__(self, parameters: Parameters, players: int, run: bytes) -> None:
         self.parameters = parameters
+        self.players = players
         self.protocol = protocol_named(parameters.protocol)
         self.rule = rule_of(parameters, players)
         self.target = 0

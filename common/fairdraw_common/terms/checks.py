@@ -6,16 +6,22 @@ from fairdraw_common import limits
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.sampling.protocols import PROTOCOLS, protocol_named
-from fairdraw_common.sampling.rules import rule_of
-from fairdraw_common.terms.sizes import describe_bytes, footprint, largest_block, largest_entry
+from fairdraw_common.sampling.protocols import every_protocol, protocol_named
+from fairdraw_common.sampling.rules import RULES, rule_of
+from fairdraw_common.terms.sizes import (
+    block_limit,
+    describe_bytes,
+    footprint,
+    largest_block,
+    largest_entry,
+)
 
 _UNSET = {"punish": "transient", "batch": 1}
-_BY_PROTOCOL = ("punish", "batch", "grinding_bits", "asynchronous")
-_BY_RULE = ("gamma", "range", "evaluations", "within", "worth")
+"""What a parameter holds when it is not used, where that is not None."""
 
 
 def check_parameters(parameters: Parameters, players: int) -> None:
+    """Refuse parameters that do not go together, miscount their samples, or pass a limit."""
     check_combination(parameters, players)
     threshold = rule_of(parameters, players).threshold
     if parameters.samples != threshold:
@@ -28,8 +34,9 @@ def check_parameters(parameters: Parameters, players: int) -> None:
 
 
 def check_combination(parameters: Parameters, players: int) -> None:
+    """Refuse a parameter that the protocol or the rule does not take, or needs and lacks."""
     protocol, rule = protocol_named(parameters.protocol), rule_of(parameters, players)
-    if parameters.rule not in protocol.rules:
+    if parameters.rule not in protocol.rules and parameters.protocol not in rule.protocols:
         rules = ", ".join(protocol.rules)
         raise BadInput(f"{option('protocol', parameters.protocol)} takes only these rules: {rules}")
     if rule.takes_budget and parameters.budget is None:
@@ -42,27 +49,49 @@ def check_combination(parameters: Parameters, players: int) -> None:
             f"{option('rule', parameters.rule)} takes no {option('budget')}; try "
             f"{option('rule', 'known')}"
         )
-    for name in _BY_PROTOCOL:
+    for name in dict.fromkeys(name for each in every_protocol().values() for name in each.takes):
         if name not in protocol.takes and getattr(parameters, name) != _UNSET.get(name):
             raise _not_taken(parameters.protocol, name)
-    for name in _BY_RULE:
+    for name in dict.fromkeys(name for each in RULES.values() for name in each.takes):
         if name not in rule.takes and getattr(parameters, name) is not None:
             raise BadInput(f"{option('rule', parameters.rule)} takes no {option(name)}")
     if "evaluations" in rule.takes and parameters.evaluations is None:
         raise BadInput(f"{option('rule', parameters.rule)} needs {option('evaluations')}")
+    if parameters.closes and not parameters.asynchronous:
+        raise BadInput(f"{option('closes')} is only for a run with {option('asynchronous')}")
+    _check_grinding(parameters)
     _check_money(parameters)
 
 
 def _not_taken(protocol: str, name: str) -> BadInput:
-    if name in _UNSET and _UNSET.keys().isdisjoint(PROTOCOLS[protocol].takes):
+    if name in _UNSET and _UNSET.keys().isdisjoint(every_protocol()[protocol].takes):
         names = " nor ".join(map(option, _UNSET))
         return BadInput(f"{option('protocol', protocol)} takes neither {names}")
-    takers = " or ".join(other for other in PROTOCOLS if name in PROTOCOLS[other].takes)
+    takers = " or ".join(
+        other for other in every_protocol() if name in every_protocol()[other].takes
+    )
     return BadInput(f"{option(name)} is only for {option('protocol', takers)}")
+
+
+def _check_grinding(parameters: Parameters) -> None:
+    protocol, bits = protocol_named(parameters.protocol), parameters.grinding_bits
+    named = option("protocol", parameters.protocol)
+    if bits is None and protocol.default_grinding_bits is not None:
+        raise BadInput(f"{named} needs {option('grinding_bits')}")
+    if bits is not None and bits < protocol.least_grinding_bits:
+        raise BadInput(
+            f"{option('grinding_bits')}: should be greater than or equal to "
+            f"{protocol.least_grinding_bits} under {named}"
+        )
 
 
 def _check_money(parameters: Parameters) -> None:
     coin = parameters.coin
+    if coin and parameters.sealed and not parameters.negative:
+        raise BadInput(
+            f"sealed predictions need {option('negative', 'zero')}, since a party that would have "
+            "to pay in need not open"
+        )
     if coin is None and parameters.negative:
         raise BadInput(f"{option('negative')} is about payouts, so it needs {option('pot')}")
     if coin and parameters.within and parameters.within <= coin:
@@ -97,8 +126,11 @@ def check_game(parameters: Parameters, game: Game) -> None:
 
 
 def check_pot(parameters: Parameters, game: Game) -> None:
-    """For format 2, once the game has its values. Under format 1 the report only warns."""
-    if parameters.pot is not None and game.total <= 0:
+    """Refuse a pot for a game whose total is not positive. Under format 1 the report only warns.
+
+    With sealed predictions nobody knows the total until the run has closed.
+    """
+    if parameters.pot is not None and not parameters.sealed and game.total <= 0:
         raise BadInput(
             f"{option('pot')} is split in proportion to the shares, so their total must be "
             f"positive, and it is {float(game.total):g}"
@@ -118,6 +150,12 @@ def most_lanes(protocol: str, players: int, block_bytes: int = limits.MAX_BLOCK_
 
 
 def _check_size(parameters: Parameters, players: int) -> None:
+    if parameters.sealed and block_limit(parameters, players) > limits.MAX_SEALED_BLOCK_BYTES:
+        raise BadInput(
+            f"the predictions of {players} parties would take "
+            f"{describe_bytes(block_limit(parameters, players))}, and the limit is "
+            f"{describe_bytes(limits.MAX_SEALED_BLOCK_BYTES)}. Ask fewer questions"
+        )
     lanes = most_lanes(parameters.protocol, players)
     if parameters.batch > lanes:
         raise BadInput(f"with {players} players, {option('batch')} can be at most {lanes:,}")

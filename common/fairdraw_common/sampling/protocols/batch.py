@@ -111,7 +111,8 @@ class Batch(ABC):
         """Honest values in every lane of the next step, for `count` players."""
 
     @abstractmethod
-    def well_formed(self, values: Values) -> Mask: ...
+    def well_formed(self, values: Values) -> Mask:
+        """Which of these values may be opened in the next step."""
 
     @abstractmethod
     def settle(self, reveal: Reveal) -> None:
@@ -119,7 +120,7 @@ class Batch(ABC):
 
     @abstractmethod
     def orders(self, start: int, stop: int) -> Orders:
-        """Samples `start` up to `stop` of the finished batch."""
+        """Samples `start` up to `stop` of the finished batch. A `ValueError` before then."""
 
     def settled(self, sample: int) -> list[int]:
         """The first players of that sample, as far as the steps so far have fixed them."""
@@ -127,11 +128,13 @@ class Batch(ABC):
 
     @property
     @abstractmethod
-    def withheld(self) -> Mask: ...
+    def withheld(self) -> Mask:
+        """Who committed in which lane, and gave no valid opening."""
 
     @property
     @abstractmethod
-    def absent(self) -> Mask: ...
+    def absent(self) -> Mask:
+        """Who was due in which lane, and gave no commitment."""
 
     @property
     def violated(self) -> NDArray[np.bool_]:
@@ -155,3 +158,7 @@ class Batch(ABC):
         batch = copy.copy(self)
         batch.settle(reveal)
         return batch
+
+    def _require_finished(self) -> None:
+        if not self.finished:
+            raise ValueError("the batch is not finished, so it has no orders yet; see `settled`")

@@ -55,6 +55,7 @@ class NaiveBatch(Batch):
         self.finished = True
 
     def orders(self, start: int, stop: int) -> Orders:
+        self._require_finished()
         roster = np.arange(self.players, dtype=np.uint16)
         opened, values = self._reveal.opened[:, start:stop], self._reveal.values[:, start:stop]
         if not opened.all():

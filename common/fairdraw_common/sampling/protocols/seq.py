@@ -66,10 +66,11 @@ class SeqBatch(Batch):
         self.finished = not self.unplaced.any()
 
     def orders(self, start: int, stop: int) -> Orders:
+        self._require_finished()
         return self.positions[:, start:stop].T.argsort(axis=1)
 
     def settled(self, sample: int) -> list[int]:
-        order: list[int] = self.orders(sample, sample + 1)[0, self.unplaced[sample] :].tolist()
+        order: list[int] = self.positions[:, sample].argsort()[self.unplaced[sample] :].tolist()
         return order
 
     @property

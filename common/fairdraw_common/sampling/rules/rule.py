@@ -37,6 +37,8 @@ class Rule(ABC):
 
     estimator: ClassVar[str] = "orders"
     """The estimator whose samples it counts."""
+    protocols: ClassVar[tuple[str, ...]] = ()
+    """Protocols with which it is sound, besides those that list it."""
     takes: ClassVar[tuple[str, ...]] = ("gamma", "range")
     """The parameters that say how its error is measured."""
     takes_budget: ClassVar[bool] = False

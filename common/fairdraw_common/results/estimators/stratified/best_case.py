@@ -12,7 +12,7 @@ from fairdraw_common.results.estimators.stratified.plan import BET, surprise_of
 
 
 def least_evaluations(
-    margin: Fraction, players: int, width: Fraction, delta: Fraction, seeds: int
+    margin: Fraction, players: int, width: Fraction, delta: Fraction, seeds: int | Fraction
 ) -> int:
     """No run reaches this margin with fewer. `width` is that of the range of values."""
     if not width:
@@ -25,7 +25,7 @@ def least_evaluations(
 
 
 def least_margin(
-    evaluations: int, players: int, width: Fraction, delta: Fraction, seeds: int
+    evaluations: int, players: int, width: Fraction, delta: Fraction, seeds: int | Fraction
 ) -> Fraction | None:
     """No run of this length gets a narrower margin. None if it is too short for any."""
     if not width or evaluations >= 1 << players:
@@ -38,7 +38,9 @@ def least_margin(
     return min(drawing, default=None)
 
 
-def _choices(players: int, delta: Fraction, seeds: int) -> Iterator[tuple[int, Fraction]]:
+def _choices(
+    players: int, delta: Fraction, seeds: int | Fraction
+) -> Iterator[tuple[int, Fraction]]:
     """For each choice of the sizes to enumerate: their cost, and margin × draws ÷ width."""
     scale = surprise_of(players, seeds, delta) / (2 * BET)
     reach = sum((Fraction(1, min(s, players - s)) for s in range(1, players)), Fraction(0))

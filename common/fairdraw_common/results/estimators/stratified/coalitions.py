@@ -8,7 +8,7 @@ import numpy as np
 
 from fairdraw_common.games.game import Memberships
 from fairdraw_common.results.estimators.stratified.valuer import BATCH, Integers
-from fairdraw_common.sampling.protocols.seeded import expand, keystream
+from fairdraw_common.sampling.protocols.seed import expand, keystream
 
 _SIZES_TAG = b"fairdraw/2/sizes\0"
 _WORD_BYTES = 8

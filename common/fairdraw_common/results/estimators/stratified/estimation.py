@@ -50,6 +50,8 @@ class Estimation:
         parameters: Parameters,
         seed: bytes,
         tick: Callable[[], None] = lambda: None,
+        *,
+        clean: bool = False,
     ) -> None:
         assert parameters.worth
         assert parameters.evaluations
@@ -57,7 +59,7 @@ class Estimation:
         self._players = players = len(game.players)
         self._budget = parameters.evaluations
         self.valuer = Valuer(game, parameters.worth)
-        seeds = protocol_named(parameters.protocol).seeds(parameters, players)
+        seeds = protocol_named(parameters.protocol).delta_divisor(parameters, players, clean=clean)
         self.tally = Tally(players, surprise_of(players, seeds, parameters.delta))
         self.sizes = range(1, players)
         """Those that are not enumerated."""

@@ -14,23 +14,39 @@ from fairdraw_common.results.estimators.stratified.statement import (
     no_guarantee,
 )
 from fairdraw_common.results.history import Point
-from fairdraw_common.results.report import Guarantee
+from fairdraw_common.results.report import Guarantee, Report
+from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols.batch import Batch
-from fairdraw_common.sampling.protocols.seeded import SeededBatch
+from fairdraw_common.sampling.protocols.seed import SeedBatch
 from fairdraw_common.sampling.sampler import Sampler
 
 
 class StratifiedEstimator(Estimator):
     """Waits for the seed, and does all its work once the run has closed."""
 
+    draws_orders = False
+    two_sided = True
+    chosen_by = ("within", "evaluations")
+    ignores = ("epsilon", "bound", "samples", "max_samples", "gamma", "range")
+    work_name = "evaluations"
+    work_heading = "Coalitions valued"
+
+    @classmethod
+    def work_done(cls, report: Report) -> int:
+        return report.evaluations or 0
+
+    @classmethod
+    def most_values(cls, parameters: Parameters, players: int) -> int:
+        return min(parameters.evaluations or 0, 1 << players)
+
     def __init__(self, game: Game, sampler: Sampler, progress: Progress | None) -> None:
         super().__init__(game, sampler, progress)
-        self._batch: SeededBatch | None = None
+        self._batch: SeedBatch | None = None
         self._doing = VALUING
 
     def add(self, batch: Batch) -> None:
         super().add(batch)
-        assert isinstance(batch, SeededBatch)
+        assert isinstance(batch, SeedBatch)
         self._batch = batch
 
     def estimate(self) -> Estimate:
@@ -45,7 +61,9 @@ class StratifiedEstimator(Estimator):
                 self.progress(self._doing, done, max(done, course.expected))
 
         parameters = self.sampler.parameters
-        course = Estimation(self.game, parameters, self._batch.seed, tick)
+        course = Estimation(
+            self.game, parameters, self._batch.seed, tick, clean=bool(self._batch.clean)
+        )
         points = [self._note(course, standing) for standing in course.stages()]
         guarantee = judge(parameters, self.game, course, (self._batch.spoiled == 0).tolist())
         stands = guarantee.kind != "none"
@@ -61,6 +79,7 @@ class StratifiedEstimator(Estimator):
             ],
             evaluations=course.valuer.evaluations,
             payout_margins=course.standing.stated if stands and parameters.pot else None,
+            clean=self._batch.clean,
         )
 
     def _nothing(self, reason: str) -> Estimate:

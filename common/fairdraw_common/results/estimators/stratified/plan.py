@@ -19,7 +19,7 @@ BET = Fraction(63, 64)
 _COARSE_BITS = 6
 
 
-def surprise_of(players: int, seeds: int, delta: Fraction) -> Fraction:
+def surprise_of(players: int, seeds: int | Fraction, delta: Fraction) -> Fraction:
     """L, rounded up: the union is over two sides, every player and every seed."""
     return Fraction(math.ceil(1024 * ln(2 * players * seeds / delta)), 1024)
 
