@@ -18,7 +18,7 @@ from fairdraw_common.games.reordered import in_order
 from fairdraw_common.limits import MAX_GAME_VALUES, MAX_HEADER_BYTES, MAX_VALUES
 from fairdraw_common.terms.checks import check_game
 from fairdraw_common.terms.pins import is_pinned
-from fairdraw_common.terms.terms import Terms
+from fairdraw_common.terms.terms import Terms, least_format
 
 _CHUNK_BYTES = 1 << 18
 
@@ -52,6 +52,9 @@ class Header(Model):
             raise Malformed("the game is not in its canonical form")
         if (self.terms.pins is not None) != is_pinned(game, self.terms.format):
             raise Malformed("the terms hold pins if the game is costly and they are format 2")
+        needed = least_format(self.terms.parameters, game, **dict(self.terms))
+        if self.terms.format != needed:
+            raise Malformed(f"these terms and game are format {needed}, not {self.terms.format}")
         check_game(self.terms.parameters, in_order(game, self.terms.names))
         return game
 

@@ -5,7 +5,7 @@ and earlier releases go on playing it. Whatever is new says for itself when it a
 
     a parameter, or a field of the terms    `Since(format)` on the field
     a protocol                              `Protocol.first_format`
-    a game                                  `Game.least_format`
+    a game                                  `CostlyGame.least_format`
 """
 
 from collections.abc import Mapping
@@ -13,6 +13,9 @@ from collections.abc import Mapping
 from pydantic import BaseModel
 
 from fairdraw_common.encoding.models import Since
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.reordered import original_of
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
 
@@ -51,7 +54,11 @@ def format_of_fields(model: type[BaseModel], fields: Mapping[str, object]) -> in
     return max(used, default=1)
 
 
-def format_of(parameters: Parameters) -> int:
-    """The earliest format that can hold these parameters."""
-    protocol = protocol_named(parameters.protocol)
-    return max(protocol.first_format, format_of_fields(Parameters, dict(parameters)))
+def format_of(parameters: Parameters, game: Game | None = None) -> int:
+    """The earliest format that can hold these parameters, and the game if one is given."""
+    stored = game and original_of(game)
+    return max(
+        format_of_fields(Parameters, dict(parameters)),
+        protocol_named(parameters.protocol).first_format,
+        stored.least_format if isinstance(stored, CostlyGame) else 1,
+    )

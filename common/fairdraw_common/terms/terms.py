@@ -116,9 +116,9 @@ class Terms(Model):
         return {member.key: player for player, member in enumerate(self.roster)}
 
 
-def least_format(parameters: Parameters, /, **fields: object) -> int:
-    """The earliest format that can hold these parameters, and these other fields of the terms."""
-    return max(format_of(parameters), format_of_fields(Terms, fields))
+def least_format(parameters: Parameters, game: Game | None = None, /, **fields: object) -> int:
+    """The earliest format that can hold the parameters, the game and these fields of the terms."""
+    return max(format_of(parameters, game), format_of_fields(Terms, fields))
 
 
 def check_values(terms: Terms, game: Game) -> None:

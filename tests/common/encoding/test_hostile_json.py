@@ -49,7 +49,7 @@ def test_an_integer_is_an_integer(height):
     ("old", "new", "cause"),
     [
         (b'"format":1', b'"format":true', "valid integer"),
-        (b'"format":1', b'"format":3', "reads only formats 1 and 2"),
+        (b'"format":1', b'"format":4', "reads only formats 1 to 3"),
         (b'"format":1', b'"format":2', "are format 1, not 2"),
         (b'"private":false', b'"private":false,"label":"Fee"', "are format 2, not 1"),
         (b'"private":false', b'"private":false,"label":null', "one allowed spelling"),
