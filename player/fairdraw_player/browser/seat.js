@@ -7,8 +7,9 @@ import { Fault, LedgerConvicted, RolledBack } from "party/protocol/faults.js";
 import { Party } from "party/protocol/party.js";
 
 const POLL_MS = 10_000;
+const CLOCK_SLACK_MS = 60_000;
 
-/** `onChange` is called whenever there may be something new to show. */
+/** One key's place in one run. `onChange` is called whenever there may be something new to show. */
 export class Seat {
   party = null;
   link = null;
@@ -21,7 +22,10 @@ export class Seat {
   #vault;
   #journal;
   #onChange;
+  /** The last round for which a date was asked, and the last for which one was kept. */
+  #askedRound = -1;
   #datedRound = -1;
+  #isAttending = false;
 
   constructor(vault, run, onChange) {
     [this.#vault, this.#journal, this.#onChange] = [vault, vault.journal(run), onChange];
@@ -43,16 +47,23 @@ export class Seat {
     return this.link?.state === "connected" && this.link.settled === this.party.chain.height;
   }
 
+  /** Whether the person may leave: nothing is due, and `kept.backBy` is the date for this round. */
+  get mayLeave() {
+    return this.isSettled && this.#datedRound === this.party.chain.height;
+  }
+
+  /** Plays the run to its close, or until a fault. A call during an earlier one does nothing. */
   async attend() {
-    if (this.kept.halt) return;
+    if (this.halt || this.#isAttending) return;
+    [this.#isAttending, this.fault, this.link] = [true, null, null];
     try {
-      [this.fault, this.link] = [null, null];
       this.party = await Party.resume(this.#vault.key, this.#journal);
       this.link = new Link(
         this.party,
         () => `${this.kept.ledger}/v1/runs/${this.kept.run}`,
         () => this.#takeStock(),
       );
+      this.#onChange();
       this.#watch(this.link);
       await this.link.play();
       this.outcome = new Outcome(this.#vault, this.party, this.#onChange);
@@ -60,28 +71,40 @@ export class Seat {
     } catch (fault) {
       await this.#stop(fault);
     }
+    this.#isAttending = false;
     this.#onChange();
   }
 
+  /** Called after each message. Once nothing more is due in a round, it works out when to come back. */
   async #takeStock() {
     const { height } = this.party.chain;
-    if (this.isSettled && this.#datedRound < height) {
-      this.#datedRound = height;
-      await this.#setDate(Date.now());
-      this.#fetchHints();
+    if (this.isSettled && this.#askedRound < height) {
+      this.#askedRound = height;
+      const openAt = Date.now();
+      // The date waits for the ledger's clock, and the messages must not wait for the date.
+      this.#fetchHints().then(() => this.#setDate(height, openAt));
     }
     this.#onChange();
   }
 
-  /** No later round can end until one round timeout after a moment at which this one was open. */
-  async #setDate(openAt) {
+  /**
+   * Keeps the date to come back by. No later round can end until one round timeout after `openAt`, a moment at
+   * which `round` was open. That is by the earlier of this device's clock and the ledger's.
+   */
+  async #setDate(round, openAt) {
     const { asynchronous, round_timeout_ms: timeout } = this.kept.terms.parameters;
-    if (asynchronous) await this.#journal.keep({ backBy: openAt + timeout });
+    if (round !== this.party.chain.height) return;
+    try {
+      if (asynchronous) await this.#journal.keep({ backBy: openAt - (this.hints?.ahead ?? 0) + timeout });
+      this.#datedRound = round;
+    } catch (fault) {
+      await this.#stop(fault);
+    }
+    this.#onChange();
   }
 
   async #fetchHints() {
     this.hints = (await restFor(this.kept.ledger, this.kept, this.#vault.key).hints()) ?? this.hints;
-    this.#onChange();
   }
 
   /** Keeps the hints and the date fresh, and mends a connection that has fallen behind the ledger. */
@@ -97,12 +120,15 @@ export class Seat {
       if (!isUpToDate && stuckAt === height) link.reconnect();
       stuckAt = isUpToDate || stuckAt === height ? null : height;
       // A date that moved with every poll would be no use to a reader.
-      const isDateNear = this.kept.backBy - Date.now() < terms.parameters.round_timeout_ms / 2;
-      if (isUpToDate && isDateNear) await this.#setDate(this.hints.asked).catch((fault) => this.#stop(fault));
+      const left = this.kept.backBy - (this.hints.asked - this.hints.ahead);
+      const timeout = terms.parameters.round_timeout_ms;
+      const isDateStale = left < timeout / 2 || left > timeout + CLOCK_SLACK_MS;
+      if (isUpToDate && isDateStale) await this.#setDate(height, this.hints.asked);
       this.#onChange();
     }
   }
 
+  /** Records what ended this attempt, and keeps it if it ends the run for good. */
   async #stop(fault) {
     this.fault = fault;
     if (!(fault instanceof Fault)) reportError(fault);

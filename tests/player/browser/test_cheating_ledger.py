@@ -3,11 +3,13 @@
 import json
 
 import pytest
+from playwright.sync_api import expect
 
 from fairdraw_common.chain.blocks import block_hash, sign_block
 from fairdraw_common.chain.evidence import LedgerConvicted
 from fairdraw_common.encoding import canonical
-from tests.player.browser.stage import Stage
+from tests.player.browser.person import PASSPHRASE, Person
+from tests.player.browser.stage import ANY_PAGE, Stage
 from tests.support.memory import verify
 from tests.support.network import cli
 
@@ -77,6 +79,22 @@ def test_a_censored_commitment_is_never_opened_and_the_person_is_told(stage, per
     person.sees("The result", "Your number was not part of the draw", "do not pay")
     assert stage.caller.remaining_posts() == []
 
+    # A receipt could pass for consent, so it takes more than a press.
+    receipts = []
+
+    def take(route):
+        receipts.append(route.request.post_data)
+        route.fulfill(headers=ANY_PAGE)
+
+    person.page.route(f"{stage.invitation}/receipts", take)
+    person.press("Sign that I was shown")
+    consent = person.page.get_by_label("I accept these figures, although I was left out")
+    expect(consent).to_be_focused()
+    assert receipts == []
+    consent.check()
+    person.press("Sign that I was shown").sees("The result", "You have signed this result")
+    assert len(receipts) == 1
+
 
 def test_a_censored_opening_and_a_run_that_is_then_cut_short(stage, person):
     stage.open()
@@ -106,6 +124,56 @@ def test_a_block_that_the_ledger_did_not_sign_stops_the_page_and_proves_nothing(
     assert stage.caller.remaining_posts() == []
     person.press("Try again")
     assert stage.welcome().post() == commitment
+
+
+def test_three_presses_of_try_again_make_one_attempt(stage, person):
+    commitment = stage.join()
+    stage.caller.send(stage.sign({}).model_copy(update={"signature": stage.block(0).signature}))
+    person.sees("The ledger sent something wrong")
+    sockets = []
+    person.page.on("websocket", lambda socket: sockets.append(socket))
+    again = person.page.get_by_role("button", name="Try again")
+    again.evaluate("button => [1, 2, 3].forEach(() => button.click())")
+    person.sees("One moment")
+    assert stage.welcome().post() == commitment
+    stage.close_round(commitment)
+    stage.take_post("Your number is unsealed")
+    assert len(sockets) == 1
+
+
+RACE = """async ([passphrase, run, lines]) => {
+    const names = ["storage/database", "storage/vault", "protocol/party"];
+    const p = Object.assign({}, ...(await Promise.all(names.map((n) => import(`party/${n}.js`)))));
+    const vault = await p.Vault.unlock(await p.Database.open(), passphrase);
+    const resume = () => p.Party.resume(vault.key, vault.journal(run));
+    const parties = await Promise.all(lines.map(resume));
+    const attempt = (party, at) => party.receive(JSON.parse(lines[at])).then(() => party.post());
+    const ends = await Promise.allSettled(parties.map(attempt));
+    return ends.map(({ value, reason }) => value?.type ?? reason.message);
+}"""
+
+
+def test_attempts_that_race_on_one_journal_open_on_one_commit_block(stage, person):
+    own, others = {0: stage.join().entry}, stage.collect()
+    blocks = [stage.sign(own | some) for some in ({}, {1: others[1]}, others)]
+    person.page.reload()
+    lines = [block.encode().decode() for block in blocks]
+    ends = person.page.evaluate(RACE, [PASSPHRASE, stage.terms.run.hex(), lines])
+    assert sorted(ends) == ["entry", *["the ledger signed two different blocks at height 1"] * 2]
+
+
+def test_a_second_tab_that_gets_past_the_lock_gives_no_second_opening(stage, person):
+    commitment = stage.join()
+    first, second = stage.caller, Person(person.page.context.new_page(), person.folder)
+    second.page.add_init_script("navigator.locks.request = async (name, how, hold) => hold({})")
+    second.page.goto(person.page.url)
+    second.unlock().sees("One moment")
+    assert stage.welcome().post() == commitment
+    first.send(other_commit_block(stage, commitment))
+    assert first.post().round == 2
+    stage.close_round(commitment)
+    second.sees("This browser could not keep your step")
+    assert stage.caller.remaining_posts() == []
 
 
 def test_other_terms_than_the_id_names_and_a_threshold_that_is_too_low(person):

@@ -1,6 +1,7 @@
 """What goes wrong on a person's own side gets a clear message, and never a second opening."""
 
 import json
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import fairdraw
@@ -125,6 +126,16 @@ def test_a_page_left_open_moves_its_date_on_while_nothing_is_due(stage, person):
         return date.get_attribute("datetime") > first
 
     until(has_moved)
+
+
+def test_a_clock_that_is_ahead_gives_no_late_date(stage, person):
+    now = datetime.now(UTC).replace(microsecond=0)
+    person.page.clock.set_fixed_time(now + timedelta(days=3))
+    stage.answer(stage.invitation, json.dumps({"round": 1, "now": now.isoformat()}))
+    stage.join()
+    person.sees("Your number is sealed", "This device's clock is ahead")
+    date = datetime.fromisoformat(person.page.get_by_role("time").get_attribute("datetime"))
+    assert date == now + timedelta(milliseconds=stage.terms.parameters.round_timeout_ms)
 
 
 def test_storage_of_version_1_opens(person):

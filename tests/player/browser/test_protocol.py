@@ -6,8 +6,6 @@ import json
 import random
 from fractions import Fraction
 
-import pytest
-
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding import canonical
 from fairdraw_common.encoding.keys import SigningKey
@@ -291,48 +289,3 @@ def test_it_refuses_each_block_that_breaks_a_rule(js, trio):
     cases["after the closing block"] = chain_of(run, run.sign({}))
     for cause, message in zip(cases, js(FOLLOW, *cases.values()), strict=True):
         assert cause in message
-
-
-def test_it_refuses_a_report_that_is_not_of_its_chain_or_contradicts_itself(js, trio):
-    run = MemoryRun(trio, protocol="seeded", pot="90.00").finish()
-    report = run.report().model_dump(mode="json")
-    first, *others = report["players"]
-    lies = {
-        "accepted": {},
-        "another run": {"run": "00" * 32},
-        "another record": {"head": "00" * 32},
-        "other parties": {"players": others},
-        "add up to the pot": {"players": [first | {"payout": "90.01"}, *others]},
-        "is not valid": {"players": [first | {"payout": "1e3"}, *others]},
-        "not guaranteed for all": {"guarantee": report["guarantee"] | {"covers": ["p2", "p3"]}},
-        "asks you to sign": {"result": "00" * 32},
-    }
-    head = base64.urlsafe_b64encode(run.chain.head).decode()
-    chain = {
-        "run": report["run"],
-        "head": head,
-        "contributors": [0, 1, 2],
-        "terms": run.terms.model_dump(mode="json"),
-    }
-    check = '(given) => p.checkedResult(...given).then(() => "accepted", (fault) => fault.message)'
-    for cause, message in zip(
-        lies, js(check, *((report | lie, chain) for lie in lies.values())), strict=True
-    ):
-        assert cause in message
-    assert "had no part in the draw" in js(check, (report, chain | {"contributors": [1, 2]}))[0]
-
-
-@pytest.mark.parametrize(
-    "options", [{"evaluations": 8}, {"protocol": "seeded", "grinding_bits": 80, "epsilon": "0.5"}]
-)
-def test_it_takes_a_true_report_that_covers_an_absent_player(js, trio, options):
-    run = MemoryRun(trio, **options).finish(lambda run, entries: entries.pop(0, None))
-    covered = js(
-        """async ([[terms, lines], report]) => {
-            let chain = new p.Chain(report.run, terms);
-            for (const line of lines) chain = await chain.after(p.decodeMessage(line));
-            return (await p.checkedResult(report, chain)).covered;
-        }""",
-        (chain_of(run), run.report().model_dump(mode="json")),
-    )
-    assert covered == [["p1", "p2", "p3"]]

@@ -47,7 +47,10 @@ def test_each_kind_of_game_shows_its_own_figures(js):
     }
     documents = [example(name).document() for name in expected]
     documents += [documents[0] | changes for changes in ({"unit": "1/0"}, {"values": ["1"] * 128})]
+    columns = {"numbers": ["age", "y"], "texts": ["zip"], "target": "y"}
+    documents.append({"kind": "data", "model": "knn", "metric": "accuracy", **columns})
     words = [*expected.values(), "cannot be read", "the first 64 of 128"]
+    words.append("Read as numbersageyRead as textzip")
     found = js(
         '(game) => p.h("div", p.describeGame(game)).textContent.replace(/\\p{Cf}/gu, "")',
         *documents,

@@ -34,7 +34,10 @@ export class Rest {
     await this.#ask("/receipts", { method: "POST", body: JSON.stringify(receipt) });
   }
 
-  /** The ledger's unsigned word on where the run stands, or null if it gives none. */
+  /**
+   * The ledger's unsigned word on where the run stands, or null if it gives none. `asked` is by this device's
+   * clock, which is `ahead` of the ledger's by so many milliseconds, or else 0.
+   */
   async hints() {
     const asked = Date.now();
     const status = await this.#ask("", {}, HINT_SECONDS)
@@ -43,6 +46,7 @@ export class Rest {
     if (!Number.isInteger(status?.round)) return null;
     return {
       asked,
+      ahead: Math.max(0, asked - Date.parse(status.now)) || 0,
       round: status.round,
       awaited: Array.isArray(status.waiting_for) ? status.waiting_for : [],
       deadline: Date.parse(status.deadline) || null,

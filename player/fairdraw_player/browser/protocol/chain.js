@@ -33,7 +33,12 @@ export class Chain {
     return this.phase === "open" ? [...this.commitments.keys()] : [];
   }
 
-  /** Step 7 is left out, since no player's own guarantee rests on it. */
+  /** Whether the others could not have steered the draw against this player. */
+  protects(player) {
+    return this.terms.parameters.grinding_bits !== null || this.contributors.includes(player);
+  }
+
+  /** Checks the next block, and returns the chain with it. Step 7 is left out: no player's own guarantee rests on it. */
   async after(block) {
     const check = (condition, otherwise) => {
       if (!condition) throw new LedgerFault(`block ${this.height}: ${otherwise}`);

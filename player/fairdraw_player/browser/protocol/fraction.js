@@ -45,6 +45,12 @@ export class Fraction {
     return Math.sign(Number(this.minus(other).top));
   }
 
+  /** The nearest double, or very nearly. */
+  toNumber() {
+    const exponent = String(abs(this.top)).length - String(this.bottom).length - 20;
+    return Number(`${this.over(powerOfTen(exponent)).ceil()}e${exponent}`);
+  }
+
   ceil() {
     return this.top / this.bottom + BigInt(this.top % this.bottom > 0n);
   }

@@ -4,8 +4,9 @@
 // - A key signs at most one entry for a round, and the journal has it before anyone else does.
 // - An opening is signed on top of the commit block that holds its own commitment, and no other.
 //
-// A journal has `kept`, which is `{run, terms, blocks, sent}`, and `keep(changes)`, after which the
-// changes survive a crash. Call one method at a time: each must end before the next begins.
+// Both rest on the journal (storage/vault.js), whose slots are written once. After a write, a party
+// goes on from what the slot holds, which need not be what it wrote. So they hold even for two
+// parties on one journal.
 
 import { base64, randomBytes } from "party/protocol/bytes.js";
 import { Chain } from "party/protocol/chain.js";
@@ -42,22 +43,16 @@ export class Party {
   /** Follows the chain by one block, unless that block is known already. */
   async receive(block) {
     await this.#convictIfProved(block);
-    const { blocks, sent } = this.#journal.kept;
-    if (block.height < blocks.length) {
-      const [given, known] = await Promise.all(
-        [block, blocks[block.height]].map((one) => blockHash(this.chain.run, one)),
-      );
-      if (given !== known) throw new LedgerFault(`block ${block.height}: it differs from the one sent before`);
-      return;
-    }
+    if (block.height < this.chain.height) return this.#compareWithKept(block);
     const next = await this.chain.after(block);
     const own = this.#ownEntry(block);
-    if (own && !isSameEntry(own, sent[block.height]?.entry)) {
+    if (own && !isSameEntry(own, this.#journal.kept.sent[block.height]?.entry)) {
       throw new RolledBack(
         `round ${block.height} holds a step that your key signed, and this browser has no record of it`,
       );
     }
-    await this.#journal.keep({ blocks: [...blocks, block] });
+    await this.#journal.keepBlock(block);
+    await this.#compareWithKept(block);
     this.chain = next;
   }
 
@@ -71,7 +66,7 @@ export class Party {
       const payload = phase === "commit" ? await commitment(run, height, this.player, record) : record;
       const entry = { player: this.player, payload };
       entry.signature = await this.#key.sign(await entryMessage(run, { height, previous: head }, entry));
-      await this.#journal.keep({ sent: { ...sent, [height]: { entry, record } } });
+      await this.#journal.keepSent(height, { entry, record });
     }
     return { type: "entry", round: height, entry: this.#journal.kept.sent[height].entry };
   }
@@ -81,11 +76,19 @@ export class Party {
     return round === this.chain.height && isSameEntry(entry, this.#journal.kept.sent[round]?.entry);
   }
 
+  /** Throws unless this is the block that the journal holds at its height. */
+  async #compareWithKept(block) {
+    const { run, blocks } = this.#journal.kept;
+    if ((await blockHash(run, block)) === (await blockHash(run, blocks[block.height]))) return;
+    await this.#convictIfProved(block);
+    throw new LedgerFault(`block ${block.height}: it differs from the one sent before`);
+  }
+
   #ownEntry(block) {
     return block.entries.find(({ player }) => player === this.player);
   }
 
-  /** The four charges under "Evidence" in docs/protocol.md. */
+  /** Throws `LedgerConvicted` if the block proves one of the four charges under "Evidence" in docs/protocol.md. */
   async #convictIfProved(block) {
     const { run, terms, blocks } = this.#journal.kept;
     const hash = await sealedHash(run, terms.ledger, block);

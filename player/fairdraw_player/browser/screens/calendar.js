@@ -1,13 +1,21 @@
 // A date to come back by, on the screen and as an iCalendar file (RFC 5545).
 
 import { utf8 } from "party/protocol/bytes.js";
-import { h, notice, saver } from "party/screens/dom.js";
+import { h, notice, p, saver } from "party/screens/dom.js";
 import { moment, titleOf } from "party/screens/words.js";
 
 const HOUR_MS = 3_600_000;
+const FAR_AHEAD_MS = 300_000;
 const LINE_BYTES = 75;
 
-/** `run` has the `run` id, the `terms` and the `ledger`. */
+/** A warning if this device's clock is well ahead of the ledger's. */
+export function wrongClock(hints) {
+  if (!(hints?.ahead > FAR_AHEAD_MS)) return null;
+  const advice = "The dates on this page are by the ledger's clock. Do not rely on this device to remind you.";
+  return notice("warn", "This device's clock is ahead of the ledger's", p(advice));
+}
+
+/** A notice with a date and a button that saves it to a calendar. `run` has the `run` id, the `terms` and the `ledger`. */
 export function dateNotice(lead, by, run, look, ...content) {
   const date = h("time.date", { dateTime: new Date(by - (by % 1000)).toISOString() }, moment(by));
   const file = saver("Add it to my calendar", `fairdraw-${run.run.slice(0, 8)}.ics`, () => calendar(by, run), {
@@ -17,7 +25,7 @@ export function dateNotice(lead, by, run, look, ...content) {
   return notice("warn", [lead, " ", date], content, file);
 }
 
-/** The event ends at the deadline, and rings well before it. A later file replaces an earlier one. */
+/** An iCalendar file. The event ends at the deadline, and rings well before it. A later file replaces an earlier one. */
 function calendar(by, kept) {
   const timeout = kept.terms.parameters.round_timeout_ms;
   const about =

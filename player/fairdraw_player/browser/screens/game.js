@@ -40,7 +40,7 @@ const KINDS = new Map(
       p("A group's value is the largest need of any of its members."),
       byParty("Need", players, costs),
     ],
-    data: ({ model, target, metric }) => [
+    data: ({ model, target, metric, numbers, texts }) => [
       p(
         "A group's value is how well its pooled data predicts “",
         quoted(target),
@@ -50,6 +50,9 @@ const KINDS = new Map(
         quoted(metric),
         "”.",
       ),
+      p("Only these columns count. Check them against the agreed test file: one that is missing changes the amounts."),
+      columns("Read as numbers", numbers),
+      columns("Read as text", texts),
     ],
     python: ({ name }) => [p("A group's value is worked out by a program called “", quoted(name), "”.")],
   }),
@@ -61,6 +64,10 @@ export function describeGame(game) {
   } catch {
     return [p(h("strong", "The organiser's figures cannot be read. Do not join until they have explained why."))];
   }
+}
+
+function columns(heading, names) {
+  return names.length > 0 && [note(heading), h("ul.parties", names.map((name) => h("li", quoted(name))))];
 }
 
 function byParty(heading, players, amounts) {

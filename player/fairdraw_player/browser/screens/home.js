@@ -35,5 +35,5 @@ function standing(kept, seat) {
   if (kept.halt || seat?.fault) return "Stopped. Open it to see why.";
   if (kept.isDelivered) return "Finished. You have signed the result.";
   if (kept.blocks.at(-1)?.kind === "close") return "The draw is over. Open it to see how it ended.";
-  return seat.isSettled && kept.backBy ? `Come back by ${moment(kept.backBy)}.` : "Under way. Keep this page open.";
+  return seat.mayLeave && kept.backBy ? `Come back by ${moment(kept.backBy)}.` : "Under way. Keep this page open.";
 }

@@ -1,7 +1,7 @@
 // What a person signs and keeps once a run is closed.
 
 import { canonical } from "party/protocol/json.js";
-import { form, h, more, note, notice, p, saver, section } from "party/screens/dom.js";
+import { form, h, more, note, notice, p, saver, section, strong, tick } from "party/screens/dom.js";
 
 export function receipt(outcome, report) {
   const { receipt: signed, isDelivered, run } = outcome.kept;
@@ -14,6 +14,8 @@ export function receipt(outcome, report) {
       body: [notice("good", news, p("The ledger has your receipt. You are finished, and need not come back.")), copy],
     };
   }
+  const { chain, player } = outcome.party;
+  const isLeftOut = !chain.protects(player) || !report.covered.includes(chain.terms.roster[player].name);
   const body = [
     signed &&
       !isThis &&
@@ -25,7 +27,11 @@ export function receipt(outcome, report) {
     p(
       "A receipt tells the others that you were shown these figures, for every party. It moves no money. Signing is up to you, and has no deadline.",
     ),
-    form({ label: "Sign that I was shown this result", act: () => outcome.sign(report) }),
+    isLeftOut && p(strong("You were left out, and the others may take your receipt as consent to be paid on these figures.")),
+    form(
+      { label: "Sign that I was shown this result", act: () => outcome.sign(report), look: isLeftOut ? "plain" : "main" },
+      isLeftOut && tick("I accept these figures, although I was left out"),
+    ),
   ];
   return { body };
 }

@@ -5,7 +5,7 @@ import { Malformed } from "party/protocol/faults.js";
 import { button, field, form, h, more, note, notice, p, quoted, screen, section, strong } from "party/screens/dom.js";
 import { everyone, ownFigure } from "party/screens/figures.js";
 import { receipt, record } from "party/screens/papers.js";
-import { sentence, titleOf } from "party/screens/words.js";
+import { listed, sentence, titleOf } from "party/screens/words.js";
 
 export function resultScreen(outcome) {
   const { title, news, body } = contentOf(outcome);
@@ -80,14 +80,13 @@ function result(outcome, report) {
     verdict.advice,
     ...verdict.warnings.map((warning) => `Warning: ${warning}`),
   ];
-  const hasReservation = verdict.warnings.length > 0 || parameters.rule === "fixed";
-  const tone = verdict.pay ? (hasReservation ? "warn" : "good") : "bad";
   const signing = receipt(outcome, report);
   const body = [
     ownFigure(own, parameters),
     !report.covered.includes(own.name) && notCovered(outcome.party),
+    report.unprotected.length > 0 && onlyIfExact(report.unprotected),
     notice(
-      tone,
+      report.tone,
       verdict.headline,
       reasons.filter(Boolean).map((reason) => p(reason)),
     ),
@@ -109,6 +108,11 @@ function notCovered({ chain, player }) {
   const why =
     "It came too late, or the ledger left it out. The others could have steered the draw, and no promise protects you.";
   return notice("bad", "Your number was not part of the draw", p(why));
+}
+
+function onlyIfExact(names) {
+  const why = `The draw was made without ${listed(names)}. That does no harm if every share is exact, as the evaluator says. Have an auditor check that before anyone pays.`;
+  return notice("warn", "Not everyone had a part in the draw", p(why));
 }
 
 function whichEvaluator(outcome) {

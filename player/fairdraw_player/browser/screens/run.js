@@ -1,7 +1,7 @@
 // A run that was joined: what has happened, what comes next, and whether to come back.
 
 import { namesOf } from "party/protocol/terms.js";
-import { dateNotice } from "party/screens/calendar.js";
+import { dateNotice, wrongClock } from "party/screens/calendar.js";
 import { h, note, notice, p, quoted, screen } from "party/screens/dom.js";
 import { resultScreen } from "party/screens/result.js";
 import * as stop from "party/screens/stop.js";
@@ -14,13 +14,14 @@ export function runScreen(seat) {
   if (halt) return halt.evidence ? stop.convicted(halt, kept) : stop.rolledBack(halt, kept);
   if (fault) return stop.interrupted(fault, kept, () => seat.attend());
   if (seat.outcome) return resultScreen(seat.outcome);
-  const { title, body } = seat.isSettled ? waiting(seat) : working(seat);
-  const awaited = seat.isSettled ? awaitedBy(seat) : "";
+  const { title, body } = seat.mayLeave ? waiting(seat) : working(seat);
+  const awaited = seat.mayLeave ? awaitedBy(seat) : "";
   return screen(
     { title, above: quoted(titleOf(kept)), news: awaited },
     party && [!isLeftOut(party) && steps(party.chain), redraw(party)],
     body,
     awaited && note(awaited),
+    wrongClock(seat.hints),
   );
 }
 

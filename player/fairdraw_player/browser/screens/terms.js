@@ -1,7 +1,7 @@
 // The terms in plain words, before the person joins.
 
 import { canonical } from "party/protocol/json.js";
-import { dateNotice } from "party/screens/calendar.js";
+import { dateNotice, wrongClock } from "party/screens/calendar.js";
 import { button, form, h, more, note, notice, p, quoted, saver, screen, section, strong } from "party/screens/dom.js";
 import { describeGame } from "party/screens/game.js";
 import { promise, trust, unchecked } from "party/screens/promise.js";
@@ -25,7 +25,7 @@ export function termsScreen(offer, join, decline) {
     section("Who takes part", roster(terms, player)),
     section("What is promised", promise(terms.parameters), unchecked(terms, game)),
     section("Whom you trust, and for what", trust(terms, game, invitation)),
-    section("What you have to do", duties(run, offer.hints)),
+    section("What you have to do", duties(run, offer.hints), wrongClock(offer.hints)),
     form({ label: "Accept the terms and join", act: join }),
     button.link("Not now", decline),
     more(
@@ -108,7 +108,7 @@ function duties(run, hints) {
       "If someone does not unseal, the draw is repeated, which takes two more.",
     ),
     hints
-      ? dateNotice("Join by", hints.deadline ?? hints.asked + timeout, run, "plain")
+      ? dateNotice("Join by", hints.deadline ?? hints.asked - hints.ahead + timeout, run, "plain")
       : notice("warn", "Join now if you can", p("The ledger does not say how much time is left.")),
   ];
 }

@@ -55,13 +55,22 @@ export class Vault {
     return Object.values(this.#contents.runs);
   }
 
+  /**
+   * One run's journal. Each method resolves once its change is on the disk.
+   *
+   * `blocks` and `sent` have a slot for each round, which is written once: a later write leaves it as it is.
+   * `keep` changes anything else.
+   */
   journal(run) {
     const vault = this;
+    const update = (change) => this.#update(run, (kept) => ({ ...kept, ...change(kept) }));
     return {
       get kept() {
         return vault.#contents.runs[run];
       },
-      keep: (changes) => this.#update(run, (kept) => ({ ...kept, ...changes })),
+      keep: (changes) => update(({ blocks, sent }) => ({ ...changes, blocks, sent })),
+      keepBlock: (block) => update(({ blocks }) => block.height === blocks.length && { blocks: [...blocks, block] }),
+      keepSent: (round, step) => update(({ sent }) => ({ sent: { [round]: step, ...sent } })),
     };
   }
 

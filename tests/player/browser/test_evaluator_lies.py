@@ -1,0 +1,154 @@
+"""The page believes nothing of an evaluator that the terms and its own chain refute."""
+
+import json
+
+import pytest
+
+from fairdraw_common.display.colour import coloured_verdict
+from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.kinds.table import Table
+from fairdraw_common.results.report import Report
+from tests.player.browser.test_protocol import chain_of
+from tests.support.custody import CustodyRun
+from tests.support.memory import MemoryRun, example
+
+CHECK = """async ([[terms, lines], report]) => {
+    let chain = new p.Chain(await p.digest(terms), terms);
+    for (const line of lines) chain = await chain.after(p.decodeMessage(line));
+    return p.checkedResult(report, chain).then(({ tone }) => tone, (fault) => fault.message);
+}"""
+HARMFUL = Table("abc", [0, 4, 3, 9, -2, 1, 0, 6])
+
+
+def without_the_first(run, entries):
+    entries.pop(0, None)
+
+
+def first_withholds(run, entries):
+    if run.machine.phase == "open":
+        entries.pop(0, None)
+
+
+def lie(run, *players, **changes):
+    """The run's chain and a false report of it, whose digest fits its figures."""
+    report = run.report().model_dump(mode="json")
+    for name, value in changes.items():
+        report[name] = report[name] | value if isinstance(value, dict) else value
+    report["players"] = [
+        player | (players[at] if at < len(players) else {})
+        for at, player in enumerate(report["players"])
+    ]
+    fields = {name: value for name, value in report.items() if name in Report.model_fields}
+    report["result"] = Report.model_validate_json(json.dumps(fields)).result
+    return chain_of(run), report
+
+
+def test_its_colour_is_pythons_on_true_reports(js):
+    fourteen, money = example("coauthors-14.json"), {"pot": "9000.00"}
+    runs = [
+        MemoryRun(Pair(3), protocol="seeded", epsilon="0.02", **money).finish(),
+        MemoryRun(Pair(3), protocol="seeded", epsilon="0.5", **money).finish(),
+        MemoryRun(Pair(3), protocol="seeded", samples=500).finish(),
+        MemoryRun(Pair(3), protocol="seeded").finish(without_the_first),
+        MemoryRun(Pair(3), protocol="seeded").finish(first_withholds),
+        MemoryRun(Pair(3), protocol="seeded", grinding_bits=80, epsilon="0.5").finish(
+            without_the_first
+        ),
+        MemoryRun(fourteen, within="200.00", **money).finish(),
+        MemoryRun(fourteen, within="1.00", evaluations=300, **money).finish(),
+        MemoryRun(fourteen, within="0.5").finish(first_withholds),
+        MemoryRun(HARMFUL, within="1.00", **money).finish(),
+        MemoryRun(HARMFUL, within="1.00", negative="zero", pot="9" * 30 + ".000").finish(),
+    ]
+    reports = [run.report() for run in runs]
+    runs.append(CustodyRun())
+    reports.append(runs[-1].verified(runs[-1].attestation()).report)
+    expected = [coloured_verdict(report).tone for report in reports]
+    cases = [
+        (chain_of(run), report.model_dump(mode="json"))
+        for run, report in zip(runs, reports, strict=True)
+    ]
+    assert js(CHECK, *cases) == expected
+    assert set(expected) == {"good", "warn", "bad"}
+
+
+@pytest.mark.parametrize(
+    ("budget", "answer"), [(300, "had no part in the draw"), (10**6, "warn")], ids=["no", "maybe"]
+)
+def test_a_margin_of_zero_is_never_green_past_a_censored_party(js, budget, answer):
+    run = MemoryRun(Pair(12), within="0.2", evaluations=budget).finish(without_the_first)
+    assert run.report().guaranteed == "some"
+    exact = lie(
+        run,
+        *[{"margin": 0.0}] * 12,
+        status="complete",
+        evaluations=2**12,
+        guarantee={"covers": run.terms.names},
+        verdict={"pay": True, "tone": "good", "warnings": []},
+    )
+    assert answer in js(CHECK, exact)[0]
+
+
+def test_each_figure_that_can_be_refuted_is(js):
+    run = MemoryRun(HARMFUL, within="1.00", pot="90.00", negative="zero").finish()
+    a, b, c = run.report().players
+    assert c.share < 0
+    orders = MemoryRun(Pair(3), protocol="seeded").finish()
+    costly = MemoryRun(example("coauthors-14.json"), evaluations=300, pot="900.00").finish()
+    custody = CustodyRun()
+    custody.report = lambda: custody.computed
+    doubled = [{"share": 2 * player.share} for player in custody.computed.players]
+    lies = [
+        ("below zero", lie(run, {"payout": str(a.payout + 10)}, {}, {"payout": "-10.00"})),
+        ("not in proportion", lie(run, {"payout": str(b.payout)}, {"payout": str(a.payout)})),
+        ("add up to the pot", lie(run, {}, {}, {"payout": "0.000"})),
+        ("add up to the game's total", lie(run, {}, {}, {"share": 2 * c.share})),
+        ("add up to the game's total", lie(custody, *doubled, total=2 * custody.computed.total)),
+        ("who did not unseal", lie(run, {"withheld": 1})),
+        ("covers other parties", lie(run, guarantee={"covers": ["a", "a", "b"]})),
+        ("is not valid", lie(run, {"margin": -1.0})),
+        ("less than the terms do", lie(run, {"payout_margin": "1.01"})),
+        ("less than the terms do", lie(run, {"margin": None})),
+        ("less than the terms do", lie(orders, {"epsilon": 0.11})),
+        ("calls the shares exact", lie(costly, *[{"margin": 0.0}] * 14, evaluations=2**14)),
+        ("calls the shares exact", lie(costly, {"margin": 0.0})),
+        ("margins in money are narrower", lie(costly, {"payout_margin": "0.02"})),
+        ("warn", lie(run, verdict={"warnings": ["Beware."], "tone": "good"})),
+        ("bad", lie(run, guarantee={"covers": ["a"]}, verdict={"pay": False, "tone": "good"})),
+    ]
+    for (cause, _), answer in zip(lies, js(CHECK, *(case for _, case in lies)), strict=True):
+        assert cause in answer
+
+
+def test_it_refuses_a_report_that_is_not_of_its_chain_or_contradicts_itself(js, trio):
+    run = MemoryRun(trio, protocol="seeded", pot="90.00").finish()
+    report = run.report().model_dump(mode="json")
+    first, *others = report["players"]
+    lies = {
+        coloured_verdict(run.report()).tone: {},
+        "another run": {"run": "00" * 32},
+        "another record": {"head": "00" * 32},
+        "other parties": {"players": others},
+        "add up to the pot": {"players": [first | {"payout": "90.01"}, *others]},
+        "is not valid": {"players": [first | {"payout": "1e3"}, *others]},
+        "not guaranteed for all": {
+            "guarantee": report["guarantee"] | {"covers": ["p2", "p3"]},
+            "verdict": report["verdict"] | {"pay": True},
+        },
+        "asks you to sign": {"result": "00" * 32},
+    }
+    cases = [(chain_of(run), report | changes) for changes in lies.values()]
+    for cause, message in zip(lies, js(CHECK, *cases), strict=True):
+        assert cause in message
+    censored = MemoryRun(trio, protocol="seeded").finish(without_the_first)
+    covering = lie(censored, guarantee={"covers": censored.terms.names})
+    assert "had no part in the draw" in js(CHECK, covering)[0]
+
+
+@pytest.mark.parametrize(
+    "options", [{"evaluations": 8}, {"protocol": "seeded", "grinding_bits": 80, "epsilon": "0.5"}]
+)
+def test_it_takes_a_true_report_that_covers_an_absent_player(js, trio, options):
+    run = MemoryRun(trio, **options).finish(without_the_first)
+    check = CHECK.replace("({ tone }) => tone", "({ covered }) => covered")
+    assert js(check, lie(run)) == [["p1", "p2", "p3"]]
