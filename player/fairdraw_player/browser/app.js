@@ -12,13 +12,13 @@ import * as stop from "party/screens/stop.js";
 import { runScreen } from "party/screens/run.js";
 import { termsScreen } from "party/screens/terms.js";
 import { Seat } from "party/seat.js";
-import { Database, becomeOnlyTab } from "party/storage/database.js";
+import { Database, askToPersist, becomeOnlyTab } from "party/storage/database.js";
 import { Vault } from "party/storage/vault.js";
 
 const seats = new Map();
-let database, vault, screen;
+let database, vault, screen, isPersistent;
 
-/** `next` draws a screen from the state as it then is, and is called again when that changes. */
+/** Shows another screen. `next` draws it from the state as it then is, and is called again when that changes. */
 function go(next) {
   screen = next;
   redraw();
@@ -56,9 +56,14 @@ function askPassphrase() {
   go(() => unlockScreen(unlock, () => go(() => eraseScreen(erase, askPassphrase))));
 }
 
-/** Every run that is still open is attended to, whichever is on the screen. */
+/** Takes the unlocked vault into use. Every run that is still open is attended to, whichever is on the screen. */
 function enter(unlocked) {
   vault = unlocked;
+  // Firefox asks the person, so the answer may take long, or never come.
+  askToPersist().then((answer) => {
+    isPersistent = answer;
+    redraw();
+  });
   setNavigation(button.link("Your runs", home), button.link("Your public line", showLine));
   for (const { run, blocks } of vault.runs) {
     if (blocks.at(-1)?.kind !== "close") seatIn(run);
@@ -74,7 +79,7 @@ function seatIn(run) {
 }
 
 function showLine() {
-  go(() => lineScreen(vault, home));
+  go(() => lineScreen(vault, isPersistent, home));
 }
 
 function home() {

@@ -1,5 +1,6 @@
 // A key's place in one run that it has joined. It does whatever is due for as long as the page is open.
 
+import { localNetworkAdvice } from "party/net/address.js";
 import { Link, pause } from "party/net/link.js";
 import { restFor } from "party/net/rest.js";
 import { Outcome } from "party/outcome.js";
@@ -15,6 +16,8 @@ export class Seat {
   link = null;
   /** The ledger's unsigned word, for showing only. */
   hints = null;
+  /** What may mend a lost connection, where the browser gives a reason. */
+  advice = null;
   /** What stopped this visit. One that ends the run for good is in `kept.halt` too. */
   fault = null;
   /** Set once the run is closed. */
@@ -78,6 +81,7 @@ export class Seat {
   /** Called after each message. Once nothing more is due in a round, it works out when to come back. */
   async #takeStock() {
     const { height } = this.party.chain;
+    if (this.link.state === "lost") this.advice = await localNetworkAdvice();
     if (this.isSettled && this.#askedRound < height) {
       this.#askedRound = height;
       const openAt = Date.now();

@@ -1,6 +1,9 @@
 """Someone at the page, who finds everything by its role and its words, as a screen reader does."""
 
+import threading
 from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
 
 from playwright.sync_api import expect
@@ -16,6 +19,17 @@ def keys_with(line):
     """For three players. Only the browser can sign for the first, whose public line this is."""
     public = line.removeprefix("fairdraw1:")[:64]
     return [SimpleNamespace(public=public), SigningKey.generate(), SigningKey.generate()]
+
+
+@contextmanager
+def static_host(page_file):
+    handler = partial(SimpleHTTPRequestHandler, directory=page_file.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/{page_file.name}"
+        finally:
+            server.shutdown()
 
 
 class Person:

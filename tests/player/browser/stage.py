@@ -51,7 +51,7 @@ class Stage(MemoryRun):
         """Returns the page's commitment, once the ledger has said that it is stored."""
         self.person.join(self.invitation)
         self.welcome()
-        return self.take_post("Your number is sealed")
+        return self.take_post("You have committed")
 
     def take_post(self, title):
         post = self.caller.post()
@@ -69,7 +69,7 @@ class Stage(MemoryRun):
         """Join, and return the page's commitment and opening."""
         commitment = self.join()
         self.close_round(commitment)
-        return commitment, self.take_post("Your number is unsealed")
+        return commitment, self.take_post("You have opened your commitment")
 
     def complete(self):
         self.close_round(self.open()[1])

@@ -110,8 +110,8 @@ def test_a_redraw_names_who_withheld_and_takes_a_fresh_number(stage, person):
     block = stage.sign({0: opening.entry, 1: stage.collect()[1]})
     stage.publish(block)
     stage.caller.send(block)
-    commitment = stage.take_post("Your number is sealed")
-    person.sees("Your number is sealed", "p3\u2069 did not unseal")
+    commitment = stage.take_post("You have committed")
+    person.sees("You have committed", "p3\u2069 committed and did not open")
     stage.close_round(commitment)
     assert stage.caller.post().entry.payload[:32] != opening.entry.payload[:32]
 
@@ -137,7 +137,7 @@ def test_three_presses_of_try_again_make_one_attempt(stage, person):
     person.sees("One moment")
     assert stage.welcome().post() == commitment
     stage.close_round(commitment)
-    stage.take_post("Your number is unsealed")
+    stage.take_post("You have opened your commitment")
     assert len(sockets) == 1
 
 

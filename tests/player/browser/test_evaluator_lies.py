@@ -104,7 +104,7 @@ def test_each_figure_that_can_be_refuted_is(js):
         ("add up to the pot", lie(run, {}, {}, {"payout": "0.000"})),
         ("add up to the game's total", lie(run, {}, {}, {"share": 2 * c.share})),
         ("add up to the game's total", lie(custody, *doubled, total=2 * custody.computed.total)),
-        ("who did not unseal", lie(run, {"withheld": 1})),
+        ("who did not open", lie(run, {"withheld": 1})),
         ("covers other parties", lie(run, guarantee={"covers": ["a", "a", "b"]})),
         ("is not valid", lie(run, {"margin": -1.0})),
         ("less than the terms do", lie(run, {"payout_margin": "1.01"})),

@@ -103,7 +103,7 @@ def test_a_run_with_firefox_closed_between_commit_and_open(
             round_timeout="2d",
         )
         firefox.submit("I have the invitation").submit("Show me the terms", str(run.invitation))
-        firefox.submit("Accept the terms and join").sees("Your number is sealed")
+        firefox.submit("Accept the terms and join").sees("You have committed")
 
     threading.Thread(target=run.play, args=[run.party(1, 2)], daemon=True).start()
     until(lambda: run.status.phase == "open")

@@ -4,9 +4,11 @@ import json
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from playwright.sync_api import expect
+
 import fairdraw
-from tests.player.browser.person import PASSPHRASE, Person
-from tests.support.network import until
+from tests.player.browser.person import PASSPHRASE, Computer, Person, keys_with, static_host
+from tests.support.network import NetworkRun, until
 
 COPY = """async (name) => {
     const { Database } = await import("party/storage/database.js");
@@ -22,6 +24,7 @@ RESTORE = """async ([name, copy]) => {
 WITHOUT_ED25519 = """crypto.subtle.generateKey = async () => {
     throw new DOMException("Algorithm: Unrecognized name", "NotSupportedError");
 }"""
+AS_SAFARI = "Object.defineProperty(navigator, 'vendor', { value: 'Apple Computer, Inc.' })"
 
 
 def clear_storage(page):
@@ -75,7 +78,7 @@ def test_a_journal_that_is_rolled_back_takes_no_further_step(stage, person):
     person.join(stage.invitation).sees("One moment")
     backup = person.page.evaluate(COPY, "vault")
     stage.close_round(stage.welcome().post())
-    stage.take_post("Your number is unsealed")
+    stage.take_post("You have opened your commitment")
     person.page.evaluate(RESTORE, backup)
     person.page.reload()
     person.sees("Welcome back", "restored from a backup").unlock()
@@ -100,6 +103,26 @@ def test_a_browser_without_ed25519(person):
     person.sees("This browser cannot take part", "Ed25519")
 
 
+def test_safari_is_warned_that_it_deletes_keys(person):
+    warning = "may delete your key after seven days"
+    expect(person.sees("Make your key").page.get_by_text(warning)).to_have_count(0)
+    person.page.add_init_script(AS_SAFARI)
+    person.page.reload()
+    person.sees("Make your key", warning).make_key("p1")
+    person.sees("Send this line to the organiser", warning, "has not promised to keep your key")
+
+
+def test_a_refusal_of_local_network_access_is_named(browser, page_file, ledger, trio, tmp_path):
+    with static_host(page_file) as url:
+        # Chromium takes this loopback port for a public site, and headless it refuses by itself.
+        as_public = f"--ip-address-space-overrides={url.split('/')[2]}=public"
+        with Computer(browser, tmp_path, url, as_public).visit() as person:
+            run = NetworkRun(ledger, trio, keys=keys_with(person.make_key("p1")), asynchronous=True)
+            person.paste(str(run.invitation)).is_told("refused this page Local Network Access")
+            person.page.context.grant_permissions(["local-network-access"])
+            person.press("Show me the terms").sees("Read the terms, then join")
+
+
 def test_a_page_left_open_mends_a_connection_that_has_died_silently(stage, person):
     person.page.clock.install()
     commitment = stage.join()
@@ -108,7 +131,7 @@ def test_a_page_left_open_mends_a_connection_that_has_died_silently(stage, perso
 
     def has_noticed():
         person.page.clock.fast_forward(10_000)
-        return person.page.title() != "Your number is sealed · fairdraw"
+        return person.page.title() != "You have committed · fairdraw"
 
     until(has_noticed)
     assert stage.welcome().post().round == 2
@@ -133,7 +156,7 @@ def test_a_clock_that_is_ahead_gives_no_late_date(stage, person):
     person.page.clock.set_fixed_time(now + timedelta(days=3))
     stage.answer(stage.invitation, json.dumps({"round": 1, "now": now.isoformat()}))
     stage.join()
-    person.sees("Your number is sealed", "This device's clock is ahead")
+    person.sees("You have committed", "This device's clock is ahead")
     date = datetime.fromisoformat(person.page.get_by_role("time").get_attribute("datetime"))
     assert date == now + timedelta(milliseconds=stage.terms.parameters.round_timeout_ms)
 

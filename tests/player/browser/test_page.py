@@ -1,6 +1,8 @@
 """The one file, and what its content security policy stops."""
 
 import hashlib
+import re
+from importlib.resources import files
 
 from fairdraw_player.browser.page import party_html, write_page
 from tests.support.errors import refused
@@ -19,6 +21,13 @@ def test_the_command_prints_the_digest_of_the_file_that_it_writes(tmp_path):
     assert printed == f"{digest}  party.html\n"
     with refused("cannot write"):
         write_page(tmp_path / "no folder" / "party.html")
+
+
+def test_its_colours_are_the_statements():
+    statement = files("fairdraw_server.web").joinpath("static/statement.css").read_text()
+    colours = re.findall(r"--\w+: light-dark\(.*\);", statement)
+    assert len(colours) > 5
+    assert re.findall(r"--\w+: light-dark\(.*\);", party_html().decode()) == colours
 
 
 def test_it_loads_nothing_and_no_text_can_become_code(browser, tmp_path):

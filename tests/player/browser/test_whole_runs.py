@@ -4,11 +4,9 @@ import base64
 import hashlib
 import json
 import random
-import threading
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from cryptography import x509
@@ -16,7 +14,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 import fairdraw
 from fairdraw_common.games.kinds.airport import Airport
-from tests.player.browser.person import Computer, keys_with
+from tests.player.browser.person import Computer, keys_with, static_host
 from tests.player.net.test_private_authority import ledger_certified
 from tests.player.net.test_private_authority import pytestmark as needs_openssl
 from tests.support.network import (
@@ -43,17 +41,6 @@ class SpoilTheFirstDraw(Strategy):
 '''
 
 
-@contextmanager
-def static_host(page_file):
-    handler = partial(SimpleHTTPRequestHandler, directory=page_file.parent)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}/{page_file.name}"
-        finally:
-            server.shutdown()
-
-
 class Consortium:
     """Åsa opens the page from her disk, and Bo from a static host."""
 
@@ -77,7 +64,7 @@ class Consortium:
             self.run = self.invitation[-64:]
             for person in (asa, bo):
                 person.join(f"Dear all,\n\n<{self.invitation}>.\n", *terms)
-                person.sees("Your number is sealed", "Come back by", "waiting for")
+                person.sees("You have committed", "Come back by", "waiting for")
             self.calendar = asa.save("Add it to my calendar").read_bytes()
         self.cy = self.start(
             "play", self.invitation, "--key", "cy.key", "--yes", "--json", *playing
@@ -110,7 +97,7 @@ def test_a_run_against_a_coalition(browser, page_file, ledger, evaluator, tmp_pa
     )
 
     with parties.asa.visit() as asa:
-        asa.unlock().sees("Your number is unsealed", "Come back by")
+        asa.unlock().sees("You have opened your commitment", "Come back by")
         with parties.bo.visit() as bo:
             bo.unlock().sees("Where is the result?")
         # Åsa's page was left open, and has been through the second draw by itself.

@@ -1,4 +1,4 @@
-// Where a run is: its invitation, and the address of a service.
+// Where a run is: its invitation, the address of a service, and whether the browser lets the page go there.
 
 import { BadInput } from "party/protocol/faults.js";
 
@@ -17,6 +17,7 @@ export function findInvitation(pasted) {
   return { ledger: serviceAddress(found[0].ledger), run: found[0].run };
 }
 
+/** The address of a ledger or an evaluator, from what a person typed or pasted. */
 export function serviceAddress(typed) {
   const url = URL.canParse(typed.trim()) && new URL(typed.trim());
   if (!url || !["http:", "https:"].includes(url.protocol) || url.username || url.password) {
@@ -24,4 +25,15 @@ export function serviceAddress(typed) {
   }
   // People paste the address of the run's own page, too.
   return (url.origin + url.pathname).replace(/\/v1\/runs\/.*|\/+$/, "");
+}
+
+/** What to do if the person has refused Chrome's question about Local Network Access, and otherwise null. */
+export async function localNetworkAdvice() {
+  // Other browsers do not know the name. In Chrome it stands for both the local network and this computer.
+  const permission = await navigator.permissions.query({ name: "local-network-access" }).catch(() => null);
+  if (permission?.state !== "denied") return null;
+  return (
+    "This browser has refused this page Local Network Access. If that address is on your own network or computer, " +
+    "allow the page to reach it in the site settings, left of the address bar."
+  );
 }

@@ -1,6 +1,6 @@
 // One run's routes on a ledger or an evaluator. Nothing that they answer is trusted here.
 
-import { serviceAddress } from "party/net/address.js";
+import { localNetworkAdvice, serviceAddress } from "party/net/address.js";
 import { Malformed, Unanswered } from "party/protocol/faults.js";
 import { readPass } from "party/protocol/signed.js";
 
@@ -8,7 +8,7 @@ const PASS_SECONDS = 86_400;
 const HINT_SECONDS = 20;
 const ANSWER_SECONDS = 300;
 
-/** With a `key`, each request carries a read pass. */
+/** The routes of one run at one address. With a `key`, each request carries a read pass. */
 export class Rest {
   #address;
   #run;
@@ -64,23 +64,25 @@ export class Rest {
       answer = await fetch(`${this.#address}/v1/runs/${this.#run}${route}`, { ...settings, ...request });
       body = await answer.text();
     } catch {
-      throw new Unanswered(`${this.#address} cannot be reached. ${this.#advice()}`);
+      throw new Unanswered(`${this.#address} cannot be reached. ${await this.#advice()}`);
     }
     if (answer.ok) return body;
     const { code, message } = problemIn(body) ?? { code: "unknown", message: `error ${answer.status}` };
     throw new Unanswered(`${this.#address} answered: “${String(message).slice(0, 500)}”.`, code);
   }
 
-  /** A browser does not tell a page why a request failed. */
-  #advice() {
+  /** What to try after a request has failed. A browser does not tell a page why it did. */
+  async #advice() {
     if (location.protocol === "https:" && this.#address.startsWith("http:")) {
       return "A page from a secure site may not use an address without https. Ask the organiser for one with it.";
     }
-    return "Check your connection. If that is fine, open the address in a new tab, to see whether it is down or its certificate is refused.";
+    const usual =
+      "Check your connection. If that is fine, open the address in a new tab, to see whether it is down or its certificate is refused.";
+    return (await localNetworkAdvice()) ?? usual;
   }
 }
 
-/** A pass goes only where the run is private. */
+/** A run's routes at this address, with a read pass only if the run is private. */
 export function restFor(address, { run, terms }, key) {
   return new Rest(address, run, terms.parameters.private ? key : null);
 }

@@ -105,7 +105,7 @@ function checkParties({ players, covered }, { terms, draws }) {
   demand(sorted(covered) === sorted(names.filter((name) => covered.includes(name))), "it covers other parties");
   for (const { name, withheld } of players) {
     const times = draws.filter((draw) => draw.withheld.includes(names.indexOf(name))).length;
-    demand(withheld === times, "it is wrong about who did not unseal");
+    demand(withheld === times, "it is wrong about who did not open");
   }
 }
 

@@ -11,15 +11,26 @@ import {
   h,
   more,
   note,
+  notice,
   p,
   screen,
   section,
   strong,
   tick,
 } from "party/screens/dom.js";
+import { isStorageTimed } from "party/storage/database.js";
 
 const SHORTEST_PASSPHRASE = 12;
 const secret = (name, autocomplete) => ({ name, type: "password", autocomplete });
+
+/** A warning if this browser deletes the storage of a page that is not visited. */
+export function timedStorage() {
+  if (!isStorageTimed()) return null;
+  const advice =
+    "Safari, and every browser on an iPhone or iPad, deletes what a site has stored once you have browsed on seven days without using that site. " +
+    "Unlock this page at least every six days until you have the result, or make your key in Chrome, Edge or Firefox on a computer.";
+  return notice("warn", "This browser may delete your key after seven days", p(advice));
+}
 
 export function welcomeScreen(create) {
   const act = ({ name, passphrase, again }) => {
@@ -38,6 +49,7 @@ export function welcomeScreen(create) {
       "p.lead",
       "fairdraw splits a sum of money among several parties, by a draw that none of them can rig. Your key is your signature in it.",
     ),
+    timedStorage(),
     more(
       "Made a key before? It is not in this browser",
       p("Look in the browser, profile and device that you used then, and open this page from the same place."),
@@ -62,7 +74,7 @@ export function welcomeScreen(create) {
   );
 }
 
-export function lineScreen({ key, name }, next) {
+export function lineScreen({ key, name }, isPersistent, next) {
   const line = `fairdraw1:${key.public} ${name}`;
   const copy = async ({ target }) => {
     getSelection().selectAllChildren(document.getElementById("line"));
@@ -85,7 +97,10 @@ export function lineScreen({ key, name }, next) {
         strong("Come back to this page when it arrives"),
         ". You can close it until then.",
       ),
+      timedStorage(),
       button.plain("I have the invitation", next),
+      isPersistent === false &&
+        note("This browser has not promised to keep your key if its disk runs short, so leave some space free."),
     ),
   );
 }

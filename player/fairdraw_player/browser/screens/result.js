@@ -59,7 +59,7 @@ function contentOf(outcome) {
 function noResult({ cutShort }) {
   const why = cutShort
     ? "The ledger ended the run before it was finished."
-    : "No draw could be completed, because nobody both sealed and unsealed a number.";
+    : "No draw could be completed, because nobody both committed and opened.";
   const advice = p(
     `${why} Ask the organiser what happened. Agree to a new run only if you accept the reason: each new try gives a cheat another chance.`,
   );

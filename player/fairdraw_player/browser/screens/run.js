@@ -3,11 +3,12 @@
 import { namesOf } from "party/protocol/terms.js";
 import { dateNotice, wrongClock } from "party/screens/calendar.js";
 import { h, note, notice, p, quoted, screen } from "party/screens/dom.js";
+import { timedStorage } from "party/screens/key.js";
 import { resultScreen } from "party/screens/result.js";
 import * as stop from "party/screens/stop.js";
 import { listed, moment, titleOf } from "party/screens/words.js";
 
-const STEPS = ["Seal", "Unseal", "Result"];
+const STEPS = ["Commit", "Open", "Result"];
 
 export function runScreen(seat) {
   const { kept, halt, fault, party } = seat;
@@ -36,7 +37,7 @@ function steps({ phase }) {
   return h("ol.steps", { aria: { label: "Steps" } }, STEPS.map(step));
 }
 
-function working({ link, kept }) {
+function working({ link, kept, advice }) {
   if (link?.state !== "lost") {
     return {
       title: "One moment",
@@ -47,6 +48,7 @@ function working({ link, kept }) {
     p(
       `There is no connection to ${kept.ledger}. Check your own connection, and tell the organiser if it stays this way.`,
     ),
+    advice && p(advice),
     notice("warn", "Keep this page open", p("It keeps trying by itself, and a step of yours may be due.")),
     kept.backBy > Date.now() && dateNotice("If you must close it, be back by", kept.backBy, kept, "plain"),
   ];
@@ -59,7 +61,7 @@ function waiting({ party: { chain, player }, kept }) {
     const why =
       phase === "close"
         ? "The ledger is closing the run."
-        : "Your number was not unsealed in time, or the ledger did not record it. The draw goes on without you.";
+        : "Your commitment was not opened in time, or the ledger did not record it. The draw goes on without you.";
     const body = [
       p(why),
       notice("quiet", "You have no more deadlines", p("Come back whenever you like, to see how the run ended.")),
@@ -83,28 +85,28 @@ function waiting({ party: { chain, player }, kept }) {
         "Keep this page open until the result appears",
         p("It does every step by itself. Do not let this device go to sleep."),
       );
-  return { title, body: [h("p.lead", now), back] };
+  return { title, body: [h("p.lead", now), back, timedStorage()] };
 }
 
 function stage(phase, isDue) {
   if (phase === "start") return ["You have joined", "The run starts when the others are here.", ""];
   if (phase === "commit") {
     return [
-      "Your number is sealed",
-      "The ledger has it, and nobody can read it yet.",
-      "You must come back to unseal it, or you drop out of the draw.",
+      "You have committed",
+      "The ledger has your commitment to a secret number, which nobody can read yet.",
+      "You must come back to open it, or you drop out of the draw.",
     ];
   }
   if (isDue) {
     return [
-      "Your number is unsealed",
-      "Once the others have unsealed theirs, the draw is made.",
-      "The result may be ready by then. But if someone does not unseal, you are needed for a new draw.",
+      "You have opened your commitment",
+      "Once the others have opened theirs, the draw is made.",
+      "The result may be ready by then. But if someone does not open, you are needed for a new draw.",
     ];
   }
   return [
     "This draw goes on without you",
-    "The first step closed without your number: it came too late, or the ledger left it out. Tell the organiser.",
+    "The first step closed without your commitment: it came too late, or the ledger left it out. Tell the organiser.",
     "If the draw is repeated, you can take part after all.",
   ];
 }
@@ -116,7 +118,7 @@ function redraw({ chain, player }) {
   return notice(
     "quiet",
     "The draw is being repeated",
-    p(`${names} did not unseal, and can take no further part in it. Everyone else draws a new number.`),
+    p(`${names} committed and did not open, and can take no further part in it. Everyone else draws a new number.`),
   );
 }
 

@@ -75,7 +75,7 @@ function roster(terms, player) {
 function duties(run, hints) {
   const { asynchronous, round_timeout_ms: timeout, join_timeout_ms: joining } = run.terms.parameters;
   const how = p(
-    "This page picks a secret number for you and hands it in, sealed. Once everyone's is in, it unseals yours. ",
+    "This page picks a secret number for you and commits to it: it can then no longer be changed, and nobody can read it yet. Once everyone has committed, the page opens yours. ",
     "Together the numbers make the draw, so nobody can steer it.",
   );
   if (hints?.round > 1) {
@@ -104,8 +104,8 @@ function duties(run, hints) {
     how,
     p(
       strong("That takes three short visits"),
-      `: to join, to unseal, and to see the result. You have at least ${duration(timeout)} for the second. `,
-      "If someone does not unseal, the draw is repeated, which takes two more.",
+      `: to commit, to open, and to see the result. You have at least ${duration(timeout)} for the second. `,
+      "If someone does not open, the draw is repeated, which takes two more.",
     ),
     hints
       ? dateNotice("Join by", hints.deadline ?? hints.asked - hints.ahead + timeout, run, "plain")

@@ -17,6 +17,14 @@ export function becomeOnlyTab(onWait) {
   });
 }
 
+/** Whether this is Safari's engine, which deletes a site's storage after days of use without a visit to it. */
+export const isStorageTimed = () => navigator.vendor === "Apple Computer, Inc.";
+
+/** Asks the browser to keep the database when the disk is short, and resolves to whether it will. */
+export async function askToPersist() {
+  return Boolean(await navigator.storage?.persist?.().catch(() => false));
+}
+
 /** Records by name. Each has an `iv` that no other has. */
 export class Database {
   #connection;

@@ -29,8 +29,6 @@ export class Vault {
     const cipher = await cipherOf(passphrase, salt);
     const record = { version: VERSION, salt, ...(await seal(cipher, VAULT, contents)) };
     await database.replace(VAULT, undefined, record);
-    // Asks the browser not to evict the database when the disk is short. It may decline.
-    navigator.storage?.persist?.().catch(() => false);
     return Vault.#of(database, cipher, record, contents);
   }
 
