@@ -108,7 +108,7 @@ def test_each_figure_that_can_be_refuted_is(js):
         ("covers other parties", lie(run, guarantee={"covers": ["a", "a", "b"]})),
         ("is not valid", lie(run, {"margin": -1.0})),
         ("less than the terms do", lie(run, {"payout_margin": "1.01"})),
-        ("less than the terms do", lie(run, {"margin": None})),
+        ("less than the terms do", lie(costly, {"margin": None})),
         ("less than the terms do", lie(orders, {"epsilon": 0.11})),
         ("calls the shares exact", lie(costly, *[{"margin": 0.0}] * 14, evaluations=2**14)),
         ("calls the shares exact", lie(costly, {"margin": 0.0})),
