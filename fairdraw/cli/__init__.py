@@ -9,6 +9,7 @@ from fairdraw.cli import shell
 from fairdraw.cli.attack import attack
 from fairdraw.cli.attest import attest
 from fairdraw.cli.cancel import cancel
+from fairdraw.cli.command import Command, Group
 from fairdraw.cli.compare import compare
 from fairdraw.cli.create import create
 from fairdraw.cli.evaluator import evaluator
@@ -17,7 +18,6 @@ from fairdraw.cli.keygen import keygen
 from fairdraw.cli.lab import lab
 from fairdraw.cli.ledger import ledger
 from fairdraw.cli.list_runs import list_runs
-from fairdraw.cli.options.environment import EnvironmentCommand
 from fairdraw.cli.party_page import party_page
 from fairdraw.cli.plan import plan
 from fairdraw.cli.play import play
@@ -25,12 +25,12 @@ from fairdraw.cli.run import run
 from fairdraw.cli.show import show
 from fairdraw.cli.verify import verify
 
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(cls=Group, no_args_is_help=True, pretty_exceptions_enable=False)
 
 
 def _add_panel(panel: str, commands: dict[str, Callable[..., None]]) -> None:
     for name, command in commands.items():
-        app.command(name, cls=EnvironmentCommand, rich_help_panel=panel)(command)
+        app.command(name, cls=Command, rich_help_panel=panel)(command)
 
 
 _add_panel(
@@ -52,7 +52,7 @@ _add_panel(
     },
 )
 _add_panel("Services", {"ledger": ledger, "evaluator": evaluator})
-app.add_typer(lab, name="lab", rich_help_panel="Research")
+app.add_typer(lab, name="lab", cls=Group, rich_help_panel="Research")
 
 
 def _print_version(wanted: bool) -> None:
@@ -72,9 +72,12 @@ def fairdraw(
 ) -> None:
     """Split a gain or a cost by Shapley value among parties who distrust each other.
 
-    An option such as --round-timeout can also be set as FAIRDRAW_ROUND_TIMEOUT.
+    Start with `fairdraw game --help`, or `fairdraw run --help` if a game is too costly to solve.
 
-    Example: fairdraw run examples/channels.csv --pot 10000.00
+    An option such as --round-timeout can also be set as FAIRDRAW_ROUND_TIMEOUT, or as
+    round-timeout in a --config file. A flag overrides a variable, and a variable the file.
+
+    Example: fairdraw game channels.csv --pot 10000.00
     """
 
 

@@ -23,7 +23,10 @@ def summary(
     progress: Progress | None = None,
     **computing: Unpack[Computing],
 ) -> dict[str, Any]:
-    """What is not known is null. `negative` says what a negative share gets: "pay" or "zero"."""
+    """The facts about a game, with None for what is not known, and payouts if there is a pot.
+
+    `negative` says what a negative share gets: "pay" or "zero".
+    """
     if negative not in (None, "pay", "zero"):
         raise BadInput(f"{option('negative')} must be pay or zero")
     if negative and pot is None:
@@ -79,6 +82,11 @@ def _players(game: Game, pot: str | None, negative: str | None) -> list[dict[str
     if game.shapley is None:
         raise BadInput(
             f"this game's exact values are not known, so give {option('pot')} to `fairdraw run`"
+        )
+    if game.total < 0 and negative != "zero":
+        raise BadInput(
+            f"{option('pot')} is split in proportion to the shares, so their total must be "
+            f"positive, and it is {float(game.total):g}. Leave it out to see the shares"
         )
     shares = dict(zip(game.players, game.shapley, strict=True))
     payouts = split_pot(parse_pot(pot), shares, negative)

@@ -121,3 +121,12 @@ def test_a_large_vote_with_a_high_quota_has_exact_values(tmp_path):
     shares = game(path, "--quota", sum(weights) - 1500, "--json")["players"]
     assert sum(Fraction(player["shapley_exact"]) for player in shares) == 1
     assert shares[0]["shapley"] == pytest.approx(1500 / sum(weights[1:]), abs=0.005)
+
+
+def test_a_pot_is_not_split_by_shares_that_sum_to_less_than_0(tmp_path):
+    (path := tmp_path / "game.csv").write_text("coalition,value\na,1\nb,-5\na+b,-4\n")
+    with refused("--pot .* total must be positive, and it is -4"):
+        game(path, "--pot", "10.00", "--out", tmp_path / "out")
+    assert not (tmp_path / "out/shares.csv").exists()
+    players = game(path, "--pot", "10.00", "--negative", "zero", "--json")["players"]
+    assert [player["payout"] for player in players] == ["10.00", "0.00"]

@@ -1,0 +1,89 @@
+"""`--config FILE`"""
+
+import json
+import shlex
+import shutil
+
+import pytest
+from typer.testing import CliRunner
+
+from fairdraw.cli import app
+from tests.support.errors import refused
+from tests.support.memory import EXAMPLES
+
+CHANNELS = EXAMPLES / "channels.csv"
+
+
+@pytest.fixture
+def configured(tmp_path):
+    def invoke(text, command, *flags, encoding="utf-8", env=None):
+        (tmp_path / "terms.toml").write_text(text, encoding)
+        line = [command, "--config", tmp_path / "terms.toml", *flags, "--json"]
+        result = CliRunner().invoke(app, list(map(str, line)), catch_exceptions=False, env=env)
+        return json.loads(result.stdout)
+
+    return invoke
+
+
+def test_the_file_gives_what_the_flags_give(configured):
+    text = 'samples = 70\nprotocol = "seeded"\nasync = true\nround-timeout = "1h"\npot = 1_000.00'
+    flags = shlex.split("--samples 70 --protocol seeded --async --round-timeout 1h --pot 1000.00")
+    assert configured(text, "plan", CHANNELS) == configured("", "plan", CHANNELS, *flags)
+    assert configured(text, "plan", CHANNELS)["samples"] == 70
+
+
+def test_a_flag_overrides_a_variable_and_both_the_file(configured):
+    def samples(*flags, **env):
+        return configured("samples = 5", "plan", CHANNELS, *flags, env=env)["samples"]
+
+    variable = {"FAIRDRAW_SAMPLES": "6"}
+    assert (samples(), samples(**variable), samples("--samples", 7, **variable)) == (5, 6, 7)
+
+
+def test_one_file_serves_several_commands(configured):
+    text = 'samples = 5\n[plan]\nsamples = 6\n[create]\nroster = ["keys"]'
+    assert configured(text, "plan", CHANNELS)["samples"] == 6
+
+
+def test_a_path_starts_from_the_files_folder(configured, tmp_path):
+    shutil.copy(CHANNELS, tmp_path / "ours.csv")
+    assert configured('game = "ours.csv"\nout = "paid"', "game")["total"] == 360
+    assert (tmp_path / "paid/shares.csv").exists()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_pot_keeps_its_decimal_places(configured, encoding):
+    players = configured("pot = 360.000\r\n", "game", CHANNELS, encoding=encoding)["players"]
+    assert players[0]["payout"] == "173.334"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("whithin = 3", "no option of `plan` called 'whithin'. The nearest is 'within'"),
+        ("round_timeout = 3", "The nearest is 'round-timeout'"),
+        ("asynchronous = true", "The nearest is 'async'"),
+        ("[plan]\nsmaples = 3", "The nearest is 'samples'"),
+        ("[craete]\npot = 3", "no command called 'craete'. The nearest is 'create'"),
+        ('[create]\nrooster = "keys"', "no option of `create` called 'rooster'.*'roster'"),
+        ('roster = "keys"', r"`plan` takes no roster. Put it under a heading such as \[create\]"),
+        ('config = "terms.toml"', "no option of `plan` called 'config'"),
+        ('async = "no"', "async: must be true or false"),
+        ("label = true", "label: takes text or a number, not true"),
+        ("pot = [1, 2]", "pot: takes one value"),
+        ("samples = 1.5", "terms.toml: samples: "),
+        ("protocol = seeded", r"terms.toml: this is not TOML.*line 1.*Text goes in quotes"),
+        ("pot = 1\npot = 2", "not TOML"),
+        ("pot = " + "[" * 5000, "not TOML"),
+        ("#" * 2**21, "at most 1 MiB"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_bad_file_is_refused_with_its_cause(configured, text, message):
+    with refused(message):
+        configured(text, "plan", CHANNELS)
+
+
+def test_a_missing_file_is_named():
+    with refused("nowhere.toml: No such file"):
+        CliRunner().invoke(app, "plan --config nowhere.toml", catch_exceptions=False)
