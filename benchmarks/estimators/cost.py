@@ -19,12 +19,12 @@ def measure(players: int, evaluations: int) -> None:
     weights = np.arange(1, players + 1) / (players * (players + 1) // 2)
     game = Bulk(players, lambda members: np.minimum(1, (members * weights).sum(axis=1)) ** 2)
     began = time.process_time()
-    standing = estimate(game, evaluations, seed=0)
+    so_far = estimate(game, evaluations, seed=0)
     each = (time.process_time() - began) / evaluations * 1e6
-    error = abs(np.array(standing.shares, float) - weights).max()
+    error = abs(np.array(so_far.shares, float) - weights).max()
     print(
         f"| {players:,} | {evaluations:,} | {each:.1f} | {peak_megabytes(os.getpid()):.0f} "
-        f"| {float(max(standing.margins)):.1e} | {error:.1e} |",
+        f"| {float(max(so_far.margins)):.1e} | {error:.1e} |",
         flush=True,
     )
 

@@ -51,12 +51,12 @@ def test_both_ask_for_the_same_coalitions_and_find_the_same_shares(make, n, opti
     asked = games.record_asked(game, monkeypatch)
     ours = games.finished(game, **options)
     assert sorted(asked) == sorted(theirs.asked)
-    assert ours.tally.draws == theirs.drawn > 0
-    assert ours.standing.shares == theirs.shares
-    assert bool(ours.valuer.stray) == theirs.withdrawn == ("worth" in options)
+    assert ours.totals.draws == theirs.drawn > 0
+    assert ours.so_far.shares == theirs.shares
+    assert bool(ours.counted.stray) == theirs.withdrawn == ("worth" in options)
     if not theirs.withdrawn:
-        assert ours.standing.margins == theirs.margins
-        assert ours.standing.stated == theirs.stated(theirs.margins)
+        assert ours.so_far.margins == theirs.margins
+        assert ours.so_far.stated == theirs.stated(theirs.margins)
 
 
 def test_both_reject_the_same_words():

@@ -1,6 +1,7 @@
 """Which parameters may go together, and with which games. Every party checks both."""
 
 from bisect import bisect_left
+from fractions import Fraction
 
 from fairdraw_common import limits
 from fairdraw_common.errors import BadInput, option
@@ -123,6 +124,27 @@ def check_game(parameters: Parameters, game: Game) -> None:
                 f"{option('punish', 'perpetual')} could harm honest players: this {game.sense} "
                 f"game is not known to be {needed}"
             )
+
+
+def value_outside_worth(parameters: Parameters, game: Game) -> Fraction | None:
+    """A value that some coalition is known to have, and that the declared `worth` leaves out."""
+    if not (parameters.worth and game.worth and getattr(game, "worth_is_attained", False)):
+        return None
+    low, high = parameters.worth
+    return next((value for value in game.worth if not low <= value <= high), None)
+
+
+def check_worth(parameters: Parameters, game: Game) -> None:
+    """Refuse a `worth` that the game itself refutes.
+
+    It is for new runs. Stored terms that fail it still open, and their report has no guarantee.
+    """
+    if game.worth and (outside := value_outside_worth(parameters, game)) is not None:
+        raise BadInput(
+            f"{option('worth')} leaves out a coalition that is worth {float(outside):g}. This "
+            f"game's values run from {float(game.worth[0]):g} to {float(game.worth[1]):g}; "
+            f"without {option('worth')} the run takes that range"
+        )
 
 
 def check_pot(parameters: Parameters, game: Game) -> None:

@@ -11,7 +11,7 @@ from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
-from fairdraw_common.results.estimators.orders.tally import Moments
+from fairdraw_common.results.estimators.orders.sums import Moments
 from fairdraw_common.verifier import Verification
 from tests.support.memory import MemoryRun, example
 

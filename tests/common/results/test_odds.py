@@ -15,8 +15,8 @@ from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Plot
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.results.estimators.orders.certificates import intervals
-from fairdraw_common.results.estimators.orders.tally import Moments
-from fairdraw_common.sampling.protocols.seeded import expand
+from fairdraw_common.results.estimators.orders.sums import Moments
+from fairdraw_common.sampling.protocols.seed import expand
 from fairdraw_common.sampling.rules.rule import Confidence
 from fairdraw_lab.simulator import play
 from fairdraw_player.adversaries import ADVERSARIES

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from fairdraw_common.sampling.protocols.seeded import expand
+from fairdraw_common.sampling.protocols.seed import expand
 from fairdraw_common.sampling.protocols.shuffle import random_below, random_orders, sort_by_keys
 
 SEED = bytes(range(32))

@@ -59,9 +59,9 @@ def seed_number(number):
 
 
 def finished(game, seed=0, **options):
-    course = Estimation(game, resolve(Options(**options), game), seed_number(seed))
-    list(course.stages())
-    return course
+    estimation = Estimation(game, resolve(Options(**options), game), seed_number(seed))
+    list(estimation.stages())
+    return estimation
 
 
 def record_asked(game, monkeypatch):

@@ -14,48 +14,55 @@ import pytest
 from fairdraw.options.attack import Attack
 from fairdraw.options.terms import Options
 from fairdraw.roles import researcher
-from fairdraw_common.results.estimators.stratified import schedule, tally
-from fairdraw_common.results.estimators.stratified.coalitions import draw_coalitions
+from fairdraw_common.results.estimators.stratified import margins, planning
+from fairdraw_common.results.estimators.stratified.coalitions import (
+    STEPS,
+    CountedGame,
+    draw_coalitions,
+)
 from fairdraw_common.results.estimators.stratified.estimation import Estimation
-from fairdraw_common.results.estimators.stratified.plan import BET
-from fairdraw_common.results.estimators.stratified.sums import Sums
-from fairdraw_common.results.estimators.stratified.tally import Stage, Tally, penalties
-from fairdraw_common.results.estimators.stratified.valuer import STEPS, Valuer
+from fairdraw_common.results.estimators.stratified.margins import (
+    LARGEST_TERM,
+    DrawTotals,
+    Stage,
+    penalties,
+)
+from fairdraw_common.results.estimators.stratified.surrogate import MissSums
 from tests.common.results.stratified import games
 
 
 def stages_of(game, monkeypatch, **options):
     """For each stage: its odds, the surrogate before it, and the K and the misses that it used."""
-    stages, draw, add_draws, add_stage = [], Estimation._draw, Stage.add, Tally.add
+    stages, draw, add_draws, add_stage = [], Estimation._draw, Stage.add, DrawTotals.add
 
-    def drawing(course, odds, length):
-        surrogate = copy.deepcopy(course._surrogate)
+    def drawing(estimation, odds, length):
+        surrogate = copy.deepcopy(estimation._surrogate)
         stages.append(SimpleNamespace(odds=odds, surrogate=surrogate, used=[]))
-        draw(course, odds, length)
+        draw(estimation, odds, length)
 
     def adding_draws(stage, members, misses):
         stages[-1].used.append((members, misses))
         add_draws(stage, members, misses)
 
-    def adding_stage(tally, stage, known, gains):
+    def adding_stage(totals, stage, known, gains):
         stages[-1].known = list(known)
-        add_stage(tally, stage, stages[-1].known, gains)
+        add_stage(totals, stage, stages[-1].known, gains)
 
     with monkeypatch.context() as patch:
         patch.setattr(Estimation, "_draw", drawing)
         patch.setattr(Stage, "add", adding_draws)
-        patch.setattr(Tally, "add", adding_stage)
+        patch.setattr(DrawTotals, "add", adding_stage)
         games.finished(game, **options)
     assert len(stages) > 3
     return stages
 
 
 def check_stage(game, stage):
-    n, valuer = len(game.players), Valuer(game, game.worth)
+    n, counted = len(game.players), CountedGame(game, game.worth)
 
     def misses_of(members, heights=None):
-        heights = valuer.heights(valuer.values(members)) if heights is None else heights
-        return stage.surrogate.measure(members, heights, Sums(n))
+        heights = counted.heights(counted.values(members)) if heights is None else heights
+        return stage.surrogate.measure(members, heights, MissSums(n))
 
     for members, misses in stage.used:
         assert (misses == misses_of(members)).all(), "the surrogate was not fixed beforehand"
@@ -64,14 +71,14 @@ def check_stage(game, stage):
         members = everyone[everyone.sum(axis=1) == size]
         for height in (0, STEPS):
             largest = Fraction(int(abs(misses_of(members, height)).max()), min(size, n - size))
-            assert largest <= BET * int(stage.odds[size]), "a term can pass its bound"
+            assert largest <= LARGEST_TERM * int(stage.odds[size]), "a term can pass its bound"
         whole = Stage(stage.odds)
         whole.add(
             members,
-            stage.surrogate.measure(members, valuer.heights(valuer.values(members)), whole.sums),
+            stage.surrogate.measure(members, counted.heights(counted.values(members)), whole.sums),
         )
         means += np.array(list(whole.gains(lambda: None))) * int(stage.odds[size]) / len(members)
-    fair = (np.array(game.shapley) - game.total / n) / valuer.step
+    fair = (np.array(game.shapley) - game.total / n) / counted.step
     assert abs(means - fair).max() < 2, "the terms' mean is not the Shapley value"
 
 
@@ -126,7 +133,7 @@ def test_the_margins_hold_on_games_built_to_fool_them(make, attack, runs):
 
 @pytest.fixture
 def bound_from_values_seen(monkeypatch):
-    plan_stage = schedule.plan_stage
+    plan_stage = planning.plan_stage
 
     def trusting(surrogate, *rest):
         seen = 4 * surrogate.additive.noise + 1000
@@ -136,8 +143,8 @@ def bound_from_values_seen(monkeypatch):
     def forgiving(misses, divisors):
         return penalties(np.minimum(abs(misses), divisors * 63 // 64), divisors)
 
-    monkeypatch.setattr(schedule, "plan_stage", trusting)
-    monkeypatch.setattr(tally, "penalties", forgiving)
+    monkeypatch.setattr(planning, "plan_stage", trusting)
+    monkeypatch.setattr(margins, "penalties", forgiving)
 
 
 @pytest.mark.usefixtures("bound_from_values_seen")
@@ -151,12 +158,12 @@ def test_both_checks_notice_a_bound_from_the_values_seen(monkeypatch):
 def test_brute_force_notices_a_surrogate_fitted_on_its_own_stage(monkeypatch):
     draw = Estimation._draw
 
-    def peeking(course, odds, length):
-        first, valuer, sums = course.tally.draws, copy.copy(course.valuer), Sums(10)
-        members = draw_coalitions(course._seed, odds, first, first + length)
-        course._surrogate.measure(members, valuer.heights(valuer.values(members)), sums)
-        course._surrogate.refit(sums, lambda: None)
-        draw(course, odds, length)
+    def peeking(estimation, odds, length):
+        first, counted, sums = estimation.totals.draws, copy.copy(estimation.counted), MissSums(10)
+        members = draw_coalitions(estimation._seed, odds, first, first + length)
+        estimation._surrogate.measure(members, counted.heights(counted.values(members)), sums)
+        estimation._surrogate.refit(sums, lambda: None)
+        draw(estimation, odds, length)
 
     monkeypatch.setattr(Estimation, "_draw", peeking)
     game = games.noise(10)

@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from fairdraw_common.games.game import Game
-from fairdraw_common.results.estimators.orders.tally import Moments, Totals
+from fairdraw_common.results.estimators.orders.sums import Moments, Totals
 from fairdraw_common.sampling.bounds import Gain, Tail, tail_of
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
@@ -32,7 +32,7 @@ def confidence_of(rule: Rule, totals: Totals) -> Confidence | None:
 
 
 def player_tails(parameters: Parameters, game: Game) -> list[Tail]:
-    """By each player's own Γ_i. Where that cannot be derived, the run's Γ stands in."""
+    """Each player's tail bound, by its own Γ_i if that is known, or else by the run's Γ."""
     return [tail_of(parameters, gamma) for gamma in game.gammas or [None] * len(game.players)]
 
 

@@ -15,7 +15,7 @@ from fairdraw_common.results.estimators.orders.certificates import (
     is_declared,
     player_tails,
 )
-from fairdraw_common.results.estimators.orders.tally import Totals
+from fairdraw_common.results.estimators.orders.sums import Totals
 from fairdraw_common.results.report import Guarantee
 from fairdraw_common.sampling.bounds import to_decimal
 from fairdraw_common.sampling.parameters import Parameters
@@ -34,7 +34,7 @@ class Judgement:
 
 
 def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgement:
-    """At the closing block. The shares rest on `used`, which is all or part of `drawn`."""
+    """What a closed run promises. The shares rest on `used`, which is all or part of `drawn`."""
     parameters, rule = sampler.parameters, sampler.rule
     declared = is_declared(parameters, game)
     in_doubt: list[int] = []

@@ -8,13 +8,16 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from fairdraw_common.results.estimators.stratified.plan import BET, surprise_of
+from fairdraw_common.results.estimators.stratified.margins import LARGEST_TERM, log_odds_of
 
 
 def least_evaluations(
     margin: Fraction, players: int, width: Fraction, delta: Fraction, seeds: int | Fraction
 ) -> int:
-    """No run reaches this margin with fewer. `width` is that of the range of values."""
+    """The fewest evaluations with which any run reaches this margin.
+
+    `width` is that of the range of values, and `seeds` is the protocol's `delta_divisor`.
+    """
     if not width:
         return 2
     drawing = (
@@ -27,7 +30,7 @@ def least_evaluations(
 def least_margin(
     evaluations: int, players: int, width: Fraction, delta: Fraction, seeds: int | Fraction
 ) -> Fraction | None:
-    """No run of this length gets a narrower margin. None if it is too short for any."""
+    """The narrowest margin that a run of this length can get. None if it is too short for any."""
     if not width or evaluations >= 1 << players:
         return Fraction(0)
     drawing = (
@@ -42,7 +45,7 @@ def _choices(
     players: int, delta: Fraction, seeds: int | Fraction
 ) -> Iterator[tuple[int, Fraction]]:
     """For each choice of the sizes to enumerate: their cost, and margin × draws ÷ width."""
-    scale = surprise_of(players, seeds, delta) / (2 * BET)
+    scale = log_odds_of(players, delta, seeds) / (2 * LARGEST_TERM)
     reach = sum((Fraction(1, min(s, players - s)) for s in range(1, players)), Fraction(0))
     enumerated = 2
     for size in range(1, players // 2 + 1):

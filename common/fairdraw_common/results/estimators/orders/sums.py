@@ -64,8 +64,8 @@ class Totals(Conduct):
     """None before the first sample."""
 
 
-class Tally:
-    """Evaluates the samples in chunks of one size, since a game is quickest in bulk."""
+class MarginalSums:
+    """Adds up the samples in chunks of one size, since a game is quickest in bulk."""
 
     def __init__(self, game: Game, observer: Observer | None) -> None:
         self._game = game

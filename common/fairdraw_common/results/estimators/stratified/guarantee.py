@@ -5,16 +5,21 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_DOWN, ROUND_UP, Decimal
 from fractions import Fraction
 
+from fairdraw_common import limits
 from fairdraw_common.games.game import Game
 from fairdraw_common.names import listed
+from fairdraw_common.results.estimators.stratified.coalitions import Stray
 from fairdraw_common.results.estimators.stratified.estimation import Estimation
-from fairdraw_common.results.estimators.stratified.valuer import Stray
 from fairdraw_common.results.report import Guarantee
 from fairdraw_common.sampling.bounds import to_decimal
 from fairdraw_common.sampling.parameters import Parameters, decimal_places
+from fairdraw_common.terms.checks import value_outside_worth
+
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def no_guarantee(reason: str, *, withdrawn: bool = False) -> Guarantee:
+    """A guarantee that covers nobody, for this reason."""
     return Guarantee(
         kind="none",
         epsilon=None,
@@ -28,24 +33,30 @@ def no_guarantee(reason: str, *, withdrawn: bool = False) -> Guarantee:
 
 
 def judge(
-    parameters: Parameters, game: Game, course: Estimation, covered: Sequence[bool]
+    game: Game, estimation: Estimation, covered: Sequence[bool], clean: bool | None
 ) -> Guarantee:
-    """`covered` are the players against whom nobody can have chosen the seed."""
+    """What a finished estimate promises.
+
+    `covered` flags the players for whom the margins allow for every seed that the cheaters could
+    have chosen. `clean` is as in `SeedBatch`.
+    """
+    parameters = estimation.parameters
     assert parameters.worth
-    margins, stated = course.standing.margins, course.standing.stated
-    if course.valuer.stray:
-        reason = _describe_stray(game, course.valuer.stray, parameters.worth)
+    margins, stated = estimation.so_far.margins, estimation.so_far.stated
+    if estimation.counted.stray:
+        reason = _describe_stray(game, estimation.counted.stray, parameters.worth)
+        return no_guarantee(reason, withdrawn=True)
+    if (outside := value_outside_worth(parameters, game)) is not None:
+        reason = _describe_outside("one of the game's coalitions", outside, parameters.worth)
         return no_guarantee(reason, withdrawn=True)
     if margins is None or stated is None:
         return no_guarantee("the evaluations ran out before any coalition was drawn")
     covers = tuple(
-        name for name, safe in zip(game.players, covered, strict=True) if safe or course.exact
+        name for name, safe in zip(game.players, covered, strict=True) if safe or estimation.exact
     )
-    low, high = parameters.worth
-    derived = game.worth is not None and low <= game.worth[0] and game.worth[1] <= high
     # With no size left, every value has been seen.
-    conditional = bool(course.sizes) and not derived
-    if course.exact:
+    conditional = bool(estimation.sizes) and is_declared(parameters, game)
+    if estimation.exact:
         payouts = ", and so is every payout, up to rounding" if parameters.pot else ""
         claim = f"Every share is exact{payouts}"
     else:
@@ -65,6 +76,10 @@ def judge(
             " This is conditional on the declared range: that every coalition is worth "
             f"{_describe_range(parameters.worth)}."
         )
+    if clean is False and not estimation.exact:
+        bits = parameters.grinding_bits or 0
+        statement += _describe_grinding(bits)
+        conditional = conditional or bits < limits.SAFE_GRINDING_BITS
     return Guarantee(
         kind="margin",
         epsilon=None,
@@ -74,6 +89,13 @@ def judge(
         conditional=conditional,
         statement=statement,
     )
+
+
+def is_declared(parameters: Parameters, game: Game) -> bool:
+    """Whether the range of values is the organiser's word, and not the game's own."""
+    assert parameters.worth
+    low, high = parameters.worth
+    return game.worth is None or not low <= game.worth[0] <= game.worth[1] <= high
 
 
 def describe_margin(parameters: Parameters, margin: Fraction) -> str:
@@ -91,22 +113,34 @@ def describe_margin(parameters: Parameters, margin: Fraction) -> str:
 
 
 def float_above(value: Fraction) -> float:
+    """The least double that is at least the value."""
     nearest = float(value)
     return nearest if nearest >= value else math.nextafter(nearest, math.inf)
 
 
-def _describe_stray(game: Game, stray: Stray, worth: tuple[Fraction, Fraction]) -> str:
+def _describe_stray(game: Game, stray: Stray, value_range: tuple[Fraction, Fraction]) -> str:
     names = [game.players[player] for player in stray.members]
     who = f"the coalition {{{listed(names, len(names))}}}" if names else "the empty coalition"
-    outwards = ROUND_UP if (stray.value > worth[1]) == (stray.value > 0) else ROUND_DOWN
+    return _describe_outside(who, stray.value, value_range)
+
+
+def _describe_outside(who: str, value: Fraction, value_range: tuple[Fraction, Fraction]) -> str:
+    outwards = ROUND_UP if (value > value_range[1]) == (value > 0) else ROUND_DOWN
     return (
-        f"{who} is worth {_plain(to_decimal(stray.value, 15, outwards))}, and the declared range "
-        f"is {_describe_range(worth)}"
+        f"{who} is worth {_plain(to_decimal(value, 15, outwards))}, and the declared range "
+        f"is {_describe_range(value_range)}"
     )
 
 
-def _describe_range(worth: tuple[Fraction, Fraction]) -> str:
-    low, high = (_plain(to_decimal(end, 15)) for end in worth)
+def _describe_grinding(bits: int) -> str:
+    seeds = f"2{str(bits).translate(_SUPERSCRIPTS)} seeds"
+    if bits < limits.SAFE_GRINDING_BITS:
+        return f" This is conditional on nobody having tried over {seeds}, which is within reach."
+    return f" This assumes that nobody can try more than {seeds}."
+
+
+def _describe_range(value_range: tuple[Fraction, Fraction]) -> str:
+    low, high = (_plain(to_decimal(end, 15)) for end in value_range)
     return f"from {low} to {high}"
 
 

@@ -1,4 +1,12 @@
-"""Adds up the draws, and turns the sums into estimates and margins. All is measured in steps."""
+"""Adds up the draws, and turns the sums into estimates and margins. All is measured in steps.
+
+Each draw gives each player a term, the miss scaled to lie within ±`LARGEST_TERM`, and charges it a
+penalty that grows as the term's square. "The stratified margin" in docs/security.md proves that
+
+    |estimate − Shapley value|  ≤  (L + penalties) ÷ staked + `ROUNDING`
+
+where a draw is staked at 1 ÷ the sum of its stage's odds.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -8,11 +16,12 @@ from functools import cache
 import numpy as np
 
 from fairdraw_common.games.game import Memberships
-from fairdraw_common.results.estimators.stratified.plan import Plan
-from fairdraw_common.results.estimators.stratified.sums import Sums
-from fairdraw_common.results.estimators.stratified.valuer import Integers
+from fairdraw_common.results.estimators.stratified.coalitions import Integers
+from fairdraw_common.results.estimators.stratified.surrogate import MissSums
 from fairdraw_common.sampling.bounds import ln
 
+LARGEST_TERM = Fraction(63, 64)
+"""No staked term is further than this from 0."""
 _ONE = 1 << 16
 """A staked term is rounded up to a multiple of 1/_ONE, for its penalty alone."""
 _PIECES = 64
@@ -21,18 +30,30 @@ ROUNDING = 3
 """Steps that cover the rounding of heights, of guesses and of estimates."""
 
 
+def log_odds_of(players: int, delta: Fraction, divisor: Fraction | int) -> Fraction:
+    """L = ln(2nm/δ), rounded up: the union is over two sides, n players and the protocol's m."""
+    return Fraction(math.ceil(1024 * ln(2 * players * divisor / delta)), 1024)
+
+
 @cache
 def _curvatures() -> Integers:
-    """ψ(x)/x² rises with x. Entry k bounds it up to x = k/64, in 256ths."""
+    """Bounds on ψ(x)/x², in 256ths. That rises with x, so entry k holds up to x = k/64."""
     ends = (Fraction(k, _PIECES) for k in range(1, _PIECES))
     return np.array([0, *(math.ceil(256 * (-ln(1 - x, 30) - x) / x**2) for x in ends)])
 
 
 def penalties(misses: Integers, divisors: Integers) -> Integers:
-    """At least ψ(|miss|/divisor) = −ln(1 − x) − x, in multiples of 2⁻³²."""
-    terms = -(-abs(misses) * _ONE // divisors)
-    bounds: Integers = -(-_curvatures()[-(-terms * _PIECES // _ONE)] * terms**2 // 256)
-    return bounds
+    """Each draw's penalty, in multiples of 2⁻³².
+
+    It is at least ψ(x) = −ln(1 − x) − x, where x = |miss| ÷ divisor is the size of its term.
+    """
+    terms = _divide_up(abs(misses) * _ONE, divisors)
+    curvatures = _curvatures()[_divide_up(terms * _PIECES, _ONE)]
+    return _divide_up(curvatures * terms**2, 256)
+
+
+def _divide_up(numbers: Integers, divisors: Integers | int) -> Integers:
+    return -(-numbers // divisors)
 
 
 class Stage:
@@ -42,7 +63,7 @@ class Stage:
         self.odds = odds
         self.draws = 0
         players = len(odds) - 1
-        self.sums = Sums(players)
+        self.sums = MissSums(players)
         self.penalties = np.zeros(players, object)
         """For each player, in multiples of 2⁻³²."""
 
@@ -68,18 +89,22 @@ class Stage:
             yield Fraction(gain, common)
 
 
-class Tally:
-    """The sums over all stages. Each draw is staked at 1 ÷ the sum of its stage's odds."""
+class DrawTotals:
+    """The sums over all stages, from which the estimates and margins follow."""
 
-    def __init__(self, players: int, surprise: Fraction) -> None:
-        self.surprise = surprise
+    def __init__(self, players: int, log_odds: Fraction) -> None:
+        self.log_odds = log_odds
         self.draws = 0
         self._staked = Fraction(0)
         self._gains = [Fraction(0)] * players
         self._penalties = np.zeros(players, object)
 
     def add(self, stage: Stage, known: Iterable[Fraction], gains: Iterable[Fraction]) -> None:
-        """`known` is K, less T/n, as it stood before the stage was drawn."""
+        """Add a finished stage.
+
+        `known` is the part of each share that is not sampled (K): what the enumerated sizes and the
+        surrogate give beyond the mean share, as it stood before the stage was drawn.
+        """
         staked = Fraction(stage.draws, int(stage.odds.sum()))
         self.draws += stage.draws
         self._staked += staked
@@ -94,12 +119,16 @@ class Tally:
         return [estimate - mean for estimate in rounded]
 
     def margins(self) -> list[int]:
+        """How far each estimate can be from the truth."""
         return [math.ceil(self._owed(p) / self._staked) + ROUNDING for p in self._penalties]
 
-    def draws_to_reach(self, target: int, plan: Plan) -> int:
-        """A forecast. The target is above the plan's floor, and leaves out the rounding."""
+    def draws_to_reach(self, target: int, odds: Integers, floor: int) -> int:
+        """A forecast of the draws at these odds that bring every margin down to `target`.
+
+        The target leaves out the rounding, and is above `floor`, which endless draws would leave.
+        """
         short = self._owed(self._penalties.max()) - target * self._staked
-        return max(1, math.ceil(short * int(plan.odds.sum()) / (target - plan.floor)))
+        return max(1, math.ceil(short * int(odds.sum()) / (target - floor)))
 
     def _owed(self, penalty: int) -> Fraction:
-        return self.surprise + Fraction(penalty, _PENALTY_UNIT)
+        return self.log_odds + Fraction(penalty, _PENALTY_UNIT)
