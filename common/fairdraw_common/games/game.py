@@ -10,12 +10,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.encoding import canonical
+from fairdraw_common.games.about import About, ScoredTest
 from fairdraw_common.names import check_names
 
 Sense = Literal["gain", "cost"]
@@ -71,6 +72,9 @@ class Game(ABC):
 
     reading: Reading | None = None
     """Set by whoever read it. It is no part of the game's meaning, or of its digest."""
+    scored_test: ScoredTest | None = None
+    """The test on which coalitions are scored, if there is one and it is at hand."""
+    _sentence: ClassVar[str] = "Each coalition has a value that the game gives."
 
     def __init__(self, players: Sequence[str], sense: Sense) -> None:
         check_names(players)
@@ -99,6 +103,11 @@ class Game(ABC):
     def document(self) -> canonical.Document:
         """The game's meaning, whatever file it came from and in whatever order that had players."""
 
+    @property
+    def about(self) -> About:
+        """The game in words, for the reader of a statement. It needs no values."""
+        return About(self._sentence)
+
     @cached_property
     def shapley(self) -> tuple[Fraction, ...] | None:
         """The exact Shapley values (φ), where they are cheap."""
@@ -113,6 +122,11 @@ class Game(ABC):
     def worth(self) -> tuple[Fraction, Fraction] | None:
         """Bounds (low, high) on every coalition's value."""
         return (self.baseline, self.baseline + self.total) if self.monotone else None
+
+    @property
+    def worth_is_attained(self) -> bool:
+        """Whether some coalition is known to have each of the two values in `worth`."""
+        return bool(self.monotone)
 
     @cached_property
     def monotonicity(self) -> Holds:

@@ -12,6 +12,9 @@ from fairdraw_common.errors import BadInput
 
 Exact = int | Fraction
 
+UNIT = Fraction(1, 10**12)
+"""A costly game's values are rounded to the nearest multiple of this, ties to even."""
+
 # Without limits, a few bytes such as 1e999999999 would cost hours and gigabytes.
 MAX_DIGITS = 40
 MAX_DECIMALS = 60

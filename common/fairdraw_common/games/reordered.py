@@ -9,6 +9,7 @@ import numpy as np
 
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput
+from fairdraw_common.games.about import About
 from fairdraw_common.games.game import (
     Bounds,
     Counterexample,
@@ -25,11 +26,12 @@ Fact = TypeVar("Fact")
 
 
 class Reordered(Game):
-    """Made by `in_order`. Every fact comes from the original."""
+    """Another game with its players renumbered, as `in_order` makes it."""
 
     def __init__(self, original: Game, players: Sequence[str]) -> None:
         super().__init__(players, original.sense)
         self.original = original
+        self.scored_test = original.scored_test
         number = {name: index for index, name in enumerate(original.players)}
         self._there = [number[name] for name in players]
 
@@ -50,6 +52,10 @@ class Reordered(Game):
     def document(self) -> canonical.Document:
         return self.original.document()
 
+    @property
+    def about(self) -> About:
+        return self.original.about
+
     @cached_property
     def digest(self) -> str:
         return self.original.digest
@@ -65,6 +71,10 @@ class Reordered(Game):
     @cached_property
     def worth(self) -> tuple[Fraction, Fraction] | None:
         return self.original.worth
+
+    @property
+    def worth_is_attained(self) -> bool:
+        return self.original.worth_is_attained
 
     @cached_property
     def monotonicity(self) -> Holds:
@@ -106,4 +116,5 @@ def in_order(game: Game, players: Sequence[str]) -> Game:
 
 
 def original_of(game: Game) -> Game:
+    """The game as it was before any renumbering."""
     return game.original if isinstance(game, Reordered) else game

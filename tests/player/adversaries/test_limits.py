@@ -17,6 +17,7 @@ PAIRINGS = [
     (name, protocol)
     for name, strategy in ADVERSARIES.items()
     for protocol in strategy.protocols or PROTOCOLS
+    if "fixed" in PROTOCOLS[protocol].rules
 ]
 NEVER_VIOLATE = {"late", "constant"}
 

@@ -11,6 +11,7 @@ from fairdraw_common.games.kinds.kind import Kind
 from fairdraw_common.games.kinds.lower_bound import LowerBound
 from fairdraw_common.games.kinds.max_gamma import MaxGamma
 from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
@@ -27,6 +28,7 @@ _CLASSES: tuple[type[Kind], ...] = (
     MaxGamma,
     PythonGame,
     DataGame,
+    PredictionGame,
 )
 KINDS = {kind.kind: kind for kind in _CLASSES}
 

@@ -20,6 +20,7 @@ class Airport(Weighted):
     """The cost of the runway that each player needs."""
 
     kind = "airport"
+    _sentence = "A coalition costs the largest of its members' own costs."
     amount = "cost"
     _combine = np.maximum
 

@@ -21,6 +21,7 @@ class Bankruptcy(Convex, Weighted):
     """Claims, and the estate that cannot meet them all."""
 
     kind = "bankruptcy"
+    _sentence = "A coalition gets what is left of the estate once the others' claims are met."
     amount = "claim"
 
     def __init__(self, claims: Mapping[str, Exact], estate: Exact, sense: Sense = "gain") -> None:

@@ -23,6 +23,10 @@ class LowerBound(Convex, Family):
     """The game of n players in which withholding pays best."""
 
     kind = "lower-bound"
+    _sentence = (
+        "Everyone together is worth the most, all but one of the first n/2 + 1 players half of "
+        "that, and any other coalition nothing."
+    )
 
     def __init__(self, n: int, sense: Sense = "gain") -> None:
         if n < 4 or n % 2:

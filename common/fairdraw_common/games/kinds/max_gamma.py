@@ -17,6 +17,10 @@ class MaxGamma(Family, Voting):
     """The game of n players that is hardest to sample."""
 
     kind = "max-gamma"
+    _sentence = (
+        "A coalition is worth 1 if it holds all of the last ⌊(n − 1)/2⌋ players and anyone else, "
+        "and otherwise nothing."
+    )
 
     def __init__(self, n: int, sense: Sense = "gain") -> None:
         self._needed = (n - 1) // 2

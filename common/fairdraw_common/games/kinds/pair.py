@@ -10,6 +10,7 @@ class Pair(Family, Synergy):
     """Two players who need each other, and bystanders."""
 
     kind = "pair"
+    _sentence = "A coalition is worth 2 if it holds both p1 and p2, and otherwise nothing."
 
     def __init__(self, n: int, sense: Sense = "gain") -> None:
         if n < 2:

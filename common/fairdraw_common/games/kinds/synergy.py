@@ -42,6 +42,10 @@ class Synergy(Kind):
     """Groups of players, each with what it earns when all of it is there."""
 
     kind = "synergy"
+    _sentence = (
+        "Some groups of players each have a weight, and a coalition's value is the sum over the "
+        "groups that it holds whole."
+    )
 
     def __init__(
         self,
@@ -141,13 +145,17 @@ class Synergy(Kind):
 
     @cached_property
     def worth(self) -> tuple[Fraction, Fraction]:
-        """Attained if the game is small, is known to be monotone, or has weights of one sign."""
         if self.monotone:
             return Fraction(0), self.total
         if len(self.players) <= _MAX_TABULATED:
             return self._every_value.min() * self._unit, self._every_value.max() * self._unit
         losses = sum(count for count in self._edges.values() if count < 0)
         return losses * self._unit, self.total - losses * self._unit
+
+    @property
+    def worth_is_attained(self) -> bool:
+        one_sign = len({count > 0 for count in self._edges.values()}) < 2
+        return bool(self.monotone) or len(self.players) <= _MAX_TABULATED or one_sign
 
     @cached_property
     def monotonicity(self) -> Holds:

@@ -36,6 +36,7 @@ class Table(Kind):
     """`values[mask]` × `times` is the worth of the players whose bits are set in the mask."""
 
     kind = "table"
+    _sentence = "A table gives the value of every coalition."
 
     def __init__(
         self,
@@ -122,6 +123,10 @@ class Table(Kind):
     @cached_property
     def worth(self) -> tuple[Fraction, Fraction]:
         return int(self._values.min()) * self._unit, int(self._values.max()) * self._unit
+
+    @property
+    def worth_is_attained(self) -> bool:
+        return True
 
     @cached_property
     def monotonicity(self) -> Holds:

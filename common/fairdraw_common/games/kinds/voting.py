@@ -22,6 +22,9 @@ class Voting(Weighted):
     """Weights, and the quota that wins."""
 
     kind = "voting"
+    _sentence = (
+        "A coalition is worth 1 if its members' weights reach the quota, and otherwise nothing."
+    )
     amount = "weight"
 
     def __init__(self, weights: Mapping[str, Exact], quota: Exact, sense: Sense = "gain") -> None:
