@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from fairdraw.games.files.account import Account
-from fairdraw.games.files.coalition_table import read_table
-from fairdraw.games.files.edge_list import read_edges
+from fairdraw.games.files.authors.edges import read_edges
 from fairdraw.games.files.json_file import read_json
 from fairdraw.games.files.layout import sheet_of, text_grid
-from fairdraw.games.files.lists import read_airport, read_bankruptcy, read_voting
-from fairdraw.games.files.paths import read_paths
+from fairdraw.games.files.paths.paths import read_paths
+from fairdraw.games.files.paths.steps import has_steps
+from fairdraw.games.files.player_lists import read_airport, read_bankruptcy, read_voting
 from fairdraw.games.files.sheet import HEAD, Sheet
-from fairdraw.games.files.steps import has_steps
-from fairdraw.games.files.vector import looks_like_vector, read_vector, vector_cells
+from fairdraw.games.files.tables.table import read_table
+from fairdraw.games.files.tables.vector import looks_like_vector, read_vector, vector_cells
 from fairdraw.games.noise import noise_notes
 from fairdraw.options.reading import Hints
 from fairdraw.sheets.frame import frame_grid, is_frame

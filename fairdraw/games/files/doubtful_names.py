@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from fairdraw.games.files.non_names import first_of
+from fairdraw.games.files.players import first_of
 from fairdraw.games.files.sheet import Sheet
 from fairdraw_common.errors import BadInput, option
 

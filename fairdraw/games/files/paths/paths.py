@@ -1,9 +1,19 @@
 """Conversion paths: a set of channels is worth the conversions of the paths that use no other."""
 
 from fairdraw.games.files import columns
-from fairdraw.games.files.conversions import conversion_columns, conversions, if_converted
 from fairdraw.games.files.doubtful_names import check_single
-from fairdraw.games.files.groups import (
+from fairdraw.games.files.paths.conversions import conversion_columns, conversions, if_converted
+from fairdraw.games.files.paths.steps import (
+    has_steps,
+    split_paths,
+    take_markers,
+    ticked_channels,
+    without_repeats,
+)
+from fairdraw.games.files.paths.touch_log import read_touches
+from fairdraw.games.files.players import NO_CHANNEL, check_named
+from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.synergy import (
     Groups,
     check_joined,
     check_no_header,
@@ -11,16 +21,6 @@ from fairdraw.games.files.groups import (
     skip_names,
     synergy,
 )
-from fairdraw.games.files.non_names import NO_CHANNEL, check_named
-from fairdraw.games.files.sheet import Sheet
-from fairdraw.games.files.steps import (
-    has_steps,
-    split_paths,
-    take_markers,
-    ticked_channels,
-    without_repeats,
-)
-from fairdraw.games.files.touch_log import read_touches
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.numbers import Exact

@@ -3,8 +3,11 @@
 import re
 
 from fairdraw.games.files import columns
+from fairdraw.games.files.authors.bylines import split_lists
 from fairdraw.games.files.doubtful_names import check_single
-from fairdraw.games.files.groups import (
+from fairdraw.games.files.players import NO_MEMBER, check_named
+from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.synergy import (
     Groups,
     check_joined,
     check_no_header,
@@ -12,9 +15,6 @@ from fairdraw.games.files.groups import (
     skip_names,
     synergy,
 )
-from fairdraw.games.files.name_lists import split_lists
-from fairdraw.games.files.non_names import NO_MEMBER, check_named
-from fairdraw.games.files.sheet import Sheet
 from fairdraw.sheets import headings
 from fairdraw.sheets.numbers import is_number
 from fairdraw_common.errors import BadInput, option

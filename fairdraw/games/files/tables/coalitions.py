@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.games.files.members import Roster, Splitter, splitter, stated_separator
 from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.splitting import Roster, Splitter, splitter, stated_separator
 from fairdraw.sheets.numbers import FLAGS
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import at, tidy_name

@@ -2,10 +2,10 @@
 
 from fairdraw.games.files import columns
 from fairdraw.games.files.doubtful_names import check_single
-from fairdraw.games.files.members import Roster
-from fairdraw.games.files.non_names import NO_PLAYER, check_named, skipped
+from fairdraw.games.files.players import NO_PLAYER, check_named, skipped
 from fairdraw.games.files.quota import read_quota
 from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.splitting import Roster
 from fairdraw.games.files.totals import total_rows
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at

@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import chain
 
-from fairdraw.games.files.members import Roster
-from fairdraw.games.files.non_names import first_of, quoted, skipped
+from fairdraw.games.files.players import first_of, quoted, skipped
 from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.splitting import Roster
 from fairdraw.games.files.totals import total_rows
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game

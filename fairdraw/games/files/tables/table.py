@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from fairdraw.games.files import coalitions, columns
-from fairdraw.games.files.coalitions import Masks
-from fairdraw.games.files.members import unwrapped
-from fairdraw.games.files.non_names import skipped
+from fairdraw.games.files import columns
+from fairdraw.games.files.players import skipped
 from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.splitting import unwrapped
+from fairdraw.games.files.tables import coalitions
+from fairdraw.games.files.tables.coalitions import Masks
 from fairdraw.games.files.totals import says_total
 from fairdraw.sheets import headings
 from fairdraw_common.errors import BadInput

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from fairdraw.games.files import columns
-from fairdraw.games.files.conversions import conversion_columns, conversions, if_converted
-from fairdraw.games.files.groups import Groups
 from fairdraw.games.files.moments import possible_moments
+from fairdraw.games.files.paths.conversions import conversion_columns, conversions, if_converted
 from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.synergy import Groups
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.numbers import Exact
 

@@ -13,9 +13,9 @@ from fairdraw.games.files.doubtful_names import (
     SUFFIX,
     doubtful_names,
 )
-from fairdraw.games.files.members import literal_lists, splitter, stated_separator, unwrapped
-from fairdraw.games.files.non_names import first_of, quoted
+from fairdraw.games.files.players import first_of, quoted
 from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.splitting import literal_lists, splitter, stated_separator, unwrapped
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import tidy_name
 from fairdraw_common.names import MAX_NAME_LENGTH

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from itertools import chain, compress
 
-from fairdraw.games.files.coalitions import flags_of
-from fairdraw.games.files.groups import Groups
-from fairdraw.games.files.members import literal_lists, splitter, stated_separator
-from fairdraw.games.files.non_names import quoted
+from fairdraw.games.files.players import quoted
 from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.splitting import literal_lists, splitter, stated_separator
+from fairdraw.games.files.synergy import Groups
+from fairdraw.games.files.tables.coalitions import flags_of
 from fairdraw.games.files.totals import says_total
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import tidy_name

@@ -1,0 +1,1 @@
+"""Files of conversion paths, with a row for each path or for each touch."""

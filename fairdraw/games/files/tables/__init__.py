@@ -1,0 +1,1 @@
+"""Files that give every coalition its value: tables and bare vectors."""
