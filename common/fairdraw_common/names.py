@@ -22,26 +22,32 @@ _REORDERS_TEXT = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
 def lookalike_key(name: str) -> str:
-    """Equal for names that differ only in case, spacing or invisible characters."""
+    """A key that is equal for names that differ only in case, spacing or invisible characters."""
     if name.isascii():
         return "".join(name.lower().split())
     folded = _known().sub(lambda run: unicodedata.normalize("NFKC", run[0]).casefold(), name)
     return "".join(_invisible().sub("", folded).split())
 
 
+def heading_key(heading: str) -> str:
+    """A key that is equal for headings that differ only in case, spacing or underscores."""
+    return lookalike_key(heading).replace("_", "") or heading
+
+
 def composed(text: str) -> str:
-    """In NFC."""
+    """The text with each accent joined to its letter (Unicode's NFC)."""
     if text.isascii():
         return text
     return _known().sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
 
 
 def is_printable(text: str) -> bool:
-    """As `str.isprintable`, whose own answer changes with the interpreter."""
+    """Whether the text is printable by Unicode 14.0. `str.isprintable` changes with Python."""
     return text.isprintable() and (text.isascii() or bool(_known().fullmatch(text)))
 
 
 def check_names(names: Sequence[str]) -> None:
+    """Refuse too many players, and a name that is blank, unprintable or like another."""
     if not 1 <= len(names) <= MAX_PLAYERS:
         raise BadInput(f"there must be 1 to {MAX_PLAYERS} players, not {len(names)}")
     seen: dict[str, str] = {}
@@ -61,6 +67,7 @@ def check_names(names: Sequence[str]) -> None:
 
 
 def index_of(name: str, names: Sequence[str]) -> int:
+    """The number of the player with this name. A refusal suggests the nearest name."""
     if name in names:
         return names.index(name)
     close = difflib.get_close_matches(name, names, n=1)
@@ -69,12 +76,13 @@ def index_of(name: str, names: Sequence[str]) -> int:
 
 
 def indices_of(texts: Iterable[str], names: Sequence[str]) -> set[int]:
-    """A comma separates names, unless it is part of one."""
+    """The numbers of the players named. A comma separates names, unless it is part of one."""
     lists = ([text] if text in names else map(str.strip, text.split(",")) for text in texts)
     return {index_of(name, names) for given in lists for name in given}
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:
+    """The first few names with commas between them, and a count of the rest."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
@@ -99,7 +107,7 @@ def _invisible() -> re.Pattern[str]:
 
 
 def _code_points(category: str) -> str:
-    """Those of one category, as the inside of a character class."""
+    """The code points of one Unicode category, as the inside of a character class."""
     table = files(__package__).joinpath("unicode-14.txt").read_text("ascii")
     spans = " ".join(re.findall(f"^{category} (.*)", table, re.MULTILINE))
     return re.sub("([0-9A-F]+) ?", lambda number: chr(int(number[1], 16)), spans)

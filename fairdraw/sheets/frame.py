@@ -33,7 +33,9 @@ def frame_grid(frame: Any) -> tuple[Grid, bool]:
         for c in columns
     ]
     rows = list(enumerate(zip(*texts, strict=True), 1))
-    return Grid([(0, tuple(map(str, header)))] * has_header + rows), has_header
+    if has_header:
+        rows.insert(0, (0, tuple(map(str, header))))
+    return Grid(rows), has_header
 
 
 def _text(cell: object) -> str:

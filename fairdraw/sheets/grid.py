@@ -7,11 +7,15 @@ from typing import Self
 
 from fairdraw_common.errors import BadInput
 
-Row = tuple[int, Sequence[str]]
+NumberedCells = tuple[int, Sequence[str]]
 """A row's number in the file, and its cells."""
 
+HEAD = 30
+"""A header is among this many first rows."""
 MAX_ROWS = 2_000_000
 MAX_CELLS = 30_000_000
+MAX_COLUMNS = 2**14
+"""As many as a worksheet has."""
 _BATCH = 256
 
 
@@ -39,10 +43,13 @@ class Broken(Marked):
 class Grid:
     """The rows that hold something, and where each stands in the file."""
 
-    def __init__(self, rows: Iterable[Row], may_be_broken: bool = False) -> None:
+    def __init__(self, rows: Iterable[NumberedCells], may_be_broken: bool = False) -> None:
         self._may_be_broken = may_be_broken
         self.columns: list[list[str]] = []
         self.numbers = array("I")
+        """Each row's number in the file."""
+        self.widths = array("I")
+        """How many cells each row was written with, empty ones included."""
         self._seen = 0
         self.add_rows(rows)
 
@@ -50,13 +57,14 @@ class Grid:
         return len(self.numbers)
 
     def row(self, index: int) -> tuple[str, ...]:
-        """Without the empty cells at its end."""
+        """A row's cells, without the empty ones at its end."""
         cells = [column[index] for column in self.columns]
         while cells and not cells[-1]:
             cells.pop()
         return tuple(cells)
 
     def head(self, rows: int) -> list[tuple[str, ...]]:
+        """The first rows."""
         return [self.row(index) for index in range(min(rows, len(self)))]
 
     def cells(self, column: int) -> list[str]:
@@ -64,7 +72,7 @@ class Grid:
         return self.columns[column] if column < len(self.columns) else [""] * len(self)
 
     def values(self, column: int) -> list[str]:
-        """A column that the result depends on. It loses any rows that are removed later."""
+        """A column that the result depends on, so that a `Broken` cell in it is refused."""
         cells = self.cells(column)
         if self._may_be_broken and Broken in set(map(type, cells)):
             index = next(index for index, cell in enumerate(cells) if isinstance(cell, Broken))
@@ -80,11 +88,19 @@ class Grid:
         starts = (index for index, cell in enumerate(self.cells(column)) if cell == first)
         return (index for index in starts if self.row(index) == cells)
 
+    def select(self, indices: Sequence[int]) -> "Grid":
+        """A new grid of only these rows."""
+        part = Grid([], self._may_be_broken)
+        part.columns = [[column[index] for index in indices] for column in self.columns]
+        part.numbers.extend(self.numbers[index] for index in indices)
+        part.widths.extend(self.widths[index] for index in indices)
+        return part
+
     def remove(self, indices: Iterable[int]) -> None:
         dropped = sorted(set(indices), reverse=True)
         if len(dropped) < _BATCH:
             for index in dropped:
-                del self.numbers[index]
+                del self.numbers[index], self.widths[index]
                 for column in self.columns:
                     del column[index]
             return
@@ -92,41 +108,52 @@ class Grid:
         for index in dropped:
             kept[index] = 0
         self.numbers = array("I", compress(self.numbers, kept))
+        self.widths = array("I", compress(self.widths, kept))
         for column in self.columns:
             column[:] = compress(column, kept)
 
     def drop_margin(self) -> None:
-        while self.columns and not any(self.columns[0]):
-            del self.columns[0]
+        """Remove the empty columns to the left of everything."""
+        margin = next((i for i, cells in enumerate(self.columns) if any(cells)), len(self.columns))
+        if margin:
+            del self.columns[:margin]
+            self.widths = array("I", (width - margin for width in self.widths))
 
     def check_width(self, width: int) -> None:
+        """Refuse a row that holds anything beyond this many columns."""
         extra = zip(*self.columns[width:], strict=True)
-        for index in compress(range(len(self)), map(any, extra)):
+        index = next(compress(range(len(self)), map(any, extra)), None)
+        if index is not None:
             raise BadInput(
                 f"{self.place(index)} has {len(self.row(index))} cells where {width} are expected; "
                 "put quotes round a cell that holds the separator"
             )
 
-    def add_rows(self, rows: Iterable[Row]) -> None:
+    def add_rows(self, rows: Iterable[NumberedCells]) -> None:
         remaining = iter(rows)
         while batch := list(islice(remaining, _BATCH)):
             numbers, cells = zip(*batch, strict=True)
-            _check_limits(0, len(cells) * max(map(len, cells)))
-            self.add_columns(numbers, zip_longest(*cells, fillvalue=""))
+            widths = list(map(len, cells))
+            check_limits(columns=max(widths))
+            self.add_columns(numbers, widths, zip_longest(*cells, fillvalue=""))
 
-    def add_columns(self, numbers: Sequence[int], padded: Iterable[Sequence[str]]) -> None:
+    def add_columns(
+        self, numbers: Sequence[int], widths: Sequence[int], padded: Iterable[Sequence[str]]
+    ) -> None:
+        """Add some rows, given column by column. Those that hold nothing are left out."""
         self._seen += len(numbers)
-        _check_limits(0, self._seen)
+        check_limits(cells=self._seen)
         columns = list(map(_stripped, padded))
         while columns and not any(columns[-1]):
             columns.pop()
         if not any(map(all, columns)):
             filled = list(map(any, zip(*columns, strict=True)))
-            numbers = tuple(compress(numbers, filled))
+            numbers, widths = tuple(compress(numbers, filled)), tuple(compress(widths, filled))
             columns = [list(compress(cells, filled)) for cells in columns]
         before = len(self)
         self.numbers.extend(numbers)
-        _check_limits(len(self), len(self) * max(len(columns), len(self.columns)))
+        self.widths.extend(widths)
+        check_limits(rows=len(self), cells=len(self) * max(len(columns), len(self.columns)))
         self.columns += [[""] * before for _ in columns[len(self.columns) :]]
         for column, cells in zip_longest(self.columns, columns, fillvalue=[""] * len(numbers)):
             column.extend(cells)
@@ -138,6 +165,9 @@ def _stripped(cells: Sequence[str]) -> Sequence[str]:
     return [cell.strip() for cell in cells] if has_spaces else cells
 
 
-def _check_limits(rows: int, cells: int) -> None:
+def check_limits(*, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    """Refuse a spreadsheet that is known to have at least this much."""
+    if columns > MAX_COLUMNS:
+        raise BadInput(f"a row has {columns:,} cells, and the limit is {MAX_COLUMNS:,}")
     if rows > MAX_ROWS or cells > MAX_CELLS:
         raise BadInput(f"the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} cells")

@@ -6,7 +6,7 @@ has no cell that rules one out, is refused.
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
 from fairdraw.options.reading import DecimalMark
@@ -21,6 +21,7 @@ _DRESSED = re.compile(
     rf"([-+(]?) ?({_CURRENCY})? ?([-+(]?) ?([0-9.,](?:[0-9.,' /eE+-]*[0-9.])?) ?"
     rf"(%|{_CURRENCY})?([-)]?)"
 )
+_NAMES_CURRENCY = re.compile(_CURRENCY)
 _SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
 _PLAIN = str.maketrans("−–’", "--'")
 _MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
@@ -32,13 +33,39 @@ FLAGS = {
     **dict.fromkeys(["0", "0.0", "0,0", "false", "no", "n", ""], 0),
     **dict.fromkeys(["1", "1.0", "1,0", "true", "yes", "y", "x"], 1),
 }
+"""What a cell of a yes-or-no column means, by its text in lower case."""
+MISSING = frozenset({"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "?"})
+"""How programs write a missing cell in any column."""
+MISSING_NUMBERS = MISSING | {
+    *(".", "..", "...", "-", "--", "---", "–", "—", "\\N", "#N/A", "#NV", "#NULL!", "<NA>"),
+    *("None", "none", "NONE", "Null", "na", "NAN", "n.a.", "N.A.", "nil", "missing", "Missing"),
+}
+"""The same among numbers. Among texts, None or - could be a category."""
 
 
 def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
     try:
         return bool(_readings(cell, list(_MARKS)))
     except BadInput:
         return False
+
+
+def required_mark(cells: Iterable[str]) -> DecimalMark | None:
+    """The decimal mark of the first cell that fits only one, as 1,5 does and 1,500 does not."""
+    for cell in cells:
+        if ("." in cell or "," in cell) and not isinstance(cell, Typed):
+            match = _dressed(cell)
+            fitting = [mark for mark in _MARKS if match and _plain(match[4], _MARKS[mark])]
+            if len(fitting) == 1:
+                return fitting[0]
+    return None
+
+
+def currency_of(cells: Iterable[str]) -> str | None:
+    """The currency of the first cell that names one."""
+    named = _NAMES_CURRENCY.search("\n".join(cells))
+    return named[0] if named else None
 
 
 def read_numbers(
@@ -47,7 +74,10 @@ def read_numbers(
     decimal: DecimalMark | None,
     point_is_usual: bool = False,
 ) -> list[Exact]:
-    """`point_is_usual` in a comma-separated file, where 1.234 is taken at its word."""
+    """A column's cells as exact numbers. `place` says where a cell stands, for an error.
+
+    `point_is_usual` in a comma-separated file, where 1.234 is taken at its word.
+    """
     marks = [decimal] if decimal else list(_MARKS)
     numbers: list[Exact] = []
     with_comma: dict[int, Exact] = {}
@@ -85,7 +115,10 @@ def read_scaled(
     decimal: DecimalMark | None,
     point_is_usual: bool = False,
 ) -> tuple[list[Exact], Exact]:
-    """As `read_numbers`, but as multiples of one factor. A million fractions would take seconds."""
+    """The numbers that `read_numbers` gives, as multiples of one factor, and that factor.
+
+    Whole multiples are quick to make, where a million fractions would take seconds.
+    """
     if not all(map(_SHORT_DECIMAL.fullmatch, cells)):
         return read_numbers(cells, place, decimal, point_is_usual), 1
     lengths = {len(cell) - 1 - cell.index(".") if "." in cell else 0 for cell in cells}
@@ -105,19 +138,25 @@ def read_scaled(
 
 
 def _bare(cell: str) -> bool:
+    """Whether the cell has only digits, with perhaps a minus sign and a point."""
     return cell.removeprefix("-").replace(".", "", 1).isdigit()
 
 
 def _normal(cell: str) -> str:
-    """Full-width digits and odd spaces made plain. 10² must not become 102."""
+    """The cell with full-width digits and odd spaces made plain. 10² must not become 102."""
     if any(unicodedata.category(character) == "No" for character in cell):
         return cell
     return unicodedata.normalize("NFKC", cell).translate(_PLAIN)
 
 
+def _dressed(cell: str) -> re.Match[str] | None:
+    """The cell cut into its signs, currency, digits and percent sign, if it has that shape."""
+    return _DRESSED.fullmatch(" ".join(_normal(cell[:_LONGEST]).split()).removeprefix("'"))
+
+
 def _readings(cell: str, marks: Sequence[DecimalMark]) -> tuple[dict[DecimalMark, Exact], str]:
     """What the cell is under each mark that fits it, and its currency."""
-    match = _DRESSED.fullmatch(" ".join(_normal(cell[:_LONGEST]).split()).removeprefix("'"))
+    match = _dressed(cell)
     if match is None or len(cell) > _LONGEST:
         raise BadInput(f"{cell[:40]!r} is not a finite number" if cell else "the value is blank")
     outer, before, inner, digits, after, closing = match.groups("")
@@ -133,7 +172,7 @@ def _readings(cell: str, marks: Sequence[DecimalMark]) -> tuple[dict[DecimalMark
 
 
 def _plain(digits: str, mark: str) -> str | None:
-    """With no grouping and a decimal point, if this mark fits."""
+    """The digits with no grouping and with a decimal point, or None if this mark does not fit."""
     whole, found, rest = digits.partition(mark)
     if _GROUPED.fullmatch(whole):
         whole = re.sub(r"\D", "", whole)

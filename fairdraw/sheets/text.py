@@ -1,60 +1,94 @@
-"""From a file's bytes to its text, whichever program saved it."""
+"""From a file to its bytes, and from those to its text."""
 
-import codecs
+import gzip
+import io
 import re
+import zlib
+from contextlib import suppress
+from pathlib import Path
 
 from fairdraw_common.errors import BadInput, option
 
-# UTF-32's marks come first, since one of them begins with one of UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-# Western European words have few accents in a row. Other scripts, and stray UTF-8, have many.
-_NOT_WESTERN = re.compile(
-    rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|(?:[\x80-\xff][@-~]){3}[\x80-\xff]"
-)
-_FENCED = re.compile(r"\s*```\w*(\n.*\n)```\s*", re.DOTALL)
+MAX_FILE_BYTES = 256 * 2**20
+
+_GZIP_START = b"\x1f\x8b"
+_OLD_EXCEL_START = b"\xd0\xcf\x11\xe0"
+# Left to choose among all encodings, charset-normalizer garbles short Western files.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+_CODE_FENCE = re.compile(r"\s*```\w*(\n.*\n)```\s*", re.DOTALL)
+
+
+def content(path: Path) -> bytes:
+    """The file's bytes, unpacked if it is gzipped."""
+    data = _stored(path)
+    if data.startswith(_GZIP_START):
+        data = _unpacked(data)
+    if data.startswith(_OLD_EXCEL_START):
+        raise BadInput("this is an old or encrypted Excel file; save it as plain xlsx or CSV")
+    return data
+
+
+def encoding_of(data: bytes) -> str:
+    """The name of the encoding that the bytes are in: a kind of Unicode, or Windows-1252."""
+    # UTF-8 is no guess. The library would take it for Windows-1252 where it has many symbols.
+    if b"\0" not in data:
+        with suppress(UnicodeDecodeError):
+            data.decode("utf-8")
+            return "utf-8"
+    from charset_normalizer import from_bytes
+
+    found = from_bytes(data, cp_isolation=_ENCODINGS, preemptive_behaviour=False).best()
+    if found is None:
+        raise BadInput(
+            "cannot tell what its characters are; save the file as UTF-8, or name its encoding, "
+            f"as in {option('encoding', 'cp1251')}"
+        )
+    return found.encoding.replace("_", "-")
 
 
 def decode(data: bytes, encoding: str | None) -> str:
-    """The text with plain line ends, and every line where it was."""
+    """The text of the bytes, with plain line ends and every line where it was."""
+    encoding = encoding or encoding_of(data)
     try:
-        text = data.decode(encoding or _encoding_of(data))
+        text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        raise _unreadable(data, error.start) from None
+        line = data.count(b"\n", 0, error.start) + 1
+        raise BadInput(f"line {line} is not in {option('encoding', encoding)}") from None
     except (LookupError, ValueError):
         raise BadInput(f"{option('encoding', encoding)} is not a text encoding") from None
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    fenced = _FENCED.fullmatch(text)
+    fenced = _CODE_FENCE.fullmatch(text)
     return fenced[1] if fenced else text
 
 
-def _encoding_of(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    start = data[:1000]
-    if start.count(0) > len(start) // 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+def encoding_note(encoding: str | None) -> str | None:
+    """Words for an encoding that the user should know was taken: any but UTF-8."""
+    if encoding in (None, "utf-8"):
+        return None
+    if encoding == "cp1252":
+        return "Windows-1252 (if accents look wrong, save as UTF-8 or name the encoding)"
+    return encoding
+
+
+def _stored(path: Path) -> bytes:
     try:
-        if not data.isascii():
-            data.decode()
-    except UnicodeDecodeError as error:
-        if _NOT_WESTERN.search(data):
-            raise _unreadable(data, error.start) from None
-        return "cp1252"
-    return "utf-8"
+        if path.stat().st_size <= MAX_FILE_BYTES:
+            with path.open("rb") as file:  # A pipe has no size.
+                data = file.read(MAX_FILE_BYTES + 1)
+            if len(data) <= MAX_FILE_BYTES:
+                return data
+    except OSError as error:
+        raise BadInput(error.strerror) from None
+    raise BadInput(f"a file can be at most {MAX_FILE_BYTES >> 20} MiB")
 
 
-def _unreadable(data: bytes, position: int) -> BadInput:
-    line = data.count(b"\n", 0, position) + 1
-    return BadInput(
-        f"line {line}: cannot tell what these characters are; save the file as UTF-8, or name its "
-        f"encoding, as in {option('encoding', 'cp1251')}"
-    )
+def _unpacked(packed: bytes) -> bytes:
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(packed)).read(MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise BadInput(f"this gzip file is damaged ({error})") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise BadInput(f"it unpacks to over {MAX_FILE_BYTES >> 20} MiB")
+    return data

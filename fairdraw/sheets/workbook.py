@@ -4,11 +4,10 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from fairdraw.sheets.grid import Broken, Grid, Row, Typed
-from fairdraw.sheets.headings import announced
+from fairdraw.sheets.grid import Broken, Grid, NumberedCells, Typed
 from fairdraw.sheets.numbers import is_number
 from fairdraw_common.errors import BadInput, option
 
@@ -16,18 +15,30 @@ MAX_UNPACKED_BYTES = 256 * 2**20
 _LAST_ROW = 2**20
 
 
-def workbook_grid(data: bytes, sheet: str | None) -> tuple[str, Grid]:
-    """The title and the cells of the sheet that is named, or of the only one with data."""
+HeaderTest = Callable[[Sequence[str]], object]
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+def workbook_grid(
+    data: bytes, sheet: str | None, is_header: HeaderTest = lambda _: False
+) -> tuple[str, Grid]:
+    """The title and the cells of the sheet that is named, or of the only one with data.
+
+    A sheet has data if it has numbers, or a row that the caller knows as a header.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _chosen(data, sheet)
+            return _chosen(data, sheet, is_header)
     except BadInput:
         raise
     except Exception as error:  # A damaged workbook can fail anywhere in the parser.
         raise BadInput(f"not a readable xlsx workbook ({error}); save it as xlsx or CSV") from None
 
 
-def _chosen(data: bytes, sheet: str | None) -> tuple[str, Grid]:
+def _chosen(data: bytes, sheet: str | None, is_header: HeaderTest) -> tuple[str, Grid]:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -43,22 +54,21 @@ def _chosen(data: bytes, sheet: str | None) -> tuple[str, Grid]:
         if (grid := Grid(_rows(page, uncalculated), may_be_broken=True))
     }
     if len(filled) > 1:
-        filled = {title: grid for title, grid in filled.items() if not _is_prose(grid)} or filled
+        filled = {t: grid for t, grid in filled.items() if _has_data(grid, is_header)} or filled
     if len(filled) > 1 or (sheet is not None and not filled):
         names = ", ".join(map(repr, filled or book.sheetnames))
         raise BadInput(f"name the sheet to read with {option('sheet')}: {names}")
     return next(iter(filled.items()), ("", Grid([])))
 
 
-def _is_prose(grid: Grid) -> bool:
-    """A page of notes, which has no header that we know and hardly a number."""
+def _has_data(grid: Grid, is_header: HeaderTest) -> bool:
     head = grid.head(50)
     numbers = sum(is_number(cell) for cells in head for cell in cells[:100])
-    return numbers < 2 and not any(announced(cells, None) for cells in head)
+    return numbers > 1 or any(map(is_header, head))
 
 
-def _rows(page: Any, uncalculated: bool) -> Iterator[Row]:
-    """Straight from openpyxl's parser.
+def _rows(page: Any, uncalculated: bool) -> Iterator[NumberedCells]:
+    """A sheet's rows, straight from openpyxl's parser.
 
     Its public rows cannot tell an empty cell from a formula that has no result, and are padded up
     to the last cell that is merely formatted.

@@ -44,7 +44,7 @@ class Table:
         return list(map(_key, self.headings))
 
     def find(self, name: str) -> int:
-        path, wanted = self.records.path, _key(name)
+        path, wanted = self.records.name, _key(name)
         found = [index for index, heading in enumerate(self.headings) if heading == name]
         found = found or [index for index, key in enumerate(self._keys) if key == wanted]
         if len(found) > 1:
@@ -66,7 +66,7 @@ class Table:
                 numeric = index not in as_text and self._mostly_numbers(index)
                 (numbers if numeric else texts).append(name)
         target = self.headings[self.find(target)]
-        with at(self.records.path):
+        with at(self.records.name):
             return Columns(target, tuple(sorted(numbers)), tuple(sorted(texts)))
 
     def rows(self, columns: Columns) -> Rows:
@@ -76,7 +76,7 @@ class Table:
         places: dict[str, list[int]] = {}
         for index, cell in enumerate(self.records.column(self.find(owner))):
             if not cell:
-                raise BadInput(f"{self.records.path}: {self.records.place(index)} has no owner")
+                raise BadInput(f"{self.records.name}: {self.records.place(index)} has no owner")
             places.setdefault(tidy_name(cell), []).append(index)
         return self._split(columns, places)
 
@@ -86,7 +86,7 @@ class Table:
         return [name for name in named if _key(name) not in used]
 
     def _split(self, columns: Columns, places: dict[str, list[int]]) -> dict[str, Rows]:
-        path = self.records.path
+        path = self.records.name
         numbers = np.empty((len(self.records), len(columns.numbers)))
         texts = np.empty((len(self.records), len(columns.texts)), object)
         for index, name in enumerate(columns.numbers):
@@ -115,7 +115,7 @@ class Table:
         first: dict[str, str] = {}
         if twins := [cell for cell, text in meant.items() if first.setdefault(text, cell) != cell]:
             self.notes.append(
-                f"{self.records.path}: in {self.headings[column]!r}, took "
+                f"{self.records.name}: in {self.headings[column]!r}, took "
                 f"{first[meant[twins[0]]][:40]!r} and {twins[0][:40]!r} as one."
             )
         return [meant[cell] for cell in cells]

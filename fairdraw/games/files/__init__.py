@@ -11,6 +11,7 @@ from typing import Any
 
 from fairdraw.games.files.account import Account
 from fairdraw.games.files.authors.edges import read_edges
+from fairdraw.games.files.headings import announced
 from fairdraw.games.files.json_file import read_json
 from fairdraw.games.files.layout import sheet_of, text_grid
 from fairdraw.games.files.paths.paths import read_paths
@@ -23,9 +24,8 @@ from fairdraw.games.noise import noise_notes
 from fairdraw.options.reading import Hints
 from fairdraw.sheets.frame import frame_grid, is_frame
 from fairdraw.sheets.grid import Grid
-from fairdraw.sheets.text import decode
-from fairdraw.sheets.unpacking import content, is_workbook
-from fairdraw.sheets.workbook import workbook_grid
+from fairdraw.sheets.text import content, decode
+from fairdraw.sheets.workbook import is_workbook, workbook_grid
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at
 from fairdraw_common.games.game import Game
@@ -60,7 +60,7 @@ def _read(source: Any, hints: Hints) -> tuple[Game, Account]:
         return _read_grid(*frame_grid(source), hints)
     data = content(Path(source))
     if is_workbook(data):
-        title, grid = workbook_grid(data, hints.sheet)
+        title, grid = workbook_grid(data, hints.sheet, lambda row: announced(row, None))
         game, account = _read_grid(grid, False, hints)
         account.sheet = title
         return game, account

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Sequence
 from typing import NoReturn
 
+from fairdraw.games.files import headings
 from fairdraw.games.files.account import titles
 from fairdraw.games.files.sheet import Sheet
-from fairdraw.sheets import headings
 from fairdraw.sheets.grid import Broken
 from fairdraw.sheets.numbers import FLAGS, is_number
 from fairdraw_common.errors import BadInput, option

@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from fairdraw.games.files import headings
 from fairdraw.games.files.account import Account
 from fairdraw.games.files.columns import holds_flags
 from fairdraw.games.files.sheet import HEAD, Sheet
 from fairdraw.options.reading import Hints
-from fairdraw.sheets import delimited, headings
+from fairdraw.sheets import delimited
 from fairdraw.sheets.delimited import COMMENT, DELIMITERS, NO_DELIMITER
 from fairdraw.sheets.grid import Grid
 from fairdraw.sheets.numbers import is_number

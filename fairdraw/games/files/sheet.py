@@ -11,9 +11,9 @@ from itertools import islice
 from statistics import multimode
 from typing import Any
 
+from fairdraw.games.files import headings
 from fairdraw.games.files.account import Account
 from fairdraw.options.reading import Hints
-from fairdraw.sheets import headings
 from fairdraw.sheets.grid import Grid
 from fairdraw.sheets.numbers import read_scaled
 from fairdraw_common.errors import BadInput

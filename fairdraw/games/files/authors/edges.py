@@ -2,7 +2,7 @@
 
 import re
 
-from fairdraw.games.files import columns
+from fairdraw.games.files import columns, headings
 from fairdraw.games.files.authors.bylines import split_lists
 from fairdraw.games.files.doubtful_names import check_single
 from fairdraw.games.files.players import NO_MEMBER, check_named
@@ -15,7 +15,6 @@ from fairdraw.games.files.synergy import (
     skip_names,
     synergy,
 )
-from fairdraw.sheets import headings
 from fairdraw.sheets.numbers import is_number
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game

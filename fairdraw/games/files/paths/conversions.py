@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 
-from fairdraw.games.files import columns
+from fairdraw.games.files import columns, headings
 from fairdraw.games.files.sheet import Sheet
 from fairdraw.games.files.totals import says_total
-from fairdraw.sheets import headings
 from fairdraw.sheets.numbers import FLAGS, is_number, read_numbers
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.numbers import Exact

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from fairdraw.games.files import columns
+from fairdraw.games.files import columns, headings
 from fairdraw.games.files.players import skipped
 from fairdraw.games.files.sheet import Sheet
 from fairdraw.games.files.splitting import unwrapped
 from fairdraw.games.files.tables import coalitions
 from fairdraw.games.files.tables.coalitions import Masks
 from fairdraw.games.files.totals import says_total
-from fairdraw.sheets import headings
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game, Sense
 from fairdraw_common.games.kinds.table import Table, check_size, coalition_name

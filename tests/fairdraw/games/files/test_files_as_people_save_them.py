@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 from fairdraw.games.files import read_game
-from fairdraw.sheets.unpacking import MAX_FILE_BYTES
+from fairdraw.sheets.text import MAX_FILE_BYTES
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.kinds.airport import Airport
 from fairdraw_common.games.kinds.bankruptcy import Bankruptcy
@@ -122,7 +122,8 @@ REFUSED = [
     ("a,b,value\n1,0,1\n0,2,1\n1,1,3\n", {}, "row 3: '2' under 'b' is neither 0 nor 1"),
     ("a,b,value\n1,0,1\n0,1,\n1,1,3\n", {}, r"row 3 \({b}\): the value is blank"),
     ("s,v\n" + "+".join("abcdefghijklmnopqrstu") + ",1", {}, "at most 20 players"),
-    ("coalition,value\nЮля,1\n".encode("cp1251"), {}, "line 2: .*--encoding"),
+    ("s,v\nЮлия,1\nБорис,2\nЮлия+Борис,4\n".encode("cp1251"), {}, "cannot tell .*--encoding"),
+    (CLEAN.encode("cp1252"), {"encoding": "utf-8"}, "line 3 is not in --encoding utf-8"),
     ("coalition,value\n", {}, "no rows"),
     ("", {}, "empty"),
     ("1,2,3,4,5,6,7", {}, "--order size .* --order binary"),
