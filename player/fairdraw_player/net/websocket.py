@@ -23,7 +23,6 @@ from fairdraw_common.chain.blocks import Block
 from fairdraw_common.errors import ConnectionLost, LedgerFault, Malformed, PlayerFault
 from fairdraw_common.terms.sizes import largest_block
 from fairdraw_player.net.address import Invitation
-from fairdraw_player.net.liveness import WatchedConnection
 from fairdraw_player.party import Party
 from fairdraw_player.storage.journal import ThrowawayJournal
 
@@ -32,12 +31,46 @@ _FASTEST_PINGS, _SLOWEST_PINGS = 1.0, 20.0
 """Seconds between them."""
 _LONGEST_GREETING = 300.0
 _INLINE_BYTES = 2 << 20
+_CHECKS_A_PING = 2
+_QUIET_CHECKS = 2 * _CHECKS_A_PING
 _log = logging.getLogger("fairdraw.player")
 T = TypeVar("T")
 
 
 class _Retry(Exception):
     """The ledger turned us away for now."""
+
+
+class WatchedConnection(ClientConnection):
+    """Is dropped when no byte has come for two ping intervals.
+
+    A pong queues behind a block, so waiting for the pong itself would cut off a slow download.
+    Counting checks, not seconds, keeps a stall of this process from looking like silence.
+    """
+
+    _quiet_checks = 0
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        super().connection_made(transport)
+        self._check()
+
+    def data_received(self, data: bytes) -> None:
+        self._quiet_checks = 0
+        super().data_received(data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._watch.cancel()
+        super().connection_lost(exc)
+
+    def _check(self) -> None:
+        assert self.ping_interval
+        self._watch: asyncio.TimerHandle = self.loop.call_later(
+            self.ping_interval / _CHECKS_A_PING, self._check
+        )
+        # The opening handshake has a timeout of its own.
+        self._quiet_checks += self.response is not None
+        if self._quiet_checks > _QUIET_CHECKS:
+            self.transport.abort()
 
 
 class Client:

@@ -14,7 +14,7 @@ from typing import Any
 from uvicorn.protocols.http.h11_impl import H11Protocol
 from websockets.frames import Frame
 
-from fairdraw_server.http.line import STALL_SECONDS, Line
+from fairdraw_server.http.websocket import STALL_SECONDS, Line
 
 IDLE_SECONDS = 10.0
 """For a request's head to arrive in full."""

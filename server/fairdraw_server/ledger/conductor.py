@@ -21,8 +21,7 @@ from fairdraw_server.http.errors import Refused
 from fairdraw_server.http.logs import event
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.metrics import Metrics
-from fairdraw_server.ledger.round import Round
-from fairdraw_server.ledger.scribe import Scribe
+from fairdraw_server.ledger.rounds import Round, Scribe
 from fairdraw_server.ledger.storage.store import StorageFailure
 
 

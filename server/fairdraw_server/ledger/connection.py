@@ -25,7 +25,7 @@ from fairdraw_common.api.websocket import (
 from fairdraw_common.errors import Malformed, PlayerFault
 from fairdraw_common.terms.sizes import largest_entry
 from fairdraw_server.http.guards import BoundedSet, TokenBucket
-from fairdraw_server.http.line import Line
+from fairdraw_server.http.websocket import Line
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.conductor import Conductor
 from fairdraw_server.ledger.ledger import Ledger

@@ -10,7 +10,7 @@ from fairdraw_server.http.logs import event
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.conductor import Conductor, Link, Waiting
 from fairdraw_server.ledger.metrics import Metrics
-from fairdraw_server.ledger.round import Round
+from fairdraw_server.ledger.rounds import Round
 from fairdraw_server.ledger.timekeeper import Timekeeper
 
 _LAST_READ_SECONDS = 0.05

@@ -13,9 +13,9 @@ from tests.support.seat import Seat
 
 HASTE = f"""
 from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol as Ws
-import fairdraw_server.http.line
+import fairdraw_server.http.websocket
 
-fairdraw_server.http.line.STALL_SECONDS = {SCALE}
+fairdraw_server.http.websocket.STALL_SECONDS = {SCALE}
 begin = Ws.__init__
 
 def hasty_close(self, *arguments, **settings):

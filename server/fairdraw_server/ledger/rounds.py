@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fairdraw_common.chain.blocks import (
     Block,
     Entry,
+    Phase,
     block_hash,
     entry_is_signed,
     sign_block,
@@ -13,7 +14,22 @@ from fairdraw_common.chain.machine import Machine
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import PlayerFault
 from fairdraw_server.ledger.archive import ArchivedRun
-from fairdraw_server.ledger.round import Round
+
+
+class Round:
+    """Read by the event loop while the machine moves on in a thread, so it copies what it needs."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.height = machine.height
+        self.phase: Phase = machine.phase
+        self.run_is_closed = machine.closed
+        self.samples = machine.sampler.samples
+        self.target = machine.sampler.target
+        self.due = frozenset(machine.due)
+        self.is_open = True
+        self.entries: dict[int, Entry] = {}
+        self.relayed: list[tuple[int, str]] = []
+        """Each entry's player and message, in order of arrival."""
 
 
 class Scribe:

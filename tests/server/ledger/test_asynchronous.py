@@ -2,7 +2,7 @@
 
 import pytest
 
-from fairdraw_server.ledger.round_clock import RoundClock, has_started
+from fairdraw_server.ledger.asynchronous import RoundClock, has_started
 
 
 def test_an_outage_extends_the_deadline():
