@@ -19,6 +19,11 @@ if TYPE_CHECKING:
     from fairdraw.roles.player import Offer
     from fairdraw_common.results.report import Report
 
+_NOT_SIGNED = (
+    "This command has signed nothing. If you accept the result all the same, repeat it with "
+    "--accept-result."
+)
+
 
 @grouped
 def play(
@@ -39,6 +44,10 @@ def play(
             "--once", help="In an --async run: do what is due now, and exit with 4 if more is."
         ),
     ] = False,
+    accept_result: Annotated[
+        bool,
+        typer.Option("--accept-result", help="Sign the result even if it does not cover you."),
+    ] = False,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="For your transcript.", show_default="run-ID"),
@@ -51,7 +60,12 @@ def play(
         bool, typer.Option("--allow-rerun", help="Play a game that this key has played before.")
     ] = False,
     give_up_after: Annotated[
-        float, typer.Option(metavar="SECONDS", min=0, help="Of no ledger, or no custodian.")
+        float,
+        typer.Option(
+            metavar="SECONDS",
+            min=0,
+            help="How long to wait for a ledger that is down, or for a custodian.",,
+        ),
     ] = 600,
     ca_file: CaFileOption = None,
     as_json: shell.JsonFlag = False,
@@ -60,10 +74,11 @@ def play(
 
     Example: fairdraw play "$INVITATION" --key search.key --game examples/channels.csv
     """
-    from fairdraw.roles.player import Seat
+    from fairdraw.roles.player import Visit
     from fairdraw_player.net.address import Invitation
 
-    seat = Seat(Invitation.parse(invitation, ca_file), key, out, journal, give_up_after, once)
+    where = Invitation.parse(invitation, ca_file)
+    visit = Visit(where, key, out, journal, give_up_after, once, accept_result)
     own_game = copy.own(utility) if copy.game or not data else None
 
     def confirm(offer: "Offer") -> None:
@@ -79,9 +94,9 @@ def play(
             if data is None
             else (data, {**copy.reading, "owner": copy.owner, "test": copy.test})
         )
-        report = seat.play(own_game, rows, allow_rerun, progress, confirm, **asdict(utility))
+        report = visit.play(own_game, rows, allow_rerun, progress, confirm, **asdict(utility))
     show_report(report, as_json=as_json)
-    _conclude(report, seat.name, seat.folder.transcript)
+    _conclude(report, visit.name, visit.folder.transcript, accept_result)
 
 
 def _ask() -> None:
@@ -96,20 +111,23 @@ def _ask() -> None:
         raise typer.Exit(shell.EXIT_INCOMPLETE)
 
 
-def _conclude(report: "Report", name: str, transcript: Path) -> None:
+def _conclude(report: "Report", name: str, transcript: Path, accepted: bool) -> None:
+    """Tell the player its own share, and exit as the result deserves."""
     own = report.player(name)
     payout = ""
     if own.payout is not None:
         payout = (
             f", {'payout' if report.sense == 'gain' else 'to pay'} {display.amount(own.payout)}"
         )
-        payout += f" (margin {display.amount(own.payout_margin)})" * bool(own.payout_margin)
+        if own.payout_margin:
+            payout += f" (margin {display.amount(own.payout_margin)})"
     assurance = "" if own.payout_margin else f", certificate {certificate(own, report)}"
     shell.tell(
         f"You are {name}: share {display.number(own.share)}{payout}{assurance}. Your transcript is "
         f"{transcript}"
     )
     if name not in report.covered:
-        shell.tell("The run's guarantee does not cover you.")
+        signed = "You have signed the result all the same." if accepted else _NOT_SIGNED
+        shell.tell(f"The run's guarantee does not cover you. {signed}")
         raise typer.Exit(shell.EXIT_INCOMPLETE)
     exit_for(report)

@@ -1,10 +1,11 @@
 """One honest player in a run between machines, from invitation to report."""
 
 import itertools
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -29,19 +30,23 @@ from fairdraw_common.errors import (
     option,
 )
 from fairdraw_common.games.game import Game
+from fairdraw_common.names import printable
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
+from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.terms.terms import Terms, check_values
 from fairdraw_common.values.source import Custody
+from fairdraw_common.verifier import OwnResult
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
 from fairdraw_player.net.rest import Rest
 from fairdraw_player.net.websocket import GIVE_UP_SECONDS, Client
 from fairdraw_player.party import Party, seat_of
-from fairdraw_player.storage.disk_journal import DiskJournal, open_journal
+from fairdraw_player.storage.disk_journal import DiskJournal, open_journal, sole_player
 from fairdraw_player.storage.keyfile import load_key
 
 _AGAIN = "The same command takes the run up again"
+_log = logging.getLogger("fairdraw.player")
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,7 @@ def play(
     journal: str | Path | None = None,
     allow_rerun: bool = False,
     once: bool = False,
+    accept_result: bool = False,
     give_up_after: float = GIVE_UP_SECONDS,
     ca_file: str | Path | None = None,
     progress: Progress | None = None,
@@ -79,16 +85,18 @@ def play(
     Under a custodian no `game` is needed. `data` and `test` are then the player's own rows and its
     copy of the test set, to be checked, and `reading` has options for them such as `decimal`.
     With `once`, it raises `MoreToDo` in place of waiting for the others in an asynchronous run.
+    A player that the result does not cover signs no receipt for it, unless `accept_result`.
     """
-    seat = Seat(Invitation.parse(invitation, ca_file), Path(key), out, journal, give_up_after, once)
+    where = Invitation.parse(invitation, ca_file)
+    visit = Visit(where, Path(key), out, journal, give_up_after, once, accept_result)
     if test and data is None:
         raise BadInput(f"{option('test')} goes with {option('data')}")
     rows = None if data is None else (data, {**(reading or {}), "test": test})
-    return seat.play(game, rows, allow_rerun, progress or no_progress, **computing)
+    return visit.play(game, rows, allow_rerun, progress or no_progress, **computing)
 
 
-class Seat:
-    """A key's place in one run."""
+class Visit:
+    """Takes one key through a run, from where its journal left off, as far as it can go now."""
 
     name: str
     """Known once `play` has the terms."""
@@ -101,7 +109,9 @@ class Seat:
         journal: str | Path | None,
         give_up_after: float,
         once: bool,
+        accept_result: bool,
     ) -> None:
+        self._accept_result = accept_result
         self._once = once
         self._invitation = invitation
         self._key_file = key_file
@@ -126,7 +136,8 @@ class Seat:
     ) -> Report:
         """`confirm` is asked once for each run, before joining it, and raises to decline."""
         folder, ready = self.folder, readying(own_game, progress=progress, **computing)
-        with open_journal(self._journal_file, self._invitation.run, self._key.public) as journal:
+        path, run = self._journal_file, self._invitation.run
+        with open_journal(path, run, self._key.public) as journal, sole_player(path, run):
             stored = journal.header()
             header = Header.decode(stored) if stored else self._fetch_header()
             terms, game = header.terms, header.checked_game()
@@ -143,10 +154,10 @@ class Seat:
             with nullcontext(pinned) if pinned else ready(game) as valued:
                 check_values(terms, valued)
                 if stored is None:
-                    if not allow_rerun:
-                        _refuse_rerun(journal, terms)
+                    check = partial(_refuse_rerun, journal, terms, allow_rerun)
+                    check()
                     confirm(Offer(terms, valued, self.name, journal.earlier_runs(terms)))
-                    journal.join(terms.game, header.encode())
+                    journal.join(terms.game, header.encode(), check)
             drew_a_seed = self._draw(terms, journal, folder, progress)
             lines = itertools.chain([header.encode()], journal.blocks())
             try:
@@ -157,14 +168,42 @@ class Seat:
             self._await_custodian(terms, progress, needed=trusting and drew_a_seed)
         source = OnDisk(folder.path)
         result = result_of(source, terms.run, own_game, progress, folder.values, **computing)
-        receipts = exchange_receipts(self._ledger(), self._key, result)
-        result = with_signatures(result, receipts)
+        return self._sign(result)
+
+    def _sign(self, result: OwnResult) -> Report:
+        """Exchange receipts, and save the result with every receipt that is known of."""
+        terms, report, folder = result.terms, result.report, self.folder
+        assert report.head
+        receipts, own, outage = list(OnDisk(folder.path).receipts()), None, None
+        if self.name in report.covered or self._accept_result:
+            own = Receipt.signed(
+                self._key, terms, report.head, report.result, result.values, report.basis
+            )
+        try:
+            receipts += exchange_receipts(self._ledger(), terms.run, own)
+        except ConnectionLost as error:
+            outage = error
+        # A visit saves its receipt only once it is delivered, so that the next knows to try again.
+        undelivered = self._once and outage and own and own not in receipts
+        if own and not undelivered:
+            receipts.insert(0, own)
         folder.save_receipts(receipt for receipt in receipts if not receipt.fault(terms))
+        result = with_signatures(result, receipts)
         folder.save_result(result)
+        if undelivered:
+            raise MoreToDo(
+                f"The result is in {folder.path}, but your receipt has not reached the ledger: "
+                f"{outage}. Repeat this command at any later time."
+            )
+        if outage:
+            _log.warning(
+                "No receipts were exchanged: %s. Repeating this command does that.",
+                printable(str(outage)),
+            )
         return result.report
 
     def _ledger(self) -> Rest:
-        """With a fresh pass, since a run can outlast one."""
+        """A client of the ledger with a fresh pass, since a run can outlast one."""
         return Rest(self._invitation.ledger, read_pass(self._key_file, self._invitation.run))
 
     def _fetch_header(self) -> Header:
@@ -173,7 +212,13 @@ class Seat:
     def _await_custodian(self, terms: Terms, progress: Progress, *, needed: bool) -> None:
         assert terms.custodian
         seconds = self._give_up_after if needed and not self._once else 0
-        if collect_attestation(self._ledger, terms, self.folder, seconds, progress) or not needed:
+        try:
+            attested = collect_attestation(self._ledger, terms, self.folder, seconds, progress)
+        except ConnectionLost as error:
+            if needed:
+                raise ConnectionLost(f"{error}. {_AGAIN}") from None
+            return
+        if attested or not needed:
             return
         silent = f"custodian {terms.custodian.name} has not attested, so there are no shares yet"
         if self._once:
@@ -188,7 +233,7 @@ class Seat:
     def _draw(
         self, terms: Terms, journal: DiskJournal, folder: OutFolder, progress: Progress
     ) -> bool:
-        """Returns whether the run has any samples."""
+        """Play the rounds, and return whether the run has any samples."""
         party = Party(terms, [self._key], journal)
 
         def tell_progress() -> None:
@@ -223,8 +268,8 @@ class Seat:
         return party.machine.sampler.samples > 0
 
 
-def _refuse_rerun(journal: DiskJournal, terms: Terms) -> None:
-    if earlier := journal.earlier_run(terms.game):
+def _refuse_rerun(journal: DiskJournal, terms: Terms, allowed: bool) -> None:
+    if not allowed and (earlier := journal.earlier_run(terms.game)):
         raise BadInput(
             f"this key has joined a run of this game before: {earlier}. Whoever can start again "
             "until it likes the result multiplies the odds of cheating you. If you agreed to a "

@@ -11,9 +11,14 @@ from fairdraw_common.terms.terms import Terms
 
 
 def next_visit(terms: Terms, machine: Machine, player: int, status: RunStatus | None) -> MoreToDo:
-    """The date rests on the terms alone: the next round cannot close sooner, whoever posts when."""
+    """What was done, and by when to come back.
+
+    The next round cannot close within a round timeout from now, whoever posts when. "Now" is by the
+    ledger's clock, since this machine's may be wrong.
+    """
+    now = status.now if status else None
     timeout = timedelta(milliseconds=terms.parameters.round_timeout_ms)
-    come_back_by = (datetime.now(UTC) + timeout).replace(microsecond=0)
+    come_back_by = ((now or datetime.now(UTC)) + timeout).replace(microsecond=0)
     if player not in machine.due:
         done, purpose = "You have no part in this round", "to see what follows"
     elif machine.phase == "commit":
@@ -21,7 +26,10 @@ def next_visit(terms: Terms, machine: Machine, player: int, status: RunStatus | 
     else:
         done, purpose = "Your opening is stored", "for the result, or to draw again if need be"
     lines = [*_redraw(terms, machine), f"{done}.", *(state_of(status) if status else ())]
-    lines.append(f"Repeat this command {purpose}, by {date(come_back_by)} at the latest.")
+    when = f"by {date(come_back_by)} at the latest"
+    if now is None:
+        when = f"within {timeout.total_seconds():,g} s"
+    lines.append(f"Repeat this command {purpose}, {when}.")
     visit = MoreToDo("\n".join(lines))
     visit.come_back_by = come_back_by
     return visit

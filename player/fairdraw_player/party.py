@@ -52,7 +52,17 @@ class Party:
         return False
 
     def see(self, post: Post) -> None:
-        """Another player's entry, relayed before its round has closed."""
+        """Take note of another player's entry, relayed before its round has closed."""
+
+    def confirm_stored(self, post: Post) -> None:
+        """Check that the entry which the ledger holds for us in the open round is the one sent."""
+        entry, height = post.entry, self.machine.height
+        sent = self.journal.sent(height).get(entry.player)
+        if post.round != height or (sent and sent.entry == entry):
+            return
+        if not entry_is_signed(self.terms, height, self.chain.head, entry):
+            raise LedgerFault("the ledger holds an entry in our name that we did not sign")
+        raise self._forgotten(entry.player, height)
 
     def receive(self, block: Block, line: bytes) -> bool:
         """Follow the chain by one block. False if that block was known already."""
@@ -102,13 +112,16 @@ class Party:
                 self._recognise(block, entry, sent.get(entry.player))
 
     def _recognise(self, block: Block, entry: Entry, sent: Sent | None) -> None:
-        """An entry under our name must be the one that we sent."""
+        """Refuse an entry under our name unless it is the one that we sent."""
         if sent and (entry.payload, entry.signature) == (sent.entry.payload, sent.entry.signature):
             return
         if not entry_is_signed(self.terms, block.height, block.previous, entry):
             self._convict_if_proved(block, against=None)
-        raise BadInput(
-            f"{self.terms.names[entry.player]} posted in round {block.height} of this run, but "
+        raise self._forgotten(entry.player, block.height)
+
+    def _forgotten(self, player: int, height: int) -> BadInput:
+        return BadInput(
+            f"{self.terms.names[player]} posted in round {height} of this run, but "
             "this journal has no record of it. Without its journal a key could be led to open "
             f"twice, so it does not rejoin. Point {option('journal')} at the one that it used"
         )

@@ -10,7 +10,7 @@ _PASS = re.compile(r"([0-9a-f]{64})\.([0-9]{1,12})\.([0-9a-f]{128})")
 
 
 def issue_pass(key: SigningKey, run: bytes, expires: int) -> str:
-    """`expires` is in seconds since 1970."""
+    """Sign a pass to a run. `expires` is in seconds since 1970."""
     return f"{key.public}.{expires}.{key.sign(_message(run, expires)).hex()}"
 
 
@@ -20,7 +20,7 @@ def pass_admits(text: str, terms: Terms, now: float) -> bool:
 
 
 def pass_expiry(text: str, terms: Terms) -> int | None:
-    """None unless a player of this run, or its custodian, issued the pass."""
+    """When the pass expires, or None unless a player of this run or its custodian issued it."""
     match = _PASS.fullmatch(text)
     if match is None:
         return None

@@ -52,6 +52,9 @@ class RunStatus(Answer):
     """The samples at which the run could end, as things stand."""
     deadline: datetime | None = None
     """Until when the open round waits. Null while its clock stands still."""
+    now: datetime | None = None
+    """The ledger's clock, by which the deadline passes. Set while an asynchronous run is open."""
+    round_timeout_ms: int | None = None
     label: str | None = None
     pot: str | None = None
     currency: str | None = None

@@ -64,6 +64,10 @@ class Rest:
     def cancel(self, run: bytes) -> RunStatus:
         return self.fetch(RunStatus, "POST", f"/v1/runs/{run.hex()}/cancel")
 
+    def extend(self, run: bytes, by_ms: int | None) -> RunStatus:
+        path = f"/v1/runs/{run.hex()}/extend"
+        return self.fetch(RunStatus, "POST", path, params={"by_ms": by_ms} if by_ms else {})
+
     def run_page(self, start: int, limit: int) -> RunPage:
         return self.fetch(RunPage, "GET", "/v1/runs", params={"start": start, "limit": limit})
 
@@ -75,7 +79,7 @@ class Rest:
             start = page.next
 
     def blocks(self, run: bytes, start: int) -> Iterator[Block]:
-        """From that height to the latest. Nothing here checks them."""
+        """The blocks from that height to the latest, unchecked."""
         path = f"/v1/runs/{run.hex()}/blocks"
         while blocks := self.fetch(BlockPage, "GET", path, params={"start": start}).blocks:
             yield from blocks
@@ -112,24 +116,26 @@ class Rest:
             yield line
 
     def attestation(self, run: bytes) -> Iterator[bytes] | None:
+        """The run's attestation as it arrives, or None if the run has none."""
         chunks = self.download(f"/v1/runs/{run.hex()}/attestation")
         try:
             return itertools.chain([next(chunks, b"")], chunks)
         except NotFound:
+            self.status(run)  # A run that may not be read gets the same answer, and raises here.
             return None
 
     def attest(self, run: bytes, chunks: Iterable[bytes]) -> None:
         self.fetch(Attestation, "POST", f"/v1/runs/{run.hex()}/attestation", content=chunks)
 
     def receipts(self, run: bytes) -> tuple[Receipt, ...]:
-        """Nothing here checks them. An earlier release's ledger has no such route, and so none."""
+        """The run's receipts, unchecked. An earlier release's ledger has none."""
         try:
             return self.fetch(ReceiptList, "GET", f"/v1/runs/{run.hex()}/receipts").receipts
         except NotFound:
             return ()
 
     def post_receipt(self, receipt: Receipt) -> tuple[Receipt, ...]:
-        """Returns all the run's receipts."""
+        """Post a receipt, and return all of the run's."""
         path = f"/v1/runs/{receipt.run}/receipts"
         return self.fetch(ReceiptList, "POST", path, content=receipt.encode()).receipts
 
@@ -187,7 +193,7 @@ class Rest:
 
 @cache
 def _trusting_nobody() -> ssl.SSLContext:
-    """For plain HTTP, where httpx would load the system's certificates for each request."""
+    """An empty context for plain HTTP, where httpx would load certificates for each request."""
     return ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 

@@ -42,7 +42,7 @@ class _Retry(Exception):
 
 
 class WatchedConnection(ClientConnection):
-    """Is dropped when no byte has come for two ping intervals.
+    """A connection that is dropped when no byte has come for two ping intervals.
 
     A pong queues behind a block, so waiting for the pong itself would cut off a slow download.
     Counting checks, not seconds, keeps a stall of this process from looking like silence.
@@ -85,7 +85,7 @@ class Client:
         on_block: Callable[[], None] = lambda: None,
         once: bool = False,
     ) -> None:
-        """With `once`, it leaves an asynchronous run when it has done what is due now."""
+        """With `once`, the client leaves an asynchronous run when it has done what is due now."""
         self._once = once
         self._has_left = False
         self._party = party
@@ -98,7 +98,7 @@ class Client:
         self._lost_at: float | None = None
 
     async def play(self) -> None:
-        """Return when the party is done, or has left."""
+        """Play until the party is done, or has left."""
         loop = asyncio.get_running_loop()
         while not (self._party.done or self._has_left):
             try:
@@ -178,6 +178,7 @@ class Client:
                 continue
             message, size = _decode(data), len(data)
             if isinstance(message, Post) and message.entry.player in party.keys:
+                party.confirm_stored(message)
                 unacknowledged = [post for post in unacknowledged if post != message]
             elif isinstance(message, Post):
                 party.see(message)

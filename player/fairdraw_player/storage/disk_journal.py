@@ -1,12 +1,12 @@
-"""One key's journal, in one file that only its owner can read and one process can hold.
+"""One key's journal, in one file that only its owner can read.
 
 It keeps every run that the key has joined: the terms, the chain, and each secret and signed entry.
 """
 
 import os
 from array import array
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from io import FileIO
 from pathlib import Path
 from typing import NamedTuple
@@ -19,11 +19,12 @@ from fairdraw_player.storage import format_1
 from fairdraw_player.storage.files import create_private, make_name_durable, try_to_hold
 from fairdraw_player.storage.journal import Journal, Sent
 from fairdraw_player.storage.records import (
-    Kind,
-    Record,
-    Records,
+    JournalFile,
+    JournalRecord,
+    RecordKind,
     in_use,
     joined_body,
+    locked,
     sent_line,
     using,
 )
@@ -38,15 +39,24 @@ class _Joined(NamedTuple):
 class DiskJournal(Journal):
     """One run's part of the journal file."""
 
-    def __init__(self, records: Records, run: bytes, key: str) -> None:
-        self._records = records
+    def __init__(self, file: FileIO, path: Path, run: bytes, key: str) -> None:
+        self._path = path
         self._run = run
         self._key = key
         self._joined: dict[bytes, _Joined] = {}
-        self._places: dict[int, array[int]] = {Kind.BLOCK: array("Q"), Kind.SENT: array("Q")}
-        """Of this run's records, by kind and height. 0 where there is none."""
-        for place, record in records.recover():
-            self._note(place, record)
+        self._places: dict[int, array[int]] = {
+            RecordKind.BLOCK: array("Q"),
+            RecordKind.SENT: array("Q"),
+        }
+        """Where this run's records are, by kind and height. 0 where there is none."""
+        self._is_loaded = False
+        self._records = JournalFile(file, path, self._note_found)
+        # A killed process may have written an entry that never reached the disk.
+        self.flush()
+        self._is_loaded = True
+
+    def flush(self) -> None:
+        self._records.commit()
 
     def header(self) -> bytes | None:
         """The transcript's first line, if the run was joined. A restart then needs no ledger."""
@@ -60,41 +70,52 @@ class DiskJournal(Journal):
         return next((run.hex() for run, joined in self._others() if joined.game == game), None)
 
     def earlier_runs(self, terms: Terms) -> list[Terms]:
-        """Its other runs among the same keys, in any order and by any names. Oldest first."""
+        """The key's other runs among the same keys, in any order and by any names. Oldest first."""
         earlier = (Header.decode(self._header_of(joined)).terms for _, joined in self._others())
         keys = terms.player_with_key.keys()
         return [other for other in earlier if other.player_with_key.keys() == keys]
 
-    def join(self, game: str, header: bytes) -> None:
-        self._append(Kind.JOINED, 0, joined_body(game, self._key, header))
-        self._records.commit()
+    def join(self, game: str, header: bytes, check: Callable[[], None] = lambda: None) -> None:
+        """Record that the key plays this run. No other can be joined between `check` and that."""
+        with self._records.held():
+            check()
+            self._append(RecordKind.JOINED, 0, joined_body(game, self._key, header))
+            self.flush()
 
     def keep_block(self, height: int, line: bytes) -> None:
         # Committed along with the next entry: one flush a round.
-        self._append(Kind.BLOCK, height, line)
+        self._append(RecordKind.BLOCK, height, line)
 
     def keep_sent(self, height: int, sent: Mapping[int, Sent]) -> None:
         lines = (sent_line(one.entry.encode(), one.secret) for one in sent.values())
-        self._append(Kind.SENT, height, b"".join(lines))
-        self._records.commit()
+        self._append(RecordKind.SENT, height, b"".join(lines))
+        self.flush()
 
     def block(self, height: int) -> bytes | None:
-        return self._body(Kind.BLOCK, height)
+        return self._body(RecordKind.BLOCK, height)
 
     def blocks(self) -> Iterator[bytes]:
-        return map(self._records.body, filter(None, self._places[Kind.BLOCK]))
+        return map(self._records.body, filter(None, self._places[RecordKind.BLOCK]))
 
     def sent(self, height: int) -> Mapping[int, Sent]:
-        lines = (line.split(b" ") for line in (self._body(Kind.SENT, height) or b"").splitlines())
+        lines = (
+            line.split(b" ") for line in (self._body(RecordKind.SENT, height) or b"").splitlines()
+        )
         found = [Sent(Entry.decode(entry), bytes.fromhex(text.decode())) for entry, text in lines]
         return {sent.entry.player: sent for sent in found}
 
-    def _append(self, kind: Kind, height: int, body: bytes) -> None:
-        record = Record(kind, self._run, height, body)
+    def _append(self, kind: RecordKind, height: int, body: bytes) -> None:
+        record = JournalRecord(kind, self._run, height, body)
         self._note(self._records.append(record), record)
 
-    def _note(self, place: int, record: Record) -> None:
-        if record.kind == Kind.JOINED:
+    def _note_found(self, place: int, record: JournalRecord) -> None:
+        # Against two processes that play one run, and would sign two entries for a round.
+        if self._is_loaded and record.run == self._run:
+            raise in_use(self._path)
+        self._note(place, record)
+
+    def _note(self, place: int, record: JournalRecord) -> None:
+        if record.kind == RecordKind.JOINED:
             game, key, _ = record.body.split(b" ", 2)
             self._joined[record.run] = _Joined(game.decode(), key.decode(), place)
         elif record.run == self._run:
@@ -103,7 +124,7 @@ class DiskJournal(Journal):
             assert not places[record.height], "a round is written once"
             places[record.height] = place
 
-    def _body(self, kind: Kind, height: int) -> bytes | None:
+    def _body(self, kind: RecordKind, height: int) -> bytes | None:
         places = self._places[kind]
         place = places[height] if height < len(places) else 0
         return self._records.body(place) if place else None
@@ -117,28 +138,49 @@ class DiskJournal(Journal):
 
 @contextmanager
 def open_journal(path: Path, run: bytes, key: str) -> Iterator[DiskJournal]:
+    """Open a key's journal for one run, making or converting the file if need be."""
     with ExitStack() as stack:
         with using(path):
             format_1.refuse_orphan(path)
-            file = _hold(path, stack)
-            if file.read(len(format_1.SIGNATURE)) == format_1.SIGNATURE:
+            file = stack.enter_context(_open(path))
+            with locked(file, path):
+                is_format_1 = file.read(len(format_1.SIGNATURE)) == format_1.SIGNATURE
+            if is_format_1:
                 seen = os.fstat(file.fileno())
                 file.close()
                 format_1.convert(path, seen)
-                file = _hold(path, stack)
-        records = Records(file, path)
-        yield DiskJournal(records, run, key)
-        records.commit()
+                file = stack.enter_context(_open(path))
+        journal = DiskJournal(file, path, run, key)
+        yield journal
+        journal.flush()
 
 
-def _hold(path: Path, stack: ExitStack) -> FileIO:
+@contextmanager
+def sole_player(path: Path, run: bytes) -> Iterator[None]:
+    """Turn a second process away from a run at once, by a lock file beside the journal.
+
+    Safety does not rest on it: `DiskJournal` refuses to write after another process has.
+    """
+    marker = Path(f"{path.resolve()}-{run.hex()[:8]}.lock")
+    with using(path):
+        file = FileIO(marker, "a")
+    with file:
+        if not try_to_hold(file):
+            raise in_use(path)
+        try:
+            yield
+        finally:
+            file.close()  # Windows cannot remove a file that is open.
+            with suppress(OSError):
+                marker.unlink()
+
+
+def _open(path: Path) -> FileIO:
     try:
-        file = stack.enter_context(create_private(path.resolve()))
-        make_name_durable(path.resolve())
+        file = create_private(path.resolve())
     except FileExistsError:
-        file = stack.enter_context(FileIO(path, "r+"))
+        return FileIO(path, "r+")
     except OSError as error:
         raise BadInput(f"cannot create the journal {path}: {error.strerror}") from None
-    if not try_to_hold(file):
-        raise in_use(path)
+    make_name_durable(path.resolve())
     return file

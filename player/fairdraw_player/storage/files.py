@@ -41,7 +41,7 @@ def make_durable(descriptor: int) -> None:
 
 
 def make_name_durable(path: Path) -> None:
-    """Where a folder can be flushed. On Windows and some network drives it cannot."""
+    """Flush the folder that holds a file. On Windows and some network drives that is skipped."""
     with suppress(OSError):
         folder = os.open(path.parent, os.O_RDONLY)
         try:
@@ -51,12 +51,21 @@ def make_name_durable(path: Path) -> None:
 
 
 def try_to_hold(file: FileIO) -> bool:
-    """Lock a file that was just opened, until it is closed. False if someone else holds it."""
+    """Lock a file until it is released or closed. False if someone else holds it."""
     try:
         if sys.platform == "win32":
+            file.seek(0)
             msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
         else:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         return False
     return True
+
+
+def release(file: FileIO) -> None:
+    if sys.platform == "win32":
+        file.seek(0)
+        msvcrt.locking(file.fileno(), msvcrt.LK_UNLCK, 1)
+    else:
+        fcntl.flock(file, fcntl.LOCK_UN)

@@ -11,9 +11,9 @@ from pathlib import Path
 from fairdraw_common.errors import BadInput
 from fairdraw_player.storage.files import create_private, make_name_durable
 from fairdraw_player.storage.records import (
-    Kind,
-    Record,
-    Records,
+    JournalFile,
+    JournalRecord,
+    RecordKind,
     damaged,
     in_use,
     joined_body,
@@ -25,7 +25,7 @@ _APPLICATION_ID = int.from_bytes(b"fdjl", "big")
 
 
 def convert(path: Path, seen: os.stat_result) -> None:
-    """The file that was `seen` is replaced in one step, so a crash leaves either one whole."""
+    """Replace the file that was `seen` by its format 2, in one step that no crash can split."""
     real = path.resolve()
     draft = Path(f"{real}-new")
     try:
@@ -53,7 +53,7 @@ def convert(path: Path, seen: os.stat_result) -> None:
 
 
 def refuse_orphan(path: Path) -> None:
-    """A WAL by itself shows that the key has a journal, which a new one must not stand in for."""
+    """Refuse to start a new journal where a WAL shows that the key has had one."""
     if not path.exists() and Path(f"{path}-wal").exists():
         raise BadInput(
             f"the journal {path} is missing, but its other half {path}-wal is here. Bring the two "
@@ -89,21 +89,22 @@ def _hold(database: sqlite3.Connection, path: Path) -> None:
 def _write(database: sqlite3.Connection, draft: Path, path: Path) -> None:
     draft.unlink(missing_ok=True)
     with create_private(draft) as file:
-        records = Records(file, path)
-        list(records.recover())
+        records = JournalFile(file, path, found=lambda place, record: None)
         for record in _contents(database):
             records.append(record)
         records.commit()
 
 
-def _contents(database: sqlite3.Connection) -> Iterator[Record]:
+def _contents(database: sqlite3.Connection) -> Iterator[JournalRecord]:
     for run, *joined in database.execute("SELECT run, game, key, header FROM runs ORDER BY rowid"):
-        yield Record(Kind.JOINED, run, 0, joined_body(*joined))
+        yield JournalRecord(RecordKind.JOINED, run, 0, joined_body(*joined))
     for row in database.execute("SELECT run, height, line FROM blocks ORDER BY run, height"):
-        yield Record(Kind.BLOCK, *row)
+        yield JournalRecord(RecordKind.BLOCK, *row)
     sent = database.execute("SELECT run, height, entry, secret FROM sent ORDER BY run, height")
     for (run, height), rows in itertools.groupby(sent, key=lambda row: row[:2]):
-        yield Record(Kind.SENT, run, height, b"".join(sent_line(*row[2:]) for row in rows))
+        yield JournalRecord(
+            RecordKind.SENT, run, height, b"".join(sent_line(*row[2:]) for row in rows)
+        )
 
 
 def _incomplete(path: Path) -> BadInput:

@@ -21,11 +21,11 @@ class Journal(ABC):
 
     @abstractmethod
     def keep_block(self, height: int, line: bytes) -> None:
-        """It must be safe by the time that `keep_sent` next returns."""
+        """Store a block. It must be safe by the time that `keep_sent` next returns."""
 
     @abstractmethod
     def keep_sent(self, height: int, sent: Mapping[int, Sent]) -> None:
-        """On return, these and the chain that they were signed on survive a crash."""
+        """Store entries, so that they and the chain that they were signed on survive a crash."""
 
     @abstractmethod
     def block(self, height: int) -> bytes | None: ...
@@ -36,11 +36,11 @@ class Journal(ABC):
 
     @abstractmethod
     def sent(self, height: int) -> Mapping[int, Sent]:
-        """By player."""
+        """The entries that were signed for a round, by player."""
 
 
 class ThrowawayJournal(Journal):
-    """For keys that die with their process: the last round, in memory."""
+    """Keeps only the last round, in memory. It is for keys that die with their process."""
 
     def __init__(self) -> None:
         self._last: dict[int, bytes] = {}

@@ -45,13 +45,15 @@ _BY_TYPE: dict[type[FairdrawError], tuple[int, str]] = {
 
 
 def failures(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    """For a route's `responses`."""
+    """Describe these error statuses, for a route's `responses`."""
     return {
         status: {"model": Failure, "description": HTTPStatus(status).phrase} for status in statuses
     }
 
 
 def answer_problems(app: FastAPI) -> None:
+    """Make the app answer every error with a `Failure`."""
+
     @app.exception_handler(Refused)
     async def refused(request: Request, error: Refused) -> JSONResponse:
         challenge = {"www-authenticate": "Bearer"} if error.status == 401 else None
@@ -85,6 +87,7 @@ def answer_problems(app: FastAPI) -> None:
 
 
 async def bounded_body(request: Request, limit: int) -> AsyncIterator[bytes]:
+    """A request's body as it arrives, refused once it passes `limit` bytes."""
     too_large = Refused(413, "too-large", f"the body can be at most {limit:,} bytes")
     declared = request.headers.get("content-length", "0")
     if declared.isdecimal() and int(declared) > limit:

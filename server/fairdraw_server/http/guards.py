@@ -14,10 +14,10 @@ from typing import Any
 from uvicorn.protocols.http.h11_impl import H11Protocol
 from websockets.frames import Frame
 
-from fairdraw_server.http.websocket import STALL_SECONDS, Line
+from fairdraw_server.http.websocket import STALL_SECONDS, WatchedWebSocket
 
 IDLE_SECONDS = 10.0
-"""For a request's head to arrive in full."""
+"""How long a request's head may take to arrive in full."""
 MAX_IDLE = 2048
 MAX_STALLED = 128
 _SLOWEST_READ_SECONDS = 3600.0
@@ -29,7 +29,10 @@ Evict = Callable[[], None]
 
 
 class BoundedSet:
-    """At most so many members, each for at most so long. A member is its way of being evicted."""
+    """Holds at most so many connections, each for at most so long.
+
+    A connection is given as the function that closes it, which is called to evict it.
+    """
 
     def __init__(self, most: int, seconds: float) -> None:
         self._most = most
@@ -60,7 +63,7 @@ class TokenBucket:
         self._tokens, self._counted_at = float(burst), time.monotonic()
 
     def take(self, tokens: int, *, earned: int = 0) -> bool:
-        """False if there were too few. `earned` are added besides those that time has brought."""
+        """Spend tokens, and say whether there were enough. `earned` are added first."""
         then, self._counted_at = self._counted_at, time.monotonic()
         refilled = self._tokens + earned + self._rate * (self._counted_at - then)
         self._tokens = min(self._burst, refilled) - tokens
@@ -123,7 +126,7 @@ class GuardedHttp(H11Protocol):
             self._watch.cancel()
 
 
-class GuardedWebSocket(Line):
+class GuardedWebSocket(WatchedWebSocket):
     """Drops a client that floods with frames which never reach the application.
 
     Those are pings, pongs, tiny fragments, and anything after a refusal. No real message is tiny.

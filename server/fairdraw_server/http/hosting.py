@@ -51,7 +51,7 @@ def host(
         ssl_certfile=listen.tls_cert,
         ssl_keyfile=listen.tls_key,
         ws_max_size=MAX_ENTRY_BYTES,
-        ws_ping_interval=None,  # `Line` pings, and judges by the bytes that move.
+        ws_ping_interval=None,  # `WatchedWebSocket` pings, and judges by the bytes that move.
         ws_per_message_deflate=False,  # The payloads are random.
         timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
     )
@@ -82,7 +82,7 @@ def host(
 
 
 def _allow_many_connections() -> None:
-    """The usual 1,024 open files are fewer than our own limits on idle connections."""
+    """Raise the limit on open files: the usual 1,024 is below our own on idle connections."""
     if sys.platform != "win32":
         import resource
 

@@ -9,6 +9,7 @@ _log = logging.getLogger("fairdraw.server")
 
 
 def event(name: str, level: int = logging.INFO, **fields: object) -> None:
+    """Log one line, with these fields beside its name."""
     _log.log(level, name, extra={"fields": fields})
 
 
@@ -21,7 +22,7 @@ def log_as_json() -> None:
 
 
 def _is_news(record: logging.LogRecord) -> bool:
-    """A request that a shutdown cuts off is no failure. Uvicorn logs how many there were."""
+    """False for a request that a shutdown cut off. Uvicorn logs how many there were."""
     return not (record.exc_info and record.exc_info[0] is asyncio.CancelledError)
 
 

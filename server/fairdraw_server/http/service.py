@@ -46,7 +46,7 @@ class JsonLines(StreamingResponse):
 
 
 def request_body(media_type: str, schema: dict[str, str]) -> dict[str, Any]:
-    """For the `openapi_extra` of a route that reads its body itself."""
+    """Describe a body, for the `openapi_extra` of a route that reads it itself."""
     return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
 
 
@@ -63,8 +63,9 @@ LINES_BODY: dict[str, Any] = {
 
 
 class _OpenToPages(CORSMiddleware):
-    """A party's page may come from anywhere, so any origin may call the routes of a run that it
-    can name. No other route is open: a site that the operator visits must not list the runs.
+    """Lets any origin call the routes of a run that it can name, as a party's page must.
+
+    No other route is open: a site that the operator visits must not list the runs.
     """
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -101,7 +102,10 @@ def new_service(
     check_health: Callable[[], object] = lambda: None,
     lifespan: Any = None,
 ) -> FastAPI:
-    """`check_health` raises `ConnectionLost` while the service cannot do its job."""
+    """An app with the routes and handlers that both services have.
+
+    `check_health` raises `ConnectionLost` while the service cannot do its job.
+    """
     app = _Service(
         title=title,
         summary=summary,

@@ -14,30 +14,31 @@ from websockets.http11 import Request
 from websockets.protocol import State
 
 STALL_SECONDS = 60.0
-"""For any bytes to move."""
+"""How long a connection may go with no byte moving."""
 _CHECKS_A_STALL = 3
 _MOST_FRAMES_DUE = 1000
-_EXTENSION = "fairdraw.line"
+_EXTENSION = "fairdraw.websocket"
 _LINGER_SECONDS = 24 * 3600.0
 
 
-class Line(WebSocketsSansIOProtocol):
-    """Is dropped after `STALL_SECONDS`, unless the application admits it and its bytes move."""
+class WatchedWebSocket(WebSocketsSansIOProtocol):
+    """A websocket that is dropped after `STALL_SECONDS`, unless it is admitted and bytes move."""
 
     on_bytes: Callable[[], None] | None = None
     frames_due = 0
-    """Pongs, and pings of the peer's own, which come all at once after a slow upload."""
-    _admitted: ClassVar[dict[Hashable, "Line"]] = {}
+    """How many pongs and pings the peer may send at once, as it does after a slow upload."""
+    _admitted: ClassVar[dict[Hashable, "WatchedWebSocket"]] = {}
     _owner: Hashable = None
     _quiet_checks_allowed = _quiet_checks = _unsent = 0
 
     @staticmethod
-    def of(scope: Mapping[str, Any]) -> "Line":
-        line: Line = scope["extensions"][_EXTENSION]
-        return line
+    def of(scope: Mapping[str, Any]) -> "WatchedWebSocket":
+        """The socket that serves an application's request."""
+        socket: WatchedWebSocket = scope["extensions"][_EXTENSION]
+        return socket
 
     def admit(self, owner: Hashable, seconds: float) -> None:
-        """Allow silences of so many seconds. An owner's earlier line is admitted no longer."""
+        """Allow silences of so many seconds. An owner's earlier socket is admitted no longer."""
         if self.disconnected:
             return
         self._owner, self._admitted[owner] = owner, self

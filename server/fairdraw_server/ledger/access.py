@@ -30,7 +30,7 @@ class Access:
             raise Refused(401, "unauthorized", f"{deed} needs the operator's token")
 
     def may_read(self, token: str, terms: Terms) -> bool:
-        """A pass that has expired raises its cause, since its bearer knows of the run."""
+        """Whether the token may read the run. An expired pass raises, and so learns the cause."""
         now = time.time()
         if (
             not terms.parameters.private

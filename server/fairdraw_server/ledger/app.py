@@ -11,7 +11,7 @@ from fastapi import Depends, FastAPI, Query, Request, Response, WebSocket
 from fairdraw_common.api.rest import BlockPage, LedgerInfo, RunPage, RunStatus
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import NotFound
-from fairdraw_common.limits import MAX_HEADER_BYTES
+from fairdraw_common.limits import MAX_HEADER_BYTES, MAX_TIMEOUT_MS
 from fairdraw_server.http.errors import bounded_body, failures
 from fairdraw_server.http.hosting import Listen, host
 from fairdraw_server.http.service import (
@@ -42,7 +42,10 @@ def serve(
     on_ready: Callable[[str], None],
     evaluator: str | None = None,
 ) -> None:
-    """`evaluator` is the URL at which parties in a browser are told to ask for their results."""
+    """Serve a ledger until it is told to stop.
+
+    `evaluator` is the URL at which parties in a browser are told to ask for their results.
+    """
     with closing(open_store(database)) as store:
         access = Access(operator_token(token_file))
         ledger = Ledger(store, evaluator)
@@ -116,6 +119,18 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
         access.require_operator(token, "cancelling a run")
         run = await readable(run_id, token)
         await ledger.cancel(run)
+        return await ledger.status(run)
+
+    @app.post("/v1/runs/{id}/extend", tags=["runs"], responses=failures(401, 404, 409, 422, 503))
+    async def extend_round(
+        run_id: RunId,
+        token: Token,
+        by_ms: Annotated[int | None, Query(ge=1, le=MAX_TIMEOUT_MS)] = None,
+    ) -> RunStatus:
+        """The operator moves the open round's deadline later, by default by a round timeout."""
+        access.require_operator(token, "extending a deadline")
+        run = await readable(run_id, token)
+        await ledger.extend(run, (by_ms or run.terms.parameters.round_timeout_ms) / 1000)
         return await ledger.status(run)
 
     @app.get("/v1/runs/{id}/terms", tags=["runs"], responses=_READING, response_model=Header)

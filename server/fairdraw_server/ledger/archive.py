@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Literal
 
 from fairdraw_common.terms.sizes import largest_block
 from fairdraw_common.terms.terms import Terms
 from fairdraw_server.ledger.storage.store import Store, StoredRun
+
+Timer = Literal["clock", "idle"]
+"""The time towards a round's deadline, and the time for which nobody has attended to the round."""
 
 _PAGE_BYTES = 1 << 19
 _decode_terms = lru_cache(maxsize=256)(Terms.decode)
@@ -24,6 +28,7 @@ class ArchivedRun:
         self._page_blocks = max(1, _PAGE_BYTES // block_bytes)
 
     def header(self) -> bytes:
+        """The transcript's first line."""
         return self._store.header(self.stored.number)
 
     def page(self, height: int, limit: int = _PAGE_BYTES) -> list[bytes]:
@@ -36,16 +41,20 @@ class ArchivedRun:
             height += len(page)
 
     def append(self, height: int, line: bytes, *, final_samples: int | None) -> None:
+        """Store a block. `final_samples` is given with the closing one."""
         self._store.add_block(self.stored.number, height, line, final_samples=final_samples)
 
     def keep_entry(self, height: int, player: int, message: bytes) -> None:
+        """Store an entry of a round that is still open."""
         self._store.put_extra(self.stored.number, f"entries {height}", player, message)
 
-    def keep_clock(self, height: int, elapsed: float) -> None:
-        self._store.put_extra(self.stored.number, f"clock {height}", 0, b"%r" % elapsed)
+    def kept_entries(self, height: int) -> list[bytes]:
+        return self._store.extras(self.stored.number, f"entries {height}")
 
-    def open_round(self, height: int) -> tuple[list[bytes], float]:
-        """The entries that were kept for that round, and the seconds that its clock has run."""
-        clock = self._store.extras(self.stored.number, f"clock {height}")
-        entries = self._store.extras(self.stored.number, f"entries {height}")
-        return entries, float(clock[0]) if clock else 0.0
+    def keep_seconds(self, timer: Timer, height: int, seconds: float) -> None:
+        """Store how far one of a round's timers has run, so that it goes on after a restart."""
+        self._store.put_extra(self.stored.number, f"{timer} {height}", 0, b"%r" % seconds)
+
+    def kept_seconds(self, timer: Timer, height: int) -> float:
+        kept = self._store.extras(self.stored.number, f"{timer} {height}")
+        return float(kept[0]) if kept else 0.0

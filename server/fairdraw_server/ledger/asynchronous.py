@@ -11,24 +11,30 @@ from contextlib import suppress
 
 from fairdraw_common.api.websocket import Post
 from fairdraw_common.encoding.keys import SigningKey
-from fairdraw_server.ledger.archive import ArchivedRun
-from fairdraw_server.ledger.conductor import Conductor, Link, Waiting
+from fairdraw_server.ledger.archive import ArchivedRun, Timer
+from fairdraw_server.ledger.conductor import Conductor, Link, Waiting, storing_interval
 from fairdraw_server.ledger.metrics import Metrics
 from fairdraw_server.ledger.storage.store import StorageFailure
 
-_TICKS_A_ROUND = 20
-_SLOWEST_TICKS = 60.0
-
 
 class RoundClock:
-    """It must be ticked every `interval`. A longer gap is an outage, and extends the deadline."""
+    """Counts down the time in which the ledger serves.
+
+    It must be ticked every `interval`. A longer gap is an outage, which is not counted.
+    """
 
     def __init__(
-        self, timeout: float, elapsed: float = 0, now: Callable[[], float] = time.monotonic
+        self,
+        timeout: float,
+        elapsed: float = 0,
+        now: Callable[[], float] = time.monotonic,
+        *,
+        running: bool = True,
     ) -> None:
-        self.interval = min(_SLOWEST_TICKS, timeout / _TICKS_A_ROUND)
+        self.interval = storing_interval(timeout)
         self.elapsed = elapsed
-        """Up to the last tick. It is what must be stored."""
+        """The seconds counted up to the last tick, less any extension. It is what is stored."""
+        self.running = running
         self._timeout = timeout
         self._now = now
         self._ticked_at = now()
@@ -37,47 +43,67 @@ class RoundClock:
     def left(self) -> float:
         return self._timeout - self.elapsed - self._since_tick
 
+    def start(self) -> None:
+        if not self.running:
+            self.running, self._ticked_at = True, self._now()
+
     def tick(self) -> None:
         self.elapsed, self._ticked_at = self.elapsed + self._since_tick, self._now()
 
     @property
     def _since_tick(self) -> float:
-        return min(self._now() - self._ticked_at, 2 * self.interval)
+        return min(self._now() - self._ticked_at, 2 * self.interval) if self.running else 0
 
 
 def has_started(height: int, posted: int, players: int) -> bool:
-    """With a round's first entry, so that nobody can close it by posting late.
+    """Whether a round's clock runs, given how many have posted in it.
 
-    The first round waits for most players, so that an organiser who sits on the invitations cannot
+    It starts with the round's first entry, so that nobody can close a round by posting late. The
+    first round waits for most players, so that an organiser who sits on the invitations cannot
     draw alone.
     """
     return 2 * posted > players if height == 1 else posted > 0
 
 
 class AsyncConductor(Conductor):
-    """Takes up the open round where the store has it."""
+    """Keeps the open round's entries and timers in the store, and takes them up after a restart."""
 
     def __init__(self, run: ArchivedRun, key: SigningKey, metrics: Metrics) -> None:
-        self._timeout = run.terms.parameters.round_timeout_ms / 1000
+        parameters = run.terms.parameters
+        self._timeout = parameters.round_timeout_ms / 1000
+        self._abandoned_after = max(self._timeout, parameters.join_timeout_ms / 1000)
         self._storing = asyncio.Lock()
         super().__init__(run, key, metrics)
-        messages, elapsed = run.open_round(self.round.height)
-        for message in messages:
+        height = self.round.height
+        self._clock.elapsed = run.kept_seconds("clock", height)
+        self._idle.elapsed = run.kept_seconds("idle", height)
+        for message in run.kept_entries(height):
             self._take(Post.decode(message), message.decode())
-        self._start_clock_if_due(elapsed)
+        self._start_clock_if_due()
 
     @property
     def waiting(self) -> Waiting:
         awaited = self.round.due - self.round.entries.keys()
-        return Waiting(awaited, deadline=time.time() + self._clock.left if self._clock else None)
+        deadline = time.time() + self._clock.left if self._clock.running else None
+        return Waiting(awaited, deadline=deadline)
 
     async def post(self, link: Link, post: Post, message: str) -> None:
         # A sender that hangs up meanwhile must not leave its entry in the store alone.
         await asyncio.shield(self._store(post, message))
-        taken = self.round.entries.get(post.entry.player) == post.entry
+        current = self.round
         # After a round's last entry the block comes at once, and says more.
-        if taken and self.round.is_open and self.waiting.awaited:
-            link.acknowledge(message)
+        if post.round == current.height and current.is_open and self.waiting.awaited:
+            # A player that has lost its journal learns here that another entry of its own counts.
+            stored = dict(current.relayed).get(post.entry.player)
+            if stored:
+                link.acknowledge(stored)
+
+    async def extend(self, seconds: float) -> None:
+        async with self._storing:
+            self._require_open_round()
+            extended = self._clock.elapsed - seconds
+            await asyncio.to_thread(self.run.keep_seconds, "clock", self.round.height, extended)
+            self._clock.elapsed = extended
 
     async def _store(self, post: Post, message: str) -> None:
         async with self._storing:
@@ -98,33 +124,43 @@ class AsyncConductor(Conductor):
         while True:
             self._news.clear()
             async with self._storing:
-                expired = self._clock is not None and self._clock.left <= 0
                 if self.halted:
                     raise StorageFailure(self.halted)
+                expired = self._clock.running and self._clock.left <= 0
                 if self._cancelled or expired or not self.waiting.awaited:
                     self.round.is_open = False
                     return
-            clock = self._clock
+            timer: Timer = "clock" if self._clock.running else "idle"
+            clock = self._clock if self._clock.running else self._idle
+            if timer == "idle" and clock.left <= 0:
+                await self._news.wait()  # The round is abandoned, and no more time need be counted.
+                continue
             with suppress(TimeoutError):
-                async with asyncio.timeout(min(clock.interval, clock.left) if clock else None):
+                async with asyncio.timeout(min(clock.interval, clock.left)):
                     await self._news.wait()
-            if clock:
+            async with self._storing:
                 clock.tick()
-                await asyncio.to_thread(self.run.keep_clock, self.round.height, clock.elapsed)
+                await asyncio.to_thread(
+                    self.run.keep_seconds, timer, self.round.height, clock.elapsed
+                )
 
     def _why_not_abandoned(self) -> str | None:
-        """A round whose clock runs will end by itself."""
-        needed = max(self._timeout, self.terms.parameters.join_timeout_ms / 1000)
-        if self._clock is None and time.monotonic() - self._opened_at >= needed:
+        if self._clock.running:
+            return "finish this round, which will end by itself"
+        if self._idle.left <= 0:
             return None
-        return f"have a round in which nobody posts for {needed:,g} s"
+        return (
+            f"have a round in which nobody posts for {self._abandoned_after:,g} s, and this one "
+            f"has {self._idle.left:,.0f} s to go"
+        )
 
     def _open_round(self) -> None:
         super()._open_round()
-        self._clock: RoundClock | None = None
-        self._opened_at = time.monotonic()
+        self._clock = RoundClock(self._timeout, running=False)
+        """Towards the round's deadline."""
+        self._idle = RoundClock(self._abandoned_after)
+        """Towards the time at which the run may be cancelled, while `_clock` stands still."""
 
-    def _start_clock_if_due(self, elapsed: float = 0) -> None:
-        posted, players = len(self.round.entries), len(self.terms.roster)
-        if self._clock is None and has_started(self.round.height, posted, players):
-            self._clock = RoundClock(self._timeout, elapsed)
+    def _start_clock_if_due(self) -> None:
+        if has_started(self.round.height, len(self.round.entries), len(self.terms.roster)):
+            self._clock.start()

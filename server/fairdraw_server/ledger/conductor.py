@@ -21,8 +21,16 @@ from fairdraw_server.http.errors import Refused
 from fairdraw_server.http.logs import event
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.metrics import Metrics
-from fairdraw_server.ledger.rounds import Round, Scribe
+from fairdraw_server.ledger.rounds import BlockWriter, Round
 from fairdraw_server.ledger.storage.store import StorageFailure
+
+_STORES_A_TIMER = 20
+_SLOWEST_STORES = 60.0
+
+
+def storing_interval(seconds: float) -> float:
+    """How often a timer of this length is stored. A crash loses at most that much of it."""
+    return min(_SLOWEST_STORES, seconds / _STORES_A_TIMER)
 
 
 class Link(Protocol):
@@ -32,12 +40,12 @@ class Link(Protocol):
     live: bool
 
     def wake(self) -> None:
-        """There is something new to send."""
+        """Tell the connection that there is something new to send."""
 
     def ping(self) -> None: ...
 
     def acknowledge(self, message: str) -> None:
-        """Tell the sender of this entry that it is stored."""
+        """Send a player the entry that is stored for it."""
 
     def refuse(self, reason: str, *, retry: bool) -> None: ...
 
@@ -64,20 +72,20 @@ class Conductor(ABC):
         self.latest: str | None = None
         """The block before the open round, which is all that most connections need."""
         self._metrics = metrics
-        self._scribe = Scribe(run, key)
+        self._writer = BlockWriter(run, key)
         self._attached: set[Link] = set()
         self._live: set[Link] = set()
         self._news = asyncio.Event()
         self._cancelled = False
         # Once commitments are stored, openings may have been seen and then lost in a restart.
         self._may_have_opened = False
-        for closed in self._scribe.replay():
+        for closed in self._writer.replay():
             self._note_closed(closed)
             self._may_have_opened |= closed.phase == "commit"
         self._open_round()
 
     async def conduct(self, threads: Executor) -> None:
-        """Until the run is closed or halted."""
+        """Close one round after another, until the run is closed or halted."""
         loop = asyncio.get_running_loop()
         while not self.round.run_is_closed:
             began = loop.time()
@@ -85,7 +93,7 @@ class Conductor(ABC):
                 await self._wait_for_round()
                 self.round.is_open, cut_short = False, self._cancelled
                 self.latest = await loop.run_in_executor(
-                    threads, self._scribe.seal, self.round, cut_short
+                    threads, self._writer.seal, self.round, cut_short
                 )
             except StorageFailure as failure:
                 self.halt(str(failure))
@@ -99,6 +107,7 @@ class Conductor(ABC):
         event(ending, run=self.run.id, samples=self.round.samples)
 
     def attach(self, link: Link) -> None:
+        """Let a connection follow the run, in place of any earlier one of its players."""
         for other in {self.links[player] for player in link.players if player in self.links}:
             self.detach(other)
             other.refuse("another connection has proved this player's key", retry=False)
@@ -115,7 +124,7 @@ class Conductor(ABC):
                 del self.links[player]
 
     def hear(self, link: Link) -> None:  # noqa: B027
-        """Bytes have come from this connection."""
+        """Note that bytes have come from this connection."""
 
     @abstractmethod
     async def post(self, link: Link, post: Post, message: str) -> None:
@@ -124,6 +133,10 @@ class Conductor(ABC):
     @property
     @abstractmethod
     def waiting(self) -> Waiting: ...
+
+    @abstractmethod
+    async def extend(self, seconds: float) -> None:
+        """Move the open round's deadline later."""
 
     def cancel(self) -> None:
         """Make the next block the closing one, unless that would let the operator choose."""
@@ -138,16 +151,23 @@ class Conductor(ABC):
         self._news.set()
 
     def halt(self, cause: str) -> None:
+        """Sign nothing more until a restart, and tell every connection why."""
         self.halted = cause
         event("run halted", logging.ERROR, run=self.run.id, cause=cause)
         for link in self._attached:
             link.refuse(cause, retry=True)
 
     @abstractmethod
-    async def _wait_for_round(self) -> None: ...
+    async def _wait_for_round(self) -> None:
+        """Return when the open round is to be sealed."""
 
     @abstractmethod
-    def _why_not_abandoned(self) -> str | None: ...
+    def _why_not_abandoned(self) -> str | None:
+        """What the run must do before it may be cancelled, or None if it may be now."""
+
+    def _require_open_round(self) -> None:
+        if not self.round.is_open or self.round.run_is_closed:
+            raise Refused(409, "round-closed", "the round has just closed; look at the run again")
 
     def _is_new(self, post: Post) -> bool:
         """Whether the open round should take this entry. Raises if no round ever could."""
@@ -157,7 +177,7 @@ class Conductor(ABC):
         is_late = post.round < current.height or not current.is_open or self._cancelled
         if is_late or post.entry.player in current.entries:
             return False
-        self._scribe.check(post.entry)
+        self._writer.check(post.entry)
         self._may_have_opened |= current.phase == "open"
         return True
 
@@ -168,10 +188,10 @@ class Conductor(ABC):
             link.wake()
 
     def _open_round(self) -> None:
-        self.round = Round(self._scribe.machine)
+        self.round = Round(self._writer.machine)
 
     def _note_closed(self, closed: Round) -> None:  # noqa: B027
-        """For each round that ended in its own block, also in a replay."""
+        """Hear of each round that ended in its own block, also in a replay."""
 
     def _take_stock(self, closed: Round, seconds: float) -> None:
         self._metrics.entries.inc(len(closed.entries))

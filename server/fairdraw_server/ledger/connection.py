@@ -25,7 +25,7 @@ from fairdraw_common.api.websocket import (
 from fairdraw_common.errors import Malformed, PlayerFault
 from fairdraw_common.terms.sizes import largest_entry
 from fairdraw_server.http.guards import BoundedSet, TokenBucket
-from fairdraw_server.http.websocket import Line
+from fairdraw_server.http.websocket import WatchedWebSocket
 from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.conductor import Conductor
 from fairdraw_server.ledger.ledger import Ledger
@@ -33,9 +33,9 @@ from fairdraw_server.ledger.storage.store import StorageFailure
 
 HELLO_SECONDS = 10.0
 MAX_STRANGERS = 2048
-"""Connections that have yet to prove a key."""
+"""The most connections that have yet to prove a key."""
 SPARE_MESSAGES_A_SECOND = 20
-"""Beyond two for each player and round."""
+"""What a connection may send beyond two messages for each player and round."""
 _PROOF_BYTES = 160
 _FAREWELL_SECONDS = 1.0
 
@@ -78,7 +78,7 @@ class Websockets:
         finally:
             self._strangers.discard(evict)
         owner = run_id, min(proof.player for proof in hello.proofs)
-        Line.of(socket.scope).admit(owner, run.terms.parameters.round_timeout_ms / 1000)
+        WatchedWebSocket.of(socket.scope).admit(owner, run.terms.parameters.round_timeout_ms / 1000)
         conductor = self._ledger.conductors.get(run_id)
         if conductor is None:
             await self._replay(socket, run, hello.height)
@@ -105,7 +105,7 @@ class Websockets:
         return run, hello
 
     async def _replay(self, socket: WebSocket, run: ArchivedRun, height: int) -> None:
-        """A closed run has only blocks to give."""
+        """Send a closed run's blocks, and hang up."""
         status = await self._ledger.status(run)
         if status.state != "closed":
             raise _Refused("the run is being created", retry=True)
@@ -127,7 +127,7 @@ class _Connection:
         self.players: Collection[int] = frozenset(proof.player for proof in hello.proofs)
         self.live = hello.live
         self._socket = socket
-        self._line = Line.of(socket.scope)
+        self._watched = WatchedWebSocket.of(socket.scope)
         self._conductor = conductor
         self._height = hello.height
         self._news = asyncio.Event()
@@ -142,7 +142,7 @@ class _Connection:
         self.wake()
 
     def ping(self) -> None:
-        self._line.ping()
+        self._watched.ping()
 
     def refuse(self, reason: str, *, retry: bool) -> None:
         if not self._refused.done():
@@ -151,12 +151,12 @@ class _Connection:
     async def serve(self) -> None:
         tasks = [asyncio.create_task(self._read()), asyncio.create_task(self._write())]
         self._conductor.attach(self)
-        self._line.on_bytes = lambda: self._conductor.hear(self)
+        self._watched.on_bytes = lambda: self._conductor.hear(self)
         try:
             endings: list[asyncio.Future[Any]] = [*tasks, self._refused]
             await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
         finally:
-            self._line.on_bytes = None
+            self._watched.on_bytes = None
             self._conductor.detach(self)
             for task in tasks:
                 task.cancel()

@@ -34,10 +34,10 @@ class Ledger:
         self.statements = Statements(store)
         self._evaluator = evaluator
         self.conductors = {
-            stored.run: self._conductor_for(ArchivedRun(store, stored))
+            stored.run: self._new_conductor(ArchivedRun(store, stored))
             for stored in store.open_runs()
         }
-        """Of the runs that are not closed."""
+        """One for each run that is not closed, by run id."""
         self.metrics.open_runs.set_function(lambda: len(self.conductors))
         self._threads = ThreadPoolExecutor(_SEALING_THREADS, "seal")
         self._tasks: dict[str, asyncio.Task[None]] = {}
@@ -61,7 +61,7 @@ class Ledger:
                 raise StorageFailure(conductor.halted)
 
     async def create(self, header: Header) -> ArchivedRun:
-        """Creating a run that exists changes nothing, so that a request can be repeated."""
+        """Store a new run and start it. One that exists is returned, so a request can repeat."""
         terms, run = header.terms, header.terms.run.hex()
         if terms.ledger != self.key.public:
             raise BadInput(f"the terms name another ledger's key; this one's is {self.key.public}")
@@ -77,15 +77,18 @@ class Ledger:
         return conductor.run
 
     async def cancel(self, run: ArchivedRun) -> None:
-        """Returns once the closing block is stored."""
-        conductor = self.conductors.get(run.id)
-        if conductor is None:
-            raise Refused(409, "closed", "the run has ended already")
-        if not conductor.halted:
-            conductor.cancel()
-            await asyncio.shield(self._tasks[run.id])
+        """End a run, and return once its closing block is stored."""
+        conductor = self._conductor_of(run)
+        conductor.cancel()
+        await asyncio.shield(self._tasks[run.id])
         if conductor.halted:
             raise StorageFailure(conductor.halted)
+
+    async def extend(self, run: ArchivedRun, seconds: float) -> None:
+        """Move the deadline of a run's open round later."""
+        conductor = self._conductor_of(run)
+        await asyncio.shield(conductor.extend(seconds))
+        event("deadline extended", run=run.id, round=conductor.round.height, seconds=seconds)
 
     async def find(self, run: str) -> ArchivedRun | None:
         if run in self.conductors:
@@ -112,6 +115,15 @@ class Ledger:
             )
         return status.model_copy(update={"receipts": ()}) if with_receipts else status
 
+    def _conductor_of(self, run: ArchivedRun) -> Conductor:
+        """The conductor of a run that is open and can go on."""
+        conductor = self.conductors.get(run.id)
+        if conductor is None:
+            raise Refused(409, "closed", "the run has ended already")
+        if conductor.halted:
+            raise StorageFailure(conductor.halted)
+        return conductor
+
     def _load(self, run: str) -> ArchivedRun | None:
         stored = self.store.find(run)
         return ArchivedRun(self.store, stored) if stored else None
@@ -122,9 +134,9 @@ class Ledger:
         self.store.add_run(run, int(time.time()), private, terms.encode(), header.encode())
         archived = self._load(run)
         assert archived is not None
-        return self._conductor_for(archived)
+        return self._new_conductor(archived)
 
-    def _conductor_for(self, run: ArchivedRun) -> Conductor:
+    def _new_conductor(self, run: ArchivedRun) -> Conductor:
         kind = AsyncConductor if run.terms.parameters.asynchronous else LiveConductor
         return kind(run, self.key, self.metrics)
 

@@ -8,7 +8,7 @@ from fairdraw_common.api.websocket import Post
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_server.http.logs import event
 from fairdraw_server.ledger.archive import ArchivedRun
-from fairdraw_server.ledger.conductor import Conductor, Link, Waiting
+from fairdraw_server.ledger.conductor import Conductor, Link, Waiting, storing_interval
 from fairdraw_server.ledger.metrics import Metrics
 from fairdraw_server.ledger.rounds import Round
 from fairdraw_server.ledger.timekeeper import Timekeeper
@@ -23,6 +23,8 @@ class LiveConductor(Conductor):
         self.timekeeper = Timekeeper(run.terms.parameters, len(run.terms.roster))
         self._pause_is_logged = False
         super().__init__(run, key, metrics)
+        self._kept_silence = run.kept_seconds("idle", self.round.height)
+        self.timekeeper.presence.resume_silence(self._kept_silence)
 
     @property
     def waiting(self) -> Waiting:
@@ -54,6 +56,11 @@ class LiveConductor(Conductor):
             self.timekeeper.accept_entry(post.entry.player)
             self._wake_if_over()
 
+    async def extend(self, seconds: float) -> None:
+        """In memory only, since after a restart every player is excused in any case."""
+        self._require_open_round()
+        self.timekeeper.extend(seconds)
+
     def _why_not_abandoned(self) -> str | None:
         if self.timekeeper.is_abandoned:
             return None
@@ -64,15 +71,31 @@ class LiveConductor(Conductor):
     async def _wait_for_round(self) -> None:
         keeper = self.timekeeper
         while not self._cancelled:
+            self._news.clear()
+            await self._keep_silence()
             if keeper.round_is_over and keeper.awaited:
                 await asyncio.sleep(_LAST_READ_SECONDS)  # Entries sent in time may be unread.
             if keeper.round_is_over:
                 return
             self._log_pause()
-            self._news.clear()
             with suppress(TimeoutError):
-                async with asyncio.timeout(self._call_roll() if self.links else None):
+                async with asyncio.timeout(self._call_roll() if self.links else self._until_store):
                     await self._news.wait()
+
+    @property
+    def _until_store(self) -> float | None:
+        """The seconds until a pause's length is next stored. None once it is long enough."""
+        needed = self.timekeeper.join_timeout
+        return storing_interval(needed) if self._kept_silence < needed else None
+
+    async def _keep_silence(self) -> None:
+        """Store how long the run has been paused, so that a restart does not put off `cancel`."""
+        presence, interval = self.timekeeper.presence, self._until_store
+        silence = presence.silence if presence.paused else 0.0
+        has_ended = silence < self._kept_silence
+        if has_ended or (interval and silence >= self._kept_silence + interval):
+            await asyncio.to_thread(self.run.keep_seconds, "idle", self.round.height, silence)
+            self._kept_silence = silence
 
     def _call_roll(self) -> float:
         """Ping everyone if it is time to, and return the seconds until the next call."""
@@ -84,11 +107,13 @@ class LiveConductor(Conductor):
         return presence.until_call(deadline)
 
     def _wake_if_over(self) -> None:
-        if self.timekeeper.round_is_over:
+        # The end of a pause is news too: its stored length must not outlast it.
+        if self.timekeeper.round_is_over or self._kept_silence:
             self._news.set()
 
     def _open_round(self) -> None:
         super()._open_round()
+        self._kept_silence = 0.0
         self.timekeeper.open_round(self.round.due, joining=self.round.phase == "start")
 
     def _note_closed(self, closed: Round) -> None:

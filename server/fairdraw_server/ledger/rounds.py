@@ -1,4 +1,4 @@
-"""The ledger's end of one run's chain: signs and stores each block, and moves the machine on."""
+"""The ledger's end of one run's chain: the open round, and the writing of its block."""
 
 from collections.abc import Iterator
 
@@ -17,7 +17,10 @@ from fairdraw_server.ledger.archive import ArchivedRun
 
 
 class Round:
-    """Read by the event loop while the machine moves on in a thread, so it copies what it needs."""
+    """One round: who is due, and what they have posted.
+
+    The event loop reads it while the machine moves on in a thread, so it copies what it needs.
+    """
 
     def __init__(self, machine: Machine) -> None:
         self.height = machine.height
@@ -32,8 +35,11 @@ class Round:
         """Each entry's player and message, in order of arrival."""
 
 
-class Scribe:
-    """`replay` and `seal` block, and nothing else may touch the machine while they do."""
+class BlockWriter:
+    """Signs and stores each block of a run, and moves the machine on.
+
+    `replay` and `seal` block, and nothing else may touch the machine while they do.
+    """
 
     def __init__(self, run: ArchivedRun, key: SigningKey) -> None:
         self.machine = Machine(run.terms)
@@ -51,13 +57,14 @@ class Scribe:
                 yield closed
 
     def check(self, entry: Entry) -> None:
+        """Refuse an entry that is not due in the open round, or is not signed for it."""
         height = self.machine.height
         self.machine.check(entry.player, entry.payload)
         if not entry_is_signed(self._run.terms, height, self._head, entry):
             raise PlayerFault(f"the entry is not signed for round {height} of this chain")
 
     def seal(self, current: Round, cut_short: bool) -> str:
-        """Returns the block's line, once it is stored."""
+        """Sign and store the round's block, and return its line."""
         kind = "close" if cut_short else current.phase
         entries = [] if cut_short else [entry for _, entry in sorted(current.entries.items())]
         block, digest = sign_block(

@@ -1,6 +1,7 @@
 """Keeps what is signed beside a closed run's chain. Its signature is each one's only credential."""
 
 import asyncio
+import logging
 import tempfile
 import weakref
 from collections.abc import AsyncIterator, Iterator
@@ -18,14 +19,14 @@ from fairdraw_server.http.errors import Refused
 from fairdraw_server.http.guards import IDLE_SECONDS
 from fairdraw_server.http.logs import event
 from fairdraw_server.ledger.archive import ArchivedRun
-from fairdraw_server.ledger.storage.store import Store
+from fairdraw_server.ledger.storage.store import StorageFailure, Store
 
 UPLOAD_SECONDS = 3600
 _CHUNK_BYTES = 1 << 20
 
 
 class Statements:
-    """A statement is on disk before it is acknowledged."""
+    """Checks and stores statements. Each is on disk before it is acknowledged."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -35,7 +36,10 @@ class Statements:
         return list(map(Receipt.decode, self._store.extras(run.stored.number, "receipts")))
 
     async def add_receipt(self, run: ArchivedRun, receipt: Receipt) -> list[Receipt]:
-        """One for another closing block is kept too: it shows that its signer saw another chain."""
+        """Store a receipt, and return all of the run's.
+
+        One for another closing block is kept too: it shows that its signer saw another chain.
+        """
         _require_closed(run)
         if fault := receipt.fault(run.terms):
             raise BadInput(fault)
@@ -63,7 +67,10 @@ class Statements:
             position += 1
 
     async def attest(self, run: ArchivedRun, body: AsyncIterator[bytes]) -> Attestation:
-        """The first is final. Its values are not read until its signature is known to be good."""
+        """Store a run's first attestation, which is final.
+
+        Its values are not read until its signature is known to be good.
+        """
         _require_closed(run)
         statement, start = await _first_line(body)
         statement.check(run.terms)
@@ -75,23 +82,36 @@ class Statements:
                     raise Refused(
                         409, "attested", "the custodian has attested other values already"
                     )
-                async for _ in body:
-                    pass  # A sender that is cut off in mid-request would not read the answer.
+                await _discard(body)
                 return kept
-            with tempfile.TemporaryFile() as file:
-                file.write(start)
-                try:
-                    async with asyncio.timeout(UPLOAD_SECONDS):
-                        async for chunk in body:
-                            file.write(chunk)
-                except TimeoutError:
-                    raise Refused(408, "too-slow", "the upload took too long") from None
-                await asyncio.to_thread(self._keep, run, statement, file)
+            try:
+                await self._receive_values(run, statement, start, body)
+            except OSError as error:
+                event("no room for an upload", logging.ERROR, run=run.id, cause=str(error))
+                await _discard(body)
+                raise StorageFailure(
+                    f"the ledger cannot write to its temporary folder: {error.strerror}. Its "
+                    "operator must make room there, or set TMPDIR to another folder"
+                ) from None
         event("run attested", run=run.id)
         return statement
 
+    async def _receive_values(
+        self, run: ArchivedRun, statement: Attestation, start: bytes, rest: AsyncIterator[bytes]
+    ) -> None:
+        """Hold the values in a temporary file until they are known to be the signed ones."""
+        with tempfile.TemporaryFile() as file:
+            file.write(start)
+            try:
+                async with asyncio.timeout(UPLOAD_SECONDS):
+                    async for chunk in rest:
+                        file.write(chunk)
+            except TimeoutError:
+                raise Refused(408, "too-slow", "the upload took too long") from None
+            await asyncio.to_thread(self._keep, run, statement, file)
+
     def _keep(self, run: ArchivedRun, statement: Attestation, file: IO[bytes]) -> None:
-        """A chunk at a time, so as not to hold up other runs' blocks. The statement goes last."""
+        """Store the values and then the statement, in chunks so as not to hold up other runs."""
         number = run.stored.number
         if digest_of_lines(lines_of(_chunks(file))) != statement.values:
             raise InvalidTranscript("these values are not those that the custodian signed")
@@ -99,6 +119,14 @@ class Statements:
         for position, chunk in enumerate(_chunks(file)):
             self._store.put_extra(number, "values", position, chunk)
         self._store.put_extra(number, "attestation", 0, statement.encode())
+
+
+async def _discard(body: AsyncIterator[bytes]) -> None:
+    """Read a request to its end: a sender that is cut off in the middle never reads the answer."""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(UPLOAD_SECONDS):
+            async for _ in body:
+                pass
 
 
 def _require_closed(run: ArchivedRun) -> None:

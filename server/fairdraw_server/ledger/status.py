@@ -1,6 +1,7 @@
 """Describes a run from what is stored of it, and from its conductor while it is open."""
 
 import math
+import time
 from datetime import UTC, datetime
 
 from fairdraw_common.api.rest import RunStatus, SignedBy
@@ -10,13 +11,13 @@ from fairdraw_server.ledger.statements import Statements
 
 
 def stored_status(run: ArchivedRun, evaluator: str | None) -> RunStatus:
-    """Of a run that is closed, or that was stored a moment ago and has no conductor yet."""
+    """The status as far as the store knows it, which is all of it once the run is closed."""
     terms, parameters, stored = run.terms, run.terms.parameters, run.stored
     closed = stored.blocks is not None
     return RunStatus(
         run=run.id,
         state="closed" if closed else "joining",
-        created=datetime.fromtimestamp(stored.created, UTC),
+        created=_moment(stored.created),
         protocol=parameters.protocol,
         rule=parameters.rule,
         private=parameters.private,
@@ -27,6 +28,7 @@ def stored_status(run: ArchivedRun, evaluator: str | None) -> RunStatus:
         phase="close" if closed else "start",
         samples=stored.samples or 0,
         target=(stored.samples or 0) if closed else parameters.samples,
+        round_timeout_ms=parameters.round_timeout_ms,
         label=parameters.label,
         pot=parameters.pot,
         currency=parameters.currency,
@@ -37,14 +39,16 @@ def stored_status(run: ArchivedRun, evaluator: str | None) -> RunStatus:
 
 
 def with_open_round(status: RunStatus, conductor: Conductor) -> RunStatus:
+    """Add who is there, who is awaited, and until when."""
     current, waiting, names = conductor.round, conductor.waiting, status.players
     state = "joining" if current.phase == "start" else "running"
-    deadline = waiting.deadline and datetime.fromtimestamp(math.floor(waiting.deadline), UTC)
+    deadline = waiting.deadline and _moment(waiting.deadline)
     return status.model_copy(
         update={
             "state": "halted" if conductor.halted else state,
             "paused": waiting.paused,
             "deadline": deadline,
+            "now": _moment(time.time()) if status.asynchronous else None,
             "joined": tuple(names[player] for player in sorted(conductor.links)),
             "waiting_for": tuple(names[player] for player in sorted(waiting.awaited)),
             "round": current.height,
@@ -58,7 +62,7 @@ def with_open_round(status: RunStatus, conductor: Conductor) -> RunStatus:
 def with_statements(
     status: RunStatus, run: ArchivedRun, statements: Statements, with_receipts: bool
 ) -> RunStatus:
-    """It reads the store, and so blocks."""
+    """Add what was signed after the close. It reads the store, and so blocks."""
     update: dict[str, object] = {"attested": statements.attestation(run) is not None}
     if with_receipts:
         update["receipts"] = tuple(
@@ -68,3 +72,7 @@ def with_statements(
             for receipt in statements.receipts(run)
         )
     return status.model_copy(update=update)
+
+
+def _moment(seconds: float) -> datetime:
+    return datetime.fromtimestamp(math.floor(seconds), UTC)

@@ -27,7 +27,10 @@ _SHORTEST_PAUSE = 2.0
 
 
 class Presence:
-    """Starts paused. All times are in seconds."""
+    """Whether anybody is at a run, and a clock that runs only while somebody is.
+
+    It starts paused. All times are in seconds.
+    """
 
     def __init__(self, round_timeout: float, now: Callable[[], float]) -> None:
         self.attended = 0.0
@@ -45,19 +48,27 @@ class Presence:
 
     @property
     def silence(self) -> float:
+        """For how long nobody has been heard."""
         return self._now() - self._heard_at
 
     @property
     def attended_if_heard(self) -> float:
-        """A gap in which a call went unanswered, or the ledger itself stalled, counts in part."""
+        """What `attended` would be if a player were heard now.
+
+        A gap in which a call went unanswered, or the ledger itself stalled, counts only in part.
+        """
         return self.attended + (0 if self.paused else min(self.silence, 1.5 * self._interval))
+
+    def resume_silence(self, seconds: float) -> None:
+        """Add the silence that was counted before a restart."""
+        self._heard_at -= seconds
 
     def hear(self) -> None:
         self.attended = self.attended_if_heard
         self._heard_at, self._deserted = self._now(), False
 
     def desert(self) -> None:
-        """The last connection has closed."""
+        """Pause, since the last connection has closed."""
         if not self.paused:
             self._heard_at = self._now()
         self._deserted = True
@@ -66,7 +77,7 @@ class Presence:
         self._called_at = self._now()
 
     def until_call(self, deadline: float) -> float:
-        """The roll is called at intervals, and when `attended` is about to reach the deadline."""
+        """The seconds until the next roll call: one each interval, and one at the deadline."""
         call_at = self._called_at + self._interval
         deadline_at = self._heard_at + deadline - self.attended
         if deadline_at > self._called_at:
@@ -75,7 +86,7 @@ class Presence:
 
 
 class Timekeeper:
-    """Is told who comes, goes and posts in one run."""
+    """Works out the open round's deadline from who comes, goes and posts."""
 
     def __init__(
         self, parameters: Parameters, players: int, now: Callable[[], float] = time.monotonic
@@ -88,9 +99,9 @@ class Timekeeper:
         self._roster = range(players)
         self._connected: set[int] = set()
         self._missed = [0] * players
-        """Rounds in a row."""
+        """For each player, the rounds in a row that it has missed."""
         self._away: set[int] = set()
-        """Not heard from since the last pause."""
+        """Who has not been heard from since the last pause."""
         self._back_by: dict[int, float] = {}
         self._excused_until = [0.0] * players
         self.open_round((), joining=True)
@@ -104,6 +115,7 @@ class Timekeeper:
 
     @property
     def deadline(self) -> float:
+        """When the round closes without those awaited, in attended time."""
         excuses = () if self._joining else (self._excused_until[one] for one in self.awaited)
         return max([self._timeout_at, *excuses])
 
@@ -116,6 +128,9 @@ class Timekeeper:
         timeout = self.join_timeout if joining else self._round_timeout
         self._timeout_at = self.presence.attended_if_heard + timeout
         self.awaited = set(filter(self._is_awaited, self._roster if joining else due))
+
+    def extend(self, seconds: float) -> None:
+        self._timeout_at = self.deadline + seconds
 
     def count_misses(self, due: Collection[int], posted: Collection[int]) -> None:
         for player in due:
@@ -138,7 +153,7 @@ class Timekeeper:
         self.hear([player])
 
     def hear(self, players: Collection[int]) -> None:
-        """Bytes have come from the connection of these players."""
+        """Note that bytes have come from the connection of these players."""
         if self.presence.paused:
             self._excuse_everyone()
         self.presence.hear()

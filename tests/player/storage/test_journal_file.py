@@ -174,3 +174,17 @@ def test_earlier_runs_are_those_among_the_same_keys(tmp_path):
     with opened(path, this.terms.run) as journal:
         assert journal.earlier_runs(this.terms) == [first.terms, reordered.terms]
         assert journal.earlier_runs(unrelated.terms) == [unrelated.terms]
+
+
+def test_two_runs_share_a_journal_but_one_run_has_one_writer(tmp_path):
+    path, other = tmp_path / "journal", bytes(32)
+    with playing(path) as (run, _), opened(path, other) as second:
+        while not run.machine.closed:
+            second.keep_block(run.machine.height, b"other")
+            run.step()
+    assert memory_of(path)[1] == run.lines[1:]
+    with opened(path, other) as first:
+        assert list(first.blocks()) == [b"other"] * len(run.lines[1:])
+        with pytest.raises(BadInput, match="in use"), opened(path, other) as second:  # noqa: PT012
+            first.keep_block(20, b"first")
+            second.keep_block(20, b"second")

@@ -8,7 +8,7 @@ from fairdraw_server.ledger.storage.store import Store
 
 
 def open_store(url: str) -> Store:
-    """`postgresql://…`, `sqlite:///relative.db`, `sqlite:////absolute.db`, or a bare path."""
+    """Open `postgresql://…`, `sqlite:///relative.db`, `sqlite:////absolute.db`, or a bare path."""
     if url.startswith(("postgresql://", "postgres://")):
         with needs_extra("postgres", "a PostgreSQL database"):
             from fairdraw_server.ledger.storage.postgres import PostgresStore

@@ -24,9 +24,9 @@ _KEEPALIVES = """SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5;
 
 
 class PostgresStore(Store):
-    """Only the session that holds the lock writes, and it never reconnects.
+    """A store with one session that reads, and one that holds the lock and writes.
 
-    So a ledger that has lost the lock cannot write, even if it has not noticed.
+    Neither reconnects, so a ledger that has lost the lock cannot write, even if it has not noticed.
     """
 
     blob_type = "BYTEA"
@@ -67,7 +67,7 @@ class PostgresStore(Store):
             return self._reader.execute(query.replace("?", "%s"), arguments, binary=True).fetchall()
 
     def check(self) -> None:
-        """The lock lives as long as the writing session does."""
+        """Also check the writing session, since the lock lives as long as that does."""
         with self._writing, _failures():
             self._writer.execute("SELECT 1")
         super().check()

@@ -58,7 +58,7 @@ class SqliteStore(Store):
         super().check()
 
     def _check_file(self) -> None:
-        """SQLite would go on writing to a file that has been deleted."""
+        """Refuse a file that has been deleted or replaced, to which SQLite would go on writing."""
         with suppress(FileNotFoundError):
             if os.path.samestat(self._path.stat(), self._file):
                 return

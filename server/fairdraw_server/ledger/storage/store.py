@@ -55,13 +55,13 @@ class StoredRun:
 
 
 class Store(ABC):
-    """Holds the database against every other ledger process until it is closed."""
+    """A ledger's database. It is locked against every other ledger process until it is closed."""
 
     blob_type: ClassVar[str]
 
     @abstractmethod
     def _write(self, *statements: Statement) -> None:
-        """All or none, and durable on return. Placeholders are `?`."""
+        """Run all the statements or none, durably. Placeholders are `?`."""
 
     @abstractmethod
     def _read(self, query: str, *arguments: object) -> list[Any]: ...
@@ -110,7 +110,7 @@ class Store(ABC):
     def add_block(
         self, number: int, height: int, line: bytes, *, final_samples: int | None
     ) -> None:
-        """`final_samples` is given with the closing block."""
+        """Store a block. `final_samples` is given with the closing block."""
         statements: list[Statement] = [
             ("INSERT INTO lines VALUES (?, ?, ?)", (number, height + 1, line))
         ]
