@@ -1,6 +1,5 @@
 """`fairdraw play`"""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,9 +9,9 @@ from fairdraw.cli import display, shell
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.own_game import OwnGameOptions
 from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
-from fairdraw.cli.options.utility import UtilityOptions
 from fairdraw.cli.show_report import exit_for, show_report
 from fairdraw.cli.show_terms import show_offer
+from fairdraw.options.computing import Computing
 from fairdraw_common.display.columns import certificate
 
 if TYPE_CHECKING:
@@ -30,7 +29,7 @@ def play(
     invitation: InvitationArgument,
     key: Annotated[Path, typer.Option(metavar="FILE", help="Your private key.")],
     copy: OwnGameOptions,
-    utility: UtilityOptions,
+    computing: Computing,
     data: Annotated[
         Path | None,
         typer.Option(
@@ -64,7 +63,7 @@ def play(
         typer.Option(
             metavar="SECONDS",
             min=0,
-            help="How long to wait for a ledger that is down, or for a custodian.",,
+            help="How long to wait for a ledger that is down, or for a custodian.",
         ),
     ] = 600,
     ca_file: CaFileOption = None,
@@ -72,14 +71,14 @@ def play(
 ) -> None:
     """Join a run as an honest player. After a crash, the same command takes it up again.
 
-    Example: fairdraw play "$INVITATION" --key search.key --game examples/channels.csv
+    Example: fairdraw play "$INVITATION" --key search.key --game game.csv
     """
     from fairdraw.roles.player import Visit
     from fairdraw_player.net.address import Invitation
 
     where = Invitation.parse(invitation, ca_file)
     visit = Visit(where, key, out, journal, give_up_after, once, accept_result)
-    own_game = copy.own(utility) if copy.game or not data else None
+    own_game = copy.own(computing) if copy.game or not data else None
 
     def confirm(offer: "Offer") -> None:
         show_offer(offer)
@@ -89,12 +88,8 @@ def play(
             _ask()
 
     with shell.progress_bar() as progress:
-        rows = (
-            None
-            if data is None
-            else (data, {**copy.reading, "owner": copy.owner, "test": copy.test})
-        )
-        report = visit.play(own_game, rows, allow_rerun, progress, confirm, **asdict(utility))
+        rows = None if data is None else (data, copy.for_own_rows())
+        report = visit.play(own_game, rows, allow_rerun, progress, confirm, **computing)
     show_report(report, as_json=as_json)
     _conclude(report, visit.name, visit.folder.transcript, accept_result)
 

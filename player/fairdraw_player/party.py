@@ -9,15 +9,23 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import ClassVar
 
+from numpy.typing import ArrayLike
+
 from fairdraw_common.api.websocket import Post
 from fairdraw_common.chain.blocks import Block, Entry, block_hash, entry_is_signed, sign_entry
 from fairdraw_common.chain.evidence import Evidence, LedgerConvicted
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.encoding.keys import SigningKey
+from fairdraw_common.encoding.sealed import SealedShape
 from fairdraw_common.errors import BadInput, LedgerFault, option
+from fairdraw_common.sampling.commitments import NONCE_BYTES
 from fairdraw_common.sampling.protocols.batch import Entropy
+from fairdraw_common.sampling.protocols.binding import with_sealed
+from fairdraw_common.sampling.protocols.seed import VALUE_BYTES
 from fairdraw_common.terms.terms import Terms
 from fairdraw_player.storage.journal import Journal, Sent, ThrowawayJournal
+
+_SEALING_ROUND = 1
 
 
 class Party:
@@ -32,7 +40,10 @@ class Party:
         keys: Iterable[SigningKey],
         journal: Journal | None = None,
         entropy: Entropy = os.urandom,
+        predictions: Mapping[str, ArrayLike] | None = None,
     ) -> None:
+        """`predictions` are by name, for terms that seal them. A skipped question's row is NaN."""
+        self.predictions = predictions or {}
         self.terms = terms
         self.keys = {seat_of(key, terms): key for key in keys}
         self.journal = journal or ThrowawayJournal()
@@ -91,11 +102,28 @@ class Party:
     def _commit(self, players: Sequence[int]) -> Mapping[int, Sent]:
         step = self.machine.step
         values = step.batch.random_values(self.entropy, len(players))
+        if shape := self.terms.parameters.sealed:
+            values = with_sealed(values, [self._packed(shape, player) for player in players])
         sent = {}
         for player, own in zip(players, values, strict=True):
             records = step.records(player, own, self.entropy)
             sent[player] = self._sign(player, step.commitments(player, records), records)
         return sent
+
+    def _packed(self, shape: SealedShape, player: int) -> bytes:
+        """The player's predictions as it seals them, once they are known to count."""
+        name = self.terms.names[player]
+        if name not in self.predictions:
+            raise BadInput(f"{name} has no predictions to seal: give {option('predictions')}")
+        packed = shape.pack(self.predictions[name])
+        if fault := shape.fault(packed):
+            raise BadInput(f"the predictions of {name} cannot be sealed: {fault}")
+        return packed
+
+    def sealed_predictions(self, player: int) -> bytes | None:
+        """The packed predictions to which the player has committed, if it has."""
+        sent = self.journal.sent(_SEALING_ROUND).get(player)
+        return sent.secret[VALUE_BYTES:-NONCE_BYTES] if sent else None
 
     def _open(self, players: Sequence[int]) -> Mapping[int, Sent]:
         committed = self.journal.sent(self.machine.step.height)
@@ -141,6 +169,7 @@ class Party:
 
 
 def seat_of(key: SigningKey, terms: Terms) -> int:
+    """The key's number on the roster."""
     if key.public not in terms.player_with_key:
         raise BadInput(f"the key {key.public} is not on this run's roster")
     return terms.player_with_key[key.public]

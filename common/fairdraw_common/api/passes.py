@@ -20,12 +20,12 @@ def pass_admits(text: str, terms: Terms, now: float) -> bool:
 
 
 def pass_expiry(text: str, terms: Terms) -> int | None:
-    """When the pass expires, or None unless a player of this run or its custodian issued it."""
+    """When the pass expires, or None unless this run's player, custodian or referee issued it."""
     match = _PASS.fullmatch(text)
     if match is None:
         return None
     key, expires, signature = match[1], int(match[2]), bytes.fromhex(match[3])
-    may_issue = key in terms.player_with_key or (terms.custodian and key == terms.custodian.key)
+    may_issue = key in terms.player_with_key or (terms.attester and key == terms.attester.key)
     if may_issue and is_signed(key, _message(terms.run, expires), signature):
         return expires
     return None

@@ -60,8 +60,12 @@ class RunStatus(Answer):
     currency: str | None = None
     asynchronous: bool = False
     custodian: str | None = None
+    referee: str | None = None
+    """Set if the players seal predictions."""
+    closes: datetime | None = None
+    """When the commitments close, if the terms fix that."""
     attested: bool = False
-    """Whether the custodian has posted its values."""
+    """Whether the custodian has posted its values, or the referee its outcomes."""
     receipts: tuple[SignedBy, ...] | None = None
     """Null in a list of runs."""
     evaluator: str | None = None

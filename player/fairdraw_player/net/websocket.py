@@ -21,7 +21,7 @@ from fairdraw_common.api.websocket import (
 )
 from fairdraw_common.chain.blocks import Block
 from fairdraw_common.errors import ConnectionLost, LedgerFault, Malformed, PlayerFault
-from fairdraw_common.terms.sizes import largest_block
+from fairdraw_common.terms.sizes import block_limit
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.party import Party
 from fairdraw_player.storage.journal import ThrowawayJournal
@@ -119,7 +119,7 @@ class Client:
 
     def _connect(self) -> connect:
         ledger, terms = self._invitation.ledger, self._party.terms
-        block = largest_block(terms.parameters.protocol, len(terms.roster), terms.parameters.batch)
+        block = block_limit(terms.parameters, len(terms.roster))
         # A dead link must be noticed, and mended, within a round.
         keepalive = min(_SLOWEST_PINGS, max(_FASTEST_PINGS, self._round_timeout / 4))
         return connect(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Literal
 
-from fairdraw_common.terms.sizes import largest_block
+from fairdraw_common.terms.sizes import block_limit
 from fairdraw_common.terms.terms import Terms
 from fairdraw_server.ledger.storage.store import Store, StoredRun
 
@@ -23,8 +23,7 @@ class ArchivedRun:
         self.stored = stored
         self.terms: Terms = _decode_terms(stored.terms)
         self._store = store
-        parameters = self.terms.parameters
-        block_bytes = largest_block(parameters.protocol, len(self.terms.roster), parameters.batch)
+        block_bytes = block_limit(self.terms.parameters, len(self.terms.roster))
         self._page_blocks = max(1, _PAGE_BYTES // block_bytes)
 
     def header(self) -> bytes:

@@ -1,7 +1,19 @@
 """Conducts a run whose players come one at a time, and leave again.
 
 An entry is stored before it is acknowledged or relayed, since its sender will not be there to send
-it again. A round closes when everyone due has posted, or when its `RoundClock` runs out.
+it again. A round closes when everyone due has posted, or when its clock runs out:
+
+    the round              its clock starts            and runs for
+    the first              once most have committed    a round timeout
+    any other              with its first entry        a round timeout
+
+Under a protocol that covers all whoever comes, the dates are known from the start:
+
+    the commitments        at creation                 a round timeout, or until `closes`
+    the openings           with the first of them      a round timeout, and what commitments left
+
+So a party that has committed can always open in the round timeout after the first deadline, and
+need not look in before.
 """
 
 import asyncio
@@ -11,6 +23,8 @@ from contextlib import suppress
 
 from fairdraw_common.api.websocket import Post
 from fairdraw_common.encoding.keys import SigningKey
+from fairdraw_common.sampling.protocols import protocol_named
+from fairdraw_server.http.errors import Refused
 from fairdraw_server.ledger.archive import ArchivedRun, Timer
 from fairdraw_server.ledger.conductor import Conductor, Link, Waiting, storing_interval
 from fairdraw_server.ledger.metrics import Metrics
@@ -43,6 +57,15 @@ class RoundClock:
     def left(self) -> float:
         return self._timeout - self.elapsed - self._since_tick
 
+    @property
+    def deadline(self) -> float | None:
+        """In seconds since 1970, if there is no outage. None until the clock has started."""
+        return time.time() + self.left if self.running else None
+
+    @property
+    def expired(self) -> bool:
+        return self.running and self.left <= 0
+
     def start(self) -> None:
         if not self.running:
             self.running, self._ticked_at = True, self._now()
@@ -53,6 +76,22 @@ class RoundClock:
     @property
     def _since_tick(self) -> float:
         return min(self._now() - self._ticked_at, 2 * self.interval) if self.running else 0
+
+
+class ClosingTime(RoundClock):
+    """Counts down to a date. Unlike its base, it goes on through an outage."""
+
+    def __init__(self, closes: int) -> None:
+        super().__init__(max(1, closes - time.time()))
+        self._closes = closes
+
+    @property
+    def left(self) -> float:
+        return self._closes - time.time()
+
+    @property
+    def deadline(self) -> float:
+        return self._closes
 
 
 def has_started(height: int, posted: int, players: int) -> bool:
@@ -72,6 +111,9 @@ class AsyncConductor(Conductor):
         parameters = run.terms.parameters
         self._timeout = parameters.round_timeout_ms / 1000
         self._abandoned_after = max(self._timeout, parameters.join_timeout_ms / 1000)
+        self._covers_all = protocol_named(parameters.protocol).always_covers_all
+        self._carried_over = 0.0
+        """The seconds that the round before left to this one."""
         self._storing = asyncio.Lock()
         super().__init__(run, key, metrics)
         height = self.round.height
@@ -84,8 +126,7 @@ class AsyncConductor(Conductor):
     @property
     def waiting(self) -> Waiting:
         awaited = self.round.due - self.round.entries.keys()
-        deadline = time.time() + self._clock.left if self._clock.running else None
-        return Waiting(awaited, deadline=deadline)
+        return Waiting(awaited, deadline=self._clock.deadline)
 
     async def post(self, link: Link, post: Post, message: str) -> None:
         # A sender that hangs up meanwhile must not leave its entry in the store alone.
@@ -101,13 +142,19 @@ class AsyncConductor(Conductor):
     async def extend(self, seconds: float) -> None:
         async with self._storing:
             self._require_open_round()
+            if isinstance(self._clock, ClosingTime):
+                raise Refused(
+                    409,
+                    "fixed-closing",
+                    "the terms fix the closing time, so nobody can move it",
+                )
             extended = self._clock.elapsed - seconds
             await asyncio.to_thread(self.run.keep_seconds, "clock", self.round.height, extended)
             self._clock.elapsed = extended
 
     async def _store(self, post: Post, message: str) -> None:
         async with self._storing:
-            if self.halted or not self._is_new(post):
+            if self.halted or self._clock.expired or not self._is_new(post):
                 return
             try:
                 await asyncio.to_thread(
@@ -126,9 +173,9 @@ class AsyncConductor(Conductor):
             async with self._storing:
                 if self.halted:
                     raise StorageFailure(self.halted)
-                expired = self._clock.running and self._clock.left <= 0
-                if self._cancelled or expired or not self.waiting.awaited:
+                if self._cancelled or self._clock.expired or not self.waiting.awaited:
                     self.round.is_open = False
+                    await self._carry_over()
                     return
             timer: Timer = "clock" if self._clock.running else "idle"
             clock = self._clock if self._clock.running else self._idle
@@ -144,6 +191,17 @@ class AsyncConductor(Conductor):
                     self.run.keep_seconds, timer, self.round.height, clock.elapsed
                 )
 
+    async def _carry_over(self) -> None:
+        """Give the openings the time that the commitments did not need."""
+        self._carried_over = max(0, self._clock.left) if self._has_fixed_start else 0
+        if self._carried_over:
+            following = self.round.height + 1
+            await asyncio.to_thread(self.run.keep_seconds, "clock", following, -self._carried_over)
+
+    @property
+    def _has_fixed_start(self) -> bool:
+        return self._covers_all and self.round.phase == "commit"
+
     def _why_not_abandoned(self) -> str | None:
         if self._clock.running:
             return "finish this round, which will end by itself"
@@ -156,7 +214,12 @@ class AsyncConductor(Conductor):
 
     def _open_round(self) -> None:
         super()._open_round()
-        self._clock = RoundClock(self._timeout, running=False)
+        closes = self.terms.parameters.closes
+        self._clock = (
+            ClosingTime(closes)
+            if closes and self._has_fixed_start
+            else RoundClock(self._timeout, -self._carried_over, running=self._has_fixed_start)
+        )
         """Towards the round's deadline."""
         self._idle = RoundClock(self._abandoned_after)
         """Towards the time at which the run may be cancelled, while `_clock` stands still."""

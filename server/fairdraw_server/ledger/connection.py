@@ -23,7 +23,7 @@ from fairdraw_common.api.websocket import (
     is_proved,
 )
 from fairdraw_common.errors import Malformed, PlayerFault
-from fairdraw_common.terms.sizes import largest_entry
+from fairdraw_common.terms.sizes import entry_limit
 from fairdraw_server.http.guards import BoundedSet, TokenBucket
 from fairdraw_server.http.websocket import WatchedWebSocket
 from fairdraw_server.ledger.archive import ArchivedRun
@@ -169,8 +169,7 @@ class _Connection:
 
     async def _read(self) -> None:
         conductor = self._conductor
-        parameters, players = conductor.terms.parameters, len(conductor.terms.roster)
-        limit = largest_entry(parameters.protocol, players, parameters.batch)
+        limit = entry_limit(conductor.terms.parameters, len(conductor.terms.roster))
         burst = 4 * len(self.players) + SPARE_MESSAGES_A_SECOND
         messages, height = TokenBucket(burst, SPARE_MESSAGES_A_SECOND), conductor.round.height
         while True:

@@ -68,6 +68,8 @@ class Ledger:
         async with self._creating:
             if existing := await self.find(run):
                 return existing
+            if (closes := terms.parameters.closes) and closes <= time.time():
+                raise BadInput("by the ledger's clock, the terms' closing time has passed already")
             if len(self.conductors) >= MAX_OPEN_RUNS:
                 raise Refused(429, "too-many-runs", f"{MAX_OPEN_RUNS} runs are open already")
             conductor = await asyncio.to_thread(self._add, header)
@@ -109,7 +111,7 @@ class Ledger:
         status = stored_status(run, self._evaluator)
         if conductor:
             status = with_open_round(status, conductor)
-        if status.state == "closed" and (with_receipts or run.terms.custodian):
+        if status.state == "closed" and (with_receipts or run.terms.attester):
             return await asyncio.to_thread(
                 with_statements, status, run, self.statements, with_receipts
             )

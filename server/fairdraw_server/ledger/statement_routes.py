@@ -54,7 +54,7 @@ def add_statement_routes(
         response_class=JsonLines,
     )
     def get_attestation(run: Run) -> JsonLines:
-        """JSON Lines: the custodian's signed statement, then its values."""
+        """JSON Lines: the signed statement, then the custodian's values or referee's outcomes."""
         if (statement := statements.attestation(run)) is None:
             raise NotFound("this run has no attestation")
         return JsonLines(itertools.chain([statement.encode() + b"\n"], statements.values(run)))
@@ -66,5 +66,5 @@ def add_statement_routes(
         openapi_extra=LINES_BODY,
     )
     async def post_attestation(request: Request, run: Run) -> Attestation:
-        """Only the custodian's first is kept. Posting it again changes nothing."""
+        """Only the custodian's or referee's first is kept. Posting it again changes nothing."""
         return await statements.attest(run, bounded_body(request, MAX_ATTESTATION_BYTES))

@@ -57,7 +57,7 @@ class Statements:
         return [*kept, receipt]
 
     def attestation(self, run: ArchivedRun) -> Attestation | None:
-        kept = self._store.extras(run.stored.number, "attestation") if run.terms.custodian else []
+        kept = self._store.extras(run.stored.number, "attestation") if run.terms.attester else []
         return Attestation.decode(kept[0]) if kept else None
 
     def values(self, run: ArchivedRun) -> Iterator[bytes]:
@@ -80,7 +80,7 @@ class Statements:
             if kept := await asyncio.to_thread(self.attestation, run):
                 if kept.values != statement.values:
                     raise Refused(
-                        409, "attested", "the custodian has attested other values already"
+                        409, "attested", f"the {_attester(run)} has attested other values already"
                     )
                 await _discard(body)
                 return kept
@@ -114,7 +114,7 @@ class Statements:
         """Store the values and then the statement, in chunks so as not to hold up other runs."""
         number = run.stored.number
         if digest_of_lines(lines_of(_chunks(file))) != statement.values:
-            raise InvalidTranscript("these values are not those that the custodian signed")
+            raise InvalidTranscript(f"these values are not those that the {_attester(run)} signed")
         self._store.drop_extras(number, "values")
         for position, chunk in enumerate(_chunks(file)):
             self._store.put_extra(number, "values", position, chunk)
@@ -127,6 +127,10 @@ async def _discard(body: AsyncIterator[bytes]) -> None:
         async with asyncio.timeout(UPLOAD_SECONDS):
             async for _ in body:
                 pass
+
+
+def _attester(run: ArchivedRun) -> str:
+    return "referee" if run.terms.referee else "custodian"
 
 
 def _require_closed(run: ArchivedRun) -> None:

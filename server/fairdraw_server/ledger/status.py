@@ -34,6 +34,8 @@ def stored_status(run: ArchivedRun, evaluator: str | None) -> RunStatus:
         currency=parameters.currency,
         asynchronous=bool(parameters.asynchronous),
         custodian=terms.custodian.name if terms.custodian else None,
+        referee=terms.referee.name if terms.referee else None,
+        closes=_moment(parameters.closes) if parameters.closes else None,
         evaluator=evaluator,
     )
 
