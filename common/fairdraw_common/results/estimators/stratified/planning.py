@@ -95,15 +95,11 @@ def plan_stage(
     largest_misses = {s: max(STEPS - least[s], most[s]) for s in sizes}
     reach = [_reach(largest_misses[s], min(s, players - s)) for s in sizes]
     spread = [math.isqrt(noise[s] ** 2 // (s * (players - s))) for s in sizes]
-    # The longer the run, the more it pays to favour the noisy sizes.
-    noise_weight = math.isqrt(draws // (2 * log_odds))
+    # How far to favour the noisy sizes, which pays the more, the longer the run is.
+    lean = math.isqrt(draws // (2 * log_odds))
     if target:
-        noise_weight = min(
-            noise_weight, sum(spread) // target + math.isqrt(sum(reach) // (2 * target))
-        )
-    each = [
-        coarse(far + (noise_weight + 1) * wide) for far, wide in zip(reach, spread, strict=True)
-    ]
+        lean = min(lean, sum(spread) // target + math.isqrt(sum(reach) // (2 * target)))
+    each = [coarse(far + (lean + 1) * wide) for far, wide in zip(reach, spread, strict=True)]
     odds = np.zeros(players + 1, np.int64)
     odds[sizes] = each
     return StageOdds(odds, sum(wide**2 // (2 * q) for wide, q in zip(spread, each, strict=True)))
