@@ -11,7 +11,7 @@ The obligations, numbered as in docs/protocol.md:
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 
 from fairdraw_common.chain.blocks import Block
@@ -29,10 +29,10 @@ from fairdraw_common.results.estimators import estimator_for
 from fairdraw_common.results.history import History, Withholdings
 from fairdraw_common.results.report import Report
 from fairdraw_common.terms.terms import Terms, check_values
-from fairdraw_common.values.source import Custody
-
-Evaluating = Callable[[Game], AbstractContextManager[Game]]
-"""Readies a game for evaluation, such as by giving a `python` game its code."""
+from fairdraw_common.values import choose_source
+from fairdraw_common.values.provenance import Provenance
+from fairdraw_common.values.source import AtHand, Custody, ValueSource
+from fairdraw_common.values.source import Evaluating as Evaluating  # TRANSITION
 
 _FIRST_LINE = "line 1 (the terms, before block 0)"
 
@@ -66,21 +66,16 @@ class Verification:
         self._attendance = Attendance(terms)
 
     def add(self, line: bytes) -> VerifiedBlock:
-        """Steps 3 to 8: the block is the next one, and everything in it is signed and in turn."""
-        try:
-            verified = self.chain.verify(Block.decode(line))
-        except Malformed as error:
-            raise InvalidTranscript(f"block {self.chain.machine.height}: {error}") from None
-        except LedgerFault as fault:
-            raise InvalidTranscript(fault) from None
+        """Check the next block, and take note of what it holds."""
+        verified = verified_block(self.chain, line)
         self._attendance.add(verified)
         if verified.finished:
             self._estimator.add(verified.finished)
             self._withholdings.add(verified.finished)
         return verified
 
-    def result(self, custody: Custody | None = None) -> OwnResult:
-        """`custody` gave the game its values, if the run's custodian did."""
+    def result(self, source: ValueSource | None = None) -> OwnResult:
+        """Steps 9 and 10. `source` gave the game its values, unless the game has its own."""
         chain, machine, estimator = self.chain, self.chain.machine, self._estimator
         # 9. A closing block ends the transcript.
         if not machine.closed:
@@ -89,17 +84,18 @@ class Verification:
                 "it is truncated or the run has not ended"
             )
         # 10. The status, the shares and the certificates are worked out afresh.
-        if custody:
-            custody.check_close(chain)
+        if source:
+            source.check_close(chain)
         estimate = estimator.estimate()
-        attested = custody is not None and not custody.recompute()
+        provenance = source.conclude(estimate.guess) if source else Provenance()
+        attested = provenance.basis != "computed"
         report = build_report(
             chain, self._game, estimate, estimator.conduct, self._attendance, attested=attested
         )
         lane_name = machine.sampler.protocol.lane_name
         history = self._withholdings.history(estimate.convergence, lane_name)
         costly = is_costly(self._game)
-        return OwnResult(report, history, chain.terms, custody.digest if custody else None, costly)
+        return OwnResult(report, history, chain.terms, provenance.digest, costly)
 
 
 def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
@@ -115,30 +111,43 @@ def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
         ) from None
 
 
+def verified_block(chain: Chain, line: bytes) -> VerifiedBlock:
+    """Steps 3 to 8: the block is the next one, and everything in it is signed and in turn."""
+    try:
+        return chain.verify(Block.decode(line))
+    except Malformed as error:
+        raise InvalidTranscript(f"block {chain.machine.height}: {error}") from None
+    except LedgerFault as fault:
+        raise InvalidTranscript(fault) from None
+
+
 def verify_transcript(
     chunks: Iterable[bytes],
     *,
     run: bytes | None = None,
-    evaluating: Evaluating = nullcontext,
+    at_hand: AtHand | None = None,
+    evaluating: Evaluating = nullcontext,  # TRANSITION
     progress: Progress = no_progress,
     between_batches: Callable[[Chain], None] = lambda chain: None,
     custody: Custody | None = None,
 ) -> OwnResult:
-    """Raise `InvalidTranscript` for a bad transcript, and `LedgerConvicted` for good evidence.
+    """Check a whole transcript, and return its result.
 
-    `between_batches` is shown the chain before the first batch and after each one. A run with a
-    custodian takes its values from `custody`, or else from `evaluating` as any other does.
+    Raises `InvalidTranscript` for a bad transcript, and `LedgerConvicted` for good evidence.
+    `between_batches` is shown the chain before the first batch and after each one.
     """
     lines = lines_of(chunks)
     header, stored = read_header(_next_line(lines, _FIRST_LINE) or b"", run)
-    attested = custody.valued(header.terms, stored) if custody and header.terms.custodian else None
-    with nullcontext(attested) if attested else evaluating(stored) as game:
+    if at_hand is None:  # TRANSITION
+        at_hand = AtHand(evaluating, not custody, custody.attestation if custody else lambda: None)
+    source = choose_source(header.terms, stored, at_hand)
+    with source.valued() as game:
         check_values(header.terms, game)
         verification = Verification(header.terms, game, progress)
         while line := _next_line(lines, f"block {verification.chain.machine.height}"):
             if verification.add(line).finished or verification.chain.machine.height == 1:
                 between_batches(verification.chain)
-        return verification.result(custody if attested else None)
+        return verification.result(source)
 
 
 def _next_line(lines: Iterator[bytes], place: str) -> bytes | None:

@@ -1,6 +1,5 @@
 """`fairdraw attest`"""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -10,8 +9,8 @@ from fairdraw.cli import shell
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.own_game import OwnGameOptions
 from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
-from fairdraw.cli.options.utility import UtilityOptions
 from fairdraw.cli.show_report import exit_for, show_report
+from fairdraw.options.computing import Computing
 
 
 @grouped
@@ -19,7 +18,7 @@ def attest(
     invitation: InvitationArgument,
     key: Annotated[Path, typer.Option(metavar="FILE", help="The custodian's private key.")],
     copy: OwnGameOptions,
-    utility: UtilityOptions,
+    computing: Computing,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the attestation and the report here.")
     ] = None,
@@ -32,10 +31,10 @@ def attest(
     """
     from fairdraw.roles import custodian
 
-    game, how = copy.own(utility), asdict(utility)
+    game = copy.own(computing)
     with shell.progress_bar() as progress:
         report = custodian.attest(
-            invitation, key, game=game, out=out, ca_file=ca_file, progress=progress, **how
+            invitation, key, game=game, out=out, ca_file=ca_file, progress=progress, **computing
         )
     show_report(report, as_json=as_json)
     shell.tell("Attested. Each party can now work out the shares, and sign them.")

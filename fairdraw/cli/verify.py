@@ -1,6 +1,5 @@
 """`fairdraw verify`"""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -10,8 +9,8 @@ from fairdraw.cli import shell
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.own_game import OwnGameOptions
 from fairdraw.cli.options.remote import Credentials, KeyOption
-from fairdraw.cli.options.utility import UtilityOptions
 from fairdraw.cli.show_report import RequireGuarantee, exit_for, show_report
+from fairdraw.options.computing import Computing
 
 _UNPINNED = (
     "The transcript is consistent, but nobody has checked whose keys these are. "
@@ -29,7 +28,7 @@ def verify(
     ],
     credentials: Credentials,
     copy: OwnGameOptions,
-    utility: UtilityOptions,
+    computing: Computing,
     run: Annotated[
         str | None, typer.Option(metavar="ID", help="Insist on this run id, or invitation.")
     ] = None,
@@ -63,7 +62,7 @@ def verify(
     from fairdraw.roles import auditor
     from fairdraw_common.chain.evidence import LedgerConvicted
 
-    game = copy.own(utility)
+    game = copy.own(computing)
     try:
         with shell.progress_bar() as progress:
             report = auditor.verify(
@@ -77,7 +76,7 @@ def verify(
                 spot_check=spot_check,
                 values=values,
                 progress=progress,
-                **asdict(utility),
+                **computing,
             )
     except LedgerConvicted as conviction:
         convicted = conviction.evidence.terms.run.hex()
@@ -94,8 +93,8 @@ def verify(
     else:
         whom = "nobody" if report.guaranteed == "none" else "only some of its players"
         shell.tell(f"This is the run that you named, but it guarantees {whom}.")
-    if spot_check:
-        more = ", and the smallest and largest coalitions," * (report.basis == "attested")
+    if spot_check and report.basis != "computed":
+        more = ", and the smallest and largest coalitions," if report.basis == "attested" else ""
         shell.tell(
             f"Of a costly game's values, only up to {spot_check:,}{more} were recomputed. One "
             "false value among the others can move any payout."

@@ -11,12 +11,12 @@ from fairdraw_common.chain.blocks import Block, block_hash
 from fairdraw_common.chain.transcript import Header, file_chunks, lines_of
 from fairdraw_common.errors import BadInput, Malformed
 from fairdraw_common.games.fields import at
-from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.kinds.costly import CostlyGame, as_decimal
 from fairdraw_common.games.kinds.table import coalition_name
-from fairdraw_common.terms.pins import as_decimal
 from fairdraw_common.terms.terms import Terms
-from fairdraw_common.values.attested import AttestedValues
+from fairdraw_common.values.attested import Attested
 from fairdraw_common.values.lines import read_values
+from fairdraw_common.values.source import AtHand
 from fairdraw_common.verifier import read_header
 
 
@@ -78,10 +78,11 @@ def _fork(header: Header, one: Iterable[bytes], two: Iterable[bytes]) -> str | N
 
 
 def _values(terms: Terms, game: CostlyGame, source: OnDisk) -> tuple[dict[int, int], bool]:
-    """By mask, and whether the custodian signed them. A party's own values come first."""
+    """A folder's values by mask, and whether the custodian signed them. Its own come first."""
     assert source.values
     if not source.values.exists() and terms.custodian and (attestation := source.attestation()):
-        return AttestedValues(terms, game, attestation).counts, True
+        table = Attested(terms, game, AtHand(), attestation).table
+        return dict(zip(table.masks.tolist(), table.counts.tolist(), strict=True)), True
     try:
         return dict(read_values(game, lines_of(file_chunks(source.values)))), False
     except Malformed as error:

@@ -1,57 +1,135 @@
 """Holds the user's own game, code or files to the game that a run's terms name."""
 
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass, field
+from typing import Self
 
-from fairdraw.games.data.binding import DataRecipe, bind_files
+from fairdraw.games.data.binding import bind_files
 from fairdraw.games.data.files import DataFiles
 from fairdraw.games.python.binding import bind
-from fairdraw.games.python.code import Utility, load_utility
-from fairdraw.valuing.evaluation import evaluation_of
+from fairdraw.games.python.calls import FunctionCalculator
+from fairdraw.games.python.code import load_utility
+from fairdraw.options.computing import Computing
+from fairdraw.valuing.calculator import Loader
+from fairdraw.valuing.evaluation import Publish, calculator_of, evaluating, with_calculator
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import CostlyGame
 from fairdraw_common.games.kinds.data import DataGame
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.reordered import in_order, original_of
+from fairdraw_common.progress import Progress
 
-Reference = str | Utility | DataFiles
-"""Where a costly game's values come from: code by name, code itself, or rows."""
+OwnGame = Game | DataFiles | None
+"""The caller's own copy of a run's game, or the files of a data game, if it has any."""
 
-
-def with_reference(game: CostlyGame, reference: Reference) -> CostlyGame:
-    if isinstance(reference, DataFiles):
-        return bind_files(data_game(game, "test"), reference)
-    if not isinstance(game, PythonGame):
-        raise game.unbound()
-    return bind(game, load_utility(reference) if isinstance(reference, str) else reference)
+_DATA_SETTINGS = ("target", "model", "metric", "parameters", "scikit_learn")
 
 
-def as_stored(own: Game | DataFiles, stored: Game) -> Game:
-    """The stored game with the user's own source of values. Anything else of theirs is refused."""
-    if isinstance(own, DataFiles):
-        return in_order(bind_files(data_game(stored, "test"), own), stored.players)
-    if own.digest == stored.digest:
-        return own
-    refusal = f"the run's game (digest {stored.digest[:16]}…) is not yours ({own.digest[:16]}…)"
-    theirs, evaluation = original_of(stored), evaluation_of(own)
-    if evaluation is None or type(theirs) is not type(original_of(own)):
-        raise BadInput(refusal)
-    code, ours = evaluation.utility, own.document()
-    differing = [key for key, value in theirs.document().items() if ours[key] != value]
-    if isinstance(theirs, PythonGame) and differing == ["digest"]:
-        with suppress(BadInput):  # One function can have two digests: see `bind`.
-            return in_order(bind(theirs, code), stored.players)
-        raise BadInput(f"{refusal}: the code, its data or what it closes over is different")
-    if isinstance(theirs, DataGame) and isinstance(code.recipe, DataRecipe):
-        settings = ("target", "model", "metric", "parameters", "scikit_learn")
-        for key in (key for key in settings if key in differing):
-            raise BadInput(f"{refusal}: its {key} is {theirs.document()[key]}, not {ours[key]}")
-        bind_files(theirs, code.recipe.reference)  # Names the file that differs.
-    raise BadInput(refusal)
+@dataclass(frozen=True)
+class _SentGame:
+    """A costly game's code or data, as another process on this machine sent them."""
+
+    digest: str
+    load: Loader
+
+
+@dataclass(frozen=True)
+class OwnCopy:
+    """What the user has of a run's game, if anything, and where it computes costly values."""
+
+    game: OwnGame | _SentGame = None
+    computing: Computing = field(default_factory=Computing)
+
+    @classmethod
+    def portable(cls, game: Game) -> Self:
+        """A copy that `pickle` can take to another process. It is empty if the code cannot go."""
+        with suppress(BadInput):
+            if calculator := calculator_of(game):
+                return cls(_SentGame(game.digest, calculator.loader()))
+        return cls()
+
+    @property
+    def is_given(self) -> bool:
+        """Whether the user named any game, files or code."""
+        return self.game is not None or self.computing.get("utility") is not None
+
+    def evaluating(
+        self,
+        stored: Game,
+        progress: Progress | None = None,
+        *,
+        publish: Publish | None = None,
+        briefly: bool = False,
+        to_sign: bool = False,
+    ) -> AbstractContextManager[Game]:
+        """The stored game with this copy's values, as `valuing.evaluating` readies it.
+
+        A copy of any other game is refused.
+        """
+        return evaluating(
+            self._bound(stored),
+            jobs=self.computing.get("jobs", 1),
+            scheduler=self.computing.get("scheduler"),
+            cache=self.computing.get("cache"),
+            progress=progress,
+            publish=publish,
+            briefly=briefly,
+            to_sign=to_sign,
+        )
+
+    def serving(
+        self, stored: Game, progress: Progress | None = None
+    ) -> AbstractContextManager[Game]:
+        """`evaluating` for a service of many runs: a game that needs no copy is taken as it is."""
+        own = self if _lacks_values(stored) else OwnCopy(computing=self.computing)
+        return own.evaluating(stored, progress)
+
+    def _bound(self, stored: Game) -> Game:
+        game = stored if self.game is None else _as_stored(self.game, stored)
+        costly, utility = original_of(game), self.computing.get("utility")
+        if utility and isinstance(costly, PythonGame) and _lacks_values(costly):
+            return in_order(bind(costly, load_utility(utility)), game.players)
+        return game
 
 
 def data_game(stored: Game, asked_by: str) -> DataGame:
+    """The stored game, which must be a data game for the option `asked_by` to make sense."""
     game = original_of(stored)
     if not isinstance(game, DataGame):
         raise BadInput(f"{option(asked_by)} is only for a data game, which this run's is not")
     return game
+
+
+def _lacks_values(game: Game) -> bool:
+    costly = original_of(game)
+    return isinstance(costly, CostlyGame) and costly.source is None
+
+
+def _as_stored(own: Game | DataFiles | _SentGame, stored: Game) -> Game:
+    """The stored game with the values of `own`, or an error that says how the two differ."""
+    theirs = original_of(stored)
+    if isinstance(own, DataFiles):
+        return in_order(bind_files(data_game(stored, "test"), own), stored.players)
+    refusal = f"the run's game (digest {stored.digest[:16]}…) is not yours ({own.digest[:16]}…)"
+    if isinstance(own, _SentGame):
+        if own.digest != stored.digest or not isinstance(theirs, CostlyGame):
+            raise BadInput(refusal)
+        return in_order(with_calculator(theirs, own.load()), stored.players)
+    if own.digest == stored.digest:
+        return own
+    calculator = calculator_of(own)
+    if calculator is None or type(theirs) is not type(original_of(own)):
+        raise BadInput(refusal)
+    ours, agreed = own.document(), theirs.document()
+    differing = [key for key in agreed if ours.get(key) != agreed[key]]
+    if isinstance(calculator, FunctionCalculator) and differing == ["digest"]:
+        assert isinstance(theirs, PythonGame)
+        with suppress(BadInput):  # One function can have two digests: see `bind`.
+            return in_order(bind(theirs, calculator.code), stored.players)
+        raise BadInput(f"{refusal}: the code, its data or what it closes over is different")
+    if isinstance(theirs, DataGame):
+        if key := next((key for key in _DATA_SETTINGS if key in differing), None):
+            raise BadInput(f"{refusal}: its {key} is {agreed[key]}, not {ours[key]}")
+        bind_files(theirs, getattr(calculator, "files"))  # noqa: B009  # Names the file that differs.
+    raise BadInput(refusal)

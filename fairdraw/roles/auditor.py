@@ -2,8 +2,10 @@
 
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
@@ -18,9 +20,9 @@ from fairdraw.folder.read import (
     source_at,
 )
 from fairdraw.folder.write import ATTESTATION, RECEIPTS, VALUES, OutFolder
-from fairdraw.games.data.files import DataFiles
+from fairdraw.games.own_copy import OwnCopy
+from fairdraw.games.own_copy import OwnGame as OwnGame  # TRANSITION
 from fairdraw.options.computing import Computing
-from fairdraw.valuing.session import readying
 from fairdraw_common.api.passes import issue_pass
 from fairdraw_common.chain.transcript import file_chunks, parse_run_id
 from fairdraw_common.errors import BadInput, InvalidTranscript, option
@@ -30,13 +32,12 @@ from fairdraw_common.results.report import Report
 from fairdraw_common.results.signatures import signatures_on
 from fairdraw_common.statements.attestation import bounded
 from fairdraw_common.statements.receipt import Receipt
-from fairdraw_common.values.source import Custody
+from fairdraw_common.terms.terms import Terms, check_values
+from fairdraw_common.values import choose_source
+from fairdraw_common.values.source import AtHand
 from fairdraw_common.verifier import OwnResult, verify_transcript
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.storage.keyfile import load_key
-
-OwnGame = Game | DataFiles | None
-"""The caller's own copy of a run's game, or the files of a data game, if it has any."""
 
 PASS_SECONDS = 24 * 3600
 
@@ -73,10 +74,14 @@ def verify(
     if folder and is_url(place):
         copy_run(found, folder)
         found = OnDisk(folder.path, values)
-    with tempfile.TemporaryDirectory(prefix="fairdraw-") as scratch:
-        # The folder may hold another run, whose values stay until this one is known to be good.
-        fresh = Path(scratch, VALUES) if folder and not spot_check else None
-        result = result_of(found, pinned, game, progress, fresh, spot_check, **computing)
+    with ExitStack() as stack:
+        fresh = None
+        if folder and not spot_check:
+            # The folder may hold another run, whose values stay until this one is known to be good.
+            scratch = tempfile.TemporaryDirectory(prefix=".fairdraw-", dir=folder.path)
+            fresh = Path(stack.enter_context(scratch), VALUES)
+        own = OwnCopy(game, computing)
+        result = result_of(found, pinned, own, progress, fresh, spot_check=spot_check)
         if not is_url(place):
             _check_files(Path(place), result, receipts)
         result = with_signatures(result, receipts)
@@ -93,39 +98,50 @@ def verify(
 def result_of(
     source: Source,
     run: bytes | None,
-    own: OwnGame,
+    own: OwnCopy | OwnGame,
     progress: Progress | None,
     publish_to: Path | None = None,
+    *,
     spot_check: int | None = None,
-    **computing: Unpack[Computing],
+    known: Mapping[int, int] | None = None,
+    **computing: Unpack[Computing],  # TRANSITION
 ) -> OwnResult:
-    """`publish_to` receives the values of a costly game, if they are computed here."""
-    progress = progress and batches_in_total(progress)
-    has_data = own is not None or computing.get("utility") is not None
+    """Verify a run's files with what the user has of its game.
+
+    `publish_to` receives the values of a costly game, if they are computed here. `known` holds
+    values, by mask, that the user worked out otherwise, and that a custodian must have signed too.
+    """
+    if not isinstance(own, OwnCopy):  # TRANSITION
+        own = OwnCopy(own, computing)
     if spot_check is not None and spot_check < 1:
         raise BadInput(f"{option('spot_check')} must be at least 1")
-    checker = readying(own, progress=progress, **computing) if has_data or spot_check else None
-    ready = readying(
-        own,
-        progress=progress,
-        publish_to=publish_to,
+    progress = batches_in_total(progress or no_progress)
+    publish = partial(OutFolder(publish_to.parent).write, publish_to.name) if publish_to else None
+    at_hand = AtHand(
+        partial(own.evaluating, progress=progress, publish=publish, briefly=bool(spot_check)),
+        has_copy=own.is_given,
+        attestation=source.attestation,
         published=source.values,
         spot_check=spot_check,
-        **computing,
+        known=known or {},
     )
-    result = verify_transcript(
-        source.transcript,
-        run=run,
-        evaluating=ready,
-        progress=progress or no_progress,
-        custody=Custody(source.attestation, checker, spot_check),
-    )
+    result = verify_transcript(source.transcript, run=run, at_hand=at_hand, progress=progress)
     if result.values or not result.costly:
         return result
     return replace(result, values=digest_of_values(publish_to or source.values))
 
 
+@contextmanager
+def before_joining(terms: Terms, game: Game, own: OwnCopy, progress: Progress) -> Iterator[Game]:
+    """The run's game with such values as a player has before the draw, if they suit the terms."""
+    at_hand = AtHand(partial(own.evaluating, progress=progress), has_copy=own.is_given)
+    with choose_source(terms, game, at_hand).valued() as valued:
+        check_values(terms, valued)
+        yield valued
+
+
 def with_signatures(result: OwnResult, receipts: Sequence[Receipt]) -> OwnResult:
+    """The result with these receipts counted for or against it."""
     if not receipts:
         return result
     signatures = signatures_on(result.report, result.terms, result.values, receipts)
@@ -133,27 +149,33 @@ def with_signatures(result: OwnResult, receipts: Sequence[Receipt]) -> OwnResult
 
 
 def copy_run(source: Source, folder: OutFolder) -> None:
+    """Copy a run's transcript and any attestation into a folder."""
     folder.save_transcript(source.transcript)
     if attestation := source.attestation():
         folder.write(ATTESTATION, bounded(attestation))
 
 
 def pinned_run(source: str, run: str | None) -> bytes | None:
-    """An invitation names its run, and so pins it."""
+    """The id of the run that the user insists on: `run`, or else that in an invitation."""
     if run is not None:
         return Invitation.parse(run).run if is_url(run) else parse_run_id(run)
     return Invitation.parse(source).run if is_invitation(source) else None
 
 
 def read_pass(key_file: Path, run: bytes) -> str:
+    """A pass with which this key's owner may read a private run for a day."""
     return issue_pass(load_key(key_file), run, int(time.time()) + PASS_SECONDS)
 
 
 def _check_files(place: Path, result: OwnResult, receipts: Sequence[Receipt]) -> None:
-    """A ledger's bad receipts are only not counted, or it could block a result. A folder's fail."""
+    """Refuse a folder with false figures or a bad receipt.
+
+    A ledger's bad receipts are merely not counted, since it could otherwise block any result.
+    """
     if place.is_dir():
         check_saved_figures(place, result.report)
-        for fault in filter(None, (receipt.fault(result.terms) for receipt in receipts)):
+        faults = (receipt.fault(result.terms) for receipt in receipts)
+        if fault := next(filter(None, faults), None):
             raise InvalidTranscript(
                 f"in {place / RECEIPTS}, {fault}. The transcript itself is sound"
             )

@@ -9,7 +9,7 @@ from fairdraw_common.statements.attestation import Attestation
 from fairdraw_common.terms.pins import mask_of_flags
 from fairdraw_common.terms.terms import Member
 from fairdraw_common.values.lines import value_lines
-from fairdraw_common.values.source import Custody
+from fairdraw_common.values.source import AtHand
 from fairdraw_common.verifier import verify_transcript
 from tests.support.memory import MemoryRun
 
@@ -37,7 +37,7 @@ class CustodyRun(MemoryRun):
         super().__init__(game, custodian=custodian, pot="100.00", **options)
         self.finish()
         self.pinned = {mask_of_flags(pin.coalition) for pin in self.terms.pins}
-        self.computed = verify_transcript([self.transcript], evaluating=self.own).report
+        self.computed = self.verified(None, with_data=True).report
 
     def _note(self, masks):
         self.counts |= {mask: true_count(mask) for mask in masks}
@@ -52,7 +52,6 @@ class CustodyRun(MemoryRun):
             self.game, pairs, run or self.terms.run.hex(), head or self.chain.head.hex(), key
         )
 
-    def verified(self, attestation, *, with_data=False, spot_check=None):
-        own = self.own if with_data or spot_check else None
-        custody = Custody(lambda: attestation and [attestation], own, spot_check)
-        return verify_transcript([self.transcript], evaluating=self.own, custody=custody)
+    def verified(self, attestation, *, with_data=False, **more):
+        at_hand = AtHand(self.own, with_data, lambda: attestation and [attestation], **more)
+        return verify_transcript([self.transcript], at_hand=at_hand)

@@ -1,5 +1,6 @@
 """A receipt: one player's signed word that it reached a certain result."""
 
+import hashlib
 import struct
 from typing import Literal, Self, get_args
 
@@ -11,11 +12,13 @@ Basis = Literal["computed", "attested", "shown"]
 """The signer valued the game itself, took the custodian's values, or took the evaluator's word."""
 
 BASES: tuple[Basis, ...] = get_args(Basis)
+DISPUTED = hashlib.sha256(b"fairdraw/2/disputed").hexdigest()
+"""Stands for both the result and the values in the receipt of a player that refuses to agree."""
 _TAG = b"fairdraw/2/receipt\0"
 
 
 class Receipt(Model):
-    """It changes no transcript and no certificate."""
+    """A player's signature on a result. It changes no transcript and no certificate."""
 
     most_values = 100
 
@@ -35,6 +38,7 @@ class Receipt(Model):
     def signed(
         cls, key: SigningKey, terms: Terms, head: str, result: str, values: str | None, basis: Basis
     ) -> Self:
+        """The receipt of the player whose key this is."""
         unsigned = cls(
             run=terms.run.hex(),
             head=head,
@@ -45,6 +49,19 @@ class Receipt(Model):
             signature=bytes(64),
         )
         return unsigned.model_copy(update={"signature": key.sign(unsigned.message())})
+
+    @classmethod
+    def disputing(cls, key: SigningKey, terms: Terms, head: str) -> Self:
+        """A player's word that it computed a value of the game, and the custodian signed another.
+
+        It is an ordinary receipt, so every release stores it and shows it as a disagreement.
+        """
+        return cls.signed(key, terms, head, DISPUTED, DISPUTED, "computed")
+
+    @property
+    def disputes(self) -> bool:
+        """Whether `disputing` made it."""
+        return self.values == DISPUTED
 
     def message(self) -> bytes:
         """What is signed. Two receipts with one message are the same receipt."""

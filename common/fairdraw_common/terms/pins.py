@@ -6,7 +6,6 @@ prove nothing, since code can be written to match them.
 
 import hashlib
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import Annotated, TypeGuard
 
 from pydantic import Field
@@ -14,7 +13,7 @@ from pydantic import Field
 from fairdraw_common.encoding.models import Model
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import UNIT, CostlyGame
+from fairdraw_common.games.kinds.costly import CostlyGame, as_decimal
 from fairdraw_common.games.kinds.table import coalition_name
 from fairdraw_common.games.reordered import original_of
 from fairdraw_common.names import MAX_PLAYERS
@@ -35,7 +34,7 @@ class Pin(Model):
 
 
 def pinned_masks(digest: str, players: int) -> list[int]:
-    """Nobody, everybody, and six more unless some coincide, in rising order."""
+    """The pinned coalitions in rising order: nobody, everybody, and six more unless some repeat."""
     everybody, size = (1 << players) - 1, (players + 7) // 8
     stream = hashlib.shake_256(_TAG + bytes.fromhex(digest)).digest(_RANDOM_PINS * size)
     drawn = (int.from_bytes(stream[at : at + size], "little") for at in range(0, len(stream), size))
@@ -48,6 +47,7 @@ def is_pinned(game: Game, terms_format: int) -> TypeGuard[CostlyGame]:
 
 
 def pins_for(game: Game, terms_format: int) -> tuple[Pin, ...] | None:
+    """The pins that terms of this format hold for a game, if any. This computes their values."""
     game = original_of(game)
     if not is_pinned(game, terms_format):
         return None
@@ -78,14 +78,10 @@ def broken_pin(game: CostlyGame, pins: Sequence[Pin]) -> str | None:
 
 
 def flags_of(mask: int, players: int) -> str:
+    """A coalition as files write it: a 0 or 1 for each player, in order of name."""
     return f"{mask:0{players}b}"[::-1]
 
 
 def mask_of_flags(flags: str) -> int:
+    """The inverse of `flags_of`."""
     return int(flags[::-1], 2)
-
-
-def as_decimal(count: int) -> str:
-    """A count of the unit, as the number that it stands for."""
-    digits = f"{Decimal(f'{count}E-{len(str(UNIT.denominator)) - 1}'):f}"
-    return digits.rstrip("0").removesuffix(".")

@@ -1,123 +1,113 @@
-"""The values of an attestation, as a game's source of values."""
+"""The values of a run whose custodian holds the data: those that it signed, or none yet."""
 
-import hashlib
-import secrets
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Self
 
-from fairdraw_common.chain.transcript import lines_of
-from fairdraw_common.errors import CustodianFault, InvalidTranscript, Malformed
-from fairdraw_common.games.kinds.costly import UNIT, CostlyGame
-from fairdraw_common.games.kinds.table import coalition_name
-from fairdraw_common.statements.attestation import Attestation, bounded
-from fairdraw_common.terms.pins import as_decimal, broken_pin
+from fairdraw_common.chain.gate import Chain
+from fairdraw_common.errors import CustodianFault, Malformed, NotAttested
+from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.costly import CostlyGame, as_decimal
+from fairdraw_common.statements.attestation import SignedLines
+from fairdraw_common.terms.pins import mask_of_flags
 from fairdraw_common.terms.terms import Terms
+from fairdraw_common.values.claimed import Claimed, ValueTable
 from fairdraw_common.values.lines import read_values
+from fairdraw_common.values.provenance import Provenance
+from fairdraw_common.values.source import AtHand, Guess, ValueSource
 
-_VALUES_AT_ONCE = 1 << 15
+
+class FalseValue(CustodianFault):
+    """A signed value that came out otherwise here. Only those who have the data can see that."""
 
 
-class AttestedValues:
-    """A game's source of values, on its custodian's word. Only a sound attestation makes one."""
+class Attested(Claimed):
+    """Values on the custodian's word. It is blamed only for what it signed for this very run."""
 
-    def __init__(self, terms: Terms, game: CostlyGame, chunks: Iterable[bytes]) -> None:
-        assert terms.custodian, "only a run with a custodian has an attestation"
-        self._custodian = terms.custodian.name
-        self._players = sorted(game.players)
-        self._used: set[int] = set()
-        self.counts: dict[int, int] = {}
-        """By mask."""
+    basis = "attested"
+    checks_extremes = True
+
+    def __init__(
+        self, terms: Terms, game: CostlyGame, at_hand: AtHand, attestation: Iterable[bytes]
+    ) -> None:
+        self._signed = SignedLines(terms, attestation)
         try:
-            lines = lines_of(bounded(chunks))
-            self.statement = Attestation.decode(next(lines, b""))
-            self.statement.check(terms)
-            fault = self._read(game, lines)
+            table = ValueTable(len(game.players), read_values(game, self._signed))
         except Malformed as error:
-            raise InvalidTranscript(f"the attestation cannot be read: {error}") from None
-        fault = fault or self._beyond(game.worth)
-        if broken := not fault and broken_pin(game.with_source(self), terms.pins or ()):
-            fault = f"that {broken}"
-        if fault:
-            raise self._fault(fault)
-
-    def __call__(self, masks: Sequence[int]) -> list[int]:
-        self._used.update(masks)
-        try:
-            return [self.counts[mask] for mask in masks]
-        except KeyError as missing:
-            needed = f"the coalition {self._name(missing.args[0])}, which the run asks for"
-            raise self._fault(f"no value for {needed}") from None
-
-    def check_head(self, head: bytes) -> None:
-        """Nobody is blamed: a ledger that forks can get each branch attested."""
-        if self.statement.head != head.hex():
-            raise InvalidTranscript(
-                f"the custodian {self._custodian} attested another transcript of this run, one "
-                f"that closes with the block {self.statement.head}. Either the ledger showed it "
-                "another chain, or it signed for a chain that does not exist"
-            )
-
-    def recompute(self, own: CostlyGame, spot_check: int | None = None) -> None:
-        """Compare the values that were used with `own`: all of them, or so many and the extremes.
-
-        Only used values are drawn, so padding an attestation cannot thin out the check.
-        """
-        masks, players = sorted(self._used), len(self._players)
-        if spot_check is not None:
-            extremes = {m for m in masks if m.bit_count() <= 1 or m.bit_count() >= players - 1}
-            others = [mask for mask in masks if mask not in extremes]
-            drawn = secrets.SystemRandom().sample(others, min(spot_check, len(others)))
-            masks = sorted(extremes) + drawn
-        for start in range(0, len(masks), _VALUES_AT_ONCE):
-            some = masks[start : start + _VALUES_AT_ONCE]
-            for mask, count in zip(some, own.counts(some), strict=True):
-                if count != self.counts[mask]:
-                    raise self._fault(
-                        f"a false value: {as_decimal(self.counts[mask])} for the coalition "
-                        f"{self._name(mask)}, where the data give {as_decimal(count)}"
-                    )
-
-    def _read(self, game: CostlyGame, lines: Iterator[bytes]) -> str | None:
-        """What is wrong with the values. The custodian is blamed only if it signed them."""
-        digest, fault = hashlib.sha256(), None
-
-        def digested() -> Iterator[bytes]:
-            for line in lines:
-                digest.update(line + b"\n")
-                yield line
-
-        try:
-            for mask, count in read_values(game, digested()):
-                if (first := self.counts.setdefault(mask, count)) != count:
-                    both = f"{as_decimal(first)} and {as_decimal(count)}"
-                    fault = f"two values for the coalition {self._name(mask)}: {both}"
-        except Malformed as error:
-            fault = f"values that cannot be read ({error})"
-            for _ in digested():
-                pass
-        if digest.hexdigest() != self.statement.values:
-            raise InvalidTranscript(
-                "the attestation's values are not those that the custodian signed: they were "
-                "changed or cut short afterwards"
-            )
-        return fault
-
-    def _beyond(self, worth: tuple[Fraction, Fraction] | None) -> str | None:
-        if not (worth and self.counts):
-            return None
-        for extreme in (min, max):
-            mask = extreme(self.counts, key=self.counts.__getitem__)
-            if not worth[0] <= self.counts[mask] * UNIT <= worth[1]:
-                return (
-                    f"{as_decimal(self.counts[mask])} for the coalition {self._name(mask)}, though "
-                    f"no value of this game is outside {worth[0]} to {worth[1]}"
+            self._signed.check_digest()
+            raise self.fault(f"values that cannot be read ({error})") from None
+        self._signed.check_digest()
+        super().__init__(terms, game, at_hand, table)
+        for row in table.repeated_rows():
+            first, second = table.counts[row : row + 2].tolist()
+            if first != second:
+                both = f"{as_decimal(first)} and {as_decimal(second)}"
+                raise self.fault(
+                    f"two values for the coalition {self.name(table.masks[row])}: {both}"
                 )
-        return None
 
-    def _name(self, mask: int) -> str:
-        return coalition_name(self._players, mask)
+    @classmethod
+    def offered(cls, terms: Terms, game: Game, at_hand: AtHand) -> Self | None:
+        if terms.custodian is None or (attestation := at_hand.attestation()) is None:
+            return None
+        assert isinstance(game, CostlyGame), "terms with a custodian have a costly game"
+        return cls(terms, game, at_hand, attestation)
 
-    def _fault(self, signed: str) -> CustodianFault:
-        return CustodianFault(
-            f"the custodian {self._custodian} signed {signed}. Its attestation is the proof"
+    def check_close(self, chain: Chain) -> None:
+        self._signed.check_head(chain.head)
+
+    def conclude(self, guess: Guess | None) -> Provenance:
+        return replace(super().conclude(guess), digest=self._signed.statement.values)
+
+    def fault(self, claim: str) -> CustodianFault:
+        return CustodianFault(f"{self._signed.signer} signed {claim}. Its attestation is the proof")
+
+    def missing(self, mask: int) -> CustodianFault:
+        return self.fault(f"no value for the coalition {self.name(mask)}, which the run asks for")
+
+    def false_value(self, mask: int, claimed: int, computed: int) -> FalseValue:
+        return FalseValue(
+            self.fault(
+                f"a false value: {as_decimal(claimed)} for the coalition {self.name(mask)}, where "
+                f"the data give {as_decimal(computed)}"
+            )
+        )
+
+
+class Pinned(ValueSource):
+    """With neither an attestation nor the data, there are only the values that the terms pin.
+
+    They are enough to check the terms before joining, and for a run that drew nothing.
+    """
+
+    game: CostlyGame
+
+    @classmethod
+    def offered(cls, terms: Terms, game: Game, at_hand: AtHand) -> Self | None:
+        return cls(terms, game, at_hand) if terms.custodian and not at_hand.has_copy else None
+
+    @contextmanager
+    def valued(self) -> Iterator[Game]:
+        yield self.game.with_source(self._counts)
+
+    def check_close(self, chain: Chain) -> None:
+        if chain.machine.sampler.samples:
+            raise self._silence()
+
+    def conclude(self, guess: Guess | None) -> Provenance:
+        return Provenance("attested")
+
+    def _counts(self, masks: Sequence[int]) -> list[int]:
+        pins = {mask_of_flags(pin.coalition): int(pin.value) for pin in self.terms.pins or ()}
+        if not pins.keys() >= set(masks):
+            raise self._silence()
+        return [pins[mask] for mask in masks]
+
+    def _silence(self) -> NotAttested:
+        assert self.terms.custodian
+        return NotAttested(
+            f"there is no attestation from the custodian {self.terms.custodian.name}, and without "
+            "its values or the data there are no shares. A custodian that stays silent vetoes "
+            "the run, and the next one is a rerun like any other"
         )

@@ -9,8 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import Malformed
-from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import UNIT
+from fairdraw_common.games.kinds.costly import UNIT, CostlyGame
 from fairdraw_common.terms.pins import flags_of, mask_of_flags
 
 VERSION = 1
@@ -20,7 +19,7 @@ _LINE_FRAME_BYTES = 28
 _VALUE_BYTES = 24
 
 
-def value_lines(game: Game, counts: Iterable[tuple[int, int]]) -> Iterator[bytes]:
+def value_lines(game: CostlyGame, counts: Iterable[tuple[int, int]]) -> Iterator[bytes]:
     """The lines for these pairs of mask and count, each with its line end."""
     yield canonical.encode(_header(game)) + b"\n"
     for mask, count in counts:
@@ -28,7 +27,7 @@ def value_lines(game: Game, counts: Iterable[tuple[int, int]]) -> Iterator[bytes
         yield f'{{"coalition":"{flags}","value":"{count}"}}\n'.encode()
 
 
-def read_values(game: Game, lines: Iterable[bytes]) -> Iterator[tuple[int, int]]:
+def read_values(game: CostlyGame, lines: Iterable[bytes]) -> Iterator[tuple[int, int]]:
     """Pairs of mask and count, in the file's order. `Malformed` names the line."""
     lines, number = iter(lines), 1
     try:
@@ -53,7 +52,7 @@ def digest_of_lines(lines: Iterable[bytes]) -> str:
 
 
 def line_bytes(players: int) -> int:
-    """Enough for one coalition whose value is below a hundred billion."""
+    """The most bytes that a coalition's line takes, if its value is below a hundred billion."""
     return _LINE_FRAME_BYTES + players + _VALUE_BYTES
 
 
@@ -68,11 +67,11 @@ def _entry(line: bytes, players: int) -> tuple[int, int]:
     raise Malformed("expected a coalition and its value")
 
 
-def _header(game: Game) -> canonical.Document:
+def _header(game: CostlyGame) -> canonical.Document:
     return {
         "format": "fairdraw-values",
         "version": VERSION,
-        "game": game.digest,
+        "game": game.values_digest,
         "players": sorted(game.players),
         "unit": str(UNIT),
     }

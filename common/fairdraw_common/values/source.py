@@ -1,78 +1,82 @@
-"""How a verification gets its values from a custodian, and how far it checks them."""
+"""The one interface through which a verifier gets a game's values."""
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import AbstractContextManager
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fairdraw_common.chain.gate import Chain
-from fairdraw_common.errors import NotAttested
-from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import CostlyGame
-from fairdraw_common.games.reordered import original_of
-from fairdraw_common.terms.pins import check_pins, mask_of_flags
+from fairdraw_common.games.game import Game, Memberships
+from fairdraw_common.games.reordered import in_order
 from fairdraw_common.terms.terms import Terms
-from fairdraw_common.values.attested import AttestedValues
+from fairdraw_common.values.provenance import Provenance
+
+Evaluating = Callable[[Game], AbstractContextManager[Game]]
+"""Readies a game, which comes in roster order, for being computed here: gives it its code, say."""
+
+Guess = Callable[[Memberships], NDArray[np.float64]]
+"""An estimator's guess at the values of coalitions, whose columns are in roster order."""
 
 
-class Custody:
-    """One verification's use of a run's attestation."""
+@dataclass(frozen=True)
+class AtHand:
+    """What a verifier has besides the transcript. By default, nothing."""
 
-    _terms: Terms
-    _game: CostlyGame
+    evaluating: Evaluating = nullcontext
+    has_copy: bool = False
+    """Whether `evaluating` has the game's code or data, and so can check claimed values."""
+    attestation: Callable[[], Iterable[bytes] | None] = lambda: None
+    """Fetches what the run's custodian or referee signed, or None if there is nothing yet."""
+    published: Path | None = None
+    """Where the values of an earlier evaluation would be."""
+    spot_check: int | None = None
+    """How many claimed values to compute again, if not all of them."""
+    known: Mapping[int, int] = field(default_factory=dict)
+    """Values that the verifier can compute without the whole game, such as its own, by mask."""
 
-    def __init__(
-        self,
-        attestation: Callable[[], Iterable[bytes] | None],
-        own: Callable[[Game], AbstractContextManager[Game]] | None = None,
-        spot_check: int | None = None,
-    ) -> None:
-        """`attestation` gives None if there is none. `own` readies the verifier's own copy of the
-        game, by which all the values are checked, or with `spot_check` only some.
-        """
-        self._attestation, self._own, self._spot_check = attestation, own, spot_check
-        self._values: AttestedValues | None = None
 
-    @property
-    def digest(self) -> str | None:
-        return self._values.statement.values if self._values else None
+class ValueSource(ABC):
+    """One verification's values. The verifier calls its methods in the order of this file."""
 
-    def valued(self, terms: Terms, game: Game) -> Game | None:
-        """The game with the attested values. None if there are none, but the verifier has data."""
-        assert isinstance(game, CostlyGame), "terms with a custodian have a costly game"
-        self._terms, self._game = terms, game
-        if (chunks := self._attestation()) is None:
-            return None if self._own else game.with_source(self._pinned)
-        self._values = AttestedValues(terms, game, chunks)
-        return game.with_source(self._values)
+    def __init__(self, terms: Terms, game: Game, at_hand: AtHand) -> None:
+        self.terms = terms
+        self.game = game
+        """As the transcript has it, which for a costly game is without values."""
+        self.at_hand = at_hand
 
-    def check_close(self, chain: Chain) -> None:
-        if self._values:
-            self._values.check_head(chain.head)
-        elif chain.machine.sampler.samples:
-            raise self._silence()
+    @classmethod
+    @abstractmethod
+    def offered(cls, terms: Terms, game: Game, at_hand: AtHand) -> Self | None:
+        """The source, or None if it has no values for this run."""
 
-    def recompute(self) -> bool:
-        """Whether every value that was used has now been found true."""
-        if self._own is None or self._values is None:
-            return False
-        with self._own(self._game) as ready:
-            own = original_of(ready)
-            assert isinstance(own, CostlyGame)
-            # Against blaming the custodian for what is wrong with the verifier's own copy.
-            check_pins(own, self._terms.pins)
-            self._values.recompute(own, self._spot_check)
-        return self._spot_check is None
+    @abstractmethod
+    def valued(self) -> AbstractContextManager[Game]:
+        """The game with these values, for as long as the estimator needs it."""
 
-    def _pinned(self, masks: Sequence[int]) -> list[int]:
-        """A run that drew nothing needs no more than the terms hold."""
-        pins = {mask_of_flags(pin.coalition): int(pin.value) for pin in self._terms.pins or ()}
-        if not pins.keys() >= set(masks):
-            raise self._silence()
-        return [pins[mask] for mask in masks]
+    def check_close(self, chain: Chain) -> None:  # noqa: B027  # Most sources suit any chain.
+        """Refuse a closed chain for which these values are not meant."""
 
-    def _silence(self) -> NotAttested:
-        assert self._terms.custodian
-        return NotAttested(
-            f"there is no attestation from the custodian {self._terms.custodian.name}, and without "
-            "its values or the data there are no shares. A custodian that stays silent vetoes "
-            "the run, and the next one is a rerun like any other"
-        )
+    @abstractmethod
+    def conclude(self, guess: Guess | None) -> Provenance:
+        """Check the values that were used as far as can be, and say what they rest on."""
+
+    def _own_copy(self) -> AbstractContextManager[Game]:
+        """The game as the verifier computes it."""
+        roster = [name for name in self.terms.names if name in self.game.players]
+        return self.at_hand.evaluating(in_order(self.game, roster))
+
+
+class Custody:  # TRANSITION
+    def __init__(self, attestation: Callable[[], Iterable[bytes] | None]) -> None:
+        self.attestation = attestation
+
+    def valued(self, terms: Terms, game: Game) -> Game:
+        from fairdraw_common.values.attested import Pinned
+
+        with Pinned(terms, game, AtHand()).valued() as pinned:
+            return pinned

@@ -1,1 +1,1 @@
-"""Games whose values come from the user's own function, and how any costly game is evaluated."""
+"""Games whose values come from the user's own function."""

@@ -10,9 +10,10 @@ from collections.abc import Callable
 from itertools import accumulate
 from typing import Any
 
-from fairdraw.games.python.calls import compute
+from fairdraw.games.python.calls import FunctionCalculator
 from fairdraw.games.python.code import Utility
-from fairdraw.valuing.evaluation import with_utility
+from fairdraw.valuing.evaluation import with_calculator
+from fairdraw.valuing.workers import calculate
 from fairdraw_common.encoding import canonical
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.terms.pins import pinned_masks
@@ -22,17 +23,21 @@ _CUTS = 12
 
 
 def bind(game: PythonGame, code: Utility) -> PythonGame:
-    """A game that names the source alone, as the first release wrote them all, is still served."""
+    """The game with this code's values. It takes the code's digest, or else must name it.
+
+    A game that names the source alone, as the first release wrote them all, is still served.
+    """
+    calculator = FunctionCalculator(code, game.players)
     digest, counts = code.digest, {}
     # Code that is loaded by name is told apart by that name.
-    named_by_source = game.code_digest == digest or (game.code_digest is None and code.recipe)
+    named_by_source = game.code_digest == digest or (game.code_digest is None and code.found_at)
     if not named_by_source and not _is_plain(code.function):
-        outcome = compute(code, sorted(game.players), _probes(digest, len(game.players)))
-        counts = outcome.counts
-        if not outcome.failure:  # Otherwise the evaluation will say so, with the transcript kept.
+        probed = calculate(calculator, _probes(digest, len(game.players)))
+        counts = probed.counts
+        if not probed.failure:  # Otherwise the evaluation will say so, with the transcript kept.
             values = [[f"{mask:x}", str(count)] for mask, count in sorted(counts.items())]
             digest = canonical.digest({"code": digest, "values": values})
-    return with_utility(game.naming(digest), code, counts)
+    return with_calculator(game.naming(digest), calculator, counts)
 
 
 def _is_plain(function: Callable[[Any], Any]) -> bool:

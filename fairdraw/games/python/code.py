@@ -17,34 +17,9 @@ from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, option
 
 
-class Recipe(ABC):
-    """How a worker finds its own copy of a game's code or data. It holds neither."""
-
-    @property
+class Recipe(ABC):  # TRANSITION
     @abstractmethod
-    def reference(self) -> Any:
-        """The `utility` with which another process on this machine finds them."""
-
-    @abstractmethod
-    def load(self) -> "Utility":
-        """Refuses a copy that is not the game's."""
-
-
-@dataclass(frozen=True)
-class _NamedCode(Recipe):
-    spec: str
-    directory: Path
-    digest: str
-
-    @property
-    def reference(self) -> str:
-        return self.spec
-
-    def load(self) -> "Utility":
-        utility = load_utility(self.spec, self.directory if self.directory.is_dir() else None)
-        if utility.digest != self.digest:
-            raise BadInput(f"the copy of {self.spec} has other code or data than the game")
-        return utility
+    def load(self) -> "Utility": ...
 
 
 @dataclass(frozen=True)
@@ -53,14 +28,15 @@ class Utility:
 
     function: Callable[[Any], Any]
     digest: str
-    recipe: Recipe | None = None
-    by_mask: bool = False
-    """Whether the function is one of ours: a `ValueSource`, whose answers need no checks."""
+    recipe: Recipe | None = None  # TRANSITION
+    by_mask: bool = False  # TRANSITION
+    found_at: tuple[str, Path] | None = None
+    """The name and the directory from which it was loaded, unless a script handed it over."""
 
     @property
     def bulk(self) -> bool:
         """Whether it takes a list of coalitions, and returns a value for each."""
-        return self.by_mask or bool(getattr(self.function, "bulk", False))
+        return bool(getattr(self.function, "bulk", False))
 
 
 def load_utility(spec: str, directory: Path | None = None) -> Utility:
@@ -70,8 +46,7 @@ def load_utility(spec: str, directory: Path | None = None) -> Utility:
     path, _, name = spec.rpartition(":")
     if not callable(function):
         raise BadInput(f"{option('utility', spec)}: {path} has no function {name!r}")
-    digest = _digest(name, source, function)
-    return Utility(function, digest, _NamedCode(spec, directory, digest))
+    return Utility(function, _digest(name, source, function), found_at=(spec, directory))
 
 
 def utility_of(function: Callable[[Any], Any]) -> Utility:

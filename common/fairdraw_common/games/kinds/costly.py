@@ -7,6 +7,7 @@ values that a custodian signed.
 import copy
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import ClassVar, Self
 
@@ -15,14 +16,14 @@ import numpy as np
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game, Marginals, Memberships, Orders, Sense, Worths
 from fairdraw_common.games.kinds.kind import Kind, by_player
+from fairdraw_common.games.kinds.table import coalition_name
+from fairdraw_common.games.numbers import UNIT as UNIT
 from fairdraw_common.games.numbers import integer_type
 from fairdraw_common.games.reordered import original_of
 
-UNIT = Fraction(1, 10**12)
-"""Each value is rounded to the nearest multiple of this, ties to even."""
-
-ValueSource = Callable[[Sequence[int]], Sequence[int]]
+ValuesByMask = Callable[[Sequence[int]], Sequence[int]]
 """Values, in multiples of UNIT, for distinct masks. Bit i is the i-th player in order of name."""
+ValueSource = ValuesByMask  # TRANSITION
 
 
 class CostlyGame(Kind):
@@ -30,8 +31,10 @@ class CostlyGame(Kind):
 
     least_format: ClassVar[int] = 2
     """The first format of the terms that can hold this kind."""
+    gives: ClassVar[str] = "the data give"
+    """How a message names what computes this kind's values."""
 
-    def __init__(self, players: Sequence[str], sense: Sense, source: ValueSource | None) -> None:
+    def __init__(self, players: Sequence[str], sense: Sense, source: ValuesByMask | None) -> None:
         super().__init__(players, sense)
         self.source = source
         self._bits = np.zeros(len(players), integer_type(1 << len(players)))
@@ -41,13 +44,18 @@ class CostlyGame(Kind):
     def unbound(self) -> BadInput:
         """The error that says how to give this game its source."""
 
-    def with_source(self, source: ValueSource) -> Self:
+    def with_source(self, source: ValuesByMask) -> Self:
         """The same game, with nothing remembered of the values of an earlier source."""
         game = copy.copy(self)
         game.source = source
         for remembered in ("baseline", "total"):
             vars(game).pop(remembered, None)
         return game
+
+    @property
+    def values_digest(self) -> str:
+        """A digest of all that fixes the values. Caches and files of values are kept under it."""
+        return self.digest
 
     @property
     def unit(self) -> Fraction:
@@ -71,12 +79,25 @@ class CostlyGame(Kind):
         return by_player(orders, worth[1:][where.reshape(orders.shape)], counts[0])
 
     def counts(self, masks: Sequence[int]) -> Sequence[int]:
-        """As a `ValueSource` gives them."""
+        """The values of these distinct masks, in multiples of UNIT."""
         if self.source is None:
             raise self.unbound()
         return self.source(masks)
 
+    def difference(self, mask: int, claimed: int, computed: int) -> str:
+        """Words for a value that comes out otherwise here, to follow whatever claimed it."""
+        return (
+            f"values the coalition {coalition_name(sorted(self.players), mask)} at "
+            f"{as_decimal(claimed)}, but {self.gives} {as_decimal(computed)}"
+        )
+
 
 def is_costly(game: Game) -> bool:
-    """In whatever order its players are."""
+    """Whether its values must be computed, in whatever order its players are."""
     return isinstance(original_of(game), CostlyGame)
+
+
+def as_decimal(count: int) -> str:
+    """A count of the unit, as the number that it stands for."""
+    digits = f"{Decimal(f'{count}E-{len(str(UNIT.denominator)) - 1}'):f}"
+    return digits.rstrip("0").removesuffix(".")

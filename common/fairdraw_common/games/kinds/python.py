@@ -12,7 +12,7 @@ from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
 from fairdraw_common.games.game import Sense
-from fairdraw_common.games.kinds.costly import CostlyGame, ValueSource
+from fairdraw_common.games.kinds.costly import CostlyGame, ValuesByMask
 from fairdraw_common.names import MAX_NAME_LENGTH, is_printable
 
 
@@ -21,6 +21,7 @@ class PythonGame(CostlyGame):
 
     kind = "python"
     least_format = 1
+    gives = "the function gives"
 
     def __init__(
         self,
@@ -28,7 +29,7 @@ class PythonGame(CostlyGame):
         name: str,
         code_digest: str | None,
         sense: Sense = "gain",
-        source: ValueSource | None = None,
+        source: ValuesByMask | None = None,
     ) -> None:
         super().__init__(players, sense, source)
         if not 0 < len(name) <= MAX_NAME_LENGTH or not is_printable(name):

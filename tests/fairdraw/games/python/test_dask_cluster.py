@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from fairdraw.games.loading import define_game, load_game
-from fairdraw.valuing.session import evaluating
 from fairdraw_common.errors import BadInput, ConnectionLost
 from tests.support.memory import EXAMPLES
+from tests.support.values import evaluating
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 

@@ -5,8 +5,8 @@ import pytest
 
 import fairdraw
 from fairdraw.valuing.exact import tabulated
-from fairdraw.valuing.session import evaluating
 from tests.support.errors import refused
+from tests.support.values import evaluating
 
 
 def shapley(game, **how):

@@ -10,12 +10,13 @@ from pathlib import Path
 import pytest
 
 import fairdraw
+from fairdraw.games.own_copy import OwnCopy
 from fairdraw.games.python.code import utility_of
 from fairdraw.valuing.exact import tabulated
-from fairdraw.valuing.session import evaluating, readying, utility_reference
 from fairdraw_common.games.kinds import from_document
 from tests.support.errors import refused
 from tests.support.network import cli
+from tests.support.values import beside, evaluating
 
 SAMPLES = Path(__file__).with_name("samples")
 
@@ -62,19 +63,19 @@ def test_a_cache_without_pins_is_checked_on_its_own_values(write_game):
     write_game("return len(coalition) * os.path.getsize('rate')")
     Path("game.json").write_text(json.dumps({"kind": "python", "players": [*"abcdefghijkl"]}))
     Path("rate").write_text("x")
-    with pytest.raises(KeyboardInterrupt), evaluating(load(), resume=True) as game:  # noqa: PT012
+    with pytest.raises(KeyboardInterrupt), evaluating(load()) as game:  # noqa: PT012
         game.counts([3, 5])
         raise KeyboardInterrupt
     shutil.copy(next(Path("cache").glob("*/*.sqlite")), "kept")
     Path("rate").write_text("xx")
     with refused("at 2, but the function gives 4"), evaluating(load(), cache="kept"):
         pass
-    with evaluating(load(), resume=True) as game:
+    with evaluating(load()) as game:
         assert game.value([0, 1]) == game.value([0, 2]) == 4
 
 
 def test_values_that_another_game_left_in_the_folder_are_passed_over(favourite):
-    with evaluating(load(), published=SAMPLES / "values-v1.jsonl") as game:
+    with beside(load(), SAMPLES / "values-v1.jsonl") as game:
         assert game.total == 104
 
 
@@ -105,17 +106,17 @@ class Needs:
 def test_two_functions_from_one_source_are_two_games(make, players):
     first, again, second = (fairdraw.define_game([*players], make(name)) for name in "aab")
     stored = from_document(first.document())
-    with readying(again)(stored) as game:
+    with evaluating(stored, own=again) as game:
         assert game.value([0]) == 1
     with refused("is not yours.*closes over"):
-        readying(second)(stored)
+        evaluating(stored, own=second)
 
 
 def test_a_closure_still_serves_terms_that_name_its_source_alone():
     game = fairdraw.define_game([*"ba"], closure("a"))
     released = from_document(game.document() | {"digest": utility_of(closure("a")).digest})
     assert released.digest != game.digest
-    with readying(game)(released) as ready:
+    with evaluating(released, own=game) as ready:
         assert (ready.digest, ready.value([ready.players.index("a")])) == (released.digest, 1)
 
 
@@ -128,10 +129,10 @@ def test_a_plain_function_keeps_its_released_digest(write_game, monkeypatch):
 
 def test_a_scripts_function_reaches_another_process_if_it_can_be_pickled():
     game, lock = fairdraw.define_game([*"ab"], closure("b")), threading.Lock()
-    reference = pickle.loads(pickle.dumps(utility_reference(game)))
-    with evaluating(from_document(game.document()), utility=reference) as ready:
+    sent = pickle.loads(pickle.dumps(OwnCopy.portable(game)))
+    with sent.evaluating(from_document(game.document())) as ready:
         assert (ready.value([0]), ready.value([1])) == (0, 1)
-    assert utility_reference(fairdraw.define_game([*"ab"], lambda _: lock.locked())) is None
+    assert not OwnCopy.portable(fairdraw.define_game([*"ab"], lambda _: lock.locked())).is_given
 
 
 def test_an_attack_values_the_coalitions_of_a_scripts_game():

@@ -14,24 +14,32 @@ import psutil
 import pytest
 
 from fairdraw.games.loading import define_game, load_game
-from fairdraw.valuing.session import evaluating
+from fairdraw.games.python.calls import FunctionCalculator
+from fairdraw.valuing.evaluation import REPEATS
 from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.games.kinds import from_document
 from fairdraw_common.games.reordered import in_order
 from fairdraw_common.terms.pins import pinned_masks
 from tests.support.errors import refused
+from tests.support.values import beside, evaluating
 
 SAMPLES = Path(__file__).with_name("samples")
 ORDERS = np.array(list(permutations(range(4))), np.uint8)
 SHAPLEY = [Fraction(2, 5), Fraction(7, 5), Fraction(2, 5), Fraction(2, 5)]
 EVALUATE = """
 import itertools, sys, numpy
-from fairdraw.valuing.session import evaluating
+from fairdraw.valuing.evaluation import evaluating
 from fairdraw.games.loading import load_game
 game = load_game("game.json", utility="worth:worth")
-with evaluating(game, jobs=int(sys.argv[1]), resume=True) as game:
+with evaluating(game, jobs=int(sys.argv[1])) as game:
     game.marginals(numpy.array(list(itertools.permutations(range(4)))))
 """
+
+
+@pytest.fixture
+def no_repeats(monkeypatch):
+    """Leaves out the check for randomness, so that every call of the function is accounted for."""
+    monkeypatch.setattr(FunctionCalculator, "is_deterministic", True)
 
 
 def load():
@@ -39,7 +47,7 @@ def load():
 
 
 def shares(game, **options):
-    with evaluating(game, **options) as ready:
+    with (beside if "published" in options else evaluating)(game, **options) as ready:
         return [int(total) * ready.unit / 24 for total in ready.marginals(ORDERS).sum(axis=0)]
 
 
@@ -48,10 +56,16 @@ def calls():
     return [tuple(line.split(" ")) for line in Path("calls").read_text().splitlines()]
 
 
-def test_no_coalition_is_computed_twice(write_game):
+def test_no_coalition_is_computed_twice_but_for_a_few_repeats(write_game):
+    with evaluating(load()) as ready:
+        ready.marginals(ORDERS)
+    assert (len(calls()), len(set(calls()))) == (16 + REPEATS, 16)
+
+
+def test_no_coalition_is_computed_twice(write_game, no_repeats):
     game = load()
     assert game.total == sum(SHAPLEY)
-    with evaluating(game, resume=True) as ready:
+    with evaluating(game) as ready:
         first = ready.marginals(ORDERS[:5])
         assert ready.marginals(ORDERS)[:5].tolist() == first.tolist()
     coalitions = [coalition for _, coalition in calls()]
@@ -139,7 +153,7 @@ def test_a_worker_that_crashes_stops_the_evaluation(write_game):
         shares(load(), jobs=2)
 
 
-def test_an_evaluation_resumes_after_a_kill(write_game):
+def test_an_evaluation_resumes_after_a_kill(write_game, no_repeats):
     write_game(
         "if coalition == {'a', 'd'} and os.path.exists('fatal'): os.kill(os.getpid(), 9)\n"
         "    time.sleep(0.02 * os.path.exists('fatal'))\n"
@@ -148,10 +162,10 @@ def test_an_evaluation_resumes_after_a_kill(write_game):
     Path("fatal").touch()
     assert subprocess.run([sys.executable, "-c", EVALUATE, "1"]).returncode == -9
     Path("fatal").unlink()
-    with evaluating(load(), resume=True) as glance:  # On finishing it discards only its own values.
+    with evaluating(load()) as glance:  # On finishing it discards only its own values.
         assert glance.value([0, 1, 2, 3]) == sum(SHAPLEY)
     Path("calls").write_text("")
-    assert shares(load(), resume=True) == SHAPLEY
+    assert shares(load()) == SHAPLEY
     # Some kept values are computed again, as a check. Not all of them are.
     kept = {"", "a", "b", "ab", "c", "ac", "bc", "abc", "d"}
     assert kept - {coalition for _, coalition in calls()}
@@ -167,7 +181,7 @@ def test_no_worker_outlives_a_killed_parent(write_game):
     assert str(parent.pid) not in dict(calls())
 
 
-def test_a_named_cache_is_kept_and_has_one_user_at_a_time(write_game):
+def test_a_named_cache_is_kept_and_has_one_user_at_a_time(write_game, no_repeats):
     first = shares(load(), cache=Path("kept"))
     assert len(calls()) == 16
     assert shares(load(), cache=Path("kept")) == first
@@ -201,7 +215,7 @@ def test_a_spot_check_recomputes_only_as_many_as_asked(values):
 
 
 def test_a_spot_check_draws_only_from_the_values_used(values):
-    with evaluating(load(), published=values, spot_check=5) as game:
+    with beside(load(), values, spot_check=5) as game:
         game.marginals(ORDERS[:1])
     assert {coalition for _, coalition in calls()} == {"", "d", "bd", "bcd", "abcd"}
 
