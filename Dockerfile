@@ -3,10 +3,11 @@ FROM ${BASE_IMAGE}
 
 # Dependencies come first, so that a change to the source does not install them again. Containers
 # cannot write bytecode, so it is compiled here, but not for the libraries' own tests.
-COPY pyproject.toml docker/requirements.py /src/
+COPY pyproject.toml requirements.lock docker/requirements.py /src/
 RUN python -m venv /opt/fairdraw \
  && python /src/requirements.py /src/pyproject.toml >/src/requirements.txt \
- && /opt/fairdraw/bin/pip install --quiet --no-cache-dir --no-compile -r /src/requirements.txt \
+ && /opt/fairdraw/bin/pip install --quiet --no-cache-dir --no-compile \
+    -r /src/requirements.txt -c /src/requirements.lock \
  && python -m compileall -q -j 0 -x /tests/ /opt/fairdraw/lib
 
 WORKDIR /data

@@ -3,41 +3,30 @@ BIN := .venv/bin
 # Tests and benchmarks start many processes, which would each compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-compose stand-ins lint bench
+.PHONY: install tools demo test test-compose stand-ins lint bench lock
 
-install: .venv/.installed
-
-demo: .venv/.installed
-	$(BIN)/python examples/demo.py
-
-test: .venv/.tools
-	$(BIN)/pytest -n auto --dist worksteal
+# These need no make: see dev.py.
+install tools demo test:
+	@$(PYTHON) dev.py $@
 
 test-compose: stand-ins
 	$(BIN)/pytest tests/engine --timeout 900 -n 2 --dist loadfile
 
-stand-ins: .venv/.tools
+stand-ins: tools
 	$(BIN)/python -m tests.engine
 
-lint: .venv/.tools
+lint: tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/mypy docker
+	$(BIN)/mypy docker dev.py
 	$(BIN)/lint-imports
 
-bench: .venv/.installed
+bench: install
 	$(BIN)/pip install --quiet -e ".[bench]"
 	$(BIN)/python -m benchmarks
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fairdraw needs Python 3.11 or later: set PYTHON=")'
-	$(PYTHON) -m venv .venv
-
-.venv/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -e .
-	@touch $@
-
-.venv/.tools: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -e ".[lab,postgres,dask,data,examples,test]"
-	@touch $@ .venv/.installed
+# Versions for every system, with no index's address. Remove the file first to upgrade them all.
+lock: tools
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header \
+	    $(addprefix --extra ,lab postgres dask data examples test) pyproject.toml -o requirements.lock

@@ -26,13 +26,15 @@ ENV PIP_NO_INDEX=1 PIP_FIND_LINKS=/wheels LANG=C.UTF-8
 _POSTGRES = """
 RUN echo postgres:x:999:999::/var/lib/postgresql:/bin/sh >>/etc/passwd \
  && echo postgres:x:999: >>/etc/group \
- && install -d -o 999 -g 999 -m 1777 /var/lib/postgresql/data /run/postgresql \
+ && install -d -o 999 -g 999 -m 1777 /var/lib/postgresql /var/lib/postgresql/data /run/postgresql \
  && rm -r /var/run && ln -s /run /var/run && ln -s /usr/lib/postgresql/*/bin /postgres
-ENV PATH=/postgres:/usr/bin:/bin PGDATA=/var/lib/postgresql/data TZ=UTC
+ENV PATH=/postgres:/usr/local/bin:/usr/bin:/bin PGDATA=/var/lib/postgresql/data TZ=UTC
 STOPSIGNAL SIGINT
-CMD ["sh", "/start-postgres"]
+VOLUME /var/lib/postgresql/data
+ENTRYPOINT ["docker-entrypoint.sh"]
 """
-_START_POSTGRES = """set -e
+_START_POSTGRES = """#!/bin/sh
+set -e
 if [ ! -s "$PGDATA/PG_VERSION" ]; then
     initdb --username "$POSTGRES_USER" --auth "$POSTGRES_HOST_AUTH_METHOD" -E UTF8 --no-sync
     pg_ctl --wait --options "-c listen_addresses=''" start
@@ -48,8 +50,9 @@ def stand_ins():
     pyproject = ROOT / "pyproject.toml"
     wheels = _output(sys.executable, ROOT / "docker/requirements.py", pyproject).splitlines()
     wheels += tomllib.loads(pyproject.read_text())["build-system"]["requires"]
+    wanted = (wheels, (ROOT / "requirements.lock").read_text())
     with ThreadPoolExecutor() as threads:
-        python = threads.submit(_image, "python", "python3-venv", _PYTHON, _add_wheels, wheels)
+        python = threads.submit(_image, "python", "python3-venv", _PYTHON, _add_wheels, wanted)
         postgres = threads.submit(
             _image, "postgres", "postgresql", _POSTGRES, _add_script, _START_POSTGRES
         )
@@ -97,14 +100,18 @@ def _unpack(package, downloads, root):
     (root / "etc/group").write_text("root:x:0:\n")
 
 
-def _add_wheels(root, wheels):
+def _add_wheels(root, wanted):
+    wheels, lock = wanted
+    (constraints := root.with_name("lock")).write_text(lock)
     version = (root / "usr/bin/python3").readlink().name.removeprefix("python")
     choice = ["--only-binary=:all:", "--python-version", version, "--dest", root / "wheels"]
-    _output(sys.executable, "-m", "pip", "download", *choice, *wheels)
+    _output(sys.executable, "-m", "pip", "download", *choice, "-c", constraints, *wheels)
 
 
 def _add_script(root, script):
-    (root / "start-postgres").write_text(script)
+    (entrypoint := root / "usr/local/bin/docker-entrypoint.sh").parent.mkdir(parents=True)
+    entrypoint.write_text(script)
+    entrypoint.chmod(0o755)
 
 
 def _output(*command, **options):
