@@ -45,7 +45,7 @@ x-read-only-folder: &read-only-folder
 # Whatever sees the user's folder runs as its owner, and reaches volumes through the image's group.
 x-client: &client
   <<: *confined
-  image: ${COMPOSE_PROJECT_NAME}-ledger
+  image: &image ${COMPOSE_PROJECT_NAME}-ledger
   pull_policy: never
   user: ${OWNER:-10001:10001}
   group_add: ["10001"]
@@ -70,6 +70,7 @@ services:
   ledger:
     <<: *confined
     # Every other service runs this image, which each `up` brings up to date.
+    image: *image
     build: *build
     pull_policy: build
     entrypoint: [sh, /app/docker/share_token.sh, fairdraw]
@@ -103,7 +104,7 @@ services:
   setup:
     <<: *client
     entrypoint: [python, -m, fairdraw_compose, setup, "${GAME:-coauthors-14.json}"]
-    command: ${OPTIONS:---bound tight}
+    command: ${OPTIONS:---bound=tight}
     environment:
       <<: *operator
       FAIRDRAW_PROTOCOL: ${PROTOCOL:-}
@@ -188,7 +189,13 @@ services:
     environment:
       POSTGRES_USER: fairdraw
       POSTGRES_HOST_AUTH_METHOD: trust
-    volumes: [postgres:/var/lib/postgresql/data, postgres-socket:/run/postgresql]
+      PGDATA: /var/lib/postgresql
+    # PostgreSQL 17 and 18 both take a volume there. An older volume has its cluster at the top.
+    entrypoint:
+      - sh
+      - -c
+      - test -s $$PGDATA/PG_VERSION || PGDATA=$$PGDATA/ledger; exec docker-entrypoint.sh postgres
+    volumes: [postgres:/var/lib/postgresql, postgres-socket:/run/postgresql]
     restart: unless-stopped
     healthcheck:
       <<: *health

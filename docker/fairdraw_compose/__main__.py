@@ -32,8 +32,7 @@ def main(role: str, arguments: list[str]) -> None:
         case _ if _OWN_SEAT.is_empty:
             shell.tell("This seat is empty in this run.")
         case _:
-            defaults = {role: _OWN_SEAT.defaults(role)}
-            app([role, *arguments], prog_name="fairdraw", default_map=defaults)
+            sys.exit(_OWN_SEAT.run(role, arguments))
 
 
 def _explaining_permissions() -> None:
@@ -42,7 +41,8 @@ def _explaining_permissions() -> None:
     except PermissionError as error:
         raise BadInput(
             f"user {os.getuid()} may not use {error.filename} in the container. To have it run "
-            'as you: export OWNER="$(id -u):$(id -g)"'
+            'as you: export OWNER="$(id -u):$(id -g)", or under rootless Docker or Podman, where '
+            "you are user 0 inside: export OWNER=0:0"
         ) from None
 
 

@@ -1,77 +1,60 @@
-"""The real `fairdraw create`, with a roster that is made on the spot."""
+"""Creates a run whose roster is made on the spot."""
 
-import dataclasses
-import inspect
-import io
 import shutil
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import redirect_stderr, redirect_stdout
-from typing import Any, TypeVar
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
 
+import fairdraw
 from fairdraw.cli import shell
-from fairdraw.cli.create import create
 from fairdraw.cli.options.game import GameOptions
-from fairdraw.cli.options.groups import grouped
-from fairdraw.cli.options.terms import TermsOptions
-from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.cli.options.remote import Credentials
+from fairdraw.options.computing import Computing
+from fairdraw.options.flags import given
+from fairdraw.options.terms import Options
 from fairdraw.terms.advice import foreseen_warnings
 from fairdraw.terms.resolve import resolve
-from fairdraw_compose.seat import EXAMPLES, Seat
-
-Group = TypeVar("Group", GameOptions, TermsOptions, UtilityOptions)
+from fairdraw_compose.seat import EXAMPLES, Seat, by_flag
 
 
 class Creation:
     """A run that is about to be created. Its game and its terms have been checked."""
 
-    def __init__(self, arguments: dict[str, Any]) -> None:
-        if not arguments["game"].exists() and (EXAMPLES / arguments["game"]).exists():
-            arguments["game"] = EXAMPLES / arguments["game"]
-        self._arguments = arguments
-        self._source, self._utility = self._group(GameOptions), self._group(UtilityOptions)
-        self.game = self._source.load(self._utility)
-        self.options = self._group(TermsOptions).options()
-        self.parameters = resolve(self.options, self.game)
+    def __init__(
+        self,
+        source: GameOptions,
+        options: Options,
+        computing: Computing,
+        ledger: str,
+        credentials: Credentials,
+        custodian: Path | None,
+    ) -> None:
+        if not source.game.exists() and (EXAMPLES / source.game).exists():
+            source = replace(source, game=EXAMPLES / source.game)
+        self.game, self.options = source.load(computing), options
+        self.parameters = resolve(options, self.game)
+        self._ledger, self._credentials, self._custodian = ledger, credentials, custodian
+        self._flags = by_flag(GameOptions, given(source)) | by_flag(Computing, computing)
+        self._flags.pop("cache", None)  # Parties who distrust each other share no values.
 
-    def seat(self, seats: Mapping[Seat, Sequence[str]], **options: object) -> str:
+    def seat(self, seats: Mapping[Seat, Sequence[str]], flags: Mapping[str, object]) -> str:
         """Make each seat's keys, create the run, and return the invitation."""
         try:
-            roster = [file for seat, names in seats.items() for file in seat.make_keys(names)]
-            # It would repeat the notes on the game, and tell the user to send out invitations.
-            with redirect_stdout(io.StringIO()) as printed, redirect_stderr(io.StringIO()):
-                create(**self._arguments, roster=roster)
+            invitation = fairdraw.create(
+                self.game,
+                [file for seat, names in seats.items() for file in seat.make_keys(names)],
+                self.options,
+                ledger=self._ledger,
+                token=self._credentials.token(required=True) or "",
+                custodian=self._custodian,
+                ca_file=self._credentials.ca_file,
+            )
         except BaseException:
             for seat in seats:
                 shutil.rmtree(seat.folder, ignore_errors=True)
             raise
         for warning in foreseen_warnings(self.game, self.options):
             shell.tell(warning)
-        invitation = printed.getvalue().strip()
-        shared = dataclasses.asdict(self._source) | dataclasses.asdict(self._utility) | options
-        del shared["cache"]  # Parties who distrust each other share no values.
         for seat in seats:
-            seat.invite(invitation, {name: v for name, v in shared.items() if v is not None})
+            seat.invite({**self._flags, **flags, "invitation": invitation})
         return invitation
-
-    def _group(self, group: type[Group]) -> Group:
-        return group(
-            **{name: self._arguments[name] for name in inspect.signature(group).parameters}
-        )
-
-
-def creating(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command every option of `fairdraw create`, and pass them to it as `creation`."""
-    command = grouped(command)
-    own = dict(inspect.signature(command).parameters)
-    inherited = dict(inspect.signature(create).parameters)
-    del own["creation"], inherited["roster"]
-
-    def extended(**arguments: Any) -> None:
-        creation = Creation({name: arguments.pop(name) for name in inherited})
-        command(creation=creation, **arguments)
-
-    parameters = inherited | own
-    extended.__signature__ = inspect.Signature([*parameters.values()])  # type: ignore[attr-defined]
-    extended.__annotations__ = {name: parameters[name].annotation for name in parameters}
-    extended.__doc__ = command.__doc__
-    return extended

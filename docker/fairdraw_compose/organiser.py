@@ -3,7 +3,6 @@
 import re
 import secrets
 from collections.abc import Sequence
-from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
@@ -12,46 +11,61 @@ import numpy as np
 import typer
 
 from fairdraw.cli import display, shell
-from fairdraw.cli.options.cheaters import CheaterOptions
+from fairdraw.cli.options.cheaters import Cheaters, attack_of
 from fairdraw.cli.options.environment import EnvironmentCommand
+from fairdraw.cli.options.game import GameOptions
+from fairdraw.cli.options.groups import grouped
+from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, LedgerOption
 from fairdraw.folder.write import OutFolder
+from fairdraw.options.attack import Attack
+from fairdraw.options.computing import Computing
+from fairdraw.options.terms import Options
 from fairdraw.roles.cheaters import plot_of, strategy_named
 from fairdraw.terms.advice import cheaper_choice
 from fairdraw.valuing.session import evaluating
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.errors import BadInput
 from fairdraw_common.names import index_of, indices_of
-from fairdraw_compose.creation import Creation, creating
-from fairdraw_compose.seat import Seat, mark_latest
+from fairdraw_compose.creation import Creation
+from fairdraw_compose.seat import Seat, by_flag, mark_latest
 
 _PLAYERS = ("player1", "player2", "player3")
 _LONG_RUN_SAMPLES = 20_000
 _SEATS = Path("/seats")
 SeatsOption = Annotated[Path, typer.Option(hidden=True)]
+CustodianOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The .pub of whoever values the coalitions.")
+]
 
 app = typer.Typer(pretty_exceptions_enable=False, add_completion=False)
 
 
 @app.command("setup", cls=EnvironmentCommand)
-@creating
+@grouped
 def set_up_demonstration(
-    creation: Creation,
-    cheaters: CheaterOptions,
+    source: GameOptions,
+    options: Options,
+    computing: Computing,
+    credentials: Credentials,
+    cheaters: Cheaters,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the transcript and the report here.")
     ] = None,
+    ledger: LedgerOption = DEFAULT_LEDGER,
+    custodian: CustodianOption = None,
     seats: SeatsOption = _SEATS,
 ) -> None:
     """Create a run for the demonstration's three honest players and its coalition."""
+    creation = Creation(source, options, computing, ledger, credentials, custodian)
     players = creation.game.players
-    victim = players[index_of(cheaters.victim or players[0], players)]
-    others = [name for name in players if name not in (victim, cheaters.favour)]
-    spared = cheaters.honest or others[: min(len(_PLAYERS), len(players) - 1) - 1]
-    cheaters = replace(cheaters, victim=victim, honest=spared)
+    victim = players[index_of(cheaters.get("victim", players[0]), players)]
+    others = [name for name in players if name not in (victim, cheaters.get("favour"))]
+    spared = cheaters.get("honest") or others[: min(len(_PLAYERS), len(players) - 1) - 1]
+    cheaters = cheaters | {"victim": victim, "honest": spared}
     honest = [victim, *_named(spared, players, but=victim)]
     if len(honest) > len(_PLAYERS):
         raise BadInput("the demonstration has three honest players; for more, use open seats")
-    _refuse_futile_run(cheaters, creation)
+    _refuse_futile_run(attack_of(cheaters), creation)
     is_long = creation.parameters.samples > _LONG_RUN_SAMPLES
     if is_long and (advice := cheaper_choice(creation.game, creation.options)):
         shell.tell(advice)
@@ -62,15 +76,19 @@ def set_up_demonstration(
     cast |= {"coalition": coalition, "story": []}
     run = _folder_name()
     taken = {Seat(seats / service / run): names for service, names in cast.items()}
-    print(creation.seat(taken, **asdict(cheaters), coalition=coalition, story_out=out))
+    story = {"coalition": coalition, "story-out": out}
+    print(creation.seat(taken, by_flag(Attack, cheaters) | story))
     for seat in taken:
         mark_latest(seat.folder)
 
 
 @app.command("create", cls=EnvironmentCommand)
-@creating
+@grouped
 def open_seats(
-    creation: Creation,
+    source: GameOptions,
+    options: Options,
+    computing: Computing,
+    credentials: Credentials,
     honest: Annotated[
         list[str] | None,
         typer.Option(
@@ -79,9 +97,12 @@ def open_seats(
             show_default="everyone",
         ),
     ] = None,
+    ledger: LedgerOption = DEFAULT_LEDGER,
+    custodian: CustodianOption = None,
     seats: SeatsOption = _SEATS,
 ) -> None:
     """Create a run with open seats, and print its invitation."""
+    creation = Creation(source, options, computing, ledger, credentials, custodian)
     players = creation.game.players
     named = _named(honest, players) if honest else players
     cast = {"coalition": [name for name in players if name not in named]}
@@ -92,21 +113,21 @@ def open_seats(
             label += "_"
         cast[label] = [name]
     run = seats / _folder_name()
-    print(creation.seat({Seat(run / label): names for label, names in cast.items()}))
+    print(creation.seat({Seat(run / label): names for label, names in cast.items()}, {}))
     mark_latest(run)
     _show_seats(cast)
 
 
 def _named(texts: Sequence[str], players: Sequence[str], but: str | None = None) -> list[str]:
-    """In the game's order."""
+    """The players that these texts name, in the game's order."""
     places = indices_of(texts, players)
     return [players[place] for place in sorted(places) if players[place] != but]
 
 
-def _refuse_futile_run(cheaters: CheaterOptions, creation: Creation) -> None:
-    """Try what the parties will. One that failed would never join, and the rest would wait."""
+def _refuse_futile_run(attack: Attack | None, creation: Creation) -> None:
+    """Refuse a game or an attack on which a party would fail, since the rest would wait for it."""
     with evaluating(creation.game) as game:
-        if (attack := cheaters.attack()) is not None:
+        if attack is not None:
             plot = plot_of(attack, game, creation.parameters)
             Coalition(strategy_named(attack.adversary), plot, np.random.default_rng())
 

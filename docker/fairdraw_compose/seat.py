@@ -4,9 +4,13 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
+
+import typer
 
 import fairdraw
+from fairdraw.cli import app
+from fairdraw.options.flags import Flag
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -18,34 +22,61 @@ class Seat:
     folder: Path
 
     def make_keys(self, players: Sequence[str]) -> list[Path]:
-        """Returns the files of their public lines."""
+        """Make a key for each player, and return the files of their public lines."""
         self.folder.mkdir(mode=0o700, parents=True)
         stems = ["player"] if len(players) == 1 else [f"player{n}" for n in range(len(players))]
         for stem, name in zip(stems, players, strict=True):
             fairdraw.keygen(name, self.folder / f"{stem}.key")
         return [self.folder / f"{stem}.pub" for stem in stems]
 
-    def invite(self, invitation: str, options: Mapping[str, object]) -> None:
-        """`options` are the organiser's, under the names that the commands' parameters have."""
-        text = json.dumps({**options, "invitation": invitation}, default=str)
-        (self.folder / "options.json").write_text(text)
+    def invite(self, flags: Mapping[str, object]) -> None:
+        """Keep the invitation and the organiser's options, under their flags' names."""
+        (self.folder / "options.json").write_text(json.dumps(flags, default=str))
+
+    @property
+    def flags(self) -> dict[str, Any]:
+        """What `invite` kept."""
+        return dict(json.loads((self.folder / "options.json").read_text()))
 
     @property
     def is_empty(self) -> bool:
         return not any(path.suffix == ".key" for path in self.folder.iterdir())
 
-    def defaults(self, command: str) -> dict[str, Any]:
-        """A command takes those that it knows, so a new option needs no mention here."""
-        own = {
-            "key": {"play": self.folder / "player.key", "attack": [self.folder]}.get(command),
-            "out": self.folder / "out",
-            "yes": True,
+    def run(self, command: str, arguments: Sequence[str] = (), **flags: object) -> int:
+        """Run a fairdraw command from this seat, and return its exit status.
+
+        The command takes those of the seat's options that it knows, so a new option needs no
+        mention here. `flags` override them, and `arguments` override both.
+        """
+        key = {"play": self.folder / "player.key", "attack": [self.folder]}.get(command)
+        known = {"key": key, "out": self.folder / "out", "yes": True} | self.flags | flags
+        commands: Any = typer.main.get_command(app)
+        defaults = {
+            parameter.name: known[name]
+            for parameter in commands.commands[command].params
+            if (name := max(parameter.opts, key=len).removeprefix("--")) in known
         }
-        return own | dict(json.loads((self.folder / "options.json").read_text()))
+        try:
+            commands([command, *arguments], prog_name="fairdraw", default_map={command: defaults})
+        except SystemExit as ending:
+            return int(ending.code or 0)
+        return 0
+
+
+def by_flag(group: type, options: Mapping[str, object]) -> dict[str, object]:
+    """Some options of a group under their flags' names: an attack's `budget` is attack-budget."""
+    hints = get_type_hints(group, include_extras=True)
+
+    def flag_of(name: str) -> str:
+        marks = getattr(hints[name], "__metadata__", ())
+        named = next((mark.name for mark in marks if isinstance(mark, Flag)), None)
+        return (named or name).removeprefix("--").replace("_", "-")
+
+    return {flag_of(name): value for name, value in options.items()}
 
 
 def mark_latest(folder: Path) -> None:
-    """Earlier runs keep their keys and transcripts beside it."""
+    """Point the link `latest` at this folder. Earlier runs keep their own beside it."""
     link = folder.with_name("latest")
     link.unlink(missing_ok=True)
     link.symlink_to(folder.name)

@@ -5,7 +5,7 @@ import sys
 import time
 from pathlib import Path
 
-from fairdraw.cli import app, display, shell
+from fairdraw.cli import display, shell
 from fairdraw.cli.options.remote import Credentials
 from fairdraw_common.display.columns import certificate
 from fairdraw_common.errors import ConnectionLost
@@ -16,6 +16,7 @@ from fairdraw_player.net.rest import Rest
 
 _POLL_SECONDS = 0.25
 _NEWS_SECONDS = 10
+_BEARER = ' --oauth2-bearer "$(docker compose exec ledger cat /token/operator.token)"'
 _COSTLY = (
     "This game is costly, so the page and the allocation have its shares only with a custodian's "
     "values, or with its --utility in EVALUATOR_OPTIONS. --out in OPTIONS saves the report."
@@ -23,8 +24,9 @@ _COSTLY = (
 
 
 def tell(seat: Seat) -> None:
-    options = seat.defaults("verify")
-    options |= {"source": options["invitation"], "out": options.get("story_out", options["out"])}
+    """Say who attacks whom, wait for the close, and then verify the run and sum it up."""
+    options = seat.flags
+    out = Path(options["story-out"] or seat.folder / "out")
     invitation = Invitation.parse(options["invitation"])
     results = os.environ["PAGE_URL"] + invitation.path
     page = f"{os.environ['PAGE_URL']}/#/runs/{invitation.run.hex()}"
@@ -33,13 +35,14 @@ def tell(seat: Seat) -> None:
         f"{options['adversary']}. Watch: {page}"
     )
     private = _wait_until_closed(invitation)
-    status = app(["verify"], standalone_mode=False, default_map={"verify": options})
-    report = Report.model_validate_json(Path(options["out"], "report.json").read_bytes())
-    token = ' --oauth2-bearer "$(docker compose exec ledger cat /token/operator.token)"' * private
+    status = seat.run("verify", [str(invitation)], out=out)
+    report = Report.model_validate_json((out / "report.json").read_bytes())
+    token = _BEARER if private else ""
     shell.tell(
         f"\n{_who_cheated(report)}\n{_what_the_victim_got(report, options['victim'])}\n\n"
         f"The page:       {page}\n"
         f"The transcript: curl -fsS{token} {invitation}/transcript\n"
+        f"The events:     curl -fsS{token} {results}/events\n"
         f"The allocation: curl -fsS{token} {results}/allocation\n"
         "The ledger and the page stay up until Ctrl-C, or `docker compose stop`."
     )
@@ -49,7 +52,7 @@ def tell(seat: Seat) -> None:
 
 
 def _wait_until_closed(invitation: Invitation) -> bool:
-    """Returns whether the run is private."""
+    """Report progress until the run is closed, and return whether it is private."""
     ledger = Rest(invitation.ledger, Credentials(Path(os.environ["FAIRDRAW_TOKEN_FILE"])).token())
     told = time.monotonic()
     while True:
