@@ -1,5 +1,6 @@
-"""The first release's player and ledger, taken from git history, play with today's."""
+"""Each release's player and ledger, taken from git history, play with today's."""
 
+import functools
 import json
 import os
 import subprocess
@@ -13,29 +14,44 @@ from tests.support.memory import EXAMPLES
 from tests.support.network import PATIENCE, LedgerService, cli, started
 from tests.support.reports import assert_only_gained
 
-RELEASE = "f3b096e"
+FIRST, SECOND = "f3b096e", "7f21c3a"
 
 
 @pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    """The environment in which `python -m fairdraw` is the release."""
-    if np.lib.NumpyVersion(np.__version__) < "2.2.0":
-        pytest.skip("the release needs NumPy 2.2")
-    folder = tmp_path_factory.mktemp("released")
-    try:
-        git = ["git", "-C", EXAMPLES.parent, "archive", RELEASE]
-        archive = subprocess.run(git, capture_output=True, check=True).stdout
-    except (OSError, subprocess.CalledProcessError):
-        pytest.skip(f"this checkout has no git history with commit {RELEASE}")
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    roots = [str(folder / root) for root in (".", "common", "player", "server", "lab")]
-    return os.environ | {"PYTHONPATH": os.pathsep.join(roots)}
+def environment_of(tmp_path_factory):
+    """Gives the environment in which `python -m fairdraw` is a release."""
+
+    @functools.cache
+    def environment(release):
+        if release == FIRST and np.lib.NumpyVersion(np.__version__) < "2.2.0":
+            pytest.skip("the first release needs NumPy 2.2")
+        folder = tmp_path_factory.mktemp("released")
+        try:
+            git = ["git", "-C", EXAMPLES.parent, "archive", release]
+            archive = subprocess.run(git, capture_output=True, check=True).stdout
+        except (OSError, subprocess.CalledProcessError):
+            pytest.skip(f"this checkout has no git history with commit {release}")
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        roots = [str(folder / root) for root in (".", "common", "player", "server", "lab")]
+        return os.environ | {"PYTHONPATH": os.pathsep.join(roots)}
+
+    return environment
 
 
 @pytest.mark.parametrize(
-    ("old_ledger", "protocol"), [(True, "naive"), (False, "seq"), (True, "seeded")]
+    ("release", "old_ledger", "protocol", "format_2"),
+    [
+        (FIRST, True, "naive", ()),
+        (FIRST, False, "seq", ()),
+        (FIRST, True, "seeded", ()),
+        (SECOND, True, "seq", ("--label", "Third quarter")),
+        (SECOND, False, "seeded", ("--negative", "zero")),
+    ],
 )
-def test_old_and_new_play_one_run(released, tmp_path, old_ledger, protocol):
+def test_old_and_new_play_one_run(
+    environment_of, tmp_path, release, old_ledger, protocol, format_2
+):
+    released = environment_of(release)
     game = EXAMPLES / "channels.csv"
     versions = {"search": released, "social": os.environ, "email": released}
     for name in versions:
@@ -47,7 +63,7 @@ def test_old_and_new_play_one_run(released, tmp_path, old_ledger, protocol):
         invitation = cli(
             *("create", game, "--roster", ".", "--ledger", ledger.url, "--pot", "100.00"),
             *("--protocol", protocol, "--samples", 40, "--batch", 1 if protocol == "seeded" else 9),
-            *("--round-timeout", PATIENCE),
+            *("--round-timeout", PATIENCE, *format_2),
             cwd=tmp_path,
             env=None if old_ledger else released,
         ).stdout.strip()

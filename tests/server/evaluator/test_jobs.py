@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from fairdraw_common.errors import ConnectionLost
-from fairdraw_server.evaluator import arrivals, uploads
+from fairdraw_server.evaluator.work import arrivals, uploads
 from fairdraw_server.evaluator.work.following import Follower
 from fairdraw_server.evaluator.work.jobs import give_way
 from fairdraw_server.evaluator.work.turns import Turns
