@@ -1,5 +1,6 @@
 """Runs the demonstration or the tests on any system, after setting up .venv. It needs only Python.
 
+Usage:
     python dev.py demo     installs fairdraw, and plays a run with cheaters
     python dev.py test     also installs the tools, and runs the tests; more arguments go to pytest
     python dev.py install  only installs fairdraw
