@@ -13,7 +13,8 @@ from fairdraw_common.encoding import canonical
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.sampling.protocols.batch import PlainReveal, Start
-from fairdraw_common.sampling.protocols.seeded import Seeded, expand
+from fairdraw_common.sampling.protocols.seed import expand
+from fairdraw_common.sampling.protocols.seeded import Seeded
 from tests.support.memory import make_header
 
 DOC = Path(__file__).parents[2] / "docs" / "protocol.md"

@@ -50,8 +50,9 @@ class Header(Model):
         game = from_document(self.game)
         if game.digest != self.terms.game:
             raise Malformed("the game is not in its canonical form")
-        if (self.terms.pins is not None) != is_pinned(game, self.terms.format):
-            raise Malformed("the terms hold pins if the game is costly and they are format 2")
+        pinned = is_pinned(game, self.terms.format) and not self.terms.referee
+        if (self.terms.pins is not None) != pinned:
+            raise Malformed("the terms hold pins if the game is costly and they are format 2 or 3")
         needed = least_format(self.terms.parameters, game, **dict(self.terms))
         if self.terms.format != needed:
             raise Malformed(f"these terms and game are format {needed}, not {self.terms.format}")

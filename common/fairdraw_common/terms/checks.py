@@ -6,6 +6,8 @@ from fractions import Fraction
 from fairdraw_common import limits
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.predictions import PredictionGame
+from fairdraw_common.games.reordered import original_of
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import every_protocol, protocol_named
 from fairdraw_common.sampling.rules import RULES, rule_of
@@ -106,6 +108,7 @@ def check_game(parameters: Parameters, game: Game) -> None:
     """Refuse parameters under which this game's guarantee would be false."""
     if parameters.sense != game.sense:
         raise BadInput(f"the terms are for a {parameters.sense}, but the game is a {game.sense}")
+    _check_sealed(parameters, original_of(game))
     if parameters.gamma is not None and game.monotone is False:
         raise BadInput(
             f"the game is not monotone, so no Γ bounds it. Leave out {option('gamma')} for an "
@@ -126,9 +129,24 @@ def check_game(parameters: Parameters, game: Game) -> None:
             )
 
 
+def _check_sealed(parameters: Parameters, game: Game) -> None:
+    """A game of predictions is always sealed, and no other game is."""
+    if not isinstance(game, PredictionGame):
+        if parameters.sealed:
+            raise BadInput("the terms seal predictions, but the game is not one of predictions")
+    elif parameters.sealed is None:
+        raise BadInput(
+            f"a game of predictions is played sealed, under {option('protocol', 'binding')}"
+        )
+    elif parameters.sealed != game.contest.sealed_shape:
+        raise BadInput("the sealed predictions do not have the shape that the game asks for")
+    elif parameters.worth != game.worth:
+        raise BadInput(f"a game of predictions is worth −1 to 1; leave out {option('worth')}")
+
+
 def value_outside_worth(parameters: Parameters, game: Game) -> Fraction | None:
     """A value that some coalition is known to have, and that the declared `worth` leaves out."""
-    if not (parameters.worth and game.worth and getattr(game, "worth_is_attained", False)):
+    if not (parameters.worth and game.worth and game.worth_is_attained):
         return None
     low, high = parameters.worth
     return next((value for value in game.worth if not low <= value <= high), None)
