@@ -1,9 +1,11 @@
 import os
 import signal
+from contextlib import ExitStack
 
 import pytest
 
 from fairdraw_common.games.kinds.pair import Pair
+from tests.support.manual import Reader
 from tests.support.network import EvaluatorService, LedgerService
 
 
@@ -39,3 +41,10 @@ def evaluator(ledger, tmp_path_factory):
 @pytest.fixture(scope="session")
 def trio():
     return Pair(3)
+
+
+@pytest.fixture
+def reader(tmp_path):
+    """A reader of the manual, in a folder that holds the examples."""
+    with ExitStack() as terminals:
+        yield Reader(tmp_path, terminals)

@@ -22,7 +22,7 @@ from fairdraw.options.computing import Computing
 from fairdraw.options.terms import Options
 from fairdraw.roles.cheaters import plot_of, strategy_named
 from fairdraw.terms.advice import cheaper_choice
-from fairdraw.valuing.session import evaluating
+from fairdraw.valuing.evaluation import evaluating
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.errors import BadInput
 from fairdraw_common.names import index_of, indices_of

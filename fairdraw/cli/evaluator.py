@@ -1,6 +1,5 @@
 """`fairdraw evaluator`"""
 
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -10,14 +9,14 @@ import typer
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.listen import ListenOptions, PortOption, announce
 from fairdraw.cli.options.remote import DEFAULT_LEDGER, CaFileOption, LedgerOption
-from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.options.computing import Computing
 from fairdraw_common.errors import BadInput
 
 
 @grouped
 def evaluator(
     where: ListenOptions,
-    utility: UtilityOptions,
+    computing: Computing,
     port: PortOption = 8401,
     ledger: LedgerOption = DEFAULT_LEDGER,
     ca_file: CaFileOption = None,
@@ -32,16 +31,16 @@ def evaluator(
     Example: fairdraw evaluator --ledger http://127.0.0.1:8400
     """
     from fairdraw.games.data.files import DataFiles
-    from fairdraw.valuing.session import readying
+    from fairdraw.games.own_copy import OwnCopy
     from fairdraw_player.net.address import LedgerAddress
     from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
     from fairdraw_server.evaluator.work.jobs import give_way
     from fairdraw_server.http.logs import log_as_json
 
-    if test and (game is None or utility.utility):
-        raise BadInput("--test goes with --game, and not with --utility")
-    how = asdict(utility) | ({"utility": DataFiles(game, test)} if game and test else {})
+    if (game is None) != (test is None) or (test and "utility" in computing):
+        raise BadInput("--game and --test go together, and not with --utility")
+    own = OwnCopy(DataFiles(game, test) if game and test else None, computing)
     log_as_json()
     source = partial(Rest, LedgerAddress(ledger, ca_file))
-    serve(source, readying(None, progress=give_way, **how), where.listen(port), announce)
+    serve(source, partial(own.serving, progress=give_way), where.listen(port), announce)

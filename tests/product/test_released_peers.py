@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 import fairdraw
+from fairdraw_player.storage.keyfile import create_key
 from tests.support.memory import EXAMPLES
-from tests.support.network import PATIENCE, LedgerService, cli, started
+from tests.support.network import PATIENCE, LedgerService, NetworkRun, cli, started
 from tests.support.reports import assert_only_gained
 
 FIRST, SECOND = "f3b096e", "7f21c3a"
@@ -88,3 +89,17 @@ def test_old_and_new_play_one_run(
     assert (old / "transcript.jsonl").read_bytes() == (new / "transcript.jsonl").read_bytes()
     assert_only_gained(*(json.loads((one / "report.json").read_bytes()) for one in (old, new)))
     assert fairdraw.verify(old, run=invitation).samples == 40
+
+
+@pytest.mark.parametrize(("release", "reads"), [(FIRST, "format"), (SECOND, "formats 1 and 2")])
+def test_a_release_refuses_format_3_clearly(environment_of, ledger, tmp_path, trio, release, reads):
+    keys = [create_key(tmp_path / f"{name}.key") for name in trio.players]
+    run = NetworkRun(ledger, trio, keys=keys, protocol="binding", within="0.1")
+    released = {"cwd": tmp_path, "env": environment_of(release)}
+    refusals = [cli("play", run.invitation, "--key", "p1.key", "--yes", status=3, **released)]
+    assert run.status.round == 0
+    (tmp_path / "transcript.jsonl").write_bytes(run.play().transcript)
+    refusals.append(cli("verify", "transcript.jsonl", status=3, **released))
+    for refusal in refusals:
+        assert "terms.format" in refusal.stderr
+        assert reads in refusal.stderr

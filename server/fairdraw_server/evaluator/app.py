@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated
 
-from fastapi import Depends, FastAPI, Path, Query, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.responses import HTMLResponse
 from prometheus_client import CollectorRegistry
 
@@ -16,14 +16,13 @@ from fairdraw_common.errors import NotFound
 from fairdraw_common.results.history import History
 from fairdraw_common.results.report import Report, Signatures
 from fairdraw_common.results.signatures import signatures_on
-from fairdraw_common.verifier import Evaluating
-from fairdraw_server.evaluator.explain.samples import SamplePage, sample_page
-from fairdraw_server.evaluator.explain.steps import StepPage, step_page
+from fairdraw_common.values.source import Evaluating
+from fairdraw_common.verifier import OwnResult
+from fairdraw_server.evaluator.explain.routes import serve_explanations
 from fairdraw_server.evaluator.ledger_client import LedgerClient, LedgerClients
 from fairdraw_server.evaluator.upload_routes import serve_uploads
-from fairdraw_server.evaluator.work.turns import Turns
 from fairdraw_server.evaluator.work.uploads import Uploads
-from fairdraw_server.evaluator.work.verified import VerifiedRun, VerifiedRuns
+from fairdraw_server.evaluator.work.verified import VerifiedRuns
 from fairdraw_server.http.errors import failures
 from fairdraw_server.http.hosting import Listen, host
 from fairdraw_server.http.service import (
@@ -37,7 +36,6 @@ from fairdraw_server.http.service import (
 from fairdraw_server.web.report import report_html
 from fairdraw_server.web.site import serve_page
 
-_MOST_REPLAYS = 32
 _READING = failures(404, 422, 503)
 _VERIFYING = failures(404, 409, 422, 429, 502, 503)
 
@@ -65,23 +63,16 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
         check_health=lambda: clients("").ledger_key(),
     )
     runs, uploads = VerifiedRuns(evaluating, registry), Uploads()
-    replaying = Turns("reading samples", _MOST_REPLAYS)
-
-    def stop() -> None:
-        for work in (runs.turns, uploads, replaying):
-            work.close()
-
-    app.state.stop = stop
 
     async def ledger_for(token: Token) -> LedgerClient:
         return clients(token)
 
     Ledger = Annotated[LedgerClient, Depends(ledger_for)]
 
-    async def verified(request: Request, run_id: RunId, ledger: Ledger) -> VerifiedRun:
+    async def verified(request: Request, run_id: RunId, ledger: Ledger) -> OwnResult:
         return await runs.get(request, ledger, bytes.fromhex(run_id))
 
-    Run = Annotated[VerifiedRun, Depends(verified)]
+    Run = Annotated[OwnResult, Depends(verified)]
 
     @app.get("/v1/runs", tags=["runs"], responses=failures(422, 503))
     def list_runs(ledger: Ledger, start: Start = 0, limit: RunLimit = 50) -> RunPage:
@@ -119,15 +110,15 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
     @app.get("/v1/runs/{id}/allocation", tags=["results"], responses=_VERIFYING)
     async def get_allocation(run: Run) -> Report:
         """The report, from a transcript that has passed every check."""
-        return run.result.report
+        return run.report
 
     @app.get("/v1/runs/{id}/history", tags=["results"], responses=_VERIFYING)
     async def get_history(run: Run) -> History:
-        return run.result.history
+        return run.history
 
     @app.get("/v1/runs/{id}/shares.csv", tags=["results"], responses=_VERIFYING, response_class=Csv)
     def get_shares(run: Run) -> Csv:
-        return Csv(shares_csv(run.result.report))
+        return Csv(shares_csv(run.report))
 
     @app.get(
         "/v1/runs/{id}/report.html",
@@ -136,48 +127,30 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
         response_class=HTMLResponse,
     )
     def get_report_page(run: Run, ledger: Ledger) -> HTMLResponse:
-        return HTMLResponse(report_html(replace(run.result, report=signed(run, ledger))))
+        return HTMLResponse(report_html(replace(run, report=signed(run, ledger))))
 
     @app.get("/v1/runs/{id}/verdict", tags=["results"], responses=_VERIFYING)
     def get_verdict(run: Run, ledger: Ledger) -> Glance:
         """The verdict in one line, with the colour that the page gives it."""
         return coloured_verdict(signed(run, ledger))
 
-    def signed(run: VerifiedRun, ledger: LedgerClient) -> Report:
-        return run.result.report.model_copy(update={"signatures": get_signatures(run, ledger)})
+    def signed(run: OwnResult, ledger: LedgerClient) -> Report:
+        return run.report.model_copy(update={"signatures": get_signatures(run, ledger)})
 
     @app.get("/v1/runs/{id}/signatures", tags=["results"], responses=_VERIFYING)
     def get_signatures(run: Run, ledger: Ledger) -> Signatures:
         """Who has signed this result so far, who another, and who none."""
-        result = run.result
-        receipts = ledger.receipts(result.terms.run)
-        return signatures_on(result.report, result.terms, result.values, receipts)
+        receipts = ledger.receipts(run.terms.run)
+        return signatures_on(run.report, run.terms, run.values, receipts)
 
-    @app.get("/v1/runs/{id}/samples", tags=["samples"], responses=_VERIFYING)
-    async def list_samples(
-        request: Request,
-        run: Run,
-        ledger: Ledger,
-        start: Start = 0,
-        limit: Annotated[int, Query(ge=1, le=1000)] = 100,
-    ) -> SamplePage:
-        """With many players, a page holds fewer than `limit`."""
-        return await replaying.do(request, lambda: sample_page(run.index, ledger, start, limit))
-
-    @app.get("/v1/runs/{id}/samples/{index}/steps", tags=["samples"], responses=_VERIFYING)
-    async def list_steps(
-        request: Request,
-        run: Run,
-        ledger: Ledger,
-        index: Annotated[int, Path(ge=0, lt=2**53)],
-        start: Start = 0,
-    ) -> StepPage:
-        """The commitments and openings that made one sample."""
-        report = run.result.report
-        return await replaying.do(
-            request, lambda: step_page(run.index, report, ledger, index, start)
-        )
-
+    explaining = serve_explanations(app, ledger_for, runs)
     serve_uploads(app, uploads)
     serve_page(app)
+
+    def stop() -> None:
+        uploads.close()
+        for turns in (runs.turns, *explaining):
+            turns.close()
+
+    app.state.stop = stop
     return app

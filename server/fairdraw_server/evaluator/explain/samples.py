@@ -1,7 +1,8 @@
 """The samples of a verified run, a page at a time."""
 
 from fairdraw_common.encoding.models import Answer
-from fairdraw_server.evaluator.explain.index import Index
+from fairdraw_common.results.estimators import estimator_of
+from fairdraw_server.evaluator.explain.chronicle import Chronicle
 from fairdraw_server.evaluator.ledger_client import LedgerClient
 
 _MOST_NAMES = 50_000
@@ -23,17 +24,20 @@ class SamplePage(Answer):
 
     samples: tuple[Sample, ...]
     total: int
+    """How many are finished so far."""
     next: int | None
     """The `start` of the next page, if there is one."""
 
 
-def sample_page(index: Index, ledger: LedgerClient, start: int, limit: int) -> SamplePage:
-    if not index.has_orders:
+def sample_page(run: Chronicle, ledger: LedgerClient, start: int, limit: int) -> SamplePage:
+    """The finished samples from `start`, worked out again from the ledger's blocks."""
+    total = run.samples
+    if not (total and estimator_of(run.terms.parameters).draws_orders):
         return SamplePage(samples=(), total=0, next=None)
-    names = index.terms.names
-    stop = min(index.samples, start + min(limit, _MOST_NAMES // len(names)))
+    names = run.terms.names
+    stop = min(total, start + min(limit, _MOST_NAMES // len(names)))
     samples = []
-    for openings in index.replay(ledger, start, stop) if start < stop else ():
+    for openings in run.index.replay(ledger, start, stop) if start < stop else ():
         batch = openings.step.batch.after(openings)
         if not batch.finished:
             continue
@@ -49,5 +53,5 @@ def sample_page(index: Index, ledger: LedgerClient, start: int, limit: int) -> S
                     violators=tuple(names[player] for player in violators),
                 )
             )
-    following = stop if stop < index.samples else None
-    return SamplePage(samples=tuple(samples), total=index.samples, next=following)
+    following = stop if stop < total else None
+    return SamplePage(samples=tuple(samples), total=total, next=following)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw_common.games.game import Game
+from fairdraw_common.games.game import Game, Marginals, Memberships, Orders, Worths
 from fairdraw_common.games.kinds.costly import is_costly
+from fairdraw_common.games.reordered import Reordered, original_of
 from fairdraw_server.evaluator.work.jobs import TURN_SECONDS
 
 Bulk = Callable[[NDArray[Any]], NDArray[Any]]
@@ -16,17 +17,30 @@ _FIRST_PIECE = 16
 
 
 def paced(game: Game, between: Callable[[], None]) -> Game:
-    """Changes the game in place, so it must be the job's own.
+    """The same game, which calls `between` every few milliseconds of its bulk arithmetic.
 
     A costly game is left whole for its workers. It reports its own progress.
     """
-    if not is_costly(game):
-        for method in ("marginals", "values"):
-            setattr(game, method, _in_pieces(getattr(game, method), between))
-    return game
+    return game if is_costly(game) else _Paced(game, between)
+
+
+class _Paced(Reordered):
+    """Works through its orders and coalitions in pieces."""
+
+    def __init__(self, game: Game, between: Callable[[], None]) -> None:
+        super().__init__(original_of(game), game.players)
+        self._marginals = _in_pieces(game.marginals, between)
+        self._values = _in_pieces(game.values, between)
+
+    def marginals(self, orders: Orders) -> Marginals:
+        return self._marginals(orders)
+
+    def values(self, members: Memberships) -> Worths:
+        return self._values(members)
 
 
 def _in_pieces(bulk: Bulk, between: Callable[[], None]) -> Bulk:
+    """The same function, which doubles its pieces until one takes a whole turn."""
     size = _FIRST_PIECE
 
     def piecewise(rows: NDArray[Any]) -> NDArray[Any]:

@@ -10,7 +10,7 @@ from typing import IO
 from fastapi import Request
 
 from fairdraw_common.chain.gate import Chain
-from fairdraw_common.values.source import Custody
+from fairdraw_common.values.source import AtHand
 from fairdraw_common.verifier import Result, verify_transcript
 from fairdraw_server.evaluator.work.arrivals import Arrivals
 from fairdraw_server.evaluator.work.jobs import give_way
@@ -84,8 +84,7 @@ def _verify(file: IO[bytes], run: bytes | None) -> Result:
     return verify_transcript(
         chunks(),
         run=run,
-        evaluating=lambda game: nullcontext(paced(game, within_time)),
+        at_hand=AtHand(lambda game: nullcontext(paced(game, within_time))),
         progress=within_time,
         between_batches=within_work,
-        custody=Custody(lambda: None),
     )
