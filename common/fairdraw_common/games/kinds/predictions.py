@@ -24,6 +24,7 @@ class PredictionGame(CostlyGame):
 
     kind = "predictions"
     least_format = 3
+    gives = "the predictions and outcomes give"
 
     def __init__(self, players: Sequence[str], contest: Contest) -> None:
         super().__init__(players, "gain", None)
@@ -50,6 +51,10 @@ class PredictionGame(CostlyGame):
         ensemble = Ensemble(self.contest, {name: answers[name] for name in game.players}, outcomes)
         game.source = game.ensemble = game.scored_test = ensemble
         return game
+
+    @property
+    def values_digest(self) -> str:
+        return self.ensemble.digest if self.ensemble else self.digest
 
     @cached_property
     def worth(self) -> tuple[Fraction, Fraction]:

@@ -19,7 +19,7 @@ from fairdraw_common.games.fields import Field, tidy_name
 from fairdraw_common.games.predictions.combining import COMBINERS
 from fairdraw_common.games.predictions.metrics import METRICS
 from fairdraw_common.limits import MAX_NUMBERS_A_QUESTION, MAX_SEALED_NUMBERS
-from fairdraw_common.names import MAX_NAME_LENGTH, lookalike_key, printable
+from fairdraw_common.names import MAX_NAME_LENGTH, heading_key, printable
 
 Answers = NDArray[np.float32]
 """One party's predictions, as questions × width. A question that it skipped is a row of NaN."""
@@ -35,6 +35,8 @@ MAX_OUTCOME = 1e30
 
 _LEVEL = re.compile(r"0\.[0-9]{0,5}[1-9]")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-][0-9]{1,3})?")
+_DEFUSED = re.compile(r"^'+(?=[-+=@])")
+"""A CSV file that we write puts this before a text that a spreadsheet would take for a formula."""
 _MIDNIGHT = re.compile(r"([0-9]{4}-[0-9]{2}-[0-9]{2})[ T]00:00:00")
 
 
@@ -43,7 +45,7 @@ def cell_key(cell: str) -> Decimal | str:
 
     An exponent counts only with its sign, as programs write it, since 12e3 may be a hash.
     """
-    text = tidy_name(cell)
+    text = _DEFUSED.sub("", tidy_name(cell))
     if len(text) <= MAX_NAME_LENGTH and _NUMBER.fullmatch(text):
         return Decimal(text)
     if date := _MIDNIGHT.fullmatch(text):
@@ -248,7 +250,7 @@ class Contest:
                 raise BadInput(f"{name[:40]!r} is not 1 to {MAX_NAME_LENGTH} printable characters")
         seen: set[str] = set()
         for heading in header:
-            if (key := lookalike_key(heading).replace("_", "")) in seen:
+            if (key := heading_key(heading)) in seen:
                 raise BadInput(f"a party's file would have two columns headed {heading!r}")
             seen.add(key)
 
