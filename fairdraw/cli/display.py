@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fairdraw_common.display.numbers import amount, counted, number
+from fairdraw_common.results.numbers import amount, counted, duration, number
 
 if TYPE_CHECKING:
     from rich.console import JustifyMethod
@@ -10,11 +10,9 @@ if TYPE_CHECKING:
 
 __all__ = ["amount", "counted", "duration", "number", "table"]
 
-_TIMES = {"day": 24 * 3600, "hour": 3600, "minute": 60}
-
 
 def table(*headings: str, text_columns: int = 1) -> "Table":
-    """Text on the left, numbers on the right. Nothing is cut short to fit the window."""
+    """An empty table with text on the left and numbers on the right, which cuts nothing short."""
     from rich.table import Table
 
     result = Table(box=None, pad_edge=False)
@@ -22,10 +20,3 @@ def table(*headings: str, text_columns: int = 1) -> "Table":
         side: JustifyMethod = "left" if column < text_columns else "right"
         result.add_column(heading, justify=side, overflow="fold")
     return result
-
-
-def duration(milliseconds: int) -> str:
-    for unit, seconds in _TIMES.items():
-        if milliseconds % (1000 * seconds) == 0:
-            return counted(milliseconds // (1000 * seconds), unit)
-    return f"{milliseconds / 1000:g} s"

@@ -11,7 +11,7 @@ from fairdraw_common.errors import BadInput, option
 
 
 class SharesFile(OutFolder):
-    """Refuses at once a place where it would destroy something."""
+    """Writes exact shares, and refuses at once a place where that would destroy something."""
 
     def __init__(self, out: Path, game_file: Path) -> None:
         """`out` is a folder, unless it ends in .csv."""
@@ -25,13 +25,13 @@ class SharesFile(OutFolder):
             raise BadInput(f"{self.file} is the game itself; give another {option('out')}")
 
     def save(self, players: Sequence[dict[str, Any]]) -> Path:
-        """`players` are those of a game's summary."""
+        """Writes the players of a game's summary, and returns the file's path."""
         if players[0]["shapley"] is None:
             raise BadInput(
                 f"this game's exact values are not known, so give {option('out')} to `fairdraw run`"
             )
         pays = "payout" in players[0]
-        rows: list[list[object]] = [["player", "share", *["payout"] * pays]]
+        rows: list[list[object]] = [["player", "share", "payout"] if pays else ["player", "share"]]
         for player in players:
             money = [Decimal(player["payout"])] if pays else []
             rows.append([player["name"], player["shapley"], *money])

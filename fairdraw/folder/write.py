@@ -8,20 +8,17 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fairdraw_common.chain.evidence import Evidence
-from fairdraw_common.display.shares_csv import shares_csv
-from fairdraw_common.errors import BadInput
+from fairdraw_common.chain.transcript import file_chunks, lines_of
+from fairdraw_common.errors import BadInput, Malformed
 from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.terms.sizes import describe_bytes
 from fairdraw_common.verifier import Result
-from fairdraw_server.web.report import report_html
+from fairdraw_server.web.bundle import ATTESTATION as ATTESTATION
+from fairdraw_server.web.bundle import PAGE, REPORT, SHARES, statement_files
+from fairdraw_server.web.bundle import RECEIPTS as RECEIPTS
+from fairdraw_server.web.bundle import TRANSCRIPT as TRANSCRIPT
+from fairdraw_server.web.bundle import VALUES as VALUES
 
-TRANSCRIPT = "transcript.jsonl"
-VALUES = "values.jsonl"
-ATTESTATION = "attestation.jsonl"
-RECEIPTS = "receipts.jsonl"
-REPORT = "report.json"
-SHARES = "shares.csv"
-_PAGE = "report.html"
 _PROBE_BYTES = 4096
 
 
@@ -49,36 +46,50 @@ class OutFolder:
             )
 
     def save_transcript(self, chunks: Iterable[bytes]) -> None:
-        """Another run's transcript is renamed, never lost. Its reports, now stale, are removed."""
+        """Writes the transcript. Another run's is renamed, never lost, and its reports removed."""
         with self._writing():
             self._fill(chunks)
             old = _stamp(self.transcript) if self.transcript.exists() else None
             if old and old != _stamp(self._partial):
-                for name in (REPORT, _PAGE, SHARES):
-                    (self.path / name).unlink(missing_ok=True)
+                for name in (REPORT, PAGE, SHARES):
+                    with self._unless_open(name):
+                        (self.path / name).unlink(missing_ok=True)
                 for name in (VALUES, ATTESTATION, RECEIPTS, TRANSCRIPT):
                     if (file := self.path / name).exists():
                         file.replace(file.with_stem(f"{file.stem}-{old}"))
             self._partial.replace(self.transcript)
 
     def save_result(self, result: Result) -> None:
-        report = result.report
-        self._save(_PAGE, report_html(result))
-        self._save(REPORT, report.model_dump_json(indent=2).encode() + b"\n")
-        self._save(SHARES, shares_csv(report))
+        """Writes the statement for people, for programs and for spreadsheets."""
+        for name, content in statement_files(result).items():
+            self._save(name, content)
 
-    def save_receipts(self, receipts: Iterable[Receipt]) -> None:
-        if lines := [receipt.encode() + b"\n" for receipt in receipts]:
-            self.write(RECEIPTS, dict.fromkeys(lines))
+    def save_receipts(self, receipts: Iterable[Receipt]) -> list[Receipt]:
+        """Adds receipts to the folder's own, and returns them all. No signature is ever lost.
+
+        A damaged line is no receipt, and is dropped.
+        """
+        file, kept = self.path / RECEIPTS, []
+        for line in lines_of(file_chunks(file)) if file.exists() else ():
+            with suppress(Malformed):
+                kept.append(Receipt.decode(line))
+        # A key can sign one message in many ways. The latest also replaces a forgery of it.
+        merged = list({receipt.message(): receipt for receipt in [*kept, *receipts]}.values())
+        if merged:
+            self.write(RECEIPTS, [receipt.encode() + b"\n" for receipt in merged])
+        return merged
 
     def save_evidence(self, evidence: Evidence) -> Path:
+        """Writes proof of a ledger's cheating, and returns its path."""
         name = f"evidence-{evidence.terms.run.hex()[:8]}.jsonl"
         return self._save(name, evidence.encode() + b"\n")
 
     def write(self, name: str, chunks: Iterable[bytes]) -> Path:
+        """Writes one file whole or not at all, and returns its path."""
         with self._writing():
             self._fill(chunks)
-            return self._partial.replace(self.path / name)
+            with self._unless_open(name):
+                return self._partial.replace(self.path / name)
 
     def _save(self, name: str, content: bytes) -> Path:
         return self.write(name, [content])
@@ -92,6 +103,17 @@ class OutFolder:
     @property
     def _partial(self) -> Path:
         return self.path / f".partial-{os.getpid()}"
+
+    @contextmanager
+    def _unless_open(self, name: str) -> Iterator[None]:
+        """Names a file that cannot be replaced, as on Windows while a spreadsheet shows it."""
+        try:
+            yield
+        except PermissionError as error:
+            raise CannotWrite(
+                f"cannot replace {self.path / name}: {error.strerror}. If it is open in a "
+                "spreadsheet or another program, close it, and give the same command again"
+            ) from None
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

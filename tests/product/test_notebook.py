@@ -10,7 +10,7 @@ import pytest
 
 import fairdraw
 from fairdraw import Attack, BadInput, Options
-from fairdraw.local.run import _local_parameters
+from fairdraw.local.run import local_parameters
 from fairdraw.roles.cheaters import plot_of
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.pair import Pair
@@ -87,7 +87,7 @@ def test_one_honest_name_is_not_split_into_letters():
     ("options", "seconds"), [(Options(), 60), (Options(join_timeout=3600), 3600)]
 )
 def test_a_join_timeout_that_was_given_stands(options, seconds):
-    assert _local_parameters(options, GAME).join_timeout_ms == 1000 * seconds
+    assert local_parameters(options, GAME).join_timeout_ms == 1000 * seconds
 
 
 def test_numbers_may_be_given_as_numbers(tmp_path):

@@ -1,25 +1,20 @@
-"""The colour of a verdict, which must never look better than the verdict is."""
-
-from typing import Literal
+"""A verdict in one line, with its colour."""
 
 from fairdraw_common.encoding.models import Answer
-from fairdraw_common.results.report import Report
+from fairdraw_common.results.report import Report, Tone
 
 
+# OpenAPI knows it by this name.
 class Glance(Answer):
     """A run's verdict in one line."""
 
-    tone: Literal["good", "warn", "bad"]
-    """`good`: pay. `warn`: all are guaranteed, with a reservation. `bad`: not all are."""
+    tone: Tone
+    """`good`: pay. `warn`: all are guaranteed, with a reservation. `bad`: do not pay."""
     headline: str
 
 
 def coloured_verdict(report: Report) -> Glance:
-    verdict = report.verdict
-    assert verdict
-    disputed = report.signatures is not None and report.signatures.disagreed
-    if report.guaranteed != "all":
-        return Glance(tone="bad", headline=verdict.headline)
-    unusual = report.guarantee.kind in ("expected", "none")
-    clean = verdict.pay and not (verdict.warnings or unusual or disputed)
-    return Glance(tone="good" if clean else "warn", headline=verdict.headline)
+    """The headline of a report's verdict, and its colour."""
+    assert report.verdict
+    assert report.verdict.tone
+    return Glance(tone=report.verdict.tone, headline=report.verdict.headline)

@@ -7,23 +7,24 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import TYPE_CHECKING
 
-from fairdraw_common.display.numbers import amount, bound, number, to_places
+from fairdraw_common.results.numbers import amount, bound, number, to_places
 
-# The command line imports this before it knows that it needs a report.
+# The command line imports this before it knows that it needs a report, or NumPy.
 if TYPE_CHECKING:
     from fairdraw_common.results.report import PlayerReport, Report
 
 
 def payout_heading(report: "Report") -> str:
+    """The heading of the amounts, with their currency."""
     heading = "Payout" if report.sense == "gain" else "To pay"
     return f"{heading} ({report.currency})" if report.currency else heading
 
 
 def figure_columns(report: "Report", places: int | None = None) -> dict[str, list[str]]:
-    """Only those that have something to say. With a pot, the bounds are in its money."""
+    """The shares, payouts and bounds, by heading. With a pot, the bounds are in its money."""
     players = report.players
     in_money = any(player.payout_margin is not None for player in players)
-    two_sided = report.evaluations is not None
+    two_sided = _is_two_sided(report)
     one_sided = "Short by at most" if report.sense == "gain" else "Over by at most"
     margin = "Margin" if two_sided else one_sided if in_money else "Certificate"
     columns = {
@@ -38,15 +39,54 @@ def figure_columns(report: "Report", places: int | None = None) -> dict[str, lis
             _interval(p, places) for p in players
         ],
     }
+    return _without_empty(columns)
+
+
+def reason_columns(report: "Report", places: int | None = None) -> dict[str, list[str]]:
+    """The figures of each player's `why`, by heading."""
+    from fairdraw_common.results.explanation import part_of_pot
+
+    players = report.players
+    lose = "Others lose without it" if report.sense == "gain" else "Others save without it"
+    columns = {
+        "Brought": [p.brought or "-" for p in players],
+        "Adds alone": [share(p.alone, places) for p in players],
+        lose: [share(p.last, places) for p in players],
+        "Part of the pot": [part_of_pot(p, report) for p in players],
+        "Luck of the test": ["-" if p.luck is None else f"about {p.luck:,f}" for p in players],
+    }
+    return _without_empty(columns)
+
+
+def two_bounds(report: "Report") -> str | None:
+    """Says how a row's two bounds differ, if it has a certificate beside an interval."""
+    if _is_two_sided(report) or not any(player.interval for player in report.players):
+        return None
+    *_, one_sided, interval = figure_columns(report)
+    return (
+        f'"{one_sided}" is the guarantee: the worst case on one side, whatever the samples were. '
+        f'"{interval}" is a separate bound on both sides, from how much the samples varied. Either '
+        "can be the tighter, and each has its own odds of failing."
+    )
+
+
+def _is_two_sided(report: "Report") -> bool:
+    from fairdraw_common.results.estimators import estimator_named
+
+    return estimator_named(report.estimator).two_sided
+
+
+def _without_empty(columns: dict[str, list[str]]) -> dict[str, list[str]]:
     return {name: cells for name, cells in columns.items() if set(cells) != {"-"}}
 
 
 def share(value: float | None, places: int | None) -> str:
+    """Writes a figure in the game's units."""
     return number(value) if value is None or places is None else to_places(value, places)
 
 
 def certificate(player: "PlayerReport", report: "Report", places: int | None = None) -> str:
-    """Rounded so as to promise no more than the bound does."""
+    """Writes a player's bound, rounded so as to promise no more than it does."""
     gain = report.sense == "gain"
     if player.margin is not None:
         sign = "±" if player.epsilon is None else "≥ fair share −" if gain else "≤ fair share +"
@@ -62,7 +102,7 @@ def _money_margin(player: "PlayerReport", two_sided: bool) -> str:
         return "no bound"
     if player.margin is None and player.epsilon is not None:
         return f"{amount(player.payout_margin)} ({_percent(player.epsilon):.1f}%)"
-    return "± " * two_sided + amount(player.payout_margin)
+    return f"± {amount(player.payout_margin)}" if two_sided else amount(player.payout_margin)
 
 
 def _percent(epsilon: float) -> float:

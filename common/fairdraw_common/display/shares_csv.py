@@ -11,12 +11,13 @@ _STARTS_A_FORMULA = tuple("=+-@＝＋－＠")
 
 
 def shares_csv(report: Report) -> bytes:
-    """Later releases only add columns, at the end, so that programs keep finding theirs."""
+    """The file, with a row for each player. Releases add columns only at its end."""
     rows = [share_row(report, player) for player in report.players]
     return as_csv([rows[0].keys(), *(row.values() for row in rows)])
 
 
 def share_row(report: Report, player: PlayerReport) -> dict[str, object]:
+    """One player's cells, by heading."""
     pays, verdict = player.payout is not None, report.verdict
     row: dict[str, object] = {
         "player": player.name,
@@ -35,11 +36,15 @@ def share_row(report: Report, player: PlayerReport) -> dict[str, object]:
         row |= {"payout_margin": player.payout_margin, "payout_low": low, "payout_high": high}
     # The long sentences stand once, in the first row.
     leads = verdict is not None and player is report.players[0]
-    return row | {"why": " ".join(report.reasons) if leads else None}
+    row["why"] = " ".join(report.reasons) if leads else None
+    row |= {"run": report.run, "label": report.label, "currency": report.currency}
+    if report.total_luck is not None:
+        row["luck"] = player.luck
+    return row
 
 
 def as_csv(rows: Iterable[Iterable[object]]) -> bytes:
-    """With a byte-order mark, without which Excel misreads names such as Malmö.
+    """Writes rows as CSV, with a byte-order mark, without which Excel misreads Malmö.
 
     Give amounts as numbers or `Decimal`s. Text is never taken for a formula.
     """
@@ -50,7 +55,7 @@ def as_csv(rows: Iterable[Iterable[object]]) -> bytes:
 
 
 class _Plain(Decimal):
-    """Never written with an exponent, as a `Decimal` zero with eight places would be."""
+    """An amount that is written without an exponent, even if it is a zero with eight places."""
 
     def __str__(self) -> str:
         return f"{Decimal(self):f}"

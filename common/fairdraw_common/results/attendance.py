@@ -11,7 +11,7 @@ _MOST_NOTES = 5
 
 
 class Attendance:
-    """Tells a player that came late from one that never came."""
+    """Counts missed deadlines, and tells a player that came late from one that never came."""
 
     def __init__(self, terms: Terms) -> None:
         self._terms = terms
@@ -27,14 +27,22 @@ class Attendance:
             self._misses[player] += 1
             self._first_miss.setdefault(player, f"round {block.height} ({block.kind})")
 
+    def missed(self) -> dict[str, str]:
+        """For each player that missed a deadline, by name: which, in words."""
+        return {
+            self._terms.names[player]: self._first_miss[player]
+            + (f" and of {misses - 1:,} more" if misses > 1 else "")
+            for player, misses in self._misses.items()
+        }
+
     def notes(self) -> Iterator[str]:
+        """Sentences on who missed what. Players who missed the same rounds share one."""
         names, alike = self._terms.names, dict[str, list[str]]()
         if never := [names[player] for player in self._misses if player in self._silent]:
             yield f"{listed(never)} never joined, or never got an entry onto the ledger."
-        for player, misses in self._misses.items():
-            if player not in self._silent:
-                more = f" and of {misses - 1:,} more" if misses > 1 else ""
-                alike.setdefault(self._first_miss[player] + more, []).append(names[player])
+        for name, which in self.missed().items():
+            if name not in never:
+                alike.setdefault(which, []).append(name)
         groups = list(alike.items())
         for which, late in groups[:_MOST_NOTES]:
             yield f"{listed(late)} missed the deadline of {which}."

@@ -12,7 +12,7 @@ from fairdraw_common.sampling.sampler import counted
 
 @dataclass(frozen=True)
 class Conduct:
-    """Up to the end of some batch. Arrays are by player."""
+    """How the players behaved up to the end of some batch. Arrays are by player."""
 
     counts: Counts
     withheld: NDArray[np.int64]
@@ -21,6 +21,7 @@ class Conduct:
     """The samples on whose uniformity each player cannot rely (B_i)."""
 
     def after(self, batch: Batch) -> "Conduct":
+        """The same counts with one more batch."""
         return Conduct(
             counted(self.counts, batch),
             self.withheld + batch.withheld.sum(axis=1),

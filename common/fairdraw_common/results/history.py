@@ -67,6 +67,7 @@ class Withholdings:
             self._violated += (first + np.flatnonzero(batch.violated)[:room]).tolist()
 
     def history(self, convergence: Sequence[Point], lane_name: str) -> History:
+        """The counts so far, beside the estimator's points."""
         spans = math.ceil(self._lanes / self._span)
         return History(
             players=self._players,

@@ -23,12 +23,14 @@ class Payout:
 def payouts_of(
     parameters: Parameters, names: Sequence[str], estimate: Estimate
 ) -> Mapping[str, Payout]:
-    """Empty if there is no pot, or nothing to split it by."""
+    """Each player's payout, by name. Empty if there is no pot, or nothing to split it by."""
     named = dict(zip(names, estimate.shares, strict=True))
     shares = {name: share.value for name, share in named.items() if share.value is not None}
     total = sum(shares.values(), Fraction(0))
     if parameters.pot is None or not total:
         return {}
+    if total < 0:
+        return _split_by_opposites(parameters, shares)
     amounts = split_pot(Decimal(parameters.pot), shares, parameters.negative)
     if estimate.payout_margins is not None:
         margins = dict(zip(names, estimate.payout_margins, strict=True))
@@ -39,19 +41,36 @@ def payouts_of(
             for name, amount in amounts.items()
         }
     # Orders bound each share by itself, and under `negative` zero a payout hangs on all of them.
-    if total < 0 or parameters.negative:
+    if parameters.negative:
         return {name: Payout(amount) for name, amount in amounts.items()}
     rate = Fraction(parameters.pot) / total
     return {name: _scaled(parameters, amounts[name], named[name], rate) for name in names}
 
 
+def _split_by_opposites(
+    parameters: Parameters, shares: Mapping[str, Fraction]
+) -> dict[str, Payout]:
+    """The amounts for shares that sum to less than 0, on which the verdict says not to pay.
+
+    Format 1 allows such terms, and its receipts sign these amounts. Later formats have none.
+    """
+    if parameters.negative or parameters.pot is None:
+        return {}
+    opposites = {name: -share for name, share in shares.items()}
+    amounts = split_pot(Decimal(parameters.pot), opposites)
+    return {name: Payout(amount) for name, amount in amounts.items()}
+
+
 def in_coins(parameters: Parameters, amount: Fraction, *, up: bool = True) -> Decimal:
-    """Made from text, since arithmetic on decimals rounds to the context's precision."""
+    """Rounds an amount to a whole number of the pot's smallest coin."""
     places = decimal_places(parameters.pot or "")
-    return Decimal(f"{(math.ceil if up else math.floor)(amount * 10**places)}E-{places}")
+    coins = math.ceil(amount * 10**places) if up else math.floor(amount * 10**places)
+    # Made from text, since arithmetic on decimals rounds to the context's precision.
+    return Decimal(f"{coins}E-{places}")
 
 
 def _two_sided(parameters: Parameters, amount: Decimal, margin: Fraction) -> Payout:
+    """A payout whose margin holds on both sides."""
     low, high = Fraction(amount) - margin, Fraction(amount) + margin
     if parameters.negative:
         low, high = max(low, Fraction(0)), min(high, Fraction(parameters.pot or 0))
@@ -59,6 +78,7 @@ def _two_sided(parameters: Parameters, amount: Decimal, margin: Fraction) -> Pay
 
 
 def _scaled(parameters: Parameters, amount: Decimal, share: Share, rate: Fraction) -> Payout:
+    """A payout with its share's certificate and interval, at `rate` money for each unit."""
     if share.epsilon is None or share.value is None:
         return Payout(amount)
     coin, epsilon = parameters.coin or 0, Fraction(share.epsilon)

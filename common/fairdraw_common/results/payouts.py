@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from fairdraw_common.errors import BadInput
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.sampling.parameters import AMOUNT, Parameters, decimal_places
 
 Interval = tuple[Fraction, Fraction]
 
 
 def parse_pot(text: str) -> Decimal:
-    """An amount such as 10000.00. No separators: 1,000 means different sums in different places."""
+    """Reads an amount such as 10000.00. It takes no separators, since 1,000 is ambiguous."""
     if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text.strip()) and not re.fullmatch(AMOUNT, text.strip()):
         raise BadInput("the pot can have at most 30 digits before its point, and 18 after it")
     if not re.fullmatch(AMOUNT, text.strip()) or not Decimal(text):
@@ -27,7 +27,7 @@ def parse_pot(text: str) -> Decimal:
 def split_pot(
     pot: Decimal, shares: Mapping[str, Fraction], negative: str | None = None
 ) -> dict[str, Decimal]:
-    """Amounts in proportion to the shares that sum to the pot exactly.
+    """Splits the pot into amounts in proportion to the shares, which sum to it exactly.
 
     Each exact amount is rounded down to a coin. The coins left over go one each to the largest
     remainders, and among equal remainders to whoever comes first in `shares`. If `negative` is
@@ -40,6 +40,11 @@ def split_pot(
     total = sum(shares.values())
     if not total:
         raise BadInput("the shares sum to 0, so no pot can be split in proportion to them")
+    if total < 0:
+        raise BadInput(
+            f"the shares sum to {float(total):g}, and a {option('pot')} needs a positive sum: "
+            "split by a negative one, it would pay most to whoever does the most harm"
+        )
     places = decimal_places(f"{pot:f}")
     coins = int(Fraction(pot) * 10**places)
     exact = {name: coins * Fraction(share) / total for name, share in shares.items()}
@@ -65,18 +70,19 @@ def fair_payouts(
     all_lows, all_highs = sum(lows), sum(highs)
     # A player's part is least when it is at its lowest and all the others at their highest.
     return [
-        (
-            low and pot * low / (low + all_highs - high),
-            high and pot * high / (high + all_lows - low),
-        )
+        (_part(pot, low, all_highs - high), _part(pot, high, all_lows - low))
         for low, high in zip(lows, highs, strict=True)
     ]
+
+
+def _part(pot: Fraction, own: Fraction, others: Fraction | int) -> Fraction:
+    return pot * own / (own + others) if own else Fraction(0)
 
 
 def stated_margins(
     parameters: Parameters, shares: Sequence[Fraction], margins: Sequence[Fraction]
 ) -> list[Fraction]:
-    """Margins that hold all at once, in the units of `within`.
+    """Converts margins that hold all at once into the units of `within`.
 
     With a pot, that is how far each payout can be from the fair one, with a coin for rounding. The
     shares must then sum to a positive total.

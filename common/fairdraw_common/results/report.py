@@ -1,21 +1,30 @@
 """The report of a run: what the commands print, `report.json` holds and the evaluator serves."""
 
+from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import Field, PlainSerializer, computed_field
+from pydantic import Field, PlainSerializer, PrivateAttr, computed_field
 
-from fairdraw_common.display.notebook import Rows, as_frame, as_html, new_axes
 from fairdraw_common.encoding import canonical
 from fairdraw_common.encoding.models import Answer, unless_unset
+from fairdraw_common.games.about import About
+from fairdraw_common.results.notebook import Rows, as_frame, as_html, new_axes
+from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.statements.receipt import Basis
+from fairdraw_common.values.provenance import OutcomesBasis, ValuesBasis, WhyLeftOut
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
+    _Basis = Any
+else:
+    _Basis = ValuesBasis
+
 # pydantic would write a zero with eight places as 0E-8.
 Money = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", str, "json")]
+Tone = Literal["good", "warn", "bad"]
 _NINE_DIGITS = Context(prec=9, rounding=ROUND_HALF_UP)
 
 
@@ -43,13 +52,27 @@ class Verdict(Answer):
     """Whether to pay on a report's figures. `Guarantee.statement` says why, with the odds."""
 
     pay: bool
-    """True only if the run is complete, and everyone is guaranteed."""
+    """True only if the run is complete, everyone is guaranteed, and nothing is left to settle."""
     headline: str
     cause: str | None
     """What happened, if the guarantee falls short."""
     advice: str | None
     """What to do next."""
     warnings: tuple[str, ...]
+    draw: str | None = None
+    """Under binding: whether the draw was clean, and if not, who made it so."""
+    tone: Tone | None = None
+    """`good`: pay. `warn`: all are guaranteed, with a reservation. `bad`: do not pay.
+
+    Null only in a report of an earlier release.
+    """
+
+
+class Fact(Answer):
+    """One line of what a run measured."""
+
+    label: str
+    text: str
 
 
 class Signatures(Answer):
@@ -62,6 +85,8 @@ class Signatures(Answer):
     unsigned: tuple[str, ...]
     lines: tuple[str, ...]
     """The same in sentences, with any receipts that are not counted."""
+    disputing: tuple[str, ...] = ()
+    """Those of `disagreed` who computed other values than the report rests on."""
 
 
 class PlayerReport(Answer):
@@ -88,12 +113,44 @@ class PlayerReport(Answer):
     """Its certificate or margin in the pot's money, with one coin added for rounding."""
     payout_interval: tuple[Money, Money] | None = unless_unset()
     """`interval` in the pot's money, likewise."""
+    left_out: WhyLeftOut | None = unless_unset()
+    """Why its sealed predictions are not in the game, in which case it gets nothing."""
+    brought: str | None = unless_unset()
+    """What it put in, such as its number of rows."""
+    alone: float | None = unless_unset()
+    """What it adds to the empty coalition, if the run has that value."""
+    last: float | None = unless_unset()
+    """What it adds to all the others, which is what they lose without it."""
+    luck: Money | None = unless_unset()
+    """An estimate of how far its payout, or else its share, would move on another test set."""
+    why: tuple[str, ...] = ()
+    """Why it gets this amount, in sentences."""
+
+
+@dataclass(frozen=True)
+class Grounds:
+    """What a report's sentences are made from, besides its own fields."""
+
+    parameters: Parameters
+    guarantee: Guarantee
+    """As it holds if the coalitions' values are true."""
+    about: About
+    bounded: bool
+    """Whether the game knows a range for its values, so that none need be declared."""
+    cut_short: bool
+    clean: bool | None
+    """Whether the draw was clean, under a protocol that tells draws apart."""
+    copied_from: dict[str, str]
+    notes: tuple[str, ...]
+    """Those on the estimate, which are the first of the report's."""
+    missed: dict[str, str]
+    """The deadlines that each player missed, in words."""
 
 
 class Report(Answer):
     """The shares and guarantees that follow from a verified transcript."""
 
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     """Of the run's terms."""
     run: str
     status: Literal["complete", "incomplete"]
@@ -127,20 +184,32 @@ class Report(Answer):
     pot: Money | None = None
     custodian: str | None = None
     """Its name, if the terms have one."""
-    basis: Literal["computed", "attested"] = "computed"
-    """Whether the coalitions' values were computed for this report, or are the custodian's word."""
+    basis: _Basis = "computed"
+    """The coalitions' values were computed here, are a custodian's word, or an unsigned file's."""
     head: str | None = None
     """The closing block's hash."""
+    measured: tuple[Fact, ...] = ()
+    """What was measured, and the rule that turns it into shares and money."""
+    referee: str | None = unless_unset()
+    """Its name, if the terms have one."""
+    outcomes: OutcomesBasis | None = unless_unset()
+    """Where the outcomes of a game of predictions came from."""
+    verify_with: str | None = unless_unset()
+    """The options that `fairdraw verify` needs, if the run's folder is not enough."""
+    total_luck: float | None = unless_unset()
+    """An estimate of how far `total` would move on another test set."""
     signatures: Signatures | None = Field(default=None, exclude=True)
     """The receipts at hand. More may come, so they are no part of the JSON, or of equality."""
+    _grounds: Grounds | None = PrivateAttr(default=None)
+    """Kept by the verifier that made this report, so that `restated` can word it afresh."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def guaranteed(self) -> Literal["all", "some", "none"]:
         """Whom the promise covers or, under a rule that promises nothing, who has a certificate."""
-        return (
-            "all" if len(self.covered) == len(self.players) else "some" if self.covered else "none"
-        )
+        if not self.covered:
+            return "none"
+        return "all" if len(self.covered) == len(self.in_game) else "some"
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -163,15 +232,27 @@ class Report(Answer):
         return tuple(player.name for player in self.players if player.epsilon is not None)
 
     @property
+    def grounds(self) -> Grounds:
+        """What the verifier kept beside this report. One that was read from JSON has none."""
+        assert self._grounds, "only the verifier that made a report has its grounds"
+        return self._grounds
+
+    @property
+    def in_game(self) -> tuple[PlayerReport, ...]:
+        """The players, less any whose sealed predictions were not opened."""
+        return tuple(player for player in self.players if player.left_out is None)
+
+    @property
     def reasons(self) -> tuple[str, ...]:
         """The sentences that follow the verdict's headline."""
         if self.verdict is None:
             return (self.guarantee.statement,)
         verdict = self.verdict
-        lines = (self.guarantee.statement, verdict.cause, verdict.advice)
+        lines = (self.guarantee.statement, verdict.draw, verdict.cause, verdict.advice)
         return (*filter(None, lines), *(f"Warning: {warning}" for warning in verdict.warnings))
 
     def player(self, name: str) -> PlayerReport:
+        """The figures of the player with this name."""
         return {player.name: player for player in self.players}[name]
 
     def to_frame(self) -> "pandas.DataFrame":
@@ -203,7 +284,10 @@ class Report(Answer):
         return self.verdict.headline if self.verdict else f"Run {self.run}"
 
     def _rows(self) -> Rows:
-        return [p.model_dump() | {"covered": p.name in self.covered} for p in self.players]
+        covered = self.covered
+        return [
+            p.model_dump(exclude={"why"}) | {"covered": p.name in covered} for p in self.players
+        ]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Report) and self.model_dump() == other.model_dump()
@@ -213,6 +297,7 @@ class Report(Answer):
 
 
 def _amount(player: PlayerReport) -> str | None:
+    """What a receipt signs of one player: its payout, or else its share to nine digits."""
     if player.payout is not None:
         return f"{player.payout:f}"
     if player.share is None:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fairdraw_common.display.numbers import number
 from fairdraw_common.results.history import History
+from fairdraw_common.results.numbers import number
 from fairdraw_common.results.report import PlayerReport, Report
 
 _SUFFIXES = {12: "T", 9: "B", 6: "M", 3: "k"}
@@ -13,7 +13,7 @@ _MOST_TICKS = 7
 
 
 @dataclass(frozen=True)
-class Line:
+class Curve:
     """One player's course, or the widest margin's."""
 
     name: str
@@ -27,10 +27,12 @@ class Chart:
 
     levels: Sequence[tuple[int, str]]
     ticks: Sequence[tuple[int, str]]
-    lines: Sequence[Line]
+    lines: Sequence[Curve]
 
 
 class _Frame:
+    """Places counts and values within a chart's frame."""
+
     def __init__(self, counts: Sequence[int], values: Sequence[float]) -> None:
         self._counts = counts
         self._levels = _round_levels(min(0, *values), max(0, *values))
@@ -43,10 +45,10 @@ class _Frame:
         low, high = self._levels[0], self._levels[-1]
         return round(min(max(1000 * (high - value) / (high - low), -9000), 9000))
 
-    def line(self, name: str, values: Sequence[float]) -> Line:
-        return Line(name, list(zip(map(self.x, self._counts), map(self.y, values), strict=True)))
+    def line(self, name: str, values: Sequence[float]) -> Curve:
+        return Curve(name, list(zip(map(self.x, self._counts), map(self.y, values), strict=True)))
 
-    def chart(self, lines: Sequence[Line]) -> Chart:
+    def chart(self, lines: Sequence[Curve]) -> Chart:
         first, last = self._counts[0], self._counts[-1]
         factors = (1,) if last > 100 * first else (1, 2, 5) if last > 8 * first else range(1, 10)
         rounds = [factor * 10**power for power in range(10) for factor in factors]
@@ -60,7 +62,7 @@ class _Frame:
 
 
 def share_chart(report: Report, history: History, first: PlayerReport) -> Chart | None:
-    """The line of `first` leads, and the others follow by size."""
+    """How the shares settled. The line of `first` leads, and the others follow by size."""
     points = history.convergence
     if not points or points[0].samples == points[-1].samples:
         return None
@@ -78,6 +80,7 @@ def share_chart(report: Report, history: History, first: PlayerReport) -> Chart 
 
 
 def margin_chart(history: History) -> Chart | None:
+    """How the widest margin narrowed, if the run had several stages."""
     stages = [(p.samples, p.within) for p in history.convergence if p.within is not None]
     if len(stages) < 2:
         return None

@@ -10,9 +10,10 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fairdraw_common.display.colour import coloured_verdict
-from fairdraw_common.display.numbers import amount, counted, number
+from fairdraw_common.display.columns import two_bounds
 from fairdraw_common.names import listed
+from fairdraw_common.results.estimators import estimator_named
+from fairdraw_common.results.numbers import amount, counted, number
 from fairdraw_common.verifier import Result
 from fairdraw_server.web.charts import margin_chart, share_chart, strips
 from fairdraw_server.web.table import table_of
@@ -20,19 +21,30 @@ from fairdraw_server.web.table import table_of
 if TYPE_CHECKING:
     from jinja2 import Template
 
+GENERATOR = "fairdraw statement 3"
+"""Names this layout and wording. `fairdraw.folder.released` says what a change needs."""
 _HERE = Path(__file__).parent
 
 
-def report_html(result: Result) -> bytes:
-    report, history, now = result.report, result.history, datetime.now(UTC)
-    style = (_HERE / "static/statement.css").read_text("utf-8")
+def report_html(result: Result, date: str | None = None) -> bytes:
+    """The statement of a result. `date` stands in for the present moment."""
+    now, style = datetime.now(UTC), (_HERE / "static/statement.css").read_text("utf-8")
+    date = date or f"{now.day} {now:%B %Y, %H:%M} UTC"
+    return render(_HERE / "templates", result, style, date).encode()
+
+
+def render(templates: Path, result: Result, style: str, date: str) -> str:
+    """Fills in a folder of templates: today's, or an earlier release's to check what it wrote."""
+    report, history = result.report, result.history
     style += f'@page {{ @bottom-left {{ content: "Run {report.run}"; }} }}'
     table = table_of(report)
-    page = _template().render(
+    return _template(templates).render(
+        generator=GENERATOR,
         report=report,
         history=history,
-        tone=coloured_verdict(report).tone,
-        date=f"{now.day} {now:%B %Y, %H:%M} UTC",
+        estimator=estimator_named(report.estimator),
+        two_bounds=two_bounds(report),
+        date=date,
         table=table,
         share_chart=share_chart(report, history, table.rows[0].player),
         margin_chart=margin_chart(history),
@@ -40,7 +52,6 @@ def report_html(result: Result) -> bytes:
         style=style,
         style_hash=source_hash(style),
     )
-    return page.encode()
 
 
 def source_hash(text: str) -> str:
@@ -49,12 +60,12 @@ def source_hash(text: str) -> str:
 
 
 @cache
-def _template() -> "Template":
-    """Loaded on first use, since every player imports this module."""
+def _template(templates: Path) -> "Template":
+    """Loads Jinja on first use, since every player imports this module."""
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
     environment = Environment(
-        loader=FileSystemLoader(_HERE / "templates"),
+        loader=FileSystemLoader(templates),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import MAX_PREC, Decimal, localcontext
 
-from fairdraw_common.display.columns import figure_columns, payout_heading, share
-from fairdraw_common.display.numbers import amount
+from fairdraw_common.display.columns import figure_columns, payout_heading, reason_columns, share
+from fairdraw_common.results.numbers import amount
 from fairdraw_common.results.report import PlayerReport, Report
 
 _IN_UNITS = ("Share", "Exact")
@@ -15,7 +15,7 @@ _WIDTHS = {"narrow": 30, "medium": 46, "wide": 75}
 
 
 @dataclass(frozen=True)
-class Row:
+class PlayerRow:
     """One player. Bar, interval and exact value are in hundredths of the scale."""
 
     player: PlayerReport
@@ -23,21 +23,31 @@ class Row:
     bar: Sequence[float]
     interval: Sequence[float] | None
     exact: float | None
+    reasons: Sequence[str]
+    """The cells under `reason_headings`."""
+
+    @property
+    def idle(self) -> bool:
+        """Whether the player has nothing to explain: it brought nothing, and adds nothing."""
+        player = self.player
+        return not player.brought and player.share == player.alone == player.last == 0
 
 
 @dataclass(frozen=True)
-class Table:
-    """The hardest hit comes first, then those without a guarantee, and then the largest."""
+class PayoutTable:
+    """Every player's row: the hardest hit, then those without a guarantee, then by size."""
 
     headings: Sequence[str]
-    rows: Sequence[Row]
+    rows: Sequence[PlayerRow]
     sums: Sequence[str]
     hardest_hit: str | None
     """A sentence on it, if anyone withheld and the exact values are known."""
     width: str
+    reason_headings: Sequence[str]
 
 
-def table_of(report: Report) -> Table:
+def table_of(report: Report) -> PayoutTable:
+    """Lays out a report's figures."""
     players, places = report.players, _places(report)
     columns = figure_columns(report, places)
     if payout_heading(report) in columns:
@@ -50,24 +60,27 @@ def table_of(report: Report) -> Table:
             sum((p.payout for p in players if p.payout), Decimal(0))
         )
     place, covered, hit = _scale(players), set(report.covered), hardest_hit(report)
+    reasons = reason_columns(report, places)
     rows = [
-        Row(
+        PlayerRow(
             player,
-            cells,
+            [cells[at] for cells in columns.values()],
             bar=sorted(map(place, (0, player.share or 0))),
             interval=player.interval and [place(end) for end in player.interval],
             exact=None if player.exact is None else place(player.exact),
+            reasons=[cells[at] for cells in reasons.values()],
         )
-        for player, *cells in zip(players, *columns.values(), strict=True)
+        for at, player in enumerate(players)
     ]
     rows.sort(key=lambda r: (r.player is not hit, r.player.name in covered, -(r.player.share or 0)))
     characters = sum(max(map(len, [name, sums.get(name, ""), *columns[name]])) for name in columns)
-    return Table(
+    return PayoutTable(
         headings=list(columns),
         rows=rows,
         sums=[sums.get(name, "") for name in columns],
         hardest_hit=_describe(hit, places) if hit else None,
         width=next((name for name, most in _WIDTHS.items() if characters <= most), "too-wide"),
+        reason_headings=list(reasons),
     )
 
 
@@ -81,7 +94,7 @@ def _places(report: Report) -> int | None:
 
 
 def _scale(players: Sequence[PlayerReport]) -> Callable[[float], float]:
-    """Zero is always on it. An interval may run off its ends."""
+    """Maps a value to hundredths of a scale that has zero on it. Intervals may run off it."""
     values = [0, *(value or 0 for p in players for value in (p.share, p.exact))]
     ends = [0, *(end for p in players for end in p.interval or ())]
     room = (max(values) - min(values)) / 4
@@ -91,7 +104,7 @@ def _scale(players: Sequence[PlayerReport]) -> Callable[[float], float]:
 
 
 def hardest_hit(report: Report) -> PlayerReport | None:
-    """If anyone withheld: of those who never did, who is furthest on the wrong side of exact."""
+    """Of those who never withheld, the furthest on the wrong side of exact, if anyone withheld."""
     sign = 1 if report.sense == "gain" else -1
     losses = [
         (sign * (player.exact - player.share), player)

@@ -50,7 +50,7 @@ def test_a_victim_that_gets_nothing_is_not_a_success():
     assert (report.status, report.player("author").payout) == ("complete", 0)
     assert (report.guaranteed, report.verdict.pay) == ("none", False)
     assert report.verdict.headline == "No guarantee: do not pay on these figures."
-    assert ("withheld" in report.verdict.cause, "seeded" in report.verdict.advice) == (True, True)
+    assert ("withheld" in report.verdict.cause, "binding" in report.verdict.advice) == (True, True)
     first = rows_of(report)[0]
     assert (first["guaranteed"], first["verdict"]) == ("none", report.verdict.headline)
     assert report.verdict.advice in first["why"]
@@ -116,6 +116,7 @@ def test_a_negative_total_is_warned_of_in_format_1_and_refused_in_format_2():
     losing = Table("ab", [0, -1, -2, -4])
     report = report_of(losing, protocol="seeded", samples=500, pot="10.00")
     assert "sum to less than 0" in report.verdict.warnings[0]
+    assert (report.verdict.pay, report.verdict.tone) == (False, "bad")
     assert {player.payout_margin for player in report.players} == {None}
     with refused("--pot .* must be positive"):
         resolve(Options(pot="10.00", label="Loss"), losing)

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from fairdraw import Attack
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.table import Table
-from fairdraw_common.results.signatures import signatures_on
+from fairdraw_common.results.signatures import with_receipts
 from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.verifier import verify_transcript
 from fairdraw_server.web.report import report_html
@@ -34,8 +34,7 @@ def result_of(game, attack=None, *, signed=(), disputed=(), **options):
         Receipt.signed(run.keys[player], run.terms, result.report.head, digest, None, "computed")
         for player, digest in digests.items()
     ]
-    signatures = signatures_on(result.report, run.terms, None, receipts)
-    return replace(result, report=result.report.model_copy(update={"signatures": signatures}))
+    return replace(result, report=with_receipts(result.report, run.terms, None, receipts))
 
 
 def plant(**options):
