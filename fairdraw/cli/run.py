@@ -47,7 +47,7 @@ def run(
 
     game = source.load(computing)
     with started_run(game, options, attack_of(cheaters), out, processes) as local:
-        for advice in advice_before(game, options):
+        for advice in advice_before(game, options, demonstration=bool(cheaters)):
             shell.tell(advice)
         if serve:
             shell.tell(f"Watch it at {local.network.page}")

@@ -15,6 +15,7 @@ from fairdraw.options.attack import Attack
 from fairdraw.options.computing import Computing
 from fairdraw.options.terms import Options
 from fairdraw.roles.auditor import result_of
+from fairdraw.roles.organiser import refuse_if_closed
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
@@ -58,6 +59,7 @@ def started_run(
     processes: int | None = None,
 ) -> Iterator["LocalRun"]:
     parameters = local_parameters(options, game)
+    refuse_if_closed(parameters)
     expected = footprint(parameters, len(game.players), parameters.samples).transcript_bytes
     folder = None if out is None else OutFolder(Path(out), expected)
     with local_network(game, parameters, attack, processes) as network:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 
@@ -35,6 +36,21 @@ def milliseconds(name: str, duration: Number) -> int:
             f"or 2d, not {duration!r}"
         )
     return math.ceil(1000 * _SECONDS[unit] * exact(name, amount))
+
+
+def moment(name: str, when: str | datetime) -> int:
+    """Seconds since 1970, for a date and time with its zone, such as 2027-01-09T23:00Z."""
+    try:
+        parsed = datetime.fromisoformat(str(when).strip())
+    except ValueError:
+        parsed = None
+    # With no zone, parties in different places would each read another deadline.
+    if parsed is None or parsed.utcoffset() is None:
+        raise BadInput(
+            f"{option(name)} must be a date and a time with its zone, such as 2027-01-09T23:00Z or "
+            f"2027-01-09T18:00-05:00, not {str(when)!r:.40}"
+        )
+    return math.floor(parsed.timestamp())
 
 
 def span(name: str, ends: str | tuple[Number, Number]) -> tuple[Fraction, Fraction]:

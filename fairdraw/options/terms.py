@@ -4,6 +4,7 @@ A new term needs a field here and one of the same name in `Parameters`. `resolve
 """
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
 from typing import Annotated, Any
 
@@ -45,7 +46,11 @@ class Options:
     ] = None
     evaluations: Annotated[
         int | None,
-        _money("Value at most this many coalitions.", "N", default="a million with --within"),
+        _money(
+            "Value at most this many coalitions.",
+            "N",
+            default="with --within, ten million under binding and a million under seeded",
+        ),
     ] = None
     worth: Annotated[
         str | tuple[Number, Number] | None,
@@ -62,14 +67,21 @@ class Options:
     protocol: Annotated[
         str | None,
         _draw(
-            "How the players draw: seeded, or the paper's naive (NaivePerm) or seq (SeqPerm).",
+            "How the players draw. To settle money take binding, which no cheater can spoil. The "
+            "others are seeded, and the paper's naive (NaivePerm) and seq (SeqPerm).",
             "NAME",
-            default="naive, or seeded with --within",
+            default="naive; seeded with --within or --async; binding for predictions",
         ),
     ] = NAIVE
     delta: Annotated[Number, _draw("The odds that the guarantee fails.", "δ")] = "0.05"
     grinding_bits: Annotated[
-        int | None, _draw("With seeded: also cover players left out of the seed.", "BITS")
+        int | None,
+        _draw(
+            "Assume that cheaters try at most 2^BITS seeds. Under seeded, this also covers players "
+            "who were left out of the seed.",
+            "BITS",
+            default="80 under binding",
+        ),
     ] = None
     private: Annotated[bool, _draw("Only the roster and the operator may read the run.")] = False
 
@@ -108,6 +120,10 @@ class Options:
     asynchronous: Annotated[
         bool, _time("The parties need not be online together.", name="--async")
     ] = False
+    closes: Annotated[
+        str | datetime | None,
+        _time("With binding and --async: when commitments close, as in 2027-01-09T23:00Z.", "DATE"),
+    ] = None
     round_timeout: Annotated[
         Number,
         _time(
@@ -133,6 +149,8 @@ class Options:
                 object.__setattr__(self, name, default)
         if self.worth is not None and not isinstance(self.worth, str):
             object.__setattr__(self, "worth", tuple(self.worth))  # JSON makes a list of it.
+        if isinstance(self.closes, datetime):
+            object.__setattr__(self, "closes", self.closes.isoformat())
 
     @property
     def draws_coalitions(self) -> bool:

@@ -1,6 +1,7 @@
-"""Before a run between machines: each party makes a key, and the organiser creates the run."""
+"""The organiser's part: turn a game, a roster and options into a run on a ledger."""
 
 import secrets
+import time
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -17,10 +18,11 @@ from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.limits import MAX_ATTESTATION_BYTES, MAX_HEADER_BYTES
+from fairdraw_common.results.estimators import estimator_of
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.terms.checks import check_pot
 from fairdraw_common.terms.pins import pins_for
-from fairdraw_common.terms.terms import Member, Terms, needs_format_2
+from fairdraw_common.terms.terms import Member, Terms, least_format
 from fairdraw_common.values.lines import line_bytes
 from fairdraw_player.net.address import Invitation, LedgerAddress
 from fairdraw_player.net.rest import Rest
@@ -46,7 +48,8 @@ def create(
     `custodian` is the line or the file of whoever is to value the coalitions for the parties.
     """
     options, keeper = options or Options(), None if custodian is None else custodian_of(custodian)
-    parameters = _for_custodian(options, game) if keeper else resolve(options, game)
+    parameters = resolve(for_custodian(options, game) if keeper else options, game)
+    refuse_if_closed(parameters)
     keys = roster_of(roster, game.players, keeper)
     address = LedgerAddress(ledger, ca_file)
     rest = Rest(address, token)
@@ -55,8 +58,14 @@ def create(
     return str(Invitation(address, header.terms.run))
 
 
-def _for_custodian(options: Options, game: Game) -> Parameters:
-    """The values that the run can ask for must fit in one attestation."""
+def refuse_if_closed(parameters: Parameters) -> None:
+    """Refuse terms whose commitments would close before anyone could make one."""
+    if parameters.closes is not None and parameters.closes <= time.time():
+        raise BadInput(f"{option('closes')} has passed already, so nobody could commit")
+
+
+def for_custodian(options: Options, game: Game) -> Options:
+    """The options, with a default budget that is cut to what one attestation can hold."""
     if not is_costly(game):
         raise BadInput(
             f"{option('custodian')} is for a game of data or code. This game is in the terms, "
@@ -65,14 +74,15 @@ def _for_custodian(options: Options, game: Game) -> Parameters:
     players, parameters = len(game.players), resolve(options, game)
     check_pot(parameters, game)
     most = MAX_ATTESTATION_BYTES // line_bytes(players) - _SPARE_LINES
-    asked = min(parameters.evaluations or parameters.max_samples * players, 2**players)
+    asked = estimator_of(parameters).most_values(parameters, players)
     if asked <= most:
-        return parameters
+        return options
     if options.within is not None and options.evaluations is None:
-        return resolve(replace(options, evaluations=most), game)
+        return replace(options, evaluations=most)
     raise BadInput(
         f"this run can ask for {asked:,} values, and with {players} players an attestation holds "
-        f"{most:,}. Use {option('within')}, or fewer {option('evaluations')}"
+        f"{most:,}. Use {option('protocol', 'binding')} with {option('within')}, and leave out "
+        f"{option('evaluations')}"
     )
 
 
@@ -83,11 +93,12 @@ def new_header(
     parameters: Parameters,
     custodian: Member | None = None,
 ) -> Header:
-    later_format = needs_format_2(parameters) or custodian is not None
-    pins = pins_for(game, 2 if later_format else 1)
+    """The first line of a new run's transcript: its terms, with a fresh nonce, and its game."""
+    version = least_format(parameters, game, custodian=custodian)
+    pins = pins_for(game, version)
     try:
         terms = Terms(
-            format=2 if later_format or pins else 1,
+            format=version,
             game=game.digest,
             roster=tuple(Member(name=name, key=keys[name]) for name in game.players),
             ledger=ledger_key,

@@ -5,15 +5,16 @@ from decimal import ROUND_HALF_EVEN
 from fractions import Fraction
 
 from fairdraw.options.terms import Options
-from fairdraw.terms.resolve import sized_parameters, with_defaults
+from fairdraw.terms.resolve import known_total, sized_parameters, with_defaults
 from fairdraw_common import limits
 from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
+from fairdraw_common.results.estimators import estimator_of, estimator_of_rule
 from fairdraw_common.results.estimators.stratified.best_case import least_evaluations, least_margin
 from fairdraw_common.sampling.bounds import to_decimal
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.sampling.protocols import PROTOCOLS
+from fairdraw_common.sampling.protocols import PROTOCOLS, protocol_named
 from fairdraw_common.terms.checks import check_parameters
 from fairdraw_common.terms.sizes import footprint
 
@@ -39,121 +40,179 @@ class Choice:
     """Whether it is within the limits."""
     margin: float | None = None
     """Under the stratified estimator: the margin that it is sized for, as `within` gives it."""
+    unclean_evaluations: int | None = None
+    """Under `binding`: the least for the same margin if a party withholds or stays away."""
 
     @property
     def flags(self) -> str:
-        if self.margin is not None:
-            return f"--within {self.margin:.12g}"
-        return f"--protocol {self.protocol}" + " --bound tight" * (self.bound == "tight")
+        """The flags that select it."""
+        if self.margin is None:
+            extra = " --bound tight" if self.bound == "tight" else ""
+            return f"--protocol {self.protocol}{extra}"
+        within = f"--within {self.margin:.12g}"
+        return within if self.protocol == "seeded" else f"--protocol {self.protocol} {within}"
 
 
 def choices(game: Game, options: Options) -> list[Choice]:
-    """The user's own choice comes first. Orders are sized for the same margin, on one side."""
-    options = with_defaults(options)
+    """The user's own choice, and then each way to draw orders for the same margin on one side."""
     parameters = sized_parameters(options, game)  # Refuses the options before they are varied.
     own = []
-    if parameters.worth:
-        choice = stratified_choice(game, options)
-        if choice is None:
-            raise BadInput(
-                f"{parameters.evaluations:,} {option('evaluations')} are too few for any margin "
-                f"among {len(game.players)} players"
-            )
-        own = [choice]
+    if not estimator_of(parameters).draws_orders:
+        own = [_own_draw_of_coalitions(game, options, parameters)]
         if (orders := _as_orders(game, options, parameters)) is None:
             return own
         options = orders
-    variants = [(protocol, bound) for protocol in PROTOCOLS for bound in ("paper", "tight")]
+    options = with_defaults(options, game)
+    variants = [
+        (name, bound)
+        for name, protocol in PROTOCOLS.items()
+        if estimator_of_rule(protocol.rules[0]).draws_orders
+        for bound in ("paper", "tight")
+    ]
     variants.sort(key=lambda variant: variant != (options.protocol, options.bound))
     first_line = _first_line(game)
     return own + [_choice(game, _adapted(options, *variant), first_line) for variant in variants]
 
 
-def stratified_choice(game: Game, options: Options) -> Choice | None:
-    """For the margin that the options ask for, or that their orders would promise."""
-    parameters, players = sized_parameters(options, game), len(game.players)
-    margin = wanted_margin(game, parameters)
+def stratified_choice(game: Game, options: Options, protocol: str | None = None) -> Choice | None:
+    """The cost of the margin that the options ask for, or that their orders would promise.
+
+    The `protocol` is by default the options' own, or `seeded` in place of orders.
+    """
+    asked, players = sized_parameters(options, game), len(game.players)
+    margin = wanted_margin(game, asked)
     if margin is None:
         return None
-    if margin or not width_of_values(game, parameters):
-        evaluations = least_evaluations(margin, *_setting(game, parameters))
-    else:
-        evaluations = 2**players  # Only valuing every coalition leaves no margin.
-    seeded = parameters.model_copy(update={"protocol": "seeded"})
-    size = footprint(seeded, players, 1)
+    draws_orders = estimator_of(asked).draws_orders
+    parameters = under(protocol or ("seeded" if draws_orders else asked.protocol), asked)
+    described = protocol_named(parameters.protocol)
+    least = _least_evaluations(game, parameters, margin, clean=True)
+    spends_all = options.evaluations is not None and options.within is None
+    default_budget = limits.MAX_EVALUATIONS if draws_orders else described.default_evaluations
+    budget, size = options.evaluations or default_budget, footprint(parameters, players, 1)
+    stated = asked.within or to_decimal(as_stated(margin, game, asked), 3, ROUND_HALF_EVEN)
     return Choice(
-        protocol="seeded",
+        protocol=parameters.protocol,
         bound="-",
         rule="stratified",
         samples=1,
         rounds=size.rounds,
         bytes=_first_line(game) + size.transcript_bytes,
-        evaluations=evaluations
-        if parameters.within
-        else min(parameters.evaluations or evaluations, 2**players),
-        allowed=evaluations <= (parameters.evaluations or limits.MAX_EVALUATIONS),
-        margin=float(to_decimal(as_stated(margin, game, parameters), 3, ROUND_HALF_EVEN))
-        if parameters.within is None
-        else float(parameters.within),
+        evaluations=min(budget, 2**players) if spends_all else least,
+        allowed=least <= budget,
+        margin=float(stated),
+        unclean_evaluations=_least_evaluations(game, parameters, margin, clean=False)
+        if described.always_covers_all
+        else None,
     )
 
 
+def under(protocol: str, parameters: Parameters) -> Parameters:
+    """The same parameters under another protocol that draws one seed."""
+    if protocol == parameters.protocol:
+        return parameters
+    bits = protocol_named(protocol).default_grinding_bits
+    return parameters.model_copy(update={"protocol": protocol, "grinding_bits": bits})
+
+
 def wanted_margin(game: Game, parameters: Parameters) -> Fraction | None:
-    """In the game's units. None if the terms give none."""
-    if parameters.within is not None:
-        if parameters.coin is None:
-            return parameters.within
-        return (parameters.within - parameters.coin) * game.total / Fraction(parameters.pot or 0)
-    if parameters.evaluations is not None:
+    """The margin that the terms aim at, in the game's units. None if that cannot be foreseen."""
+    if parameters.within is not None and parameters.coin is None:
+        return parameters.within
+    if parameters.within is None and parameters.evaluations is not None:
         return best_margin(game, parameters, parameters.evaluations)
-    return parameters.epsilon * (parameters.range or game.total / len(game.players)) or None
+    total = known_total(game)
+    if total is None:
+        return None
+    if parameters.within is not None:
+        part = (parameters.within - (parameters.coin or 0)) / Fraction(parameters.pot or 0)
+        return part * total if total > 0 else None
+    return abs(parameters.epsilon * (parameters.range or total / len(game.players))) or None
 
 
-def best_margin(game: Game, parameters: Parameters, evaluations: int) -> Fraction | None:
-    """The narrowest that the stratified estimator can give for them, in the game's units."""
-    return least_margin(evaluations, *_setting(game, parameters))
+def best_margin(
+    game: Game, parameters: Parameters, evaluations: int, *, clean: bool = True
+) -> Fraction | None:
+    """The narrowest that the stratified estimator can give for so many, in the game's units."""
+    return least_margin(evaluations, *_setting(game, parameters, clean))
 
 
 def as_stated(margin: Fraction, game: Game, parameters: Parameters) -> Fraction:
-    """In the units of `within`."""
-    if parameters.coin is None or game.total <= 0:
+    """A margin in the units of `within`: money if there is a pot to split."""
+    total = None if parameters.coin is None else known_total(game)
+    if parameters.coin is None or total is None or total <= 0:
         return margin
-    return margin * Fraction(parameters.pot or 0) / game.total + parameters.coin
+    return margin * Fraction(parameters.pot or 0) / total + parameters.coin
 
 
 def width_of_values(game: Game, parameters: Parameters) -> Fraction:
-    """Where neither game nor terms give it, the least that the terms' Γ or range suggests."""
+    """How far apart the game's values lie, or else the least that the terms' range suggests."""
     if worth := parameters.worth or game.worth:
         return worth[1] - worth[0]
     return max(abs(game.total), (parameters.range or 0) / Fraction(2))
 
 
-def _setting(game: Game, parameters: Parameters) -> tuple[int, Fraction, Fraction, int]:
-    players = len(game.players)
-    seeds = PROTOCOLS["seeded"].seeds(parameters, players)
-    return players, width_of_values(game, parameters), parameters.delta, seeds
+def _own_draw_of_coalitions(game: Game, options: Options, parameters: Parameters) -> Choice:
+    if choice := stratified_choice(game, options):
+        return choice
+    if parameters.within is not None:
+        raise BadInput(
+            f"{option('pot')} is split in proportion to the shares, so a margin in money can be "
+            "planned only if their total is known and positive"
+        )
+    raise BadInput(
+        f"{parameters.evaluations:,} {option('evaluations')} are too few for any margin among "
+        f"{len(game.players)} players"
+    )
+
+
+def _least_evaluations(game: Game, parameters: Parameters, margin: Fraction, *, clean: bool) -> int:
+    if not margin and width_of_values(game, parameters):
+        return 1 << len(game.players)  # Only valuing every coalition leaves no margin.
+    return least_evaluations(margin, *_setting(game, parameters, clean))
+
+
+def _setting(
+    game: Game, parameters: Parameters, clean: bool
+) -> tuple[int, Fraction, Fraction, Fraction]:
+    """What the estimator's best case depends on, besides the margin or the evaluations."""
+    players, protocol = len(game.players), protocol_named(parameters.protocol)
+    divisor = protocol.delta_divisor(parameters, players, clean=clean)
+    return players, width_of_values(game, parameters), parameters.delta, divisor
 
 
 def _first_line(game: Game) -> int:
+    """About how many bytes the transcript's first line takes."""
     names = _TERMS_BYTES + _MEMBER_BYTES * len(game.players)
     return len(canonical.encode([game.document(), game.players])) + names
 
 
 def _as_orders(game: Game, options: Options, parameters: Parameters) -> Options | None:
+    """Options under which orders promise the same margin on one side, if there are any."""
     margin = wanted_margin(game, parameters)
     width = game.marginal_range or 2 * width_of_values(game, parameters)
-    if not (margin and _FINEST_EPSILON * width < margin < width * (1 - _FINEST_EPSILON)):
+    if parameters.sealed or not margin:
         return None
-    epsilon = to_decimal(margin / width, 6)
+    if not _FINEST_EPSILON * width < margin < (1 - _FINEST_EPSILON) * width:
+        return None
     return replace(
-        options, within=None, evaluations=None, worth=None, rule=None, range=width, epsilon=epsilon
+        options,
+        within=None,
+        evaluations=None,
+        worth=None,
+        rule=None,
+        closes=None,
+        protocol="seeded",
+        grinding_bits=options.grinding_bits if parameters.protocol == "seeded" else None,
+        range=width,
+        epsilon=to_decimal(margin / width, 6),
     )
 
 
 def _adapted(options: Options, protocol: str, bound: str) -> Options:
-    """Without what only the user's own protocol takes."""
-    options, own = replace(options, bound=bound), PROTOCOLS[str(options.protocol)]
-    if PROTOCOLS[protocol].rules == own.rules:
+    """The options under another protocol and bound, without what only their own protocol takes."""
+    options = replace(options, bound=bound)
+    if PROTOCOLS[protocol].rules == PROTOCOLS[str(options.protocol)].rules:
         return replace(options, protocol=protocol)
     return replace(
         options,
@@ -169,6 +228,7 @@ def _adapted(options: Options, protocol: str, bound: str) -> Options:
 
 
 def _choice(game: Game, options: Options, first_line: int) -> Choice:
+    """The cost of one way to draw orders."""
     players, parameters = len(game.players), sized_parameters(options, game)
     samples = parameters.samples
     size = footprint(parameters, players, samples)

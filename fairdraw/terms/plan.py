@@ -1,17 +1,26 @@
 """What a run would cost, before anything runs."""
 
-from dataclasses import asdict, dataclass
+import random
+import time
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING
 
 from fairdraw.arguments import checked
 from fairdraw.options.terms import Options
-from fairdraw.terms.advice import foreseen_warnings, recommendation
+from fairdraw.terms.advice import foreseen_warnings, likely_evaluations, recommendation
 from fairdraw.terms.choices import Choice, choices, stratified_choice
+from fairdraw.terms.resolve import sized_parameters
 from fairdraw_common.display.notebook import Rows, as_frame, as_html
 from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.costly import CostlyGame
+from fairdraw_common.games.reordered import original_of
 
 if TYPE_CHECKING:
     import pandas
+
+_TIMING_SECONDS = 0.3
+"""Coalitions are timed in growing batches until this much time has gone."""
+_FIRST_BATCH = 3
 
 
 @dataclass(frozen=True)
@@ -24,11 +33,18 @@ class Plan:
     """What `within` would take for the same margin."""
     recommendation: str
     warnings: tuple[str, ...]
+    binding: Choice | None = None
+    """What the protocol `binding` would take for it, whether or not every party opens."""
+    seconds_per_evaluation: float | None = field(default=None, compare=False)
+    """For a costly game: measured here, on one core."""
+    expected_seconds: float | None = field(default=None, compare=False)
+    """For a costly game: the time that the given options would spend on values, on one core."""
 
     @property
     def rows(self) -> Rows:
-        extra = [self.stratified] if self.stratified not in (None, *self.choices) else []
-        return [asdict(choice) for choice in (*self.choices, *extra) if choice]
+        """Each distinct choice, as a dict."""
+        distinct = dict.fromkeys((*self.choices, self.stratified, self.binding))
+        return [asdict(choice) for choice in distinct if choice]
 
     def to_frame(self) -> "pandas.DataFrame":
         """One row a choice."""
@@ -40,12 +56,44 @@ class Plan:
 
 @checked
 def plan(game: Game, options: Options | None = None) -> Plan:
-    """Compare the estimators' and the protocols' samples, rounds, bytes and evaluations."""
+    """Compare the estimators' and the protocols' samples, rounds, bytes and evaluations.
+
+    A costly game has a few coalitions valued, to say how long the run would take.
+    """
     options = options or Options()
     found = choices(game, options)
+    evaluations, seconds = found[0].evaluations, _seconds_per_evaluation(game)
+    parameters = sized_parameters(options, game)
+    if parameters.within and parameters.evaluations:
+        likely = likely_evaluations(evaluations, parameters, len(game.players))
+        evaluations = min(likely, parameters.evaluations)
     return Plan(
-        tuple(found),
-        stratified_choice(game, options),
-        recommendation(game, options, found),
-        tuple(foreseen_warnings(game, options)),
+        choices=tuple(found),
+        stratified=stratified_choice(game, options),
+        recommendation=recommendation(game, options, found),
+        warnings=tuple(foreseen_warnings(game, options)),
+        binding=stratified_choice(game, options, "binding"),
+        seconds_per_evaluation=seconds,
+        expected_seconds=seconds and seconds * min(evaluations, 10**300),
     )
+
+
+def _seconds_per_evaluation(game: Game) -> float | None:
+    """Time a costly game on coalitions of all sizes. The last batch is free of start-up costs."""
+    costly, players = original_of(game), len(game.players)
+    if not isinstance(costly, CostlyGame) or costly.source is None:
+        return None
+    # Not seeded: the game remembers its values, so a second plan must time other coalitions.
+    chance, seen = random.Random(), {0, (1 << players) - 1}
+    costly.counts(list(seen))
+    seconds, count, started = None, _FIRST_BATCH, time.perf_counter()
+    while time.perf_counter() - started < _TIMING_SECONDS:
+        sizes = [round((place + 0.5) * players / count) for place in range(count)]
+        masks = {sum(1 << bit for bit in chance.sample(range(players), size)) for size in sizes}
+        if not (masks := masks - seen):
+            break
+        before = time.perf_counter()
+        costly.counts(list(masks))
+        seconds = (time.perf_counter() - before) / len(masks)
+        seen, count = seen | masks, 4 * count
+    return seconds

@@ -10,13 +10,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from fairdraw.options.flags import given
-from fairdraw.options.quantities import exact, milliseconds, span
+from fairdraw.options.quantities import exact, milliseconds, moment, span
 from fairdraw.options.terms import PAPER, TENTH, Options
 from fairdraw_common import limits
 from fairdraw_common.encoding.models import first_problem
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.reordered import original_of
+from fairdraw_common.results.estimators import ESTIMATORS, estimator_of_rule
 from fairdraw_common.results.payouts import parse_pot
 from fairdraw_common.sampling.parameters import Parameters, decimal_places
 from fairdraw_common.sampling.protocols import protocol_named
@@ -28,17 +28,17 @@ from fairdraw_common.terms.checks import (
     check_pot,
     most_lanes,
 )
-from fairdraw_common.terms.pins import is_pinned
-from fairdraw_common.terms.terms import needs_format_2
+from fairdraw_common.terms.formats import format_of
 
 _COMFORTABLE_BLOCK_BYTES = 1 << 20
-_DEFAULT_EVALUATIONS = 10**6
 _PAPERS_NAMES = {"naiveperm": "naive", "seqperm": "seq"}
-_OF_ORDERS = ("epsilon", "bound", "samples", "max_samples", "gamma", "range", "rule")
 _SAMPLES_A_YEAR = 10**5 * 365 * 24 * 3600
 
+_SETTLING = f"{option('protocol', 'binding')} {option('within', '5%')}"
+
 _CHOOSING = f"""\
-this game's Γ cannot be derived, so the guarantee needs one fact from you:
+this game's Γ cannot be derived. For a margin that you can pay on, use {_SETTLING}.
+The paper's orders need one fact from you:
   {option("range")} W   Any one player's marginal contributions lie within an interval of width W,
               in the game's units. For a score from 0 to 1, W is at most 2; if no player ever
               lowers the value, v(everyone) − v(nobody) will do. The error is then a fraction of W.
@@ -48,6 +48,7 @@ this game's Γ cannot be derived, so the guarantee needs one fact from you:
 
 
 def resolve(options: Options, game: Game) -> Parameters:
+    """The parameters that these options give for this game, or the reason why there are none."""
     parameters = sized_parameters(options, game)
     if parameters.samples > limits.MAX_SAMPLES:
         raise BadInput(_too_long(parameters, game))
@@ -58,11 +59,11 @@ def resolve(options: Options, game: Game) -> Parameters:
 def sized_parameters(options: Options, game: Game) -> Parameters:
     """Like `resolve`, but a run too large to be allowed is sized and not refused."""
     players = len(game.players)
-    options = with_defaults(options)
+    options = with_defaults(options, game)
     draft = _draft(options, game)
     check_combination(draft, players)
     check_game(draft, game)
-    if needs_format_2(draft) or is_pinned(original_of(game), 1):
+    if format_of(draft, game) > 1:
         check_pot(draft, game)
     rule = rule_of(draft, players)
     samples, batch = rule.threshold, options.batch
@@ -75,34 +76,70 @@ def sized_parameters(options: Options, game: Game) -> Parameters:
     return draft.model_copy(update=sizes)
 
 
-def with_defaults(options: Options) -> Options:
-    """The options with their protocol settled, and the rule and budget of a draw of coalitions."""
-    protocol = "seeded" if options.protocol is None else options.protocol
-    options = replace(options, protocol=_PAPERS_NAMES.get(protocol.lower(), str(protocol)))
+def with_defaults(options: Options, game: Game) -> Options:
+    """The options with the defaults that depend on the protocol and the estimator."""
+    name = "seeded" if options.protocol is None else str(options.protocol)
+    name = _PAPERS_NAMES.get(name.lower(), name)
+    protocol = protocol_named(name)
+    if options.grinding_bits is None:
+        options = replace(options, grinding_bits=protocol.default_grinding_bits)
+    options = replace(options, protocol=name)
     if not options.draws_coalitions:
         return options
     chosen = option("evaluations" if options.within is None else "within")
-    if "stratified" not in protocol_named(str(options.protocol)).rules:
-        raise BadInput(f"{chosen} needs {option('protocol', 'seeded')}, which is its default")
-    for name in _OF_ORDERS:
-        if getattr(options, name) not in (None, "stratified"):
-            raise BadInput(f"{chosen} draws coalitions, not orders; leave out {option(name)}")
-    evaluations = _DEFAULT_EVALUATIONS if options.evaluations is None else options.evaluations
-    return replace(options, rule="stratified", evaluations=evaluations)
+    rule = _rule_for_coalitions(options)
+    if rule not in protocol.rules and name not in rule_named(rule).protocols:
+        raise BadInput(
+            f"{chosen} needs {option('protocol', 'seeded')}, which is its default, or "
+            f"{option('protocol', 'binding')}, which no cheater can spoil"
+        )
+    if idle := [option(each) for each in options_of_orders(options)]:
+        raise BadInput(f"{chosen} draws coalitions, not orders; leave out {' and '.join(idle)}")
+    evaluations = options.evaluations
+    if evaluations is None:
+        evaluations = protocol.default_evaluations
+    return replace(options, rule=rule, evaluations=evaluations)
+
+
+def options_of_orders(options: Options) -> list[str]:
+    """The names of the given options that mean nothing in a draw of coalitions."""
+    drawing = options if options.draws_coalitions else replace(options, within=1)
+    rule = _rule_for_coalitions(drawing)
+    names = [name for name in estimator_of_rule(rule).ignores if getattr(drawing, name) is not None]
+    names += [name for name in ("budget", "batch", "punish") if name in given(drawing)]
+    return names if drawing.rule in (None, rule) else [*names, "rule"]
+
+
+def known_total(game: Game) -> Fraction | None:
+    """What the shares sum to, unless that waits for predictions that are not yet opened."""
+    return game.total
+
+
+def _rule_for_coalitions(options: Options) -> str:
+    """The rule that the options name if it draws coalitions, or else the one that they select."""
+    if options.rule and not estimator_of_rule(options.rule).draws_orders:
+        return options.rule
+    chosen = given(options).keys()
+    return next(name for name, estimator in ESTIMATORS.items() if chosen & estimator.chosen_by)
 
 
 def _draft(options: Options, game: Game) -> Parameters:
-    """All but the sizes, which need a rule to work them out."""
-    stratified = options.evaluations is not None
-    if not stratified and (options.worth is not None or options.rule == "stratified"):
-        needing = option("rule", "stratified") if options.worth is None else option("worth")
-        raise BadInput(f"{needing} goes with {option('within')} or {option('evaluations')}")
+    """The parameters but for their sizes, which need a rule to work them out."""
+    rule = _rule_name(options)
+    takes = rule_named(rule).takes
+    if not options.draws_coalitions and (options.worth is not None or "evaluations" in takes):
+        needing = option("rule", rule) if options.rule else option("protocol", options.protocol)
+        raise BadInput(
+            f"{needing if 'evaluations' in takes else option('worth')} goes with "
+            f"{option('within')} or {option('evaluations')}. Add a margin, such as "
+            f"{option('within', '5%')}"
+        )
     if options.negative not in ("pay", "zero"):
         raise BadInput(f"{option('negative')} must be pay or zero, not {options.negative!r}")
-    gamma, width = (None, None) if stratified else _scale(options, game)
+    gamma, width = _scale(options, game) if "gamma" in takes else (None, None)
     pot = _pot(options, game)
     fields: dict[str, Any] = _copied(options) | {
-        "rule": _rule_name(options),
+        "rule": rule,
         "bound": str(PAPER if options.bound is None else options.bound),
         "sense": game.sense,
         "epsilon": exact("epsilon", TENTH if options.epsilon is None else options.epsilon),
@@ -114,9 +151,10 @@ def _draft(options: Options, game: Game) -> Parameters:
         "batch": 1 if options.batch is None else options.batch,
         "round_timeout_ms": milliseconds("round_timeout", options.round_timeout),
         "join_timeout_ms": milliseconds("join_timeout", options.join_timeout),
+        "closes": None if options.closes is None else moment("closes", options.closes),
         "pot": pot,
         "within": _in_whole_coins(_within(options, game, pot), pot),
-        "worth": _worth(options, game) if stratified else None,
+        "worth": _worth(options, game) if "worth" in takes else None,
     }
     try:
         return Parameters(**fields)
@@ -137,12 +175,13 @@ def _copied(options: Options) -> dict[str, Any]:
 
 
 def _rule_name(options: Options) -> str:
-    default = protocol_named(str(options.protocol)).rules[0]
-    rule = options.rule or (default if options.samples is None else "fixed")
+    rules = protocol_named(str(options.protocol)).rules
+    is_fixed = options.samples is not None and "fixed" in rules
+    rule = options.rule or ("fixed" if is_fixed else rules[0])
     rule_named(rule)
     if rule == "fixed" and options.samples is None:
         raise BadInput(f"{option('rule', 'fixed')} needs {option('samples')}")
-    if rule != "fixed" and options.samples is not None:
+    if rule != "fixed" and options.samples is not None and options.rule:
         raise BadInput(
             f"{option('rule', rule)} works out the number of samples itself; leave out "
             f"{option('samples')}"
@@ -151,7 +190,7 @@ def _rule_name(options: Options) -> str:
 
 
 def _scale(options: Options, game: Game) -> tuple[Fraction | None, Fraction | None]:
-    """Γ for a relative guarantee, or else W for an additive one."""
+    """Γ for a relative guarantee, or else W for an additive one, given or derived."""
     if options.gamma is not None and options.range is not None:
         raise BadInput(f"give {option('gamma')} or {option('range')}, not both")
     if options.gamma is not None:
@@ -169,7 +208,7 @@ def _scale(options: Options, game: Game) -> tuple[Fraction | None, Fraction | No
 
 
 def _within(options: Options, game: Game, pot: str | None) -> Fraction | None:
-    """A percentage is of the mean payout, or of the mean share if there is no pot."""
+    """The margin asked for. A percentage is of the mean payout, or with no pot the mean share."""
     if options.within is None:
         return None
     text = str(options.within).strip()
@@ -184,7 +223,7 @@ def _within(options: Options, game: Game, pot: str | None) -> Fraction | None:
 
 
 def _in_whole_coins(amount: Fraction | None, pot: str | None) -> Fraction | None:
-    """Margins are printed rounded up to a coin, and must then still be within what was asked."""
+    """Round a margin down to a coin, since margins are printed rounded up to one."""
     if amount is None or pot is None:
         return amount
     coins = 10 ** decimal_places(pot)
@@ -219,10 +258,9 @@ def _too_long(parameters: Parameters, game: Game) -> str:
     years = parameters.samples // _SAMPLES_A_YEAR
     duration = f": about {Decimal(years):.2g} years at 100,000 a second" if years else ""
     cause = f"Γ = {float(parameters.gamma):.4g} and " if parameters.gamma else ""
-    exact_route = ", or take the exact values from `fairdraw game`" if game.shapley else ""
+    exact_route = "Take the exact values from `fairdraw game`, or use" if game.shapley else "Use"
     return (
         f"with {cause}ε = {float(parameters.epsilon):g} this run needs "
         f"{Decimal(parameters.samples):.3g} samples{duration}. The limit is "
-        f"{limits.MAX_SAMPLES:,}. Raise {option('epsilon')}, settle for an additive guarantee with "
-        f"{option('range')}, fix {option('samples')}{exact_route}"
+        f"{limits.MAX_SAMPLES:,}. {exact_route} {_SETTLING}"
     )

@@ -72,6 +72,7 @@ class TermsOptions:
     grinding_bits: Annotated[
         int | None, _flag("With seeded: also cover players left out of the seed.", "BITS")
     ] = None
+    closes: Annotated[str | None, _flag("When commitments close.", "DATE")] = None
     round_timeout: Annotated[
         str | None,
         _flag("How long a round waits, such as 90s or 12h.", "TIME", "10s, or 2d with --async"),
