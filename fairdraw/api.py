@@ -11,6 +11,7 @@ from fairdraw.roles.auditor import verify as verify
 from fairdraw.roles.custodian import attest as attest
 from fairdraw.roles.keys import keygen as keygen
 from fairdraw.roles.operator import cancel as cancel
+from fairdraw.roles.operator import extend as extend
 from fairdraw.roles.organiser import create as create
 from fairdraw.roles.player import play as play
 from fairdraw.roles.researcher import simulate as simulate

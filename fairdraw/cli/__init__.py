@@ -13,6 +13,7 @@ from fairdraw.cli.command import Command, Group
 from fairdraw.cli.compare import compare
 from fairdraw.cli.create import create
 from fairdraw.cli.evaluator import evaluator
+from fairdraw.cli.extend import extend
 from fairdraw.cli.game import game
 from fairdraw.cli.keygen import keygen
 from fairdraw.cli.lab import lab
@@ -45,6 +46,7 @@ _add_panel(
         "list": list_runs,
         "show": show,
         "cancel": cancel,
+        "extend": extend,
         "play": play,
         "party-page": party_page,
         "attest": attest,

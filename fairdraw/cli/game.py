@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from fairdraw.cli import display, shell
+from fairdraw.cli.command import leading
 from fairdraw.cli.display import number
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
@@ -20,6 +21,7 @@ _FEW_PLAYERS = 10
 """More than these are listed by share, and not as the file has them."""
 
 
+@leading("pot", "out", "exact")
 @grouped
 def game(
     source: GameOptions,
@@ -41,7 +43,9 @@ def game(
 ) -> None:
     """Show a game's players, its exact Shapley values where they are cheap, and its Γ.
 
-    Example: fairdraw game examples/channels.csv --pot 10000.00
+    Example: fairdraw game channels.csv --pot 10000.00
+
+    Example: fairdraw game data/ --test test.csv --target price --model ridge --exact
     """
     from fairdraw.games.summary import summary
 
@@ -62,7 +66,8 @@ def game(
 
 def _shares(facts: dict[str, Any]) -> "Table":
     players = facts["players"]
-    money = ["To pay" if facts["sense"] == "cost" else "Payout"] * ("payout" in players[0])
+    heading = "To pay" if facts["sense"] == "cost" else "Payout"
+    money = [heading] if "payout" in players[0] else []
     table = display.table("Player", "Shapley value", "Exactly", "Γ", *money)
     if len(players) > _FEW_PLAYERS:
         players = sorted(players, key=lambda player: -(player["shapley"] or 0))
@@ -85,6 +90,10 @@ def _show(facts: dict[str, Any]) -> None:
     if baseline := facts["baseline"]:
         console.print(f"The baseline of {number(baseline)}, with nobody, is not shared out.")
     console.print("", _shares(facts), "", sep="\n")
+    for warning in facts["warnings"]:
+        console.print(f"Warning: {warning}", style="yellow")
+    if "payout" in players[0]:
+        console.print(f"{_verdict(facts)}\n", style="bold")
     if any(Decimal(player.get("payout", 0)) < 0 for player in players):
         console.print(
             "Some amounts are negative, so the others sum to more than the pot. With --negative "
@@ -95,6 +104,12 @@ def _show(facts: dict[str, Any]) -> None:
     console.print(_guarantee(facts))
     console.print(_exactness(facts))
     console.print(f"Digest: {facts['digest']}")
+
+
+def _verdict(facts: dict[str, Any]) -> str:
+    if facts["warnings"]:
+        return "These amounts are exact, but pay only if all accept the warnings."
+    return "These amounts are exact: you can pay on these figures."
 
 
 def _shape(facts: dict[str, Any], shape: str) -> str:
@@ -119,16 +134,22 @@ def _exactness(facts: dict[str, Any]) -> str:
         if facts["costly"]:
             return f"The values are exact, from all {2**size:,} coalitions."
         return "The exact values are cheap: anyone can recompute them, with no sampling."
-    text = "No cheap way to the exact values is known; `fairdraw run` estimates them."
+    text = (
+        f"No cheap way to the exact values is known. `fairdraw run` estimates them: {_use(facts)}"
+    )
     if facts["costly"] and size <= MAX_ENUMERATED:
         text += f" With --exact, all {2**size:,} coalitions are valued."
     return text
 
 
+def _use(facts: dict[str, Any]) -> str:
+    worth = "" if facts["worth"] else " --worth LO:HI"
+    return f"use --protocol binding --within 5%{worth}."
+
+
 def _guarantee(facts: dict[str, Any]) -> str:
     if facts["costly"]:
-        needs = "--within" if facts["worth"] else "--within and --worth LO:HI"
-        return f"A run cannot derive Γ for this game, so give it {needs}."
+        return "Γ cannot be derived for this game. A run with --within does not need it."
     if facts["gamma"] is not None:
         return f"Γ = {number(facts['gamma'])}. The samples that a run needs grow in proportion."
     if facts["range"] is not None:
@@ -136,4 +157,4 @@ def _guarantee(facts: dict[str, Any]) -> str:
             "No Γ can be derived. A run can give an additive guarantee, with a range of "
             f"{number(facts['range'])}."
         )
-    return "No Γ can be derived, so a run needs --gamma or --range."
+    return "No Γ can be derived, so a run of the paper's orders needs --gamma or --range."

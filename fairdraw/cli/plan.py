@@ -1,5 +1,6 @@
 """`fairdraw plan`"""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -49,7 +50,7 @@ def plan(
     shell.console().print(table, "", *lines, sep="\n")
 
 
-def _cells(row: dict[str, Any]) -> list[str]:
+def _cells(row: Mapping[str, Any]) -> list[str]:
     from fairdraw_common.terms.sizes import describe_bytes
 
     if row["margin"] is None:

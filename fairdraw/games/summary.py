@@ -8,6 +8,7 @@ from fairdraw.options.computing import Computing
 from fairdraw.valuing.exact import tabulated
 from fairdraw.valuing.session import evaluating
 from fairdraw_common.errors import BadInput, option
+from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED
 from fairdraw_common.games.game import Counterexample, Game
 from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.progress import Progress
@@ -36,6 +37,7 @@ def summary(
     return facts | {
         "costly": is_costly(game),
         "worth": game.worth and [_number(end) for end in game.worth],
+        "warnings": list(game.about.warnings) if game.about else [],
         "read": game.reading.facts if game.reading else None,
     }
 
@@ -80,9 +82,7 @@ def _players(game: Game, pot: str | None, negative: str | None) -> list[dict[str
     if pot is None:
         return players
     if game.shapley is None:
-        raise BadInput(
-            f"this game's exact values are not known, so give {option('pot')} to `fairdraw run`"
-        )
+        raise BadInput(f"this game's exact values are not known, so {_way_to_values(game)}")
     if game.total < 0 and negative != "zero":
         raise BadInput(
             f"{option('pot')} is split in proportion to the shares, so their total must be "
@@ -91,6 +91,16 @@ def _players(game: Game, pot: str | None, negative: str | None) -> list[dict[str
     shares = dict(zip(game.players, game.shapley, strict=True))
     payouts = split_pot(parse_pot(pot), shares, negative)
     return [player | {"payout": f"{payouts[player['name']]:f}"} for player in players]
+
+
+def _way_to_values(game: Game) -> str:
+    flags = f"{option('protocol', 'binding')} {option('within', '5%')}"
+    if game.worth is None:
+        flags += f" {option('worth', 'LO:HI')}"
+    drawing = f"give `fairdraw run` the same options and {flags}"
+    if is_costly(game) and len(game.players) <= MAX_ENUMERATED:
+        return f"add {option('exact')} to compute them, or {drawing}"
+    return drawing
 
 
 def _counterexample(game: Game, example: Counterexample) -> dict[str, Any]:

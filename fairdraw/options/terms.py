@@ -21,7 +21,7 @@ class _DefaultNumber(int):
     """The same for a number."""
 
 
-NAIVE, TENTH, PAPER, SEEDED = map(_DefaultText, ("naive", "0.1", "paper", "seeded"))
+NAIVE, SEEDED, TENTH, PAPER, PAY = map(_DefaultText, ("naive", "seeded", "0.1", "paper", "pay"))
 TEN_SECONDS, TWO_DAYS = _DefaultNumber(10), _DefaultNumber(2 * 24 * 3600)
 
 _money = partial(Flag, panel="Money and margins")
@@ -36,7 +36,7 @@ class Options:
 
     Equal options give equal terms. So a default that depends on other options is settled here:
     with `asynchronous` the round timeout reads two days, and with `within` or `evaluations` the
-    options of orders read None, as does the protocol, which the game then decides.
+    options of orders read None, as do `protocol` and `negative`, which the game then decides.
     """
 
     pot: Annotated[Number | None, _money("Money to split, such as 10000.00.", "AMOUNT")] = None
@@ -57,8 +57,13 @@ class Options:
         _money("A range that holds every coalition's value.", "LO:HI", default="derived"),
     ] = None
     negative: Annotated[
-        str, _money("A negative share pays in (pay), or gets nothing (zero).", "RULE")
-    ] = "pay"
+        str | None,
+        _money(
+            "A negative share pays in (pay), or gets nothing (zero).",
+            "RULE",
+            default="pay; zero for predictions",
+        ),
+    ] = PAY
     label: Annotated[str | None, _money("What is being settled, for people to read.", "TEXT")] = (
         None
     )
@@ -172,6 +177,7 @@ class Options:
             "protocol": SEEDED if self.asynchronous else NAIVE,
             "epsilon": TENTH,
             "bound": PAPER,
+            "negative": PAY,
         }
         defaults = dict.fromkeys(of_orders) if self.draws_coalitions else of_orders
         return {**defaults, "round_timeout": TWO_DAYS if self.asynchronous else TEN_SECONDS}

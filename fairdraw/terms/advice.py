@@ -79,9 +79,8 @@ def settlement(game: Game, options: Options) -> Settlement | None:
     advised = replace(options, **{name: getattr(Options, name) for name in dropped} | added)
     choice = stratified_choice(game, advised)
     without = " and ".join(f"--{name.replace('_', '-')}" for name in dropped)
-    return choice and Settlement(
-        " ".join(flags) + (f", without {without}" if dropped else ""), choice, assuming
-    )
+    line = " ".join(flags) + (f", without {without}" if dropped else "")
+    return Settlement(line, choice, assuming) if choice else None
 
 
 def recommendation(game: Game, options: Options, found: Sequence[Choice]) -> str:

@@ -14,8 +14,11 @@ from fairdraw.options.quantities import exact, milliseconds, moment, span
 from fairdraw.options.terms import PAPER, TENTH, Options
 from fairdraw_common import limits
 from fairdraw_common.encoding.models import first_problem
+from fairdraw_common.encoding.sealed import SealedShape
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.predictions import PredictionGame
+from fairdraw_common.games.reordered import original_of
 from fairdraw_common.results.estimators import ESTIMATORS, estimator_of_rule
 from fairdraw_common.results.payouts import parse_pot
 from fairdraw_common.sampling.parameters import Parameters, decimal_places
@@ -26,6 +29,7 @@ from fairdraw_common.terms.checks import (
     check_game,
     check_parameters,
     check_pot,
+    check_worth,
     most_lanes,
 )
 from fairdraw_common.terms.formats import format_of
@@ -34,10 +38,7 @@ _COMFORTABLE_BLOCK_BYTES = 1 << 20
 _PAPERS_NAMES = {"naiveperm": "naive", "seqperm": "seq"}
 _SAMPLES_A_YEAR = 10**5 * 365 * 24 * 3600
 
-_SETTLING = f"{option('protocol', 'binding')} {option('within', '5%')}"
-
 _CHOOSING = f"""\
-this game's Γ cannot be derived. For a margin that you can pay on, use {_SETTLING}.
 The paper's orders need one fact from you:
   {option("range")} W   Any one player's marginal contributions lie within an interval of width W,
               in the game's units. For a score from 0 to 1, W is at most 2; if no player ever
@@ -51,7 +52,7 @@ def resolve(options: Options, game: Game) -> Parameters:
     """The parameters that these options give for this game, or the reason why there are none."""
     parameters = sized_parameters(options, game)
     if parameters.samples > limits.MAX_SAMPLES:
-        raise BadInput(_too_long(parameters, game))
+        raise BadInput(_too_long(options, parameters, game))
     check_parameters(parameters, len(game.players))
     return parameters
 
@@ -63,6 +64,7 @@ def sized_parameters(options: Options, game: Game) -> Parameters:
     draft = _draft(options, game)
     check_combination(draft, players)
     check_game(draft, game)
+    check_worth(draft, game)
     if format_of(draft, game) > 1:
         check_pot(draft, game)
     rule = rule_of(draft, players)
@@ -77,7 +79,9 @@ def sized_parameters(options: Options, game: Game) -> Parameters:
 
 
 def with_defaults(options: Options, game: Game) -> Options:
-    """The options with the defaults that depend on the protocol and the estimator."""
+    """The options with the defaults that depend on the game, the protocol and the estimator."""
+    if sealed_shape(game):
+        options = _for_predictions(options)
     name = "seeded" if options.protocol is None else str(options.protocol)
     name = _PAPERS_NAMES.get(name.lower(), name)
     protocol = protocol_named(name)
@@ -112,7 +116,27 @@ def options_of_orders(options: Options) -> list[str]:
 
 def known_total(game: Game) -> Fraction | None:
     """What the shares sum to, unless that waits for predictions that are not yet opened."""
-    return game.total
+    stored = original_of(game)
+    return None if isinstance(stored, PredictionGame) and stored.source is None else game.total
+
+
+def sealed_shape(game: Game) -> SealedShape | None:
+    """The shape of what each party seals, if this is a game of predictions."""
+    game = original_of(game)
+    return game.contest.sealed_shape if isinstance(game, PredictionGame) else None
+
+
+def _for_predictions(options: Options) -> Options:
+    """Predictions are always sealed, which takes `binding`, and never make a party pay in."""
+    if not options.draws_coalitions:
+        raise BadInput(
+            f"a game of predictions needs a margin, such as {option('within', '1%')}, or "
+            f"{option('evaluations')}"
+        )
+    if options.protocol not in (None, "binding"):
+        raise BadInput(f"only binding can seal predictions; leave out {option('protocol')}")
+    negative = options.negative or (None if options.pot is None else "zero")
+    return replace(options, protocol="binding", negative=negative)
 
 
 def _rule_for_coalitions(options: Options) -> str:
@@ -134,7 +158,7 @@ def _draft(options: Options, game: Game) -> Parameters:
             f"{option('within')} or {option('evaluations')}. Add a margin, such as "
             f"{option('within', '5%')}"
         )
-    if options.negative not in ("pay", "zero"):
+    if options.negative not in (None, "pay", "zero"):
         raise BadInput(f"{option('negative')} must be pay or zero, not {options.negative!r}")
     gamma, width = _scale(options, game) if "gamma" in takes else (None, None)
     pot = _pot(options, game)
@@ -152,6 +176,7 @@ def _draft(options: Options, game: Game) -> Parameters:
         "round_timeout_ms": milliseconds("round_timeout", options.round_timeout),
         "join_timeout_ms": milliseconds("join_timeout", options.join_timeout),
         "closes": None if options.closes is None else moment("closes", options.closes),
+        "sealed": sealed_shape(game),
         "pot": pot,
         "within": _in_whole_coins(_within(options, game, pot), pot),
         "worth": _worth(options, game) if "worth" in takes else None,
@@ -204,7 +229,10 @@ def _scale(options: Options, game: Game) -> tuple[Fraction | None, Fraction | No
         return (gamma if short else Fraction(math.ceil(gamma * 10**6), 10**6)), None
     if game.marginal_bounds is not None:
         return None, game.marginal_range
-    raise BadInput(_CHOOSING)
+    raise BadInput(
+        "this game's Γ cannot be derived. For a margin that you can pay on, use "
+        f"{_settling(options, game)}.\n{_CHOOSING}"
+    )
 
 
 def _within(options: Options, game: Game, pot: str | None) -> Fraction | None:
@@ -214,7 +242,12 @@ def _within(options: Options, game: Game, pot: str | None) -> Fraction | None:
     text = str(options.within).strip()
     if not text.endswith("%"):
         return exact("within", options.within)
-    if game.total <= 0:
+    if pot is None and known_total(game) is None:
+        raise BadInput(
+            f"nobody knows the shares yet, so {option('within')} can be a percentage only of a "
+            f"{option('pot')}. Without one give it as a skill, such as 0.001"
+        )
+    if not (pot and sealed_shape(game)) and game.total <= 0:
         raise BadInput(
             f"{option('within')} cannot be a percentage of shares that sum to "
             f"{float(game.total):g}; give it in the game's units"
@@ -238,6 +271,8 @@ def _worth(options: Options, game: Game) -> tuple[Fraction, Fraction]:
                 "every coalition's value, the empty one's too. For an accuracy it is 0:1"
             )
         return game.worth
+    if sealed_shape(game):
+        raise BadInput(f"a skill is always from -1 to 1; leave out {option('worth')}")
     low, high = span("worth", options.worth)
     for whom, value in (("nobody", game.baseline), ("everybody", game.baseline + game.total)):
         if not low <= value <= high:
@@ -249,12 +284,21 @@ def _pot(options: Options, game: Game) -> str | None:
     if options.pot is None:
         return None
     pot = parse_pot(str(options.pot))
-    if game.total == 0:
+    if not sealed_shape(game) and game.total == 0:
         raise BadInput(f"{option('pot')} cannot be split in proportion to shares that sum to 0")
     return f"{pot:f}"
 
 
-def _too_long(parameters: Parameters, game: Game) -> str:
+def _settling(options: Options, game: Game) -> str:
+    """The options that take the place of orders that cannot be had."""
+    flags = f"{option('protocol', 'binding')} {option('within', '5%')}"
+    if game.worth is None:
+        flags += f" {option('worth', 'LO:HI')}"
+    idle = " and ".join(map(option, options_of_orders(options)))
+    return f"{flags}, without {idle}" if idle else flags
+
+
+def _too_long(options: Options, parameters: Parameters, game: Game) -> str:
     years = parameters.samples // _SAMPLES_A_YEAR
     duration = f": about {Decimal(years):.2g} years at 100,000 a second" if years else ""
     cause = f"Γ = {float(parameters.gamma):.4g} and " if parameters.gamma else ""
@@ -262,5 +306,5 @@ def _too_long(parameters: Parameters, game: Game) -> str:
     return (
         f"with {cause}ε = {float(parameters.epsilon):g} this run needs "
         f"{Decimal(parameters.samples):.3g} samples{duration}. The limit is "
-        f"{limits.MAX_SAMPLES:,}. {exact_route} {_SETTLING}"
+        f"{limits.MAX_SAMPLES:,}. {exact_route} {_settling(options, game)}"
     )

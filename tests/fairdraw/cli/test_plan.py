@@ -1,4 +1,6 @@
 import json
+import re
+import time
 from contextlib import nullcontext
 
 import pytest
@@ -39,11 +41,11 @@ def test_the_papers_setting():
 
 
 def test_advice_is_given_only_when_it_saves_much():
-    assert "--protocol seeded" in cheaper_choice(Pair(10), Options())
+    assert "--protocol binding" in cheaper_choice(Pair(10), Options())
     assert cheaper_choice(Pair(10), Options(protocol="seeded")) is None
 
 
-def test_a_costly_game_is_sent_to_seeded():
+def test_a_costly_game_is_sent_to_binding():
     shown = cli(
         "plan",
         EXAMPLES / "data_valuation.json",
@@ -52,7 +54,8 @@ def test_a_costly_game_is_sent_to_seeded():
         "--range",
         1,
     )
-    assert "Use --protocol seeded" in shown.stdout
+    assert "Use --protocol binding --within 0.1 --worth LO:HI, without --range:" in shown.stdout
+    assert re.search(r"A coalition takes about .* to take about \d", shown.stdout)
 
 
 def costly(players):
@@ -70,10 +73,28 @@ def test_the_least_evaluations_are_no_more_than_a_run_takes():
 
 def test_a_costly_game_is_sent_to_the_stratified_estimator():
     options = Options(protocol="seeded", range=2, epsilon="0.05")
-    assert plan(costly(30), options).recommendation.startswith("Use --within 0.1 with --worth")
-    assert "--within with --worth gives every share to about ±" in cheaper_choice(
-        costly(30), options
-    )
+    flags = "--protocol binding --within 0.1 --worth LO:HI, without --epsilon and --range"
+    assert plan(costly(30), options).recommendation.startswith(f"Use {flags}")
+    assert cheaper_choice(costly(30), options).startswith(f"Better: use {flags}")
+
+
+def test_both_costs_of_binding_are_planned():
+    options = Options(within="0.1", worth="0:30")
+    planned = plan(costly(30), options)
+    clean, unclean = planned.binding.evaluations, planned.binding.unclean_evaluations
+    assert clean < 0.8 * planned.stratified.evaluations
+    assert 5 * clean < unclean < 10 * clean
+    assert planned.stratified.unclean_evaluations is None
+
+
+def test_a_costly_game_is_timed_on_a_few_evaluations(monkeypatch):
+    asked = []
+    monkeypatch.setattr(time, "perf_counter", lambda: 5.0 * len(asked))
+    game = define_game([f"p{number}" for number in range(30)], lambda who: asked.append(who) or 1)
+    asked.clear()
+    planned = plan(game, Options(evaluations=1000, worth="0:1"))
+    assert (planned.seconds_per_evaluation, planned.expected_seconds) == (5, 5000)
+    assert len(asked) < 20
 
 
 @pytest.mark.parametrize(("players", "exactly"), [(12, True), (21, False)])

@@ -138,7 +138,7 @@ def test_an_unlimited_attack_ends_incomplete():
     ran = cli("run", EXAMPLES / "pair-8.json", "--epsilon", 0.5, *cast, "--json", status=1)
     report = json.loads(ran.stdout)
     assert (report["status"], report["guarantee"]["kind"]) == ("incomplete", "none")
-    assert ran.stderr.count("Cheaper: --protocol seeded") == 1
+    assert "--protocol" not in ran.stderr  # A demonstration does not advertise another.
 
 
 @pytest.mark.parametrize(
