@@ -55,7 +55,9 @@ def game(
 
         shares_file = SharesFile(out, source.game)
     with shell.progress_bar() as progress:
-        facts = summary(loaded, pot, negative=negative, exact=exact, progress=progress, **computing)
+        facts = summary(
+            loaded, pot, negative=negative, exact=exact, progress=progress, computing=computing
+        )
     if shares_file:
         shell.tell(f"Wrote {shares_file.save(facts['players'])}")
     if as_json:

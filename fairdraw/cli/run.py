@@ -52,7 +52,7 @@ def run(
         if serve:
             shell.tell(f"Watch it at {local.network.page}")
         with shell.progress_bar() as progress:
-            report = local.finish(progress, **computing)
+            report = local.finish(progress, computing)
         show_report(report, as_json=as_json)
         if local.folder:
             shell.tell(f"The transcript is {local.folder.transcript}")

@@ -1,12 +1,12 @@
 """What is known about a game before anything runs, as `fairdraw game --json` prints it."""
 
 from fractions import Fraction
-from typing import Any, Unpack
+from typing import Any
 
 from fairdraw.games.noise import is_noise
+from fairdraw.games.own_copy import OwnCopy
 from fairdraw.options.computing import Computing
 from fairdraw.valuing.exact import tabulated
-from fairdraw.valuing.session import evaluating
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED
 from fairdraw_common.games.game import Counterexample, Game
@@ -22,7 +22,7 @@ def summary(
     negative: str | None = None,
     exact: bool = False,
     progress: Progress | None = None,
-    **computing: Unpack[Computing],
+    computing: Computing | None = None,
 ) -> dict[str, Any]:
     """The facts about a game, with None for what is not known, and payouts if there is a pot.
 
@@ -32,7 +32,7 @@ def summary(
         raise BadInput(f"{option('negative')} must be pay or zero")
     if negative and pot is None:
         raise BadInput(f"{option('negative')} is only for splitting a {option('pot')}")
-    with evaluating(game, resume=True, progress=progress, **computing) as ready:
+    with OwnCopy(computing=computing or {}).evaluating(game, progress) as ready:
         facts = _facts(tabulated(ready, exact), pot, negative)
     return facts | {
         "costly": is_costly(game),

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
+from fairdraw.games.own_copy import OwnCopy
 from fairdraw.local.process import Process
 from fairdraw.options.attack import Attack
 from fairdraw.roles.cheaters import plot_of, strategy_named
 from fairdraw.roles.organiser import new_header
-from fairdraw.valuing.session import utility_reference
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.errors import BadInput, ConnectionLost, option
 from fairdraw_common.games.game import Game
@@ -64,7 +64,7 @@ class LocalNetwork:
     ) -> None:
         self._stack = stack
         self._join_seconds = parameters.join_timeout_ms / 1000
-        utility = utility_reference(game)
+        own = OwnCopy.portable(game)
         self._news = threading.Event()
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fairdraw-")))
         self._ledger = self._start("ledger", folder)
@@ -74,7 +74,7 @@ class LocalNetwork:
             self._parties[self._start("coalition", len(cheaters))] = cheaters
 
         address = LedgerAddress(self._ledger.receive())
-        self._evaluator.send((address, utility))
+        self._evaluator.send((address, own))
         self._token = (folder / "token").read_text().strip()
         self._rest = Rest(address, self._token)
         keys = {
@@ -89,7 +89,7 @@ class LocalNetwork:
         self.page = f"{self.evaluator_url}/#/runs/{header.terms.run.hex()}"
         for process in self._parties:
             if process.role == "coalition":
-                process.send((self.invitation, header.encode(), attack, utility))
+                process.send((self.invitation, header.encode(), attack, own))
             else:
                 process.send((self.invitation, header.terms.encode()))
 

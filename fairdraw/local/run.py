@@ -10,6 +10,7 @@ from typing import Unpack
 from fairdraw.arguments import checked
 from fairdraw.folder.read import Source
 from fairdraw.folder.write import CannotWrite, OutFolder
+from fairdraw.games.own_copy import OwnCopy
 from fairdraw.local.network import LocalNetwork, local_network
 from fairdraw.options.attack import Attack
 from fairdraw.options.computing import Computing
@@ -47,7 +48,7 @@ def run(
     processes or a Dask `scheduler`, and kept in the file `cache`.
     """
     with started_run(game, options or Options(), attack, out, processes) as local:
-        return local.finish(progress or no_progress, **computing)
+        return local.finish(progress or no_progress, computing)
 
 
 @contextmanager
@@ -81,10 +82,11 @@ class LocalRun:
     network: LocalNetwork
     folder: OutFolder | None
 
-    def finish(self, progress: Progress, **computing: Unpack[Computing]) -> Report:
+    def finish(self, progress: Progress, computing: Computing | None = None) -> Report:
+        """Wait for the close, and then work out the report and save it."""
         self.network.wait(progress)
         try:
-            return self._conclude(progress, computing)
+            return self._conclude(progress, computing or {})
         except BadInput as error:
             # Neither a full disk nor a failing function may cost the run that was just played.
             again = f"fairdraw verify {self._kept_transcript()}"
@@ -107,7 +109,9 @@ class LocalRun:
                 copy.writelines(network.transcript())
                 copy.seek(0)
                 run, values = network.invitation.run, folder.values if folder else None
-                result = result_of(Source(copy), run, self.game, progress, values, **computing)
+                result = result_of(
+                    Source(copy), run, OwnCopy(self.game, computing), progress, values
+                )
         else:
             progress("Verifying", 0, 0)
             result = network.result()

@@ -58,14 +58,13 @@ def ledger(launcher: Launcher) -> None:
 
 
 def evaluator(launcher: Launcher) -> None:
-    from fairdraw.valuing.session import evaluating
     from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
     from fairdraw_server.evaluator.work.jobs import give_way
     from fairdraw_server.http.hosting import Listen
 
-    address, utility = launcher.receive()
-    ready = partial(evaluating, utility=utility, progress=give_way)
+    address, own = launcher.receive()
+    ready = partial(own.serving, progress=give_way)
     serve(partial(Rest, address), ready, Listen(), launcher.send)
 
 
@@ -84,18 +83,17 @@ def players(launcher: Launcher) -> None:
 
 def coalition(launcher: Launcher) -> None:
     from fairdraw.roles.attacker import attack_run
-    from fairdraw.valuing.session import evaluating
     from fairdraw_common.chain.transcript import Header
     from fairdraw_common.encoding.keys import SigningKey
 
     keys = [SigningKey.generate() for _ in range(launcher.receive())]
     launcher.send([key.public for key in keys])
-    invitation, line, attack, utility = launcher.receive()
+    invitation, line, attack, own = launcher.receive()
     header = Header.decode(line)
     with ExitStack() as stack:
         game = header.checked_game()
-        if utility is not None:
-            game = stack.enter_context(evaluating(game, utility=utility))
+        if own.is_given:
+            game = stack.enter_context(own.evaluating(game))
         attack_run(invitation, header.terms, game, keys, attack)
 
 

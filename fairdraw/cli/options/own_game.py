@@ -14,7 +14,7 @@ from fairdraw.options.flags import given
 from fairdraw_common.errors import BadInput, option
 
 if TYPE_CHECKING:
-    from fairdraw.roles.auditor import OwnGame
+    from fairdraw.games.own_copy import OwnGame
 
 _OF_FILES = ("test", "owner", "decimal", "sheet", "encoding")
 """What a file of rows needs said of it. The terms say the rest."""

@@ -16,6 +16,7 @@ from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.max_gamma import MaxGamma
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.voting import Voting
+from fairdraw_common.values.source import AtHand
 from fairdraw_common.verifier import verify_transcript
 from tests.support.errors import refused
 from tests.support.memory import EXAMPLES, MemoryRun, example
@@ -44,7 +45,7 @@ def assert_pays(game, options):
 
     assert not list(foreseen_warnings(game, Options(**options)))
     run = MemoryRun(game, **options).finish(first_player_withholds)
-    report = verify_transcript([run.transcript], evaluating=lambda _: nullcontext(game)).report
+    report = verify_transcript([run.transcript], at_hand=AtHand(lambda _: nullcontext(game))).report
     assert (report.violations, report.verdict.pay) == (1, True)
     assert "you can pay" in report.verdict.headline
 

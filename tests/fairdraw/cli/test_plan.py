@@ -9,6 +9,7 @@ from fairdraw import Options, define_game, plan
 from fairdraw.terms.advice import cheaper_choice
 from fairdraw.terms.choices import choices
 from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.values.source import AtHand
 from fairdraw_common.verifier import verify_transcript
 from tests.support.memory import EXAMPLES, MemoryRun
 from tests.support.network import cli
@@ -66,7 +67,9 @@ def test_the_least_evaluations_are_no_more_than_a_run_takes():
     options = {"within": "0.2", "worth": "0:16"}
     own = plan(costly(16), Options(**options)).choices[0]
     run = MemoryRun(costly(16), **options).finish()
-    report = verify_transcript([run.transcript], evaluating=lambda _: nullcontext(run.game)).report
+    report = verify_transcript(
+        [run.transcript], at_hand=AtHand(lambda _: nullcontext(run.game))
+    ).report
     assert own.evaluations <= report.evaluations < 4 * own.evaluations
     assert own.bytes == pytest.approx(len(run.transcript), rel=0.15)
 
