@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import shell
+from fairdraw.cli.command import leading
 from fairdraw.cli.options.cheaters import Cheaters, attack_of
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
@@ -15,6 +16,7 @@ from fairdraw.cli.show_report import RequireGuarantee, exit_for, show_report
 from fairdraw.options.computing import Computing
 
 
+@leading("pot", "protocol", "within", "out", "config")
 @grouped
 def run(
     source: GameOptions,
@@ -28,25 +30,36 @@ def run(
         int | None,
         typer.Option(
             metavar="K",
-            help="Spread the honest players over this many.",
+            help="Spread the honest players over this many processes.",
             show_default="one each, up to 16",
         ),
     ] = None,
     serve: Annotated[
         bool, typer.Option("--serve", help="Keep the web page up until Ctrl-C.")
     ] = False,
+    pace: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="Slow each round to this, such as 0.5s, to watch it."),
+    ] = None,
     require_guarantee: RequireGuarantee = False,
     as_json: shell.JsonFlag = False,
 ) -> None:
     """Play a whole run on this machine: ledger, evaluator and players, each a process.
 
-    Example: fairdraw run examples/channels.csv --pot 10000.00 --out result
+    Example: fairdraw run data/ --test test.csv --target price --model ridge --pot 10000.00
+    --protocol binding --within 1% --out result # pays for data
+
+    Example: fairdraw run game.json --utility model.py:score --worth 0:1 --protocol binding
+    --within 1% # values with your own function
+
+    Example: fairdraw run game.json --protocol SeqPerm --samples 100 --adversary sacrifice --victim
+    p1 --serve --pace 0.5s # shows the paper's attack
     """
     from fairdraw.local.run import started_run
     from fairdraw.terms.advice import advice_before
 
     game = source.load(computing)
-    with started_run(game, options, attack_of(cheaters), out, processes) as local:
+    with started_run(game, options, attack_of(cheaters), out, processes, pace) as local:
         for advice in advice_before(game, options, demonstration=bool(cheaters)):
             shell.tell(advice)
         if serve:

@@ -61,12 +61,13 @@ def run_to_exit(command: Callable[[], object]) -> None:
 
 
 def _interrupt_once(number: int, frame: object) -> None:
-    """Being told to stop tidies up as Ctrl-C does. `timeout` tells twice, and must not cut that."""
+    """Tidy up as for Ctrl-C, and then ignore the signal, since `timeout` sends it twice."""
     signal.signal(number, lambda number, frame: None)
     raise KeyboardInterrupt
 
 
 def console(*, stderr: bool = False) -> "Console":
+    """A console that prints users' text as it is."""
     from rich.console import Console
 
     # Piped output is not folded to fit a window that is not there.
@@ -93,7 +94,7 @@ def print_json(document: object) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar on standard error, only if that is a terminal."""
+    """Show progress as a bar on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
         yield no_progress
         return

@@ -16,7 +16,7 @@ class Channel:
     outgoing: IO[bytes]
 
     def send(self, message: object) -> None:
-        """Does nothing once the other end has gone."""
+        """Send a message, or do nothing once the other end has gone."""
         with _ignoring_a_dead_pipe():
             pickle.dump(message, self.outgoing)
             self.outgoing.flush()
@@ -26,7 +26,7 @@ class Channel:
             self.outgoing.close()
 
     def receive(self) -> Any:
-        """Raises EOFError once the other end has gone."""
+        """The next message. Raises EOFError once the other end has gone."""
         return pickle.load(self.incoming)
 
 

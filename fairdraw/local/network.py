@@ -18,6 +18,9 @@ from fairdraw.roles.organiser import new_header
 from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.errors import BadInput, ConnectionLost, option
 from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.predictions import PredictionGame
+from fairdraw_common.games.predictions.contest import Answers
+from fairdraw_common.games.reordered import original_of
 from fairdraw_common.progress import Progress
 from fairdraw_common.results.history import History
 from fairdraw_common.results.report import Report
@@ -27,6 +30,8 @@ from fairdraw_player.net.address import Invitation, LedgerAddress
 from fairdraw_player.net.rest import Rest
 
 OWN_PROCESS_UP_TO = 16
+_SLOWEST_PACE_MS = 10_000
+"""A paced player answers no ping while it waits."""
 _POLL_SECONDS = 0.25
 _START_SECONDS = 10
 """For the first player to connect, however short the join timeout is."""
@@ -38,7 +43,10 @@ def local_network(
     parameters: Parameters,
     attack: Attack | None = None,
     processes: int | None = None,
+    pace_ms: int = 0,
 ) -> Iterator["LocalNetwork"]:
+    """Start the processes of one run, and end them on leaving. `pace_ms` slows each round."""
+    _check_pace(pace_ms, parameters)
     cheaters: Sequence[int] = ()
     if attack is not None:
         plot = plot_of(attack, game, parameters)
@@ -47,7 +55,7 @@ def local_network(
     honest = [player for player in range(len(game.players)) if player not in cheaters]
     groups = _spread(honest, processes)
     with ExitStack() as stack:
-        yield LocalNetwork(stack, game, parameters, groups, cheaters, attack)
+        yield LocalNetwork(stack, game, parameters, groups, cheaters, attack, pace_ms)
 
 
 class LocalNetwork:
@@ -61,6 +69,7 @@ class LocalNetwork:
         honest_groups: Sequence[Sequence[int]],
         cheaters: Sequence[int],
         attack: Attack | None,
+        pace_ms: int,
     ) -> None:
         self._stack = stack
         self._join_seconds = parameters.join_timeout_ms / 1000
@@ -87,14 +96,16 @@ class LocalNetwork:
         self.invitation = Invitation(address, header.terms.run)
         self.evaluator_url: str = self._evaluator.receive()
         self.page = f"{self.evaluator_url}/#/runs/{header.terms.run.hex()}"
-        for process in self._parties:
+        for process, group in self._parties.items():
             if process.role == "coalition":
                 process.send((self.invitation, header.encode(), attack, own))
             else:
-                process.send((self.invitation, header.terms.encode()))
+                # A process is given the predictions of its own players alone.
+                predictions = _predictions_of(game, group)
+                process.send((self.invitation, header.terms.encode(), predictions, pace_ms))
 
     def wait(self, progress: Progress) -> None:
-        """Until the run is closed."""
+        """Wait until the run is closed, and raise if it never can be."""
         attended_at = remind_at = time.monotonic()
         while True:
             self._news.clear()
@@ -123,6 +134,7 @@ class LocalNetwork:
         return self._rest.transcript(self.invitation.run)
 
     def result(self) -> Result:
+        """The evaluator's report and history."""
         evaluator = self._evaluator_client(read_timeout=None)
         report = evaluator.fetch(Report, "GET", f"{self.invitation.path}/allocation")
         return Result(report, evaluator.fetch(History, "GET", f"{self.invitation.path}/history"))
@@ -151,7 +163,27 @@ class LocalNetwork:
         return process
 
 
+def _predictions_of(game: Game, players: Sequence[int]) -> dict[str, Answers]:
+    """By name, what these players seal. It is nothing in any but a game of predictions."""
+    stored = original_of(game)
+    if not isinstance(stored, PredictionGame) or stored.ensemble is None:
+        return {}
+    names = [game.players[player] for player in players]
+    return {name: stored.ensemble.answers[name] for name in names}
+
+
+def _check_pace(pace_ms: int, parameters: Parameters) -> None:
+    """Rushing cheaters wait half a round for the honest, who must not be slower than that."""
+    slowest = min(_SLOWEST_PACE_MS, 2 * parameters.round_timeout_ms // 5)
+    if pace_ms > slowest:
+        raise BadInput(
+            f"{option('pace')} can be at most {slowest / 1000:g}s here: two fifths of "
+            f"{option('round_timeout')}, and never over {_SLOWEST_PACE_MS // 1000}s"
+        )
+
+
 def _spread(honest: Sequence[int], processes: int | None) -> list[Sequence[int]]:
+    """The honest players, dealt out among processes."""
     if processes is None:
         crowded = len(honest) > OWN_PROCESS_UP_TO
         processes = min(OWN_PROCESS_UP_TO, os.cpu_count() or 1) if crowded else len(honest)

@@ -20,7 +20,7 @@ class Process:
     """A worker in one role, and the messages that it has sent."""
 
     def __init__(self, role: str, news: threading.Event) -> None:
-        """`news` is set whenever the process speaks or ends."""
+        """Start the process. `news` is set whenever the process speaks or ends."""
         self.role = role
         self._news = news
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -51,7 +51,7 @@ class Process:
         return message
 
     def raise_if_failed(self, *, may_end: bool) -> None:
-        """A player may be killed and the run go on; a service may not."""
+        """Raise any error that it sent, or its death: only a player may end and the run go on."""
         if not self._inbox.empty():
             self._check(self._inbox.get(), may_end=may_end)
 

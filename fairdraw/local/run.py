@@ -14,6 +14,7 @@ from fairdraw.games.own_copy import OwnCopy
 from fairdraw.local.network import LocalNetwork, local_network
 from fairdraw.options.attack import Attack
 from fairdraw.options.computing import Computing
+from fairdraw.options.quantities import Number, milliseconds
 from fairdraw.options.terms import Options
 from fairdraw.roles.auditor import result_of
 from fairdraw.roles.organiser import refuse_if_closed
@@ -39,15 +40,17 @@ def run(
     *,
     out: str | Path | None = None,
     processes: int | None = None,
+    pace: Number | None = None,
     progress: Progress | None = None,
     **computing: Unpack[Computing],
 ) -> Report:
     """Start a ledger, an evaluator and the players as processes, play one run, and stop them.
 
-    `out` receives the transcript and the report. A Python game's values are computed by `jobs`
-    processes or a Dask `scheduler`, and kept in the file `cache`.
+    `out` receives the transcript and the report. With `pace`, each round takes at least that long.
+    A costly game's values are computed by `jobs` processes or a Dask `scheduler`, and kept in the
+    file `cache`.
     """
-    with started_run(game, options or Options(), attack, out, processes) as local:
+    with started_run(game, options or Options(), attack, out, processes, pace) as local:
         return local.finish(progress or no_progress, computing)
 
 
@@ -58,12 +61,15 @@ def started_run(
     attack: Attack | None = None,
     out: str | Path | None = None,
     processes: int | None = None,
+    pace: Number | None = None,
 ) -> Iterator["LocalRun"]:
+    """A run that is being played, for as long as the caller stays in the block."""
+    pace_ms = 0 if pace is None else milliseconds("pace", pace)
     parameters = local_parameters(options, game)
     refuse_if_closed(parameters)
     expected = footprint(parameters, len(game.players), parameters.samples).transcript_bytes
     folder = None if out is None else OutFolder(Path(out), expected)
-    with local_network(game, parameters, attack, processes) as network:
+    with local_network(game, parameters, attack, processes, pace_ms) as network:
         yield LocalRun(game, network, folder)
 
 
@@ -120,7 +126,7 @@ class LocalRun:
         return result.report
 
     def _kept_transcript(self) -> Path:
-        """In the run's folder if that takes it, and otherwise wherever there is room."""
+        """Save the transcript in the run's folder, or else wherever there is room."""
         with suppress(CannotWrite):
             if self.folder:
                 self.folder.save_transcript(self.network.transcript())

@@ -9,6 +9,7 @@ import queue
 import shutil
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
@@ -49,6 +50,7 @@ class Launcher:
 
 
 def ledger(launcher: Launcher) -> None:
+    """Serve a ledger from the folder that the launcher names, and send back its address."""
     folder: Path = launcher.receive()
     launcher.cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
     from fairdraw_server.http.hosting import Listen
@@ -58,6 +60,7 @@ def ledger(launcher: Launcher) -> None:
 
 
 def evaluator(launcher: Launcher) -> None:
+    """Serve an evaluator of that ledger, and send back its address."""
     from fairdraw_player.net.rest import Rest
     from fairdraw_server.evaluator.app import serve
     from fairdraw_server.evaluator.work.jobs import give_way
@@ -69,6 +72,7 @@ def evaluator(launcher: Launcher) -> None:
 
 
 def players(launcher: Launcher) -> None:
+    """Make some honest players' keys, send back the public halves, and play."""
     from fairdraw_common.encoding.keys import SigningKey
     from fairdraw_common.terms.terms import Terms
     from fairdraw_player.net.event_loop import run_to_end
@@ -77,11 +81,14 @@ def players(launcher: Launcher) -> None:
 
     keys = [SigningKey.generate() for _ in range(launcher.receive())]
     launcher.send([key.public for key in keys])
-    invitation, terms = launcher.receive()
-    run_to_end(Client(Party(Terms.decode(terms), keys), invitation).play())
+    invitation, terms, predictions, pace_ms = launcher.receive()
+    party = Party(Terms.decode(terms), keys, predictions=predictions)
+    pause = partial(time.sleep, pace_ms / 1000) if pace_ms else lambda: None
+    run_to_end(Client(party, invitation, on_block=pause).play())
 
 
 def coalition(launcher: Launcher) -> None:
+    """The same for the cheaters."""
     from fairdraw.roles.attacker import attack_run
     from fairdraw_common.chain.transcript import Header
     from fairdraw_common.encoding.keys import SigningKey

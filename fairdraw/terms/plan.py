@@ -10,17 +10,16 @@ from fairdraw.options.terms import Options
 from fairdraw.terms.advice import foreseen_warnings, likely_evaluations, recommendation
 from fairdraw.terms.choices import Choice, choices, stratified_choice
 from fairdraw.terms.resolve import sized_parameters
+from fairdraw.valuing.evaluation import calculator_of
 from fairdraw_common.display.notebook import Rows, as_frame, as_html
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.kinds.costly import CostlyGame
-from fairdraw_common.games.reordered import original_of
 
 if TYPE_CHECKING:
     import pandas
 
 _TIMING_SECONDS = 0.3
 """Coalitions are timed in growing batches until this much time has gone."""
-_FIRST_BATCH = 3
+_FIRST_BATCH, _LAST_BATCH = 3, 500
 
 
 @dataclass(frozen=True)
@@ -79,21 +78,18 @@ def plan(game: Game, options: Options | None = None) -> Plan:
 
 
 def _seconds_per_evaluation(game: Game) -> float | None:
-    """Time a costly game on coalitions of all sizes. The last batch is free of start-up costs."""
-    costly, players = original_of(game), len(game.players)
-    if not isinstance(costly, CostlyGame) or costly.source is None:
+    """Time a costly game on coalitions of all sizes, past any cache."""
+    if (calculator := calculator_of(game)) is None:
         return None
-    # Not seeded: the game remembers its values, so a second plan must time other coalitions.
-    chance, seen = random.Random(), {0, (1 << players) - 1}
-    costly.counts(list(seen))
-    seconds, count, started = None, _FIRST_BATCH, time.perf_counter()
-    while time.perf_counter() - started < _TIMING_SECONDS:
+    players, chance = len(game.players), random.Random(0)
+    list(calculator.counts([1]))  # The first call pays for imports and the like.
+    count, started = _FIRST_BATCH, time.perf_counter()
+    while True:
         sizes = [round((place + 0.5) * players / count) for place in range(count)]
         masks = {sum(1 << bit for bit in chance.sample(range(players), size)) for size in sizes}
-        if not (masks := masks - seen):
-            break
         before = time.perf_counter()
-        costly.counts(list(masks))
-        seconds = (time.perf_counter() - before) / len(masks)
-        seen, count = seen | masks, 4 * count
-    return seconds
+        list(calculator.counts(sorted(masks)))
+        now = time.perf_counter()
+        if now - started >= _TIMING_SECONDS or count >= min(_LAST_BATCH, 1 << players):
+            return (now - before) / len(masks)
+        count *= 4

@@ -44,7 +44,7 @@ class Credentials:
     ca_file: CaFileOption = None
 
     def token(self, *, required: bool = False) -> str | None:
-        """Never a flag's value, which other users of the machine could read."""
+        """The operator's token. It is never a flag's value, which other users could read."""
         import os
 
         from fairdraw_common.errors import BadInput

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 from importlib.metadata import version
 
@@ -8,6 +9,8 @@ from typer.main import get_command
 from typer.testing import CliRunner
 
 from fairdraw.cli import app
+from fairdraw_common.sampling.protocols import PROTOCOLS
+from fairdraw_common.sampling.protocols.protocol import Protocol
 from fairdraw_player.adversaries import ADVERSARIES
 from tests.support.memory import EXAMPLES
 from tests.support.network import cli
@@ -22,14 +25,33 @@ def commands(command, words=()):
 COMMANDS = dict(commands(get_command(app)))
 
 
+def help_of(*words):
+    return CliRunner().invoke(app, [*words, "--help"], env={"COLUMNS": "400"}).output
+
+
 @pytest.mark.parametrize("words", COMMANDS, ids=" ".join)
 def test_each_help_has_an_example_that_parses(words):
-    shown = CliRunner().invoke(app, [*words, "--help"], env={"COLUMNS": "300"}).output
-    example = shlex.split(shown.partition("Example: fairdraw ")[2].partition("\n")[0])
-    assert example[: len(words)] == list(words)
-    path = max((path for path in COMMANDS if list(path) == example[: len(path)]), key=len)
-    COMMANDS[path].make_context("fairdraw", example[len(path) :])
-    assert all((EXAMPLES.parent / word).exists() for word in example if "examples/" in word)
+    shown = help_of(*words)
+    examples = re.findall(r"Example: fairdraw (.*)", shown)
+    assert examples
+    for example in (shlex.split(line, comments=True) for line in examples):
+        assert example[: len(words)] == list(words)
+        path = max((path for path in COMMANDS if list(path) == example[: len(path)]), key=len)
+        COMMANDS[path].make_context("fairdraw", example[len(path) :])
+        assert all((EXAMPLES.parent / word).exists() for word in example if "examples/" in word)
+    assert "<bool>" not in shown
+
+
+def test_run_leads_with_the_few_flags_that_a_newcomer_needs():
+    flags = re.findall(r"^│ (--[\w-]+)", help_of("run"), re.MULTILINE)
+    assert flags[:5] == ["--pot", "--protocol", "--within", "--out", "--config"]
+    assert flags.index("--adversary") < flags.index("--sheet")
+
+
+@pytest.mark.parametrize(("flag", "names"), [("--protocol", PROTOCOLS), ("--rule", Protocol.rules)])
+def test_the_help_names_every_choice(flag, names):
+    (line,) = re.findall(rf"^│ {flag} .*", help_of("run"), re.MULTILINE)
+    assert all(name in line for name in names)
 
 
 def test_version():

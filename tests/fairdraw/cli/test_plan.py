@@ -97,7 +97,7 @@ def test_a_costly_game_is_timed_on_a_few_evaluations(monkeypatch):
     asked.clear()
     planned = plan(game, Options(evaluations=1000, worth="0:1"))
     assert (planned.seconds_per_evaluation, planned.expected_seconds) == (5, 5000)
-    assert len(asked) < 20
+    assert len(asked) < 10
 
 
 @pytest.mark.parametrize(("players", "exactly"), [(12, True), (21, False)])

@@ -43,3 +43,13 @@ def test_only_a_dead_pipe_is_ignored(code):
             channel.send("hello")
     else:
         assert channel.send("hello") is None
+
+
+def test_a_paced_run_takes_its_time_over_each_round():
+    options = fairdraw.Options(samples=2, batch=1)
+    with started_run(Pair(2), options, processes=1, pace="0.2s") as local:
+        began = time.monotonic()
+        local.network.wait(no_progress)
+        assert time.monotonic() - began >= 4 * 0.2
+    with refused("--pace can be at most 4s here"):
+        fairdraw.run(Pair(2), options, pace=5)
