@@ -19,6 +19,7 @@ from fairdraw.cli.keygen import keygen
 from fairdraw.cli.lab import lab
 from fairdraw.cli.ledger import ledger
 from fairdraw.cli.list_runs import list_runs
+from fairdraw.cli.log import log
 from fairdraw.cli.party_page import party_page
 from fairdraw.cli.plan import plan
 from fairdraw.cli.play import play
@@ -36,7 +37,7 @@ def _add_panel(panel: str, commands: dict[str, Callable[..., None]]) -> None:
 
 _add_panel(
     "On this machine",
-    {"game": game, "plan": plan, "run": run, "verify": verify, "compare": compare},
+    {"game": game, "plan": plan, "run": run, "verify": verify, "log": log, "compare": compare},
 )
 _add_panel(
     "Between machines",

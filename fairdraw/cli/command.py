@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -11,12 +12,13 @@ from typer.core import TyperCommand, TyperGroup, TyperOption
 from typer.main import get_command
 
 from fairdraw.cli.options.config import key_of, take_defaults_from
+from fairdraw.options.terms import TERMS_PANELS
 
 F = TypeVar("F", bound=Callable[..., None])
 
 _FIRST, _LAST = "To begin with", "Other options"
-_PANELS = (_FIRST, None, "Money and margins", "The draw", "Deadlines", "Cheaters")
-"""The panels that come first, in this order. None is a command's own, if it leads with no flags."""
+_PANELS = (_FIRST, None, *TERMS_PANELS, "Cheaters")
+"""The panels that come first. None holds a command's own options, unless it leads with a few."""
 
 
 def leading(*keys: str) -> Callable[[F], F]:
@@ -41,44 +43,50 @@ class Command(TyperCommand):
         self.params.append(copy.copy(_config_option()))
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        self.arrange(ctx)
+        lay_out(self, ctx)
         super().format_help(ctx, formatter)
-
-    def arrange(self, context: Any) -> list[Any]:
-        """Sort the options into their panels, with a newcomer's first, and return them."""
-        first: tuple[str, ...] = getattr(self.callback, "leading", ())
-        everything: list[Any] = self.get_params(context)
-        _hide_types_of_switches(everything)
-        for option in (each for each in everything if isinstance(each, TyperOption)):
-            if key_of(option) in first:
-                option.rich_help_panel = _FIRST
-            elif first and option.rich_help_panel is None:
-                option.rich_help_panel = _LAST
-
-        def place(parameter: Any) -> tuple[int, int]:
-            panel = parameter.rich_help_panel
-            if panel == _FIRST:
-                return 0, first.index(key_of(parameter))
-            return (_PANELS.index(panel), 0) if panel in _PANELS else (len(_PANELS), panel == _LAST)
-
-        arguments = [each for each in self.params if not isinstance(each, TyperOption)]
-        options = [each for each in self.params if isinstance(each, TyperOption)]
-        self.params = [*arguments, *sorted(options, key=place)]
-        return self.params
 
 
 class Group(TyperGroup):
     """A command that holds others."""
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        _hide_types_of_switches(self.get_params(ctx))
+        lay_out(self, ctx)
         super().format_help(ctx, formatter)
 
 
-def _hide_types_of_switches(parameters: list[Any]) -> None:
-    for parameter in parameters:
-        if isinstance(parameter, TyperOption) and parameter.is_flag:
-            parameter.metavar = ""
+def lay_out(command: Any, context: Any) -> None:
+    """Ready a command's help for reading: whole paragraphs, and a newcomer's options first."""
+    command.help = re.sub(r"(?<!\n)\n(?!\n|Example:)", " ", command.help or "")
+    first: tuple[str, ...] = getattr(command.callback, "leading", ())
+    for option in command.get_params(context):
+        if not isinstance(option, TyperOption):
+            continue
+        _word_plainly(option)
+        if key_of(option) in first:
+            option.rich_help_panel = _FIRST
+        elif first and option.rich_help_panel is None:
+            option.rich_help_panel = _LAST
+
+    def place(parameter: Any) -> tuple[int, int]:
+        panel = parameter.rich_help_panel
+        if not isinstance(parameter, TyperOption):
+            return -1, 0
+        if panel == _FIRST:
+            return 0, first.index(key_of(parameter))
+        return (_PANELS.index(panel), 0) if panel in _PANELS else (len(_PANELS), panel == _LAST)
+
+    command.params = sorted(command.params, key=place)
+
+
+def _word_plainly(option: TyperOption) -> None:
+    """Show no type beside a switch, and end the help with the default as a sentence."""
+    default = option.show_default if isinstance(option.show_default, str) else option.default
+    if option.is_flag:
+        option.metavar = ""
+    elif option.show_default and default is not None:
+        option.help = f"{option.help} Default: {default}."
+    option.show_default = False
 
 
 @functools.cache

@@ -6,15 +6,17 @@ from typing import Annotated
 import typer
 
 from fairdraw.cli import shell
+from fairdraw.cli.command import leading
 from fairdraw.cli.display import duration
 from fairdraw.cli.letter import letter
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, LedgerOption
-from fairdraw.cli.options.terms import TermsOptions
-from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.options.computing import Computing
+from fairdraw.options.terms import Options
 
 
+@leading("roster", "pot", "protocol", "within", "async", "ledger", "config")
 @grouped
 def create(
     source: GameOptions,
@@ -26,8 +28,8 @@ def create(
         ),
     ],
     credentials: Credentials,
-    terms: TermsOptions,
-    utility: UtilityOptions,
+    options: Options,
+    computing: Computing,
     ledger: LedgerOption = DEFAULT_LEDGER,
     custodian: Annotated[
         Path | None,
@@ -36,25 +38,29 @@ def create(
             help="The .pub of whoever values the coalitions, so that parties need no data.",
         ),
     ] = None,
-    private: Annotated[
-        bool, typer.Option("--private", help="Only the roster and the operator may read the run.")
-    ] = False,
 ) -> None:
     """Create a run on a ledger, and print the invitation to send to every party.
 
-    Example: fairdraw create examples/channels.csv --roster keys.txt --pot 10000.00
+    To pay the owners of data, which a custodian holds:
+    Example: fairdraw create data/ --test test.csv --target price --model ridge --roster keys/
+    --custodian lab.pub --pot 10000.00 --protocol binding --within 1% --async
+
+    To split a pot by a game that every party can value:
+    Example: fairdraw create game.json --roster keys/ --pot 10000.00 --protocol binding --within 1%
     """
     from fairdraw.options.quantities import milliseconds
     from fairdraw.roles import operator, organiser
-    from fairdraw.terms.advice import foreseen_warnings
+    from fairdraw.terms.advice import advice_on_creating
 
-    game, options = source.load(utility), terms.options(private=private)
+    game = source.load(computing)
+    if custodian:
+        options = organiser.for_custodian(options, game)
     token, ca_file = credentials.token(required=True) or "", credentials.ca_file
     invitation = organiser.create(
         game, roster, options, ledger=ledger, token=token, custodian=custodian, ca_file=ca_file
     )
     print(invitation, flush=True)
-    for warning in foreseen_warnings(game, options):
+    for warning in advice_on_creating(game, options):
         shell.tell(warning)
     if not options.asynchronous:
         wait = duration(milliseconds("join_timeout", options.join_timeout))

@@ -31,7 +31,11 @@ def game(
     ] = None,
     negative: Annotated[
         Literal["pay", "zero"] | None,
-        typer.Option(help="A negative share pays in, or gets nothing.", show_default="pay"),
+        typer.Option(
+            metavar="pay|zero",
+            help="A negative share pays in, or gets nothing.",
+            show_default="pay",
+        ),
     ] = None,
     exact: Annotated[
         bool, typer.Option("--exact", help="Value every coalition of a costly game of up to 20.")

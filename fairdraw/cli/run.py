@@ -46,14 +46,17 @@ def run(
 ) -> None:
     """Play a whole run on this machine: ledger, evaluator and players, each a process.
 
+    To pay the owners of data:
     Example: fairdraw run data/ --test test.csv --target price --model ridge --pot 10000.00
-    --protocol binding --within 1% --out result # pays for data
+    --protocol binding --within 1% --out result
 
+    To value coalitions with your own function:
     Example: fairdraw run game.json --utility model.py:score --worth 0:1 --protocol binding
-    --within 1% # values with your own function
+    --within 1%
 
-    Example: fairdraw run game.json --protocol SeqPerm --samples 100 --adversary sacrifice --victim
-    p1 --serve --pace 0.5s # shows the paper's attack
+    To watch the paper's attack:
+    Example: fairdraw run game.json --protocol SeqPerm --samples 50 --adversary sacrifice
+    --victim p1 --serve --pace 0.2s
     """
     from fairdraw.local.run import started_run
     from fairdraw.terms.advice import advice_before

@@ -24,10 +24,8 @@ class _DefaultNumber(int):
 NAIVE, SEEDED, TENTH, PAPER, PAY = map(_DefaultText, ("naive", "seeded", "0.1", "paper", "pay"))
 TEN_SECONDS, TWO_DAYS = _DefaultNumber(10), _DefaultNumber(2 * 24 * 3600)
 
-_money = partial(Flag, panel="Money and margins")
-_draw = partial(Flag, panel="The draw")
-_orders = partial(Flag, panel="The paper's orders (without --within or --evaluations)")
-_time = partial(Flag, panel="Deadlines")
+TERMS_PANELS = ("Money and margins", "The draw", "Deadlines", "The paper's orders")
+_money, _draw, _time, _orders = (partial(Flag, panel=panel) for panel in TERMS_PANELS)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -42,7 +40,7 @@ class Options:
     pot: Annotated[Number | None, _money("Money to split, such as 10000.00.", "AMOUNT")] = None
     within: Annotated[
         Number | None,
-        _money("Go on until every payout (or share) is this close, such as 500 or 3%.", "X"),
+        _money("Draw until every payout (or share) is this close, such as 500 or 3%.", "X"),
     ] = None
     evaluations: Annotated[
         int | None,

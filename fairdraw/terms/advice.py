@@ -134,13 +134,13 @@ def cheaper_choice(game: Game, options: Options) -> str | None:
     )
 
 
-def veto_warning(game: Game, options: Options) -> str | None:
-    """For money between machines: that one party could spoil the run, and how to prevent it."""
-    parameters = sized_parameters(options, game)
-    if parameters.pot is None or protocol_named(parameters.protocol).always_covers_all:
-        return None
-    fact = f"Under {parameters.protocol}, one party that withholds or is late can spoil the run."
-    return f"Note: {fact}{_way_out(game, options)}"
+def advice_on_creating(game: Game, options: Options) -> list[str]:
+    """The warnings, or else a note if any one party could spoil a run that pays money."""
+    parameters, warnings = sized_parameters(options, game), list(foreseen_warnings(game, options))
+    if warnings or parameters.pot is None or protocol_named(parameters.protocol).always_covers_all:
+        return warnings
+    fact = f"under {parameters.protocol}, one party that withholds or stays away can spoil the run."
+    return [f"Note: {fact}{_way_out(game, options)}"]
 
 
 def foreseen_warnings(game: Game, options: Options) -> Iterator[str]:

@@ -106,7 +106,7 @@ def _for_typer(field: inspect.Parameter) -> inspect.Parameter:
     option = typer.Option(
         name,
         help=flag.help,
-        metavar=flag.metavar,
+        metavar=flag.metavar or _choices(_typed_as(hint)),
         rich_help_panel=flag.panel,
         show_default=flag.default or (str(field.default) if has_default else False),
         min=flag.least,
@@ -133,6 +133,10 @@ def _typed_as(hint: Any) -> Any:
     ):
         return kinds[0]
     return str
+
+
+def _choices(kind: Any) -> str | None:
+    return "|".join(typing.get_args(kind)) if typing.get_origin(kind) is Literal else None
 
 
 def _with_metadata(annotation: Any) -> tuple[Any, ...]:

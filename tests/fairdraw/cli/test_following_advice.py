@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from fairdraw import BadInput, Options, define_game, plan
 from fairdraw.cli import app
 from fairdraw.cli.shell import as_flag
-from fairdraw.terms.advice import advice_before, foreseen_warnings, veto_warning
+from fairdraw.terms.advice import advice_before, advice_on_creating, foreseen_warnings
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.max_gamma import MaxGamma
 from fairdraw_common.games.kinds.pair import Pair
@@ -94,9 +94,9 @@ def test_the_cheaper_way_before_a_run(game, given):
 
 def test_the_note_on_a_veto():
     given = POT | {"within": "1%", "asynchronous": True}
-    advised = following(veto_warning(CHANNELS, Options(**given)), given)
+    advised = following(advice_on_creating(CHANNELS, Options(**given))[0], given)
     assert_pays(CHANNELS, advised)
-    assert veto_warning(CHANNELS, Options(**advised)) is None
+    assert advice_on_creating(CHANNELS, Options(**advised)) == []
 
 
 @pytest.mark.parametrize(

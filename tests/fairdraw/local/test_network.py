@@ -1,16 +1,19 @@
-"""A local run whose processes fail."""
+"""A local run whose processes fail, or are slowed."""
 
 import errno
 import io
+import time
 
 import psutil
 import pytest
 
-from fairdraw import ConnectionLost, Options
+from fairdraw import ConnectionLost, Options, run
 from fairdraw.local.channel import Channel
 from fairdraw.local.run import started_run
+from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.progress import no_progress
 from fairdraw_player.net.rest import Rest
+from tests.support.errors import refused
 from tests.support.network import until
 
 
@@ -46,10 +49,10 @@ def test_only_a_dead_pipe_is_ignored(code):
 
 
 def test_a_paced_run_takes_its_time_over_each_round():
-    options = fairdraw.Options(samples=2, batch=1)
+    options = Options(samples=2, batch=1)
     with started_run(Pair(2), options, processes=1, pace="0.2s") as local:
         began = time.monotonic()
         local.network.wait(no_progress)
         assert time.monotonic() - began >= 4 * 0.2
     with refused("--pace can be at most 4s here"):
-        fairdraw.run(Pair(2), options, pace=5)
+        run(Pair(2), options, pace=5)

@@ -16,6 +16,7 @@ from typer.testing import CliRunner
 
 from fairdraw import BadInput, Options
 from fairdraw.cli import app
+from fairdraw.cli.command import Command
 from fairdraw.cli.options.groups import grouped
 from fairdraw.local.run import local_parameters
 from fairdraw.options.flags import Flag
@@ -97,7 +98,7 @@ class Picnic:
 def test_a_field_makes_its_flag_and_its_help():
     toy, seen = typer.Typer(), []
 
-    @toy.command()
+    @toy.command(cls=Command)
     @grouped
     def picnic(plan: Picnic):
         seen.append(plan)
@@ -107,7 +108,7 @@ def test_a_field_makes_its_flag_and_its_help():
     assert statuses == [0, 0, 2]
     assert seen == [Picnic(), Picnic(2, Path("m"), ["a", "b"], "wet", True)]
     shown = CliRunner().invoke(toy, "--help", env={"COLUMNS": "200"}).output
-    assert "How many come. [default: (4)]" in shown
+    assert "How many come. Default: 4." in shown
 
 
 def test_help_imports_no_heavy_library():
