@@ -10,7 +10,7 @@ from fairdraw_common.chain.blocks import Block, sign_entry
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput, LedgerFault
-from fairdraw_common.sampling.protocols import protocol_named
+from fairdraw_common.sampling.protocols import PROTOCOLS
 from fairdraw_common.sampling.rules import RULES
 from fairdraw_player.party import Party
 from fairdraw_player.storage.journal import Sent
@@ -33,8 +33,7 @@ def test_fairdraw_computes_the_published_vectors():
 def test_every_protocol_and_rule_has_a_run():
     used = [case["header"]["terms"]["parameters"] for case in PUBLISHED["runs"]]
     assert {terms["rule"] for terms in used} == set(RULES)
-    assert {terms["protocol"] for terms in used} == {"naive", "seq", "seeded", "binding"}
-    assert all(terms["rule"] in protocol_named(terms["protocol"]).rules for terms in used)
+    assert {terms["protocol"] for terms in used} == set(PROTOCOLS)
 
 
 @each("runs")

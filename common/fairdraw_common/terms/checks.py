@@ -9,7 +9,7 @@ from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.games.reordered import original_of
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.sampling.protocols import every_protocol, protocol_named
+from fairdraw_common.sampling.protocols import PROTOCOLS, protocol_named
 from fairdraw_common.sampling.rules import RULES, rule_of
 from fairdraw_common.terms.sizes import (
     block_limit,
@@ -52,7 +52,7 @@ def check_combination(parameters: Parameters, players: int) -> None:
             f"{option('rule', parameters.rule)} takes no {option('budget')}; try "
             f"{option('rule', 'known')}"
         )
-    for name in dict.fromkeys(name for each in every_protocol().values() for name in each.takes):
+    for name in dict.fromkeys(name for each in PROTOCOLS.values() for name in each.takes):
         if name not in protocol.takes and getattr(parameters, name) != _UNSET.get(name):
             raise _not_taken(parameters.protocol, name)
     for name in dict.fromkeys(name for each in RULES.values() for name in each.takes):
@@ -67,12 +67,10 @@ def check_combination(parameters: Parameters, players: int) -> None:
 
 
 def _not_taken(protocol: str, name: str) -> BadInput:
-    if name in _UNSET and _UNSET.keys().isdisjoint(every_protocol()[protocol].takes):
+    if name in _UNSET and _UNSET.keys().isdisjoint(PROTOCOLS[protocol].takes):
         names = " nor ".join(map(option, _UNSET))
         return BadInput(f"{option('protocol', protocol)} takes neither {names}")
-    takers = " or ".join(
-        other for other in every_protocol() if name in every_protocol()[other].takes
-    )
+    takers = " or ".join(other for other in PROTOCOLS if name in PROTOCOLS[other].takes)
     return BadInput(f"{option(name)} is only for {option('protocol', takers)}")
 
 
@@ -201,7 +199,10 @@ def _check_size(parameters: Parameters, players: int) -> None:
         raise BadInput(f"with {players} players, {option('batch')} can be at most {lanes:,}")
     samples = parameters.samples
     size = footprint(parameters, players, samples).transcript_bytes
-    advice = f"{option('protocol', 'seeded')}, whose transcript does not grow with the samples"
+    advice = (
+        f"{option('protocol', 'binding')} {option('within', '5%')} in place of orders: its "
+        "transcript is always two rounds"
+    )
     if size <= limits.MAX_TRANSCRIPT_BYTES and rule_of(parameters, players).can_overrun:
         samples = parameters.max_samples
         size = footprint(parameters, players, samples).transcript_bytes

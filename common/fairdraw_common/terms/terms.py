@@ -26,10 +26,6 @@ PublicKey = Annotated[Hex32, AfterValidator(refuse_weak)]
 Pins = Annotated[tuple[Pin, ...], Field(max_length=MOST_PINS)]
 
 
-def needs_format_2(parameters: Parameters) -> bool:
-    return format_of(parameters) > 1
-
-
 class Member(Model):
     """A party's name and public key."""
 

@@ -11,15 +11,11 @@ PROTOCOLS: dict[str, Protocol] = {
     "naive": Naive(),
     "seq": Seq(),
     "seeded": Seeded(),
+    "binding": Binding(),
 }
 
 
-def every_protocol() -> dict[str, Protocol]:
-    return PROTOCOLS | {"binding": Binding()}
-
-
 def protocol_named(name: str) -> Protocol:
-    known = every_protocol()
-    if name not in known:
-        raise BadInput(f"there is no protocol {name!r}; the protocols are {', '.join(known)}")
-    return known[name]
+    if name not in PROTOCOLS:
+        raise BadInput(f"there is no protocol {name!r}; the protocols are {', '.join(PROTOCOLS)}")
+    return PROTOCOLS[name]
