@@ -13,6 +13,7 @@ from fairdraw.cli.command import Command, Group
 from fairdraw.cli.compare import compare
 from fairdraw.cli.create import create
 from fairdraw.cli.evaluator import evaluator
+from fairdraw.cli.explain import explain
 from fairdraw.cli.extend import extend
 from fairdraw.cli.game import game
 from fairdraw.cli.keygen import keygen
@@ -37,7 +38,15 @@ def _add_panel(panel: str, commands: dict[str, Callable[..., None]]) -> None:
 
 _add_panel(
     "On this machine",
-    {"game": game, "plan": plan, "run": run, "verify": verify, "log": log, "compare": compare},
+    {
+        "game": game,
+        "plan": plan,
+        "run": run,
+        "verify": verify,
+        "explain": explain,
+        "log": log,
+        "compare": compare,
+    },
 )
 _add_panel(
     "Between machines",
@@ -55,6 +64,8 @@ _add_panel(
     },
 )
 _add_panel("Services", {"ledger": ledger, "evaluator": evaluator})
+for experiment in lab.registered_commands:
+    experiment.cls = Command
 app.add_typer(lab, name="lab", cls=Group, rich_help_panel="Research")
 
 

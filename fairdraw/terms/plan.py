@@ -11,8 +11,8 @@ from fairdraw.terms.advice import foreseen_warnings, likely_evaluations, recomme
 from fairdraw.terms.choices import Choice, choices, stratified_choice
 from fairdraw.terms.resolve import sized_parameters
 from fairdraw.valuing.evaluation import calculator_of
-from fairdraw_common.display.notebook import Rows, as_frame, as_html
 from fairdraw_common.games.game import Game
+from fairdraw_common.results.notebook import Rows, as_frame, as_html
 
 if TYPE_CHECKING:
     import pandas
