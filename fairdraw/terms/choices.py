@@ -1,5 +1,6 @@
 """What a run would cost under each estimator, protocol and bound, before anything runs."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_EVEN
 from fractions import Fraction
@@ -56,11 +57,11 @@ class Choice:
 def choices(game: Game, options: Options) -> list[Choice]:
     """The user's own choice, and then each way to draw orders for the same margin on one side."""
     parameters = sized_parameters(options, game)  # Refuses the options before they are varied.
-    own = []
+    found = []
     if not estimator_of(parameters).draws_orders:
-        own = [_own_draw_of_coalitions(game, options, parameters)]
+        found = [_own_draw_of_coalitions(game, options, parameters)]
         if (orders := _as_orders(game, options, parameters)) is None:
-            return own
+            return found
         options = orders
     options = with_defaults(options, game)
     variants = [
@@ -71,7 +72,10 @@ def choices(game: Game, options: Options) -> list[Choice]:
     ]
     variants.sort(key=lambda variant: variant != (options.protocol, options.bound))
     first_line = _first_line(game)
-    return own + [_choice(game, _adapted(options, *variant), first_line) for variant in variants]
+    for variant in variants:
+        with suppress(BadInput):  # A rule of the user's own may not suit every protocol.
+            found.append(_choice(game, _adapted(options, *variant), first_line))
+    return found
 
 
 def stratified_choice(game: Game, options: Options, protocol: str | None = None) -> Choice | None:
