@@ -27,7 +27,7 @@ from fairdraw_common.sampling.parameters import Parameters, decimal_places
 
 Floats = NDArray[np.float64]
 
-_TESTS = 64
+_TESTS = 100
 _MOST_ITEMS = 1000
 _MOST_ENUMERATED = 9
 _LEAST_PAIRS = 128

@@ -12,10 +12,13 @@ from hypothesis import strategies as st
 from fairdraw import Attack, Options
 from fairdraw.terms.advice import foreseen_warnings
 from fairdraw.terms.resolve import resolve
+from fairdraw_common.display.columns import two_bounds
 from fairdraw_common.display.shares_csv import shares_csv
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.results.payouts import split_pot, stated_margins
+from fairdraw_common.results.signatures import with_receipts
+from fairdraw_common.statements.receipt import Receipt
 from tests.support.errors import refused
 from tests.support.memory import MemoryRun, example
 
@@ -65,6 +68,63 @@ def test_a_player_that_never_joined_is_not_called_slow():
     assert "round-timeout" not in notes
 
 
+def test_those_who_followed_the_protocol_are_counted_apart():
+    report = report_of(Pair(8), Attack("shift", victim="p1"), samples=400)
+    assert (report.guaranteed, len(report.covered)) == ("some", 6)
+    headline = "No guarantee for the one player who followed the protocol: do not pay"
+    assert report.verdict.headline.startswith(headline)
+    assert "no guarantee for p1, who never withheld" in report.verdict.cause
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"protocol": "seeded", "samples": 30, "pot": "100.00"},
+        {"protocol": "seeded", "samples": 30},
+        {"protocol": "seeded", "range": 4000, "pot": "100.00"},
+    ],
+)
+def test_a_wide_margin_that_nobody_asked_for_is_no_reason_to_pay(terms):
+    report = report_of(example("channels.csv"), **terms)
+    assert (report.guaranteed, report.verdict.pay, report.verdict.tone) == ("all", False, "warn")
+    assert "wide margin that nobody asked for: do not pay" in report.verdict.headline
+
+
+def test_two_bounds_in_one_row_are_told_apart():
+    report = report_of(example("channels.csv"), protocol="seeded", pot="100.00")
+    assert two_bounds(report).startswith('"Short by at most" is the guarantee')
+    assert '"Fair amount is within" is a separate bound' in two_bounds(report)
+    assert two_bounds(report_of(example("channels.csv"), within="1%")) is None
+
+
+def test_a_receipt_of_a_player_that_was_left_out_is_not_shown_as_consent():
+    run = MemoryRun(Pair(3), protocol="seeded").finish(without(2))
+    report = run.report()
+    signing = (run.terms, report.head, report.result, None, "computed")
+    receipts = [Receipt.signed(key, *signing) for key in run.keys]
+    first, second = with_receipts(report, run.terms, None, receipts).signatures.lines
+    assert first == "2 of 3 signed this result, having computed it: p1, p2."
+    assert second.startswith("p3 reached the same figures without a guarantee.")
+
+
+def test_under_binding_the_verdict_says_which_draw_it_was_and_who_made_it_so():
+    def spoil(run, entries):
+        entries.pop(2, None)
+        if run.machine.phase == "open":
+            entries.pop(1)
+
+    game, terms = example("coauthors-14.json"), {"protocol": "binding", "within": "5%"}
+    clean, spoiled = (report_of(game, edit=edit, **terms).verdict for edit in (None, spoil))
+    for verdict in (clean, spoiled):
+        assert verdict.headline == "Guaranteed for all 14 players: you can pay on these figures."
+        assert (verdict.pay, verdict.tone) == (True, "good")
+    assert clean.draw.startswith("The draw was clean")
+    assert "hashes" not in clean.draw
+    who = f"{game.players[1]} committed but gave no valid opening, and {game.players[2]} gave no"
+    assert spoiled.draw.startswith(f"The draw was not clean: {who}")
+    assert "2^80 hashes" in spoiled.draw
+
+
 def test_a_certificate_counts_where_the_rule_promises_nothing():
     report = report_of(Pair(3), protocol="seeded", samples=3000)
     assert (report.guarantee.covers, report.guaranteed) == ((), "all")
@@ -75,6 +135,12 @@ def test_a_certificate_counts_where_the_rule_promises_nothing():
 def test_shares_csv_keeps_its_columns_where_they_were():
     columns = list(rows_of(report_of(Pair(2), samples=3, pot="1"))[0])
     assert columns[:7] == ["player", "share", "payout", "epsilon", "covered", "withheld", "absent"]
+
+
+def test_each_row_of_shares_csv_names_its_run():
+    report = report_of(Pair(2), samples=3, pot="1", label="=Fee", currency="EUR")
+    named = {(row["run"], row["label"], row["currency"]) for row in rows_of(report)}
+    assert named == {(report.run, "'=Fee", "EUR")}
 
 
 def test_a_small_epsilon_that_is_much_money_is_foreseen_and_warned_of():

@@ -119,6 +119,32 @@ def test_a_forged_receipt_in_a_folder_fails_and_a_false_one_blocks_nothing(tmp_p
         fairdraw.verify(tmp_path / "a")
 
 
+def test_saving_receipts_erases_no_signature(tmp_path):
+    run, report = saved(tmp_path / "a")
+    signing = (run.terms, report.head, report.result, None, "computed")
+    receipts = [Receipt.signed(key, *signing) for key in run.keys]
+    folder = OutFolder(tmp_path / "a")
+    folder.save_receipts(receipts[:2])
+    assert folder.save_receipts([]) == folder.save_receipts(receipts[:1]) == receipts[:2]
+    assert folder.save_receipts(receipts[2:]) == receipts
+    assert fairdraw.verify(folder.path).signatures.agreed["computed"] == GAME.players
+
+
+def test_a_file_that_a_spreadsheet_holds_open_is_named(tmp_path, monkeypatch):
+    saved(tmp_path / "a")
+    before, replace = {file: file.read_bytes() for file in (tmp_path / "a").iterdir()}, Path.replace
+
+    def as_on_windows(source, target):
+        if target.name == "shares.csv":
+            raise PermissionError(13, "Access denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    with refused(r"shares\.csv: Access denied. If it is open in a spreadsheet .* close it"):
+        fairdraw.verify(tmp_path / "a", out=tmp_path / "a")
+    assert {file: file.read_bytes() for file in (tmp_path / "a").iterdir()} == before
+
+
 def test_a_full_disk_is_refused_before_the_run(tmp_path):
     def no_room():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
