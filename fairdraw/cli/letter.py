@@ -7,8 +7,6 @@ if TYPE_CHECKING:
 
 
 def letter(status: "RunStatus", invitation: str) -> str:
-    from fairdraw_common.display.invitation import state_of, what_it_is, what_to_do
+    from fairdraw_common.display import invitation as words
 
-    steps = "\n".join((*what_to_do(status, invitation), *state_of(status)))
-    paragraphs = (what_it_is(status), f"Your invitation: {invitation}", steps)
-    return "\n\n".join(("To send to every party:", *paragraphs))
+    return words.letter(status, invitation)

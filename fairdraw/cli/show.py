@@ -1,11 +1,10 @@
 """`fairdraw show`"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.letter import letter
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import (
     DEFAULT_LEDGER,
@@ -14,6 +13,9 @@ from fairdraw.cli.options.remote import (
     LedgerOption,
     RunArgument,
 )
+
+if TYPE_CHECKING:
+    from fairdraw_common.api.rest import RunStatus
 
 
 @grouped
@@ -33,7 +35,7 @@ def show(
     Example: fairdraw show "$INVITATION"
     """
     from fairdraw.roles import auditor, operator
-    from fairdraw_common.display.invitation import date, state_of
+    from fairdraw_common.display.invitation import letter, state_of
     from fairdraw_common.errors import BadInput
     from fairdraw_common.names import printable
 
@@ -47,26 +49,31 @@ def show(
     elif as_json:
         shell.print_json(status.model_dump(mode="json"))
     else:
-        facts = {
-            "Run": status.run,
-            "State": status.state + (", paused until a player is there" if status.paused else ""),
-            "Protocol": f"{status.protocol}, rule {status.rule}",
-            "Players": ", ".join(status.players),
-            "Samples": f"{status.samples:,} of {status.target:,}",
-        }
-        if status.rule == "stratified":
-            del facts["Samples"]  # The players draw one seed, and no samples.
-        about = {"Label": status.label, "Custodian": status.custodian}
-        facts |= {name: fact for name, fact in about.items() if fact}
-        if status.state != "closed":
-            facts["Round"] = f"{status.round} ({status.phase})"
-            facts["Joined"] = ", ".join(status.joined) or "nobody"
-            facts["Waiting for"] = ", ".join(status.waiting_for) or "nobody"
-            facts |= {"Until": date(status.deadline)} if status.deadline else {}
-        print(printable("\n".join(f"{name + ':':<13}{fact}" for name, fact in facts.items())))
-        closed = status.state == "closed"
-        print(
-            printable(
-                "\n" + ("\n".join(state_of(status)) if closed else letter(status, str(invitation)))
-            )
-        )
+        facts = [f"{name + ':':<13}{fact}" for name, fact in _facts(status).items() if fact]
+        is_closed = status.state == "closed"
+        words = list(state_of(status)) if is_closed else [letter(status, str(invitation))]
+        print(printable("\n".join((*facts, "", *words))))
+
+
+def _facts(status: "RunStatus") -> dict[str, str | None]:
+    """The lines of the table, by label. None stands for one that does not apply."""
+    from fairdraw_common.display.invitation import date, turnout
+    from fairdraw_common.results.estimators import estimator_of_rule
+
+    everyone = len(status.players)
+    facts: dict[str, str | None] = {
+        "Run": status.run,
+        "State": status.state + (", paused until a player is there" if status.paused else ""),
+        "Protocol": f"{status.protocol}, rule {status.rule}",
+        "Players": ", ".join(status.players),
+    }
+    if estimator_of_rule(status.rule).draws_orders:
+        facts["Samples"] = f"{status.samples:,} of {status.target:,}"
+    facts |= {"Label": status.label, "Custodian": status.custodian, "Referee": status.referee}
+    facts["Steps"] = ", ".join(f"{one.parties} of {everyone} {one.deed}" for one in turnout(status))
+    if status.state != "closed":
+        facts["Round"] = f"{status.round} ({status.phase})"
+        facts["Joined"] = ", ".join(status.joined) or "nobody"
+        facts["Waiting for"] = ", ".join(status.waiting_for) or "nobody"
+        facts["Until"] = date(status.deadline) if status.deadline else None
+    return facts

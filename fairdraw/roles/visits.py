@@ -4,35 +4,59 @@ from datetime import UTC, datetime, timedelta
 
 from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.chain.machine import Machine
-from fairdraw_common.display.invitation import date, state_of
+from fairdraw_common.display.invitation import date, opening_window, state_of
 from fairdraw_common.errors import MoreToDo
 from fairdraw_common.names import listed
 from fairdraw_common.terms.terms import Terms
 
 
 def next_visit(terms: Terms, machine: Machine, player: int, status: RunStatus | None) -> MoreToDo:
-    """What was done, and by when to come back.
+    """What the player has done, where the run stands, and when to come back.
 
-    The next round cannot close within a round timeout from now, whoever posts when. "Now" is by the
-    ledger's clock, since this machine's may be wrong.
+    `status` is None if the ledger could not be asked.
     """
-    now = status.now if status else None
-    timeout = timedelta(milliseconds=terms.parameters.round_timeout_ms)
-    come_back_by = ((now or datetime.now(UTC)) + timeout).replace(microsecond=0)
-    if player not in machine.due:
-        done, purpose = "You have no part in this round", "to see what follows"
-    elif machine.phase == "commit":
-        done, purpose = "Your commitment is stored", "to open it"
+    if machine.phase == "open" and machine.sampler.protocol.always_covers_all:
+        when, come_back_by = "for the result once the openings have closed. It will keep", None
+    elif status and (window := opening_window(status)):
+        closes, come_back_by = window
+        when = f"to open it after {date(closes)}, and by {date(come_back_by)} at the latest"
     else:
-        done, purpose = "Your opening is stored", "for the result, or to draw again if need be"
-    lines = [*_redraw(terms, machine), f"{done}.", *(state_of(status) if status else ())]
-    when = f"by {date(come_back_by)} at the latest"
-    if now is None:
-        when = f"within {timeout.total_seconds():,g} s"
-    lines.append(f"Repeat this command {purpose}, {when}.")
+        when, come_back_by = _within_a_round(terms, machine, player, status)
+    lines = [*_redraw(terms, machine), _done(terms, machine, player)]
+    lines += [*(state_of(status) if status else ()), f"Repeat this command {when}."]
     visit = MoreToDo("\n".join(lines))
     visit.come_back_by = come_back_by
     return visit
+
+
+def _done(terms: Terms, machine: Machine, player: int) -> str:
+    if player in machine.due:
+        return f"Your {'commitment' if machine.phase == 'commit' else 'opening'} is stored."
+    if not machine.sampler.protocol.always_covers_all:
+        return "You have no part in this round."
+    cost = "The run covers you all the same."
+    if terms.parameters.sealed:
+        cost = "Your predictions do not count, and you get nothing."
+    return f"The commitments closed without yours: it came too late, or was left out. {cost}"
+
+
+def _within_a_round(
+    terms: Terms, machine: Machine, player: int, status: RunStatus | None
+) -> tuple[str, datetime]:
+    """Why and by when to come back, given that no round closes within a round timeout from now.
+
+    A date is named only by the ledger's clock, since this machine's may be wrong.
+    """
+    purpose = "for the result, or to draw again if need be"
+    if player not in machine.due:
+        purpose = "to see what follows"
+    elif machine.phase == "commit":
+        purpose = "to open it"
+    timeout = timedelta(milliseconds=terms.parameters.round_timeout_ms)
+    if status and status.now:
+        come_back_by = (status.now + timeout).replace(microsecond=0)
+        return f"{purpose}, by {date(come_back_by)} at the latest", come_back_by
+    return f"{purpose}, within {timeout.total_seconds():,g} s", datetime.now(UTC) + timeout
 
 
 def _redraw(terms: Terms, machine: Machine) -> list[str]:

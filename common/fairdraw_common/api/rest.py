@@ -54,6 +54,9 @@ class RunStatus(Answer):
     """Until when the open round waits. Null while its clock stands still."""
     now: datetime | None = None
     """The ledger's clock, by which the deadline passes. Set while an asynchronous run is open."""
+    committed: int | None = None
+    """In an asynchronous run: how many have committed in the latest draw. Null in a list."""
+    opened: int | None = None
     round_timeout_ms: int | None = None
     label: str | None = None
     pot: str | None = None

@@ -1,51 +1,152 @@
-"""A run's state, and what an invited party is to do, in words for a terminal, page or email."""
+"""A run's state, and what an invited party is to do, in words for a terminal, page or email.
+
+All three speak of the same three steps as the party's page does: commit, open, and the result.
+"""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.names import listed
+from fairdraw_common.sampling.protocols import every_protocol
 
 _MOST_NAMES = 30
-_STEPS = {"start": "to join", "commit": "to commit", "open": "to open"}
+_AWAITED_TO = {"start": "to join", "commit": "to commit", "open": "to open"}
 _BASES = {"computed": "computed", "attested": "on the custodian's values", "shown": "only shown"}
+
+
+class Turnout(NamedTuple):
+    """How many parties have taken one step."""
+
+    step: str
+    parties: int
+    deed: str
+    """What they have done, such as "committed"."""
+    is_current: bool
 
 
 def date(moment: datetime) -> str:
     return f"{moment.astimezone(UTC):%a %d %b %Y, %H:%M:%S} UTC"
 
 
+def letter(status: RunStatus, invitation: str) -> str:
+    """The message that an organiser pastes into an email to the parties."""
+    steps = [*in_a_browser(status, "the invitation")]
+    steps += [f"With fairdraw installed: {play_command(status, invitation)}", *schedule(status)]
+    paragraphs = (
+        "To send to every party:",
+        what_it_is(status),
+        f"Your invitation: {invitation}",
+        "\n".join((*steps, *state_of(status))),
+    )
+    return "\n\n".join(paragraphs)
+
+
 def what_it_is(status: RunStatus) -> str:
+    """Who shares what, and how, in a paragraph."""
     shared = "a gain or a cost"
     if status.pot:
         shared = f"{Decimal(status.pot):,f} {status.currency or ''}".rstrip()
     label = f' for "{status.label}"' if status.label else ""
-    return (
-        f"{listed(status.players, _MOST_NAMES)} are sharing out {shared}{label}. The shares are "
-        "worked out from a random draw, which all make together so that nobody can steer it."
+    how = (
+        "The shares are worked out from a random draw, which all make together so that nobody can "
+        "steer it."
     )
+    if status.referee:
+        how = (
+            "Each is paid for what its predictions add to the others'. Nobody sees any prediction "
+            f"until the commitments have closed, and then {status.referee} gives the outcomes."
+        )
+    return f"{listed(status.players, _MOST_NAMES)} are sharing out {shared}{label}. {how}"
 
 
-def what_to_do(status: RunStatus, invitation: str) -> Iterator[str]:
-    own = "--data YOUR-DATA.csv" if status.custodian else "--game YOUR-COPY"
+def in_a_browser(status: RunStatus, invitation: str) -> Iterator[str]:
+    """How to take part with nothing installed, if the party's page plays this protocol."""
+    if _draws_one_seed(status):
+        yield (
+            "In a browser: open the party's page (party.html) in which you made your key, and "
+            f"paste {invitation} there."
+        )
+        if status.referee:
+            yield "It gives you the questions to fill in, and takes your file of predictions."
+
+
+def play_command(status: RunStatus, invitation: str) -> str:
+    """The command by which a party takes part, with capitals for what it must fill in."""
+    own = "--game YOUR-COPY"
+    if status.custodian:
+        own = "--data YOUR-DATA.csv"
+    elif status.referee:
+        own = "--predictions YOUR-PREDICTIONS.csv"
     once = " --once" if status.asynchronous else ""
-    yield f"With fairdraw installed: fairdraw play {invitation} --key YOUR.key {own}{once}"
-    if status.asynchronous:
-        yield "Or open the party's page in which you made your key, and paste the invitation there."
-        yield "Expect three short visits: to commit, to open, and to collect. Each names the next."
-    else:
+    return f"fairdraw play {invitation} --key YOUR.key {own}{once}"
+
+
+def schedule(status: RunStatus) -> Iterator[str]:
+    """When a party must be there."""
+    if not status.asynchronous:
         yield "Everyone must be online together, so leave it running until it shows the result."
+    elif window := opening_window(status):
+        yield (
+            f"It takes three short visits at most. Commit by {date(window[0])}. Come back to open "
+            f"after that, and by {date(window[1])}. Collect the result at any later time."
+        )
+    else:
+        yield "Expect three short visits: to commit, to open, and to collect. Each names the next."
+    if status.referee:
+        yield "A party that does not both commit and open in time gets nothing."
+
+
+def opening_window(status: RunStatus) -> tuple[datetime, datetime] | None:
+    """When the commitments close, and until when the openings are then sure to be taken.
+
+    None unless the run is taking commitments under a protocol that fixes both dates in advance.
+    """
+    protocol = every_protocol().get(status.protocol)
+    is_fixed = status.asynchronous and protocol is not None and protocol.always_covers_all
+    closes = status.closes or status.deadline
+    if not (is_fixed and closes and status.round_timeout_ms and status.round <= 1):
+        return None
+    return closes, closes + timedelta(milliseconds=status.round_timeout_ms)
+
+
+def turnout(status: RunStatus) -> list[Turnout]:
+    """How many have taken each step, where the ledger counts them."""
+    if status.committed is None or status.opened is None:
+        return []
+    signed = len({receipt.name for receipt in status.receipts or ()})
+    return [
+        Turnout("Commit", status.committed, "committed", status.phase in ("start", "commit")),
+        Turnout("Open", status.opened, "opened", status.phase == "open"),
+        Turnout("Result", signed, "signed", status.phase == "close"),
+    ]
+
+
+def awaited_attester(status: RunStatus) -> str | None:
+    """Whose statement a closed run still needs, and for what. None if it needs none."""
+    if status.attested or not status.samples:
+        return None
+    if status.referee:
+        return f"the referee {status.referee} to give the outcomes"
+    return f"the custodian {status.custodian} to attest" if status.custodian else None
 
 
 def state_of(status: RunStatus) -> Iterator[str]:
+    """Who is awaited and until when or, after the close, who has signed."""
     if status.state == "halted":
         yield "The ledger cannot store blocks. The run goes on once its operator restarts it."
     elif status.state == "closed":
         yield from _after_the_close(status)
     elif status.waiting_for:
-        awaited = f"{listed(status.waiting_for, _MOST_NAMES)} {_STEPS[status.phase]}"
+        awaited = f"{listed(status.waiting_for, _MOST_NAMES)} {_AWAITED_TO[status.phase]}"
         yield f"Waiting for {awaited}{_until(status)}."
+
+
+def _draws_one_seed(status: RunStatus) -> bool:
+    protocol = every_protocol().get(status.protocol)
+    return protocol is not None and protocol.samples_are_untouched
 
 
 def _until(status: RunStatus) -> str:
@@ -58,8 +159,8 @@ def _until(status: RunStatus) -> str:
 
 
 def _after_the_close(status: RunStatus) -> Iterator[str]:
-    if status.custodian and status.samples and not status.attested:
-        yield f"The draw is over. Waiting for the custodian {status.custodian} to attest."
+    if attester := awaited_attester(status):
+        yield f"The draw is over. Waiting for {attester}."
         return
     yield "The draw is over."
     if not status.receipts:

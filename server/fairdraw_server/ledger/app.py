@@ -105,11 +105,9 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
         """This is a run's invitation. A browser gets it as a page."""
         response.headers["vary"] = "accept"
         if not request.headers.get("accept", "").startswith("text/html"):
-            return await ledger.status(await readable(run_id, token), with_receipts=True)
+            return await ledger.status(await readable(run_id, token), in_full=True)
         try:
-            return invitation_page(
-                await ledger.status(await readable(run_id, token), with_receipts=True)
-            )
+            return invitation_page(await ledger.status(await readable(run_id, token), in_full=True))
         except NotFound:
             return invitation_page(None)
 

@@ -57,3 +57,14 @@ class ArchivedRun:
     def kept_seconds(self, timer: Timer, height: int) -> float:
         kept = self._store.extras(self.stored.number, f"{timer} {height}")
         return float(kept[0]) if kept else 0.0
+
+    def keep_turnout(self, committed: int, opened: int) -> None:
+        """Store how many took part in the latest draw, which spares reading its blocks."""
+        self._store.put_extra(self.stored.number, "turnout", 0, b"%d %d" % (committed, opened))
+
+    def kept_turnout(self) -> tuple[int, int] | None:
+        kept = self._store.extras(self.stored.number, "turnout")
+        if not kept:
+            return None
+        committed, opened = kept[0].split()
+        return int(committed), int(opened)

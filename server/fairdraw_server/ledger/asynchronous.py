@@ -176,6 +176,8 @@ class AsyncConductor(Conductor):
                 if self._cancelled or self._clock.expired or not self.waiting.awaited:
                     self.round.is_open = False
                     await self._carry_over()
+                    if self.round.phase == "open":
+                        await asyncio.to_thread(self.run.keep_turnout, *self.round.turnout)
                     return
             timer: Timer = "clock" if self._clock.running else "idle"
             clock = self._clock if self._clock.running else self._idle

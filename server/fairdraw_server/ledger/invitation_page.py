@@ -1,49 +1,55 @@
 """What a person sees who opens an invitation in a browser. It holds no script."""
 
-from html import escape
+from functools import cache
+from importlib.resources import files
 
 from fastapi.responses import HTMLResponse
+from jinja2 import Environment, StrictUndefined, Template
 
 from fairdraw_common.api.rest import RunStatus
-from fairdraw_common.display.invitation import state_of, what_it_is, what_to_do
+from fairdraw_common.display import invitation as words
 from fairdraw_server.web.report import source_hash
 
-_STYLE = """
-:root { color-scheme: light dark; font: 1.05rem/1.55 system-ui, sans-serif }
-main { max-width: 40rem; margin: 3rem auto; padding: 0 1rem; overflow-wrap: anywhere }
-h1 { font-size: 1.6rem; line-height: 1.25 } h2 { font-size: 1.1rem; margin-top: 2rem }
-small { display: block; margin-top: 2.5rem; opacity: .75 }
+_OWN_STYLE = """
+html { font-size: 17px }
+main { max-width: 44rem }
+.top { padding-inline: max(20px, 50% - 22rem + 20px) }
+.steps { display: flex; gap: .5rem; margin-bottom: 1rem; color: var(--soft) }
+.steps li { flex: 1; padding-top: .3rem; border-top: .3rem solid var(--line) }
+.steps b, .command { display: block }
+.steps [aria-current] { border-color: var(--accent); color: var(--ink) }
+.command { padding: .7rem; background: var(--page); border-radius: 6px; user-select: all }
+a { color: var(--accent) }
+.result { font-size: 1.2rem; font-weight: 700 }
 """
-_HEADERS = {
-    "content-security-policy": f"default-src 'none'; style-src {source_hash(_STYLE)}",
-    "referrer-policy": "no-referrer",
-    "cache-control": "no-store",
-    "vary": "accept",
-}
-_UNSEEN = (
-    "This run is private, or there is no such run. If you were invited, give this page's address "
-    "to `fairdraw play` or to the party's page: your key lets them read it."
-)
-_NO_KEY_HERE = "This page is the ledger's word. It never asks for your key or your passphrase."
 
 
 def invitation_page(status: RunStatus | None) -> HTMLResponse:
-    title = (status and status.label) or "An invitation to a fair draw"
-    sections = {"": [what_it_is(status) if status else _UNSEEN]}
-    if status:
-        sections["Where it stands"] = list(state_of(status))
-        sections["What to do"] = [
-            "This page's address is your INVITATION.",
-            *what_to_do(status, "INVITATION"),
-        ]
-    body = "".join(
-        f"<h2>{heading}</h2>" * bool(heading) + "".join(f"<p>{escape(line)}</p>" for line in lines)
-        for heading, lines in sections.items()
+    """The page of a run, or with None that of a run which cannot be shown."""
+    template, style = _template_and_style()
+    page = template.render(
+        status=status, words=words, style=style, result_url=status and _result_url(status)
     )
-    page = (
-        '<!doctype html><html lang="en"><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{_STYLE}</style>"
-        f"<main><h1>{escape(title)}</h1>{body}<small>{_NO_KEY_HERE}</small></main></html>"
-    )
-    return HTMLResponse(page, 200 if status else 404, _HEADERS)
+    headers = {
+        "content-security-policy": f"default-src 'none'; style-src {source_hash(style)}",
+        "referrer-policy": "no-referrer",
+        "cache-control": "no-store",
+        "vary": "accept",
+    }
+    return HTMLResponse(page, 200 if status else 404, headers)
+
+
+def _result_url(status: RunStatus) -> str | None:
+    """The run's page at the evaluator, if the operator named one."""
+    if status.evaluator and status.evaluator.startswith(("http://", "https://")):
+        return f"{status.evaluator.rstrip('/')}/#/runs/{status.run}"
+    return None
+
+
+@cache
+def _template_and_style() -> tuple[Template, str]:
+    """The style is the statement's, so that a party meets one look from invitation to payout."""
+    server = files("fairdraw_server")
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    template = environment.from_string(server.joinpath("ledger/invitation.html").read_text("utf-8"))
+    return template, server.joinpath("web/static/statement.css").read_text("utf-8") + _OWN_STYLE

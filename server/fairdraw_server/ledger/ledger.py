@@ -16,7 +16,12 @@ from fairdraw_server.ledger.conductor import Conductor
 from fairdraw_server.ledger.live import LiveConductor
 from fairdraw_server.ledger.metrics import Metrics
 from fairdraw_server.ledger.statements import Statements
-from fairdraw_server.ledger.status import stored_status, with_open_round, with_statements
+from fairdraw_server.ledger.status import (
+    stored_status,
+    with_open_round,
+    with_statements,
+    with_turnout,
+)
 from fairdraw_server.ledger.storage.store import StorageFailure, Store
 
 MAX_OPEN_RUNS = 1000
@@ -104,18 +109,22 @@ class Ledger:
 
         return await asyncio.to_thread(load)
 
-    async def status(self, run: ArchivedRun, *, with_receipts: bool = False) -> RunStatus:
+    async def status(self, run: ArchivedRun, *, in_full: bool = False) -> RunStatus:
+        """Where a run stands. `in_full` adds what is too costly for a list of runs."""
         conductor = self.conductors.get(run.id)
         if conductor is None and run.stored.blocks is None:
             run = await self.find(run.id) or run  # It has closed since it was looked up.
         status = stored_status(run, self._evaluator)
         if conductor:
             status = with_open_round(status, conductor)
-        if status.state == "closed" and (with_receipts or run.terms.attester):
-            return await asyncio.to_thread(
-                with_statements, status, run, self.statements, with_receipts
-            )
-        return status.model_copy(update={"receipts": ()}) if with_receipts else status
+        if in_full and status.asynchronous:
+            if conductor and status.phase != "close":
+                status = with_turnout(status, conductor.round.turnout)
+            else:
+                status = with_turnout(status, await asyncio.to_thread(run.kept_turnout))
+        if status.state == "closed" and (in_full or run.terms.attester):
+            return await asyncio.to_thread(with_statements, status, run, self.statements, in_full)
+        return status.model_copy(update={"receipts": ()}) if in_full else status
 
     def _conductor_of(self, run: ArchivedRun) -> Conductor:
         """The conductor of a run that is open and can go on."""

@@ -34,6 +34,12 @@ class Round:
         self.relayed: list[tuple[int, str]] = []
         """Each entry's player and message, in order of arrival."""
 
+    @property
+    def turnout(self) -> tuple[int, int]:
+        """How many have committed in the step under way, and how many have opened."""
+        posted = len(self.entries)
+        return (len(self.due), posted) if self.phase == "open" else (posted, 0)
+
 
 class BlockWriter:
     """Signs and stores each block of a run, and moves the machine on.

@@ -61,6 +61,12 @@ def with_open_round(status: RunStatus, conductor: Conductor) -> RunStatus:
     )
 
 
+def with_turnout(status: RunStatus, turnout: tuple[int, int] | None) -> RunStatus:
+    if turnout is None:
+        return status
+    return status.model_copy(update={"committed": turnout[0], "opened": turnout[1]})
+
+
 def with_statements(
     status: RunStatus, run: ArchivedRun, statements: Statements, with_receipts: bool
 ) -> RunStatus:
