@@ -8,7 +8,7 @@ from fairdraw_common.names import check_names
 from fairdraw_player.storage.keyfile import create_key, public_line, write_new
 
 _MOST_STEM_BYTES = 200
-"""File systems allow a name 255 bytes, and the journal's is longer than the key's."""
+"""File systems allow a name 255 bytes, and the journal's name is longer than the key's."""
 
 
 @checked
@@ -29,6 +29,7 @@ def keygen(name: str, path: str | Path) -> str:
 
 
 def default_path(name: str) -> Path:
+    """The key file for a name, in characters that every file system takes."""
     stem = re.sub(r"\W+", "-", name).strip("-").encode()[:_MOST_STEM_BYTES].decode(errors="ignore")
     return Path(f"{stem or 'player'}.key")
 

@@ -6,6 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import certifi
+
 from fairdraw_common.chain.transcript import parse_run_id
 from fairdraw_common.errors import BadInput
 from fairdraw_player.net.proxy import proxy_for, without_credentials
@@ -53,15 +55,22 @@ class LedgerAddress:
 
     @cached_property
     def tls(self) -> ssl.SSLContext | None:
+        """Whom to trust: `ca_file`, or else the system's certificates, or else certifi's."""
         if not self.url.startswith("https"):
             return None
         try:
-            return ssl.create_default_context(cafile=self.ca_file)
+            context = ssl.create_default_context(cafile=self.ca_file)
         except OSError as error:
             raise BadInput(f"cannot load certificates from {self.ca_file}: {error}") from None
+        # python.org's Python on macOS starts with no certificates. A folder of them is read lazily.
+        system = ssl.get_default_verify_paths()
+        if not (self.ca_file or context.get_ca_certs() or system.cafile or system.capath):
+            context.load_verify_locations(certifi.where())
+        return context
 
 
 def certificate_refusal(error: BaseException | None) -> ssl.SSLCertVerificationError | None:
+    """The refusal of a certificate that led to this error, if one did."""
     while error is not None and not isinstance(error, ssl.SSLCertVerificationError):
         error = error.__cause__ or error.__context__
     return error

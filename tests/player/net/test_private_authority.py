@@ -8,6 +8,7 @@ import subprocess
 import pytest
 
 from fairdraw_common.errors import ConnectionLost
+from fairdraw_player.net.address import LedgerAddress
 from fairdraw_player.net.rest import Rest
 from tests.support.memory import EXAMPLES
 from tests.support.network import PATIENCE, LedgerService
@@ -45,3 +46,12 @@ def test_an_authority_without_key_usage_is_explained_and_not_tried_again(tmp_pat
         pytest.raises(ConnectionLost, match=r"^cannot reach .*key usage.*3\.13.*deployment\.md"),
     ):
         strict_client(ledger).header(bytes(32), give_up_after=PATIENCE)
+
+
+def test_a_python_with_no_certificates_trusts_those_of_certifi(tmp_path, monkeypatch):
+    for variable in ("SSL_CERT_FILE", "SSL_CERT_DIR"):
+        monkeypatch.setenv(variable, str(tmp_path / "missing"))
+    assert ssl.create_default_context().get_ca_certs() == []
+    assert len(LedgerAddress("https://127.0.0.1").tls.get_ca_certs()) > 50
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
+    assert LedgerAddress("https://127.0.0.1").tls.get_ca_certs() == []

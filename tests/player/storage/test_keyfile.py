@@ -1,10 +1,14 @@
 """`fairdraw keygen` leaves a whole pair of files or none."""
 
+import os
 import resource
+from pathlib import Path
 
 import pytest
 
+import fairdraw
 from fairdraw_player.storage.keyfile import load_key
+from tests.support.errors import refused
 from tests.support.network import cli
 
 
@@ -48,3 +52,22 @@ def test_any_name_gets_a_file_name(tmp_path, name):
 def test_a_path_that_cannot_be_used_is_named(tmp_path, path):
     cli("keygen", "me", "--key", path, cwd=tmp_path, status=2)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_folder_that_ignores_modes_gets_no_key_and_advice_that_works(tmp_path, monkeypatch):
+    real_open, shared = os.open, tmp_path / "shared"
+    shared.mkdir()
+
+    def open_to_all(path, *arguments):
+        descriptor = real_open(path, *arguments)
+        if Path(path).parent == shared:
+            os.fchmod(descriptor, 0o777)
+        return descriptor
+
+    monkeypatch.setattr(os, "open", open_to_all)
+    monkeypatch.setattr(Path, "chmod", lambda path, mode: None)
+    with refused("cannot be kept from other users.*home folder: --key ~/a.key"):
+        fairdraw.keygen("a", shared / "a.key")
+    assert list(shared.iterdir()) == []
+    fairdraw.keygen("a", tmp_path / "a.key")
+    assert load_key(tmp_path / "a.key")
