@@ -36,6 +36,10 @@ def play(
             metavar="FILE", help="Your own rows. Play only if the terms name exactly these."
         ),
     ] = None,
+    predictions: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Your predictions, to seal in a run with a referee."),
+    ] = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Accept the terms unasked.")] = False,
     once: Annotated[
         bool,
@@ -49,7 +53,11 @@ def play(
     ] = False,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="For your transcript.", show_default="run-ID"),
+        typer.Option(
+            metavar="DIR",
+            help="Where to keep the transcript and the result.",
+            show_default="run-ID",
+        ),
     ] = None,
     journal: Annotated[
         Path | None,
@@ -63,7 +71,7 @@ def play(
         typer.Option(
             metavar="SECONDS",
             min=0,
-            help="How long to wait for a ledger that is down, or for a custodian.",
+            help="How long to wait for a ledger that is down, a custodian or a referee.",
         ),
     ] = 600,
     ca_file: CaFileOption = None,
@@ -72,33 +80,49 @@ def play(
     """Join a run as an honest player. After a crash, the same command takes it up again.
 
     Example: fairdraw play "$INVITATION" --key search.key --game game.csv
+
+    Example: fairdraw play "$INVITATION" --key mine.key --predictions mine.csv --once
     """
-    from fairdraw.roles.player import Visit
+    from fairdraw.games.own_copy import OwnCopy
+    from fairdraw.roles.player import Holdings, Visit
     from fairdraw_player.net.address import Invitation
 
-    where = Invitation.parse(invitation, ca_file)
-    visit = Visit(where, key, out, journal, give_up_after, once, accept_result)
-    own_game = copy.own(computing) if copy.game or not data else None
+    visit = Visit(
+        Invitation.parse(invitation, ca_file),
+        key,
+        out,
+        journal,
+        allow_rerun=allow_rerun,
+        once=once,
+        accept_result=accept_result,
+        give_up_after=give_up_after,
+    )
+    own_game = copy.own(computing, reads=bool(predictions)) if copy.game or not data else None
+    reading = copy.for_own_rows() if data else copy.reading
+    holdings = Holdings(OwnCopy(own_game, computing), data, predictions, reading)
 
     def confirm(offer: "Offer") -> None:
         show_offer(offer)
         if offer.terms.custodian and data is None and own_game is None:
             shell.tell("Nobody has checked that the terms name your own rows: --data FILE does.")
         if not yes:
-            _ask()
+            _ask(sealing=bool(predictions))
 
     with shell.progress_bar() as progress:
-        rows = None if data is None else (data, copy.for_own_rows())
-        report = visit.play(own_game, rows, allow_rerun, progress, confirm, **computing)
+        report = visit.play(holdings, progress, confirm)
     show_report(report, as_json=as_json)
     _conclude(report, visit.name, visit.folder.transcript, accept_result)
 
 
-def _ask() -> None:
+def _ask(*, sealing: bool) -> None:
+    """Exit unless the user accepts the offer."""
     from fairdraw_common.errors import BadInput
 
+    question = "Play on these terms?"
+    if sealing:
+        question = "Play on these terms, and commit to these predictions for good?"
     try:
-        accepted = typer.confirm("Play on these terms?", err=True)
+        accepted = typer.confirm(question, err=True)
     except typer.Abort:
         raise BadInput("the terms were not confirmed; --yes accepts them unasked") from None
     if not accepted:

@@ -33,6 +33,8 @@ def show_offer(offer: "Offer") -> None:
     console.print("", _roster(offer), "", sep="\n")
     for warning in _warnings(offer):
         console.print(printable(f"Warning: {warning}"), style="yellow")
+    for line in offer.reading:
+        console.print(printable(line))
     if offer.earlier:
         console.print("This key has joined other runs with the same roster. Is this one a rerun?")
         for earlier in offer.earlier:

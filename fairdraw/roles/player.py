@@ -3,40 +3,34 @@
 import itertools
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Unpack
 
 from fairdraw.arguments import checked
-from fairdraw.folder.read import OnDisk
 from fairdraw.folder.write import CannotWrite, OutFolder
 from fairdraw.games.loading import check_own_rows
+from fairdraw.games.own_copy import OwnCopy, OwnGame
+from fairdraw.games.predictions import Submission, read_answers
 from fairdraw.options.computing import Computing
-from fairdraw.roles.auditor import OwnGame, read_pass, result_of, with_signatures
-from fairdraw.roles.settling import collect_attestation, exchange_receipts
+from fairdraw.roles.auditor import before_joining, read_pass
+from fairdraw.roles.settling import AGAIN, Settlement
 from fairdraw.roles.visits import next_visit
-from fairdraw.valuing.session import readying
+from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.chain.evidence import LedgerConvicted
 from fairdraw_common.chain.transcript import Header
-from fairdraw_common.errors import (
-    BadInput,
-    ConnectionLost,
-    FairdrawError,
-    LedgerFault,
-    MoreToDo,
-    NotAttested,
-    option,
-)
+from fairdraw_common.errors import BadInput, ConnectionLost, FairdrawError, LedgerFault, option
 from fairdraw_common.games.game import Game
+from fairdraw_common.games.kinds.costly import as_decimal
+from fairdraw_common.games.kinds.predictions import PredictionGame
+from fairdraw_common.games.kinds.table import coalition_name
 from fairdraw_common.names import printable
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.report import Report
-from fairdraw_common.statements.receipt import Receipt
-from fairdraw_common.terms.terms import Terms, check_values
-from fairdraw_common.values.source import Custody
-from fairdraw_common.verifier import OwnResult
+from fairdraw_common.terms.pins import mask_of_flags
+from fairdraw_common.terms.terms import Terms
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
 from fairdraw_player.net.rest import Rest
@@ -45,19 +39,33 @@ from fairdraw_player.party import Party, seat_of
 from fairdraw_player.storage.disk_journal import DiskJournal, open_journal, sole_player
 from fairdraw_player.storage.keyfile import load_key
 
-_AGAIN = "The same command takes the run up again"
 _log = logging.getLogger("fairdraw.player")
 
 
 @dataclass(frozen=True)
 class Offer:
-    """What a player is shown before it joins a run."""
+    """What a player is shown before it joins a run, or seals its predictions."""
 
     terms: Terms
     game: Game
     name: str
     earlier: Sequence[Terms]
     """This key's earlier runs with the same roster."""
+    reading: Sequence[str]
+    """What was read and noticed in the player's own files."""
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """What a player brings to a run besides its key."""
+
+    copy: OwnCopy
+    data: str | Path | None = None
+    """Its own rows of a data game."""
+    predictions: Any = None
+    """A path or a DataFrame."""
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    """How to read either, and with `data` the path of its copy of the test set."""
 
 
 @checked
@@ -68,6 +76,7 @@ def play(
     game: OwnGame = None,
     data: str | Path | None = None,
     test: str | Path | None = None,
+    predictions: Any = None,
     reading: Mapping[str, Any] | None = None,
     out: str | Path,
     journal: str | Path | None = None,
@@ -83,23 +92,35 @@ def play(
 
     The invitation fixes the terms, so calling this accepts them. `out` receives the transcript.
     Under a custodian no `game` is needed. `data` and `test` are then the player's own rows and its
-    copy of the test set, to be checked, and `reading` has options for them such as `decimal`.
+    copy of the test set, to be checked. Under a referee the player seals `predictions`, a path or a
+    DataFrame, and what was read of them is logged first. `reading` has options for these files,
+    such as `decimal`.
+
     With `once`, it raises `MoreToDo` in place of waiting for the others in an asynchronous run.
     A player that the result does not cover signs no receipt for it, unless `accept_result`.
     """
-    where = Invitation.parse(invitation, ca_file)
-    visit = Visit(where, Path(key), out, journal, give_up_after, once, accept_result)
     if test and data is None:
         raise BadInput(f"{option('test')} goes with {option('data')}")
-    rows = None if data is None else (data, {**(reading or {}), "test": test})
-    return visit.play(game, rows, allow_rerun, progress or no_progress, **computing)
+    reading = {**(reading or {}), **({"test": test} if test else {})}
+    visit = Visit(
+        Invitation.parse(invitation, ca_file),
+        Path(key),
+        out,
+        journal,
+        allow_rerun=allow_rerun,
+        once=once,
+        accept_result=accept_result,
+        give_up_after=give_up_after,
+    )
+    holdings = Holdings(OwnCopy(game, computing), data, predictions, reading)
+    return visit.play(holdings, progress or no_progress, _log_reading)
 
 
 class Visit:
     """Takes one key through a run, from where its journal left off, as far as it can go now."""
 
     name: str
-    """Known once `play` has the terms."""
+    """The player's name, once `play` has the terms."""
 
     def __init__(
         self,
@@ -107,134 +128,119 @@ class Visit:
         key_file: Path,
         out: str | Path | None,
         journal: str | Path | None,
-        give_up_after: float,
+        *,
+        allow_rerun: bool,
         once: bool,
         accept_result: bool,
+        give_up_after: float,
     ) -> None:
-        self._accept_result = accept_result
-        self._once = once
         self._invitation = invitation
         self._key_file = key_file
         self._key = load_key(key_file)
+        self._out = Path(out or f"run-{invitation.run.hex()[:8]}")
         beside_key = key_file.with_name(key_file.name.removesuffix(".key") + ".journal")
         self._journal_file = Path(journal or beside_key)
+        self._allow_rerun = allow_rerun
+        self._once = once
+        self._accept_result = accept_result
         self._give_up_after = give_up_after
-        self._out = Path(out or f"run-{invitation.run.hex()[:8]}")
 
     @cached_property
     def folder(self) -> OutFolder:
         return OutFolder(self._out)
 
     def play(
-        self,
-        own_game: OwnGame,
-        data: tuple[str | Path, Mapping[str, Any]] | None,
-        allow_rerun: bool,
-        progress: Progress,
-        confirm: Callable[[Offer], None] = lambda offer: None,
-        **computing: Unpack[Computing],
+        self, holdings: Holdings, progress: Progress, confirm: Callable[[Offer], None]
     ) -> Report:
-        """`confirm` is asked once for each run, before joining it, and raises to decline."""
-        folder, ready = self.folder, readying(own_game, progress=progress, **computing)
-        path, run = self._journal_file, self._invitation.run
+        """Join, draw and settle. `confirm` is asked before anything is signed, and may raise."""
+        folder, path, run = self.folder, self._journal_file, self._invitation.run
         with open_journal(path, run, self._key.public) as journal, sole_player(path, run):
             stored = journal.header()
             header = Header.decode(stored) if stored else self._fetch_header()
-            terms, game = header.terms, header.checked_game()
-            self.name = terms.names[seat_of(self._key, terms)]
-            if self._once and not terms.parameters.asynchronous:
-                raise BadInput(
-                    f"{option('once')} is for asynchronous runs. In this one all must stay online, "
-                    "and whoever leaves is recorded as withholding"
-                )
-            if data is not None:
-                check_own_rows(game, self.name, data[0], **data[1])
-            trusting = bool(terms.custodian and own_game is None and not computing.get("utility"))
-            pinned = Custody(lambda: None).valued(terms, game) if trusting else None
-            with nullcontext(pinned) if pinned else ready(game) as valued:
-                check_values(terms, valued)
-                if stored is None:
-                    check = partial(_refuse_rerun, journal, terms, allow_rerun)
-                    check()
-                    confirm(Offer(terms, valued, self.name, journal.earlier_runs(terms)))
-                    journal.join(terms.game, header.encode(), check)
-            drew_a_seed = self._draw(terms, journal, folder, progress)
+            party = Party(header.terms, [self._key], journal)
+            known = self._join(header, party, journal, holdings, progress, confirm)
+            self._draw(party, progress)
             lines = itertools.chain([header.encode()], journal.blocks())
             try:
                 folder.save_transcript(line + b"\n" for line in lines)
             except CannotWrite as error:
-                raise CannotWrite(f"{error}. The journal has the whole run. {_AGAIN}") from None
-        if terms.custodian:
-            self._await_custodian(terms, progress, needed=trusting and drew_a_seed)
-        source = OnDisk(folder.path)
-        result = result_of(source, terms.run, own_game, progress, folder.values, **computing)
-        return self._sign(result)
-
-    def _sign(self, result: OwnResult) -> Report:
-        """Exchange receipts, and save the result with every receipt that is known of."""
-        terms, report, folder = result.terms, result.report, self.folder
-        assert report.head
-        receipts, own, outage = list(OnDisk(folder.path).receipts()), None, None
-        if self.name in report.covered or self._accept_result:
-            own = Receipt.signed(
-                self._key, terms, report.head, report.result, result.values, report.basis
-            )
-        try:
-            receipts += exchange_receipts(self._ledger(), terms.run, own)
-        except ConnectionLost as error:
-            outage = error
-        # A visit saves its receipt only once it is delivered, so that the next knows to try again.
-        undelivered = self._once and outage and own and own not in receipts
-        if own and not undelivered:
-            receipts.insert(0, own)
-        folder.save_receipts(receipt for receipt in receipts if not receipt.fault(terms))
-        result = with_signatures(result, receipts)
-        folder.save_result(result)
-        if undelivered:
-            raise MoreToDo(
-                f"The result is in {folder.path}, but your receipt has not reached the ledger: "
-                f"{outage}. Repeat this command at any later time."
-            )
-        if outage:
-            _log.warning(
-                "No receipts were exchanged: %s. Repeating this command does that.",
-                printable(str(outage)),
-            )
-        return result.report
-
-    def _ledger(self) -> Rest:
-        """A client of the ledger with a fresh pass, since a run can outlast one."""
-        return Rest(self._invitation.ledger, read_pass(self._key_file, self._invitation.run))
-
-    def _fetch_header(self) -> Header:
-        return self._ledger().header(self._invitation.run, give_up_after=self._give_up_after)
-
-    def _await_custodian(self, terms: Terms, progress: Progress, *, needed: bool) -> None:
-        assert terms.custodian
-        seconds = self._give_up_after if needed and not self._once else 0
-        try:
-            attested = collect_attestation(self._ledger, terms, self.folder, seconds, progress)
-        except ConnectionLost as error:
-            if needed:
-                raise ConnectionLost(f"{error}. {_AGAIN}") from None
-            return
-        if attested or not needed:
-            return
-        silent = f"custodian {terms.custodian.name} has not attested, so there are no shares yet"
-        if self._once:
-            raise MoreToDo(
-                f"The draw is over. The {silent}. Repeat this command at any later time."
-            )
-        raise NotAttested(
-            f"the {silent}. {_AGAIN}. If it stays silent it has vetoed the run, and the next one "
-            "is a rerun like any other"
+                raise CannotWrite(f"{error}. The journal has the whole run. {AGAIN}") from None
+        settlement = Settlement(
+            party.chain, self._key, self._ledger, folder, progress, self._once, self._give_up_after
         )
+        return settlement.settle(holdings.copy, known, accept_result=self._accept_result)
 
-    def _draw(
-        self, terms: Terms, journal: DiskJournal, folder: OutFolder, progress: Progress
-    ) -> bool:
-        """Play the rounds, and return whether the run has any samples."""
-        party = Party(terms, [self._key], journal)
+    def _join(
+        self,
+        header: Header,
+        party: Party,
+        journal: DiskJournal,
+        holdings: Holdings,
+        progress: Progress,
+        confirm: Callable[[Offer], None],
+    ) -> Mapping[int, int]:
+        """Hold the player's files to the terms, and join the run if that is not done yet.
+
+        Returns the game's values, by mask, that follow from the player's own rows.
+        """
+        terms, game = header.terms, header.checked_game()
+        self.name = terms.names[seat_of(self._key, terms)]
+        if self._once and not terms.parameters.asynchronous:
+            raise BadInput(
+                f"{option('once')} is for asynchronous runs. In this one all must stay online, "
+                "and whoever leaves is recorded as withholding"
+            )
+        reading, known = list[str](), dict[int, int]()
+        if holdings.data is not None:
+            check_own_rows(game, self.name, holdings.data, **holdings.reading)
+            _check_against_pins(terms, known)
+        if submission := self._predictions_to_seal(party, game, holdings):
+            party.predictions = {self.name: submission.answers}
+            reading += submission.lines
+        is_new = journal.header() is None
+        check_rerun = partial(self._refuse_rerun, journal, terms)
+        with before_joining(terms, game, holdings.copy, progress) as valued:
+            if is_new:
+                check_rerun()
+            if is_new or submission:
+                confirm(Offer(terms, valued, self.name, journal.earlier_runs(terms), reading))
+            if is_new:
+                journal.join(terms.game, header.encode(), check_rerun)
+        return known
+
+    def _predictions_to_seal(
+        self, party: Party, game: Game, holdings: Holdings
+    ) -> Submission | None:
+        """Read the player's predictions, unless the run has none or it is too late for them."""
+        source, shape = holdings.predictions, party.terms.parameters.sealed
+        if shape is None:
+            if source is not None:
+                raise BadInput(f"{option('predictions')} is only for a run with a referee")
+            return None
+        assert isinstance(game, PredictionGame), "terms that seal predictions have their game"
+        read = partial(read_answers, game.contest, source, **holdings.reading)
+        if sealed := party.sealed_predictions(seat_of(self._key, party.terms)):
+            try:
+                changed = source is not None and shape.pack(read().answers) != sealed
+                news = "Your predictions have changed since you committed." if changed else None
+            except BadInput as error:
+                news = f"Your predictions can no longer be read ({error})."
+            if news:
+                _log.warning(
+                    "%s That changes nothing: the journal holds those that you committed to.",
+                    printable(news),
+                )
+            return None
+        if party.machine.phase in ("open", "close"):
+            return None
+        if source is not None:
+            return read()
+        if (status := self._status()) and status.phase in ("open", "close"):
+            return None
+        raise BadInput(f"each party to this run needs {option('predictions')}")
+
+    def _draw(self, party: Party, progress: Progress) -> None:
+        """Play the rounds to the close, or raise `MoreToDo` where a single visit ends."""
 
         def tell_progress() -> None:
             machine = party.machine
@@ -254,24 +260,50 @@ class Visit:
         try:
             run_to_end(client.play())
         except LedgerConvicted as conviction:
-            path = folder.save_evidence(conviction.evidence)
+            path = self.folder.save_evidence(conviction.evidence)
             raise LedgerFault(
                 f"{conviction}. Anyone can check it: fairdraw verify {path}"
             ) from None
         except ConnectionLost as error:
-            raise ConnectionLost(f"{error}. {_AGAIN}") from None
+            raise ConnectionLost(f"{error}. {AGAIN}") from None
         if not party.done:
-            status = None
-            with suppress(FairdrawError):
-                status = self._ledger().status(terms.run)
-            raise next_visit(terms, party.machine, seat_of(self._key, terms), status)
-        return party.machine.sampler.samples > 0
+            player = seat_of(self._key, party.terms)
+            raise next_visit(party.terms, party.machine, player, self._status())
+
+    def _refuse_rerun(self, journal: DiskJournal, terms: Terms) -> None:
+        if not self._allow_rerun and (earlier := journal.earlier_run(terms.game)):
+            raise BadInput(
+                f"this key has joined a run of this game before: {earlier}. Whoever can start "
+                "again until it likes the result multiplies the odds of cheating you. If you "
+                f"agreed to a second run, pass {option('allow_rerun')}"
+            )
+
+    def _ledger(self) -> Rest:
+        """A client of the ledger with a fresh pass, since a run can outlast one."""
+        return Rest(self._invitation.ledger, read_pass(self._key_file, self._invitation.run))
+
+    def _fetch_header(self) -> Header:
+        return self._ledger().header(self._invitation.run, give_up_after=self._give_up_after)
+
+    def _status(self) -> RunStatus | None:
+        """Where the ledger says that the run stands, or None if it cannot be asked."""
+        with suppress(FairdrawError):
+            return self._ledger().status(self._invitation.run)
+        return None
 
 
-def _refuse_rerun(journal: DiskJournal, terms: Terms, allowed: bool) -> None:
-    if not allowed and (earlier := journal.earlier_run(terms.game)):
-        raise BadInput(
-            f"this key has joined a run of this game before: {earlier}. Whoever can start again "
-            "until it likes the result multiplies the odds of cheating you. If you agreed to a "
-            f"second run, pass {option('allow_rerun')}"
-        )
+def _log_reading(offer: Offer) -> None:
+    for line in offer.reading:
+        _log.warning("%s", printable(line))
+
+
+def _check_against_pins(terms: Terms, known: Mapping[int, int]) -> None:
+    """Refuse terms that pin a value which the player's own files refute."""
+    for pin in terms.pins or ():
+        mask, pinned = mask_of_flags(pin.coalition), int(pin.value)
+        if known.get(mask, pinned) != pinned:
+            raise BadInput(
+                f"your files give {as_decimal(known[mask])} for the coalition "
+                f"{coalition_name(sorted(terms.names), mask)}, where the terms pin it at "
+                f"{as_decimal(pinned)}"
+            )
