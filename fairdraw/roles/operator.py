@@ -1,15 +1,21 @@
-"""What a ledger's operator does: look at its runs, extend a deadline, or cancel a run."""
+"""What a ledger's operator does: look at runs, extend a deadline, and cancel or export a run."""
 
 from itertools import islice
 from pathlib import Path
 
 from fairdraw.arguments import checked
-from fairdraw.folder.read import is_url
+from fairdraw.folder.read import OnLedger, is_url
+from fairdraw.folder.write import ATTESTATION, OutFolder
 from fairdraw.options.quantities import Number, milliseconds
+from fairdraw.roles.auditor import copy_run, verify
 from fairdraw_common.api.rest import RunStatus
-from fairdraw_common.chain.transcript import parse_run_id
-from fairdraw_common.errors import BadInput, option
+from fairdraw_common.chain.gate import Chain
+from fairdraw_common.chain.transcript import file_chunks, lines_of, parse_run_id
+from fairdraw_common.display.invitation import awaited_attester
+from fairdraw_common.errors import BadInput, CustodianFault, InvalidTranscript, option
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.limits import MAX_TIMEOUT_MS
+from fairdraw_common.verifier import read_header, verified_block
 from fairdraw_player.net.address import Invitation, LedgerAddress
 from fairdraw_player.net.rest import Rest
 
@@ -58,3 +64,57 @@ def extend(
     if by_ms is not None and not 0 < by_ms <= MAX_TIMEOUT_MS:
         raise BadInput(f"{option('by')} must be more than 0 and at most 30 days, not {by!r}")
     return Rest(run.ledger, token).extend(run.run, by_ms)
+
+
+@checked
+def export(
+    invitation: str,
+    out: str | Path,
+    *,
+    token: str | None = None,
+    remove: bool = False,
+    force: bool = False,
+    ca_file: str | Path | None = None,
+) -> RunStatus:
+    """Copy all that the ledger holds of a closed run into a folder, and check the copy.
+
+    With `remove`, which needs the operator's `token`, the ledger then forgets the run for good. A
+    run whose custodian or referee is silent, or has signed something false, is removed only with
+    `force`.
+    """
+    where = Invitation.parse(invitation, ca_file)
+    rest, source = Rest(where.ledger, token), OnLedger(where, token)
+    before = rest.status(where.run)
+    if before.state != "closed":
+        raise BadInput("only a run that has ended can be exported; `fairdraw cancel` ends one")
+    awaited = awaited_attester(before)
+    if remove and awaited and not force:
+        raise BadInput(
+            f"the run is waiting for {awaited}, and can have no result once it is removed. "
+            f"{option('force')} removes it all the same"
+        )
+    folder, receipts = OutFolder(Path(out)), source.receipts()
+    copy_run(source, folder)
+    folder.save_receipts(receipts)
+    try:
+        _check_copy(folder, where.run)
+    except CustodianFault:
+        if not force:  # The chain is sound, and the folder holds the proof of the fault.
+            raise
+    if not remove:
+        return before
+    attested = (folder.path / ATTESTATION).exists()
+    return rest.remove(where.run, receipts=len(receipts), attested=attested)
+
+
+def _check_copy(folder: OutFolder, run: bytes) -> None:
+    """Check the folder's chain and, if its values are at hand, verify it and write its report."""
+    lines = lines_of(file_chunks(folder.transcript))
+    header, game = read_header(next(lines, b""), run)
+    chain = Chain(header.terms)
+    for line in lines:
+        verified_block(chain, line)
+    if not chain.machine.closed:
+        raise InvalidTranscript(f"{folder.transcript} lacks its closing block")
+    if not is_costly(game) or (folder.path / ATTESTATION).exists():
+        verify(folder.path, run=run.hex(), out=folder.path)

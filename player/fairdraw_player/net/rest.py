@@ -68,6 +68,11 @@ class Rest:
         path = f"/v1/runs/{run.hex()}/extend"
         return self.fetch(RunStatus, "POST", path, params={"by_ms": by_ms} if by_ms else {})
 
+    def remove(self, run: bytes, *, receipts: int, attested: bool) -> RunStatus:
+        """Remove a closed run, unless it has more statements than the caller says it has copied."""
+        copied = {"receipts": receipts, "attested": attested}
+        return self.fetch(RunStatus, "DELETE", f"/v1/runs/{run.hex()}", params=copied)
+
     def run_page(self, start: int, limit: int) -> RunPage:
         return self.fetch(RunPage, "GET", "/v1/runs", params={"start": start, "limit": limit})
 

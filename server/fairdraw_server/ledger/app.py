@@ -70,7 +70,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
     async def readable(run_id: RunId, token: Token) -> ArchivedRun:
         run = await ledger.find(run_id)
         if run is None or not access.may_read(token, run.terms):
-            raise NotFound("there is no such run, or it is private")
+            raise NotFound("there is no such run, or it is private, or it was removed")
         return run
 
     Run = Annotated[ArchivedRun, Depends(readable)]
@@ -83,7 +83,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
         "/v1/runs",
         tags=["runs"],
         status_code=201,
-        responses=failures(400, 401, 413, 422, 429, 503),
+        responses=failures(400, 401, 409, 413, 422, 429, 503),
         openapi_extra=request_body(_JSON, {"$ref": "#/components/schemas/Header"}),
     )
     async def create_run(request: Request, token: Token) -> RunStatus:
@@ -130,6 +130,15 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
         run = await readable(run_id, token)
         await ledger.extend(run, (by_ms or run.terms.parameters.round_timeout_ms) / 1000)
         return await ledger.status(run)
+
+    @app.delete("/v1/runs/{id}", tags=["runs"], responses=failures(401, 404, 409, 422, 503))
+    async def remove_run(
+        run_id: RunId, token: Token, receipts: Annotated[int, Query(ge=0)], attested: bool
+    ) -> RunStatus:
+        """The operator removes a closed run for good, and says what its own copy holds."""
+        access.require_operator(token, "removing a run")
+        run = await readable(run_id, token)
+        return await asyncio.shield(ledger.remove(run, receipts=receipts, attested=attested))
 
     @app.get("/v1/runs/{id}/terms", tags=["runs"], responses=_READING, response_model=Header)
     def get_terms(run: Run) -> Response:

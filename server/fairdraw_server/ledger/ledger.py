@@ -35,6 +35,7 @@ class Ledger:
         """Replays every open run. Each is paused until a player returns."""
         self.store = store
         self.key = store.prepare()
+        store.purge()
         self.metrics = Metrics()
         self.statements = Statements(store)
         self._evaluator = evaluator
@@ -73,6 +74,8 @@ class Ledger:
         async with self._creating:
             if existing := await self.find(run):
                 return existing
+            if await asyncio.to_thread(self.store.was_removed, run):
+                raise Refused(409, "removed", "the id of a removed run cannot be used again")
             if (closes := terms.parameters.closes) and closes <= time.time():
                 raise BadInput("by the ledger's clock, the terms' closing time has passed already")
             if len(self.conductors) >= MAX_OPEN_RUNS:
@@ -96,6 +99,18 @@ class Ledger:
         conductor = self._conductor_of(run)
         await asyncio.shield(conductor.extend(seconds))
         event("deadline extended", run=run.id, round=conductor.round.height, seconds=seconds)
+
+    async def remove(self, run: ArchivedRun, *, receipts: int, attested: bool) -> RunStatus:
+        """Remove a closed run, unless it holds statements that the caller's copy lacks."""
+        async with self.statements.held(run):
+            status = await self.status(run, in_full=True)
+            if status.state != "closed":
+                raise Refused(409, "not-closed", "only a run that has ended can be removed")
+            if len(status.receipts or ()) > receipts or (status.attested and not attested):
+                raise Refused(409, "changed", "more has been signed since the run was exported")
+            await asyncio.to_thread(self.store.remove_run, run.stored.number)
+        event("run removed", run=run.id)
+        return status
 
     async def find(self, run: str) -> ArchivedRun | None:
         if run in self.conductors:

@@ -5,12 +5,12 @@ import logging
 import tempfile
 import weakref
 from collections.abc import AsyncIterator, Iterator
-from contextlib import suppress
+from contextlib import asynccontextmanager, suppress
 from typing import IO
 
 from fairdraw_common.chain.blocks import Block, block_hash
 from fairdraw_common.chain.transcript import lines_of
-from fairdraw_common.errors import BadInput, InvalidTranscript
+from fairdraw_common.errors import BadInput, InvalidTranscript, NotFound
 from fairdraw_common.limits import MAX_RECEIPT_BYTES, MAX_RECEIPTS_A_PLAYER
 from fairdraw_common.statements.attestation import Attestation
 from fairdraw_common.statements.receipt import Receipt
@@ -32,6 +32,19 @@ class Statements:
         self._store = store
         self._locks = weakref.WeakValueDictionary[tuple[str, str], asyncio.Lock]()
 
+    @asynccontextmanager
+    async def held(self, run: ArchivedRun) -> AsyncIterator[None]:
+        """Let no statement be added to the run meanwhile."""
+        async with self._adding(run, "attestation"), self._adding(run, "receipts"):
+            yield
+
+    @asynccontextmanager
+    async def _adding(self, run: ArchivedRun, kind: str) -> AsyncIterator[None]:
+        async with self._locks.setdefault((run.id, kind), asyncio.Lock()):
+            if await asyncio.to_thread(self._store.was_removed, run.id):
+                raise NotFound("the run has just been removed")
+            yield
+
     def receipts(self, run: ArchivedRun) -> list[Receipt]:
         return list(map(Receipt.decode, self._store.extras(run.stored.number, "receipts")))
 
@@ -43,7 +56,7 @@ class Statements:
         _require_closed(run)
         if fault := receipt.fault(run.terms):
             raise BadInput(fault)
-        async with self._locks.setdefault((run.id, "receipts"), asyncio.Lock()):
+        async with self._adding(run, "receipts"):
             kept = await asyncio.to_thread(self.receipts, run)
             own = [other.message() for other in kept if other.player == receipt.player]
             if receipt.message() in own:
@@ -74,7 +87,7 @@ class Statements:
         _require_closed(run)
         statement, start = await _first_line(body)
         statement.check(run.terms)
-        async with self._locks.setdefault((run.id, "attestation"), asyncio.Lock()):
+        async with self._adding(run, "attestation"):
             if statement.head != await asyncio.to_thread(_head, run):
                 raise InvalidTranscript("this attestation is for another closing block")
             if kept := await asyncio.to_thread(self.attestation, run):

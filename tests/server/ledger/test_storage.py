@@ -87,8 +87,8 @@ def test_postgres_is_told_to_notice_a_silent_ledger(postgres):
 
 
 def test_a_later_schema_is_refused(store):
-    store._write(("UPDATE ledger SET version = 3", ()))
-    with pytest.raises(BadInput, match=r"later release \(schema 3\)"):
+    store._write(("UPDATE ledger SET version = 4", ()))
+    with pytest.raises(BadInput, match=r"later release \(schema 4\)"):
         store.prepare()
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from fairdraw_common.encoding.keys import SigningKey
-from fairdraw_common.errors import BadInput, ConnectionLost
+from fairdraw_common.errors import BadInput, ConnectionLost, NotFound
 from fairdraw_server.http.logs import event
 
 _LEDGER = "CREATE TABLE IF NOT EXISTS ledger (version INTEGER NOT NULL, secret {blob} NOT NULL)"
@@ -29,10 +29,12 @@ _MIGRATIONS = (
             run BIGINT NOT NULL, kind TEXT NOT NULL, position BIGINT NOT NULL,
             content {blob} NOT NULL, PRIMARY KEY (run, kind, position))""",
     ),
+    ("ALTER TABLE runs ADD COLUMN removed BOOLEAN NOT NULL DEFAULT FALSE",),
 )
 """The statements that lead to each version of the schema from the one before."""
 SCHEMA_VERSION = len(_MIGRATIONS)
-_RUN = "SELECT number, run, created, terms, blocks, samples FROM runs"
+_RUN = "SELECT number, run, created, terms, blocks, samples FROM runs WHERE NOT removed"
+_LINES_A_DELETE = 200
 
 Statement = tuple[str, Sequence[object]]
 
@@ -119,19 +121,40 @@ class Store(ABC):
             statements.append((closing, (height + 1, final_samples, number)))
         self._write(*statements)
 
+    def remove_run(self, number: int) -> None:
+        """Forget all of a run but its id, which stays so that no chain is signed for it again."""
+        update = "UPDATE runs SET removed = ?, terms = ? WHERE number = ?"
+        self._write((update, (True, b"", number)))
+        self.purge()
+
+    def purge(self) -> None:
+        """Delete what removed runs have left, a little at a time so as not to hold up blocks."""
+        query = """SELECT number, blocks FROM runs
+                   WHERE removed AND EXISTS (SELECT 1 FROM lines WHERE lines.run = runs.number)"""
+        for number, last in self._read(query):
+            self._write(("DELETE FROM extras WHERE run = ?", (number,)))
+            for start in reversed(range(0, last + 1, _LINES_A_DELETE)):
+                self._write(("DELETE FROM lines WHERE run = ? AND position >= ?", (number, start)))
+
+    def was_removed(self, run: str) -> bool:
+        return bool(self._read("SELECT 1 FROM runs WHERE removed AND run = ?", run))
+
     def find(self, run: str) -> StoredRun | None:
-        rows = self._read(f"{_RUN} WHERE run = ?", run)
+        rows = self._read(f"{_RUN} AND run = ?", run)
         return StoredRun(*rows[0]) if rows else None
 
     def open_runs(self) -> list[StoredRun]:
-        return [StoredRun(*row) for row in self._read(f"{_RUN} WHERE blocks IS NULL")]
+        return [StoredRun(*row) for row in self._read(f"{_RUN} AND blocks IS NULL")]
 
     def newest(self, start: int, limit: int, *, private_too: bool) -> list[StoredRun]:
-        query = f"{_RUN} WHERE ? OR NOT private ORDER BY number DESC LIMIT ? OFFSET ?"
+        query = f"{_RUN} AND (? OR NOT private) ORDER BY number DESC LIMIT ? OFFSET ?"
         return [StoredRun(*row) for row in self._read(query, private_too, limit, start)]
 
     def header(self, number: int) -> bytes:
-        return self.blocks(number, -1, 1)[0]
+        lines = self.blocks(number, -1, 1)
+        if not lines:
+            raise NotFound("the run has just been removed")
+        return lines[0]
 
     def blocks(self, number: int, height: int, limit: int) -> list[bytes]:
         query = "SELECT line FROM lines WHERE run = ? AND position > ? ORDER BY position LIMIT ?"
