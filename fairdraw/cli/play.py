@@ -145,6 +145,8 @@ def _conclude(report: "Report", name: str, transcript: Path, accepted: bool) -> 
         f"You are {name}: share {display.number(own.share)}{payout}{assurance}. Your transcript is "
         f"{transcript}"
     )
+    for reason in own.why:
+        shell.tell(reason)
     if name not in report.covered:
         signed = "You have signed the result all the same." if accepted else _NOT_SIGNED
         shell.tell(f"The run's guarantee does not cover you. {signed}")

@@ -7,6 +7,7 @@ from fairdraw_common.chain.machine import Machine
 from fairdraw_common.display.invitation import date, opening_window, state_of
 from fairdraw_common.errors import MoreToDo
 from fairdraw_common.names import listed
+from fairdraw_common.results.numbers import duration
 from fairdraw_common.terms.terms import Terms
 
 
@@ -52,11 +53,12 @@ def _within_a_round(
         purpose = "to see what follows"
     elif machine.phase == "commit":
         purpose = "to open it"
-    timeout = timedelta(milliseconds=terms.parameters.round_timeout_ms)
+    milliseconds = terms.parameters.round_timeout_ms
+    timeout = timedelta(milliseconds=milliseconds)
     if status and status.now:
         come_back_by = (status.now + timeout).replace(microsecond=0)
         return f"{purpose}, by {date(come_back_by)} at the latest", come_back_by
-    return f"{purpose}, within {timeout.total_seconds():,g} s", datetime.now(UTC) + timeout
+    return f"{purpose}, within {duration(milliseconds)}", datetime.now(UTC) + timeout
 
 
 def _redraw(terms: Terms, machine: Machine) -> list[str]:

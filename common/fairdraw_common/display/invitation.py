@@ -11,6 +11,7 @@ from typing import NamedTuple
 from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.names import listed
 from fairdraw_common.sampling.protocols import every_protocol
+from fairdraw_common.statements.receipt import DISPUTED
 
 _MOST_NAMES = 30
 _AWAITED_TO = {"start": "to join", "commit": "to commit", "open": "to open"}
@@ -116,7 +117,7 @@ def turnout(status: RunStatus) -> list[Turnout]:
     """How many have taken each step, where the ledger counts them."""
     if status.committed is None or status.opened is None:
         return []
-    signed = len({receipt.name for receipt in status.receipts or ()})
+    signed = len({receipt.name for receipt in status.receipts or () if receipt.result != DISPUTED})
     return [
         Turnout("Commit", status.committed, "committed", status.phase in ("start", "commit")),
         Turnout("Open", status.opened, "opened", status.phase == "open"),
@@ -167,7 +168,10 @@ def _after_the_close(status: RunStatus) -> Iterator[str]:
         return
     signers: dict[tuple[str, str], list[str]] = {}
     for receipt in status.receipts:
-        signers.setdefault((receipt.result, receipt.basis), []).append(receipt.name)
+        if receipt.result == DISPUTED:
+            yield f"{receipt.name} disputes the custodian's values. Do not pay on them."
+        else:
+            signers.setdefault((receipt.result, receipt.basis), []).append(receipt.name)
     for (result, basis), names in sorted(signers.items()):
         yield f"Signed the result {result[:12]}… ({_BASES[basis]}): {listed(names, _MOST_NAMES)}."
     if len({result for result, _ in signers}) > 1:
