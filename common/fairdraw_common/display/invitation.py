@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.names import listed
-from fairdraw_common.sampling.protocols import every_protocol
+from fairdraw_common.sampling.protocols import PROTOCOLS
 from fairdraw_common.statements.receipt import DISPUTED
 
 _MOST_NAMES = 30
@@ -105,7 +105,7 @@ def opening_window(status: RunStatus) -> tuple[datetime, datetime] | None:
 
     None unless the run is taking commitments under a protocol that fixes both dates in advance.
     """
-    protocol = every_protocol().get(status.protocol)
+    protocol = PROTOCOLS.get(status.protocol)
     is_fixed = status.asynchronous and protocol is not None and protocol.always_covers_all
     closes = status.closes or status.deadline
     if not (is_fixed and closes and status.round_timeout_ms and status.round <= 1):
@@ -146,7 +146,7 @@ def state_of(status: RunStatus) -> Iterator[str]:
 
 
 def _draws_one_seed(status: RunStatus) -> bool:
-    protocol = every_protocol().get(status.protocol)
+    protocol = PROTOCOLS.get(status.protocol)
     return protocol is not None and protocol.samples_are_untouched
 
 
