@@ -21,20 +21,28 @@ from fairdraw_common.chain.transcript import Header, lines_of
 from fairdraw_common.errors import BadInput, InvalidTranscript, LedgerFault, Malformed
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import is_costly
-from fairdraw_common.games.reordered import in_order
 from fairdraw_common.progress import Progress, no_progress
 from fairdraw_common.results.attendance import Attendance
 from fairdraw_common.results.build_report import build_report
 from fairdraw_common.results.estimators import estimator_for
+from fairdraw_common.results.estimators.estimator import Estimator
 from fairdraw_common.results.history import History, Withholdings
 from fairdraw_common.results.report import Report
+from fairdraw_common.sampling.protocols.batch import Batch
 from fairdraw_common.terms.terms import Terms, check_values
 from fairdraw_common.values import choose_source
 from fairdraw_common.values.provenance import Provenance
-from fairdraw_common.values.source import AtHand, Custody, ValueSource
+from fairdraw_common.values.source import AtHand, Custody, ValueSource, in_roster_order
 from fairdraw_common.values.source import Evaluating as Evaluating  # TRANSITION
 
+Watcher = Callable[[Chain], None]
+"""Is shown the chain before the first batch and after each one."""
+
 _FIRST_LINE = "line 1 (the terms, before block 0)"
+
+
+def _unwatched(chain: Chain) -> None:
+    pass
 
 
 @dataclass(frozen=True)
@@ -58,44 +66,72 @@ class OwnResult(Result):
 class Verification:
     """Checks one block at a time, and hands the randomness that it finds to the estimator."""
 
-    def __init__(self, terms: Terms, game: Game, progress: Progress = no_progress) -> None:
+    def __init__(self, terms: Terms, game: Game | None = None) -> None:
+        """Without a `game` that has its values, batches are held until `estimate_with`."""
         self.chain = Chain(terms)
-        self._game = in_order(game, terms.names)
-        self._estimator = estimator_for(self._game, self.chain.machine.sampler, progress)
+        self.last_step: VerifiedBlock | None = None
+        """The latest block that ended a step, with its openings."""
         self._withholdings = Withholdings(terms.names)
         self._attendance = Attendance(terms)
+        self._held: list[Batch] = []
+        self._estimator: Estimator | None = None
+        if game is not None:
+            self.estimate_with(game)
+
+    def estimate_with(self, game: Game, progress: Progress = no_progress) -> None:
+        """Start the estimator on this game, which may lack some players of the roster."""
+        game = in_roster_order(game, self.chain.terms)
+        self._estimator = estimator_for(game, self.chain.machine.sampler, progress)
+        while self._held:
+            self._estimator.add(self._held.pop(0))
 
     def add(self, line: bytes) -> VerifiedBlock:
         """Check the next block, and take note of what it holds."""
         verified = verified_block(self.chain, line)
         self._attendance.add(verified)
-        if verified.finished:
-            self._estimator.add(verified.finished)
-            self._withholdings.add(verified.finished)
+        if verified.openings:
+            self.last_step = verified
+        if batch := verified.finished:
+            self._withholdings.add(batch)
+            if self._estimator:
+                self._estimator.add(batch)
+            else:
+                self._held.append(batch)
         return verified
 
-    def result(self, source: ValueSource | None = None) -> OwnResult:
-        """Steps 9 and 10. `source` gave the game its values, unless the game has its own."""
-        chain, machine, estimator = self.chain, self.chain.machine, self._estimator
-        # 9. A closing block ends the transcript.
+    def add_all(self, lines: Iterator[bytes], between_batches: Watcher = _unwatched) -> None:
+        """Steps 3 to 9: check every remaining block, the last of which must close the run."""
+        machine = self.chain.machine
+        while line := _next_line(lines, f"block {machine.height}"):
+            if self.add(line).finished or machine.height == 1:
+                between_batches(self.chain)
         if not machine.closed:
             raise InvalidTranscript(
                 f"block {machine.height}: it is missing. The transcript has no closing block, so "
                 "it is truncated or the run has not ended"
             )
-        # 10. The status, the shares and the certificates are worked out afresh.
-        if source:
-            source.check_close(chain)
-        estimate = estimator.estimate()
+
+    def result(self, source: ValueSource | None = None) -> OwnResult:
+        """Step 10: work out the status, the shares and the certificates of the closed run.
+
+        `source` gave the game its values, unless the game has its own.
+        """
+        chain, estimator = self.chain, self._estimator
+        assert chain.machine.closed, "every block has been added"
+        assert estimator, "the game has been given"
+        estimate, game = estimator.estimate(), estimator.game
         provenance = source.conclude(estimate.guess) if source else Provenance()
-        attested = provenance.basis != "computed"
         report = build_report(
-            chain, self._game, estimate, estimator.conduct, self._attendance, attested=attested
+            chain,
+            game,
+            estimate,
+            estimator.conduct,
+            self._attendance,
+            provenance=provenance,
         )
-        lane_name = machine.sampler.protocol.lane_name
+        lane_name = chain.machine.sampler.protocol.lane_name
         history = self._withholdings.history(estimate.convergence, lane_name)
-        costly = is_costly(self._game)
-        return OwnResult(report, history, chain.terms, provenance.digest, costly)
+        return OwnResult(report, history, chain.terms, provenance.digest, is_costly(game))
 
 
 def read_header(line: bytes, run: bytes | None = None) -> tuple[Header, Game]:
@@ -128,25 +164,31 @@ def verify_transcript(
     at_hand: AtHand | None = None,
     evaluating: Evaluating = nullcontext,  # TRANSITION
     progress: Progress = no_progress,
-    between_batches: Callable[[Chain], None] = lambda chain: None,
+    between_batches: Watcher = _unwatched,
     custody: Custody | None = None,
 ) -> OwnResult:
     """Check a whole transcript, and return its result.
 
     Raises `InvalidTranscript` for a bad transcript, and `LedgerConvicted` for good evidence.
-    `between_batches` is shown the chain before the first batch and after each one.
     """
     lines = lines_of(chunks)
     header, stored = read_header(_next_line(lines, _FIRST_LINE) or b"", run)
     if at_hand is None:  # TRANSITION
         at_hand = AtHand(evaluating, not custody, custody.attestation if custody else lambda: None)
     source = choose_source(header.terms, stored, at_hand)
+    verification = Verification(header.terms)
+
+    def read_blocks() -> None:
+        verification.add_all(lines, between_batches)
+        source.at_close(verification.chain, verification.last_step)
+
+    if source.waits_for_close:
+        read_blocks()
     with source.valued() as game:
-        check_values(header.terms, game)
-        verification = Verification(header.terms, game, progress)
-        while line := _next_line(lines, f"block {verification.chain.machine.height}"):
-            if verification.add(line).finished or verification.chain.machine.height == 1:
-                between_batches(verification.chain)
+        verification.estimate_with(game, progress)
+        if not source.waits_for_close:
+            check_values(header.terms, game)
+            read_blocks()
         return verification.result(source)
 
 

@@ -16,7 +16,9 @@ from fairdraw.options.computing import Computing
 @grouped
 def attest(
     invitation: InvitationArgument,
-    key: Annotated[Path, typer.Option(metavar="FILE", help="The custodian's private key.")],
+    key: Annotated[
+        Path, typer.Option(metavar="FILE", help="The referee's or custodian's private key.")
+    ],
     copy: OwnGameOptions,
     computing: Computing,
     out: Annotated[
@@ -25,16 +27,27 @@ def attest(
     ca_file: CaFileOption = None,
     as_json: shell.JsonFlag = False,
 ) -> None:
-    """As a run's custodian: value the coalitions that its seed drew, and post them signed.
+    """As a run's referee or custodian: sign the outcomes or the values, once it has closed.
+
+    Example: fairdraw attest "$INVITATION" --key payer.key --truth outcomes.csv
 
     Example: fairdraw attest "$INVITATION" --key lab.key --game data/ --test test.csv
     """
     from fairdraw.roles import custodian
 
-    game = copy.own(computing)
+    truth = getattr(copy, "truth", None)  # TRANSITION
+    game = copy.own(computing, reads=truth is not None)
     with shell.progress_bar() as progress:
         report = custodian.attest(
-            invitation, key, game=game, out=out, ca_file=ca_file, progress=progress, **computing
+            invitation,
+            key,
+            game=game,
+            truth=truth,
+            reading=copy.reading,
+            out=out,
+            ca_file=ca_file,
+            progress=progress,
+            **computing,
         )
     show_report(report, as_json=as_json)
     shell.tell("Attested. Each party can now work out the shares, and sign them.")

@@ -23,7 +23,8 @@ def verify(
     source: Annotated[
         str,
         typer.Argument(
-            metavar="DIR|FILE|URL", help="A run's folder, a transcript, an invitation, or evidence."
+            metavar="DIR|FILE|URL",
+            help="A run's folder or its zip file, a transcript, an invitation, or evidence.",
         ),
     ],
     credentials: Credentials,
@@ -33,7 +34,9 @@ def verify(
         str | None, typer.Option(metavar="ID", help="Insist on this run id, or invitation.")
     ] = None,
     key: KeyOption = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the report here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Copy the run here, with the report.")
+    ] = None,
     spot_check: Annotated[
         int | None,
         typer.Option(
@@ -47,7 +50,7 @@ def verify(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="The published values, or the custodian's attestation.",
+            help="The published values, or the attestation.",
             show_default="beside the transcript",
             rich_help_panel="Costly games",
         ),
@@ -55,14 +58,17 @@ def verify(
     require_guarantee: RequireGuarantee = False,
     as_json: shell.JsonFlag = False,
 ) -> None:
-    """Check a transcript offline, and print its report.
+    """Check a run from its files, and print the report that they give.
 
-    Example: fairdraw verify result
+    Example: fairdraw verify result --run "$INVITATION"
+
+    Example: fairdraw verify result --truth outcomes.csv
     """
     from fairdraw.roles import auditor
     from fairdraw_common.chain.evidence import LedgerConvicted
 
-    game = copy.own(computing)
+    truth = getattr(copy, "truth", None)  # TRANSITION
+    game = copy.own(computing, reads=truth is not None)
     try:
         with shell.progress_bar() as progress:
             report = auditor.verify(
@@ -75,6 +81,8 @@ def verify(
                 out=out,
                 spot_check=spot_check,
                 values=values,
+                truth=truth,
+                reading=copy.reading,
                 progress=progress,
                 **computing,
             )

@@ -1,39 +1,53 @@
-"""Where a run's files are read from: a folder, a ledger, or a lone file on the web."""
+"""Reads a run's files from a folder or its zip file, a ledger, or a file on the web."""
 
 import re
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from fairdraw.folder.write import ATTESTATION, RECEIPTS, TRANSCRIPT, VALUES
+from fairdraw.valuing.cache import no_temporary_room
 from fairdraw_common.chain.transcript import file_chunks, lines_of
 from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
+from fairdraw_common.games.fields import at
 from fairdraw_common.limits import MAX_RECEIPTS_A_PLAYER
 from fairdraw_common.names import MAX_PLAYERS
 from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.values.lines import digest_of_lines
 from fairdraw_player.net.address import Invitation, LedgerAddress
+from fairdraw_server.web.bundle import unpack
 
 _MOST_RECEIPTS = MAX_RECEIPTS_A_PLAYER * MAX_PLAYERS
 
 
-class Source:
+class RunFiles:
     """A transcript, and what stands beside it."""
 
     values: Path | None = None
+    """Where the published values would be."""
 
     def __init__(self, transcript: Iterable[bytes]) -> None:
         self.transcript = transcript
 
     def attestation(self) -> Iterable[bytes] | None:
+        """What the run's custodian or referee signed, if that is here."""
         return None
 
     def receipts(self) -> Sequence[Receipt]:
+        """The receipts that are here. Their signatures have not been checked."""
         return ()
 
 
-class OnDisk(Source):
-    """`values` stands in for the file of values, or the attestation, beside the transcript."""
+Source = RunFiles  # TRANSITION
+
+
+class OnDisk(RunFiles):
+    """A folder, or a transcript with its neighbours.
+
+    `values` stands in for the file of values, or the attestation, beside the transcript.
+    """
 
     def __init__(self, path: Path, values: Path | None = None) -> None:
         self.file = path / TRANSCRIPT if path.is_dir() else path
@@ -56,12 +70,12 @@ class OnDisk(Source):
         return receipts
 
     def _beside(self, name: str) -> Path:
-        """A transcript that was set aside as transcript-STAMP.jsonl has values-STAMP.jsonl."""
+        """A neighbour's path. That of an older transcript-STAMP.jsonl bears the same stamp."""
         stamp = re.fullmatch(r"transcript(-[0-9a-f]{12})", self.file.stem)
         return self.file.with_name(name.replace(".", f"{stamp[1]}.") if stamp else name)
 
 
-class OnLedger(Source):
+class OnLedger(RunFiles):
     """A run on a ledger, or on an evaluator that passes it on."""
 
     def __init__(self, invitation: Invitation, token: str | None) -> None:
@@ -77,9 +91,10 @@ class OnLedger(Source):
         return self._rest.receipts(self._run)
 
 
-def source_at(
+def files_at(
     place: str, values: Path | None, token: str | None, ca_file: str | Path | None
-) -> Source:
+) -> RunFiles:
+    """The run's files at a path, an invitation or any other URL."""
     if not is_url(place):
         return OnDisk(Path(place), values)
     source = (
@@ -91,7 +106,41 @@ def source_at(
     return source
 
 
+@contextmanager
+def unpacked(place: str) -> Iterator[str]:
+    """A temporary folder with the files of a zip file. Any other place is left as it is."""
+    if is_url(place) or not _is_zip(Path(place)):
+        yield place
+        return
+    try:
+        scratch = tempfile.TemporaryDirectory(prefix="fairdraw-")
+        (folder := Path(scratch.name, Path(place).name)).mkdir()
+    except OSError as error:
+        raise no_temporary_room(error) from None
+    with scratch:
+        with at(place):
+            unpack(Path(place), folder)
+        try:
+            yield str(folder)
+        except (BadInput, InvalidTranscript) as error:
+            if str(folder) not in error.template:
+                raise
+            # The user knows the zip file, and not this folder.
+            named = error.template.replace(str(folder), place)
+            raise type(error)(f"{named} (unpack {place} to reach its files)") from None
+
+
+def _is_zip(path: Path) -> bool:
+    """Whether a file starts as a zip file does. Looking into a pipe would empty it."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(2) == b"PK"
+    return False
+
+
 def is_url(place: str) -> bool:
+    """Whether it is a web address, perhaps in the angle brackets that mail programs add."""
     return place.lstrip("<").startswith(("http://", "https://"))
 
 
@@ -100,17 +149,20 @@ def is_invitation(place: str) -> bool:
 
 
 def digest_of_values(path: Path | None) -> str | None:
-    """As an attestation of the same values would give it, however the file was saved."""
+    """The digest that an attestation of a file's values would sign, if there is such a file."""
     if path is None or not path.exists():
         return None
     return digest_of_lines(lines_of(file_chunks(path)))
 
 
-def _on_the_web(url: str, ca_file: str | Path | None) -> Source:
+def _on_the_web(url: str, ca_file: str | Path | None) -> RunFiles:
     from fairdraw_player.net.rest import Rest
 
     try:
         site = urlsplit(url)._replace(path="", query="", fragment="").geturl()
     except ValueError as error:
         raise BadInput(f"{url!r} is not a URL: {error}") from None
-    return Source(Rest(LedgerAddress(site, ca_file)).download(url.removeprefix(site)))
+    return RunFiles(Rest(LedgerAddress(site, ca_file)).download(url.removeprefix(site)))
+
+
+source_at = files_at  # TRANSITION

@@ -4,6 +4,8 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from typing import Self
 
+import numpy as np
+
 from fairdraw.games.data.binding import bind_files
 from fairdraw.games.data.files import DataFiles
 from fairdraw.games.python.binding import bind
@@ -16,6 +18,7 @@ from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import CostlyGame
 from fairdraw_common.games.kinds.data import DataGame
+from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.games.reordered import in_order, original_of
 from fairdraw_common.progress import Progress
@@ -43,9 +46,13 @@ class OwnCopy:
 
     @classmethod
     def portable(cls, game: Game) -> Self:
-        """A copy that `pickle` can take to another process. It is empty if the code cannot go."""
-        with suppress(BadInput):
-            if calculator := calculator_of(game):
+        """A copy that `pickle` can take to another process.
+
+        It is empty if the run's files hold all of the game, or if its code cannot be pickled.
+        """
+        calculator = calculator_of(game)
+        if calculator and not isinstance(original_of(game), PredictionGame):
+            with suppress(BadInput):
                 return cls(_SentGame(game.digest, calculator.loader()))
         return cls()
 
@@ -68,7 +75,7 @@ class OwnCopy:
         A copy of any other game is refused.
         """
         return evaluating(
-            self._bound(stored),
+            self.bound(stored),
             jobs=self.computing.get("jobs", 1),
             scheduler=self.computing.get("scheduler"),
             cache=self.computing.get("cache"),
@@ -85,7 +92,8 @@ class OwnCopy:
         own = self if _lacks_values(stored) else OwnCopy(computing=self.computing)
         return own.evaluating(stored, progress)
 
-    def _bound(self, stored: Game) -> Game:
+    def bound(self, stored: Game) -> Game:
+        """The stored game with this copy's values, computed in this process."""
         game = stored if self.game is None else _as_stored(self.game, stored)
         costly, utility = original_of(game), self.computing.get("utility")
         if utility and isinstance(costly, PythonGame) and _lacks_values(costly):
@@ -116,6 +124,9 @@ def _as_stored(own: Game | DataFiles | _SentGame, stored: Game) -> Game:
         if own.digest != stored.digest or not isinstance(theirs, CostlyGame):
             raise BadInput(refusal)
         return in_order(with_calculator(theirs, own.load()), stored.players)
+    if isinstance(theirs, PredictionGame):
+        _check_predictions(original_of(own), theirs, refusal)
+        return stored
     if own.digest == stored.digest:
         return own
     calculator = calculator_of(own)
@@ -133,3 +144,17 @@ def _as_stored(own: Game | DataFiles | _SentGame, stored: Game) -> Game:
             raise BadInput(f"{refusal}: its {key} is {agreed[key]}, not {ours[key]}")
         bind_files(theirs, getattr(calculator, "files"))  # noqa: B009  # Names the file that differs.
     raise BadInput(refusal)
+
+
+def _check_predictions(own: Game, theirs: PredictionGame, refusal: str) -> None:
+    """The run's own predictions and outcomes count, so a copy can only confirm or refute them."""
+    if not isinstance(own, PredictionGame) or own.contest.digest != theirs.contest.digest:
+        raise BadInput(refusal)
+    if own.ensemble is None or theirs.ensemble is None:
+        return
+    if not np.array_equal(own.ensemble.outcomes, theirs.ensemble.outcomes):
+        raise BadInput("the referee's outcomes are not those of your copy of the game")
+    for name, opened in theirs.ensemble.answers.items():
+        ours = own.ensemble.answers.get(name)
+        if ours is not None and not np.array_equal(ours, opened, equal_nan=True):
+            raise BadInput(f"the predictions that {name} opened are not those in your copy")

@@ -2,34 +2,37 @@
 
 import tempfile
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from fairdraw.arguments import checked
-from fairdraw.folder.check import check_saved_figures
+from fairdraw.folder.check import check_saved_files
 from fairdraw.folder.read import (
     OnDisk,
-    Source,
+    RunFiles,
     digest_of_values,
+    files_at,
     is_invitation,
     is_url,
-    source_at,
+    unpacked,
 )
 from fairdraw.folder.write import ATTESTATION, RECEIPTS, VALUES, OutFolder
 from fairdraw.games.own_copy import OwnCopy
 from fairdraw.games.own_copy import OwnGame as OwnGame  # TRANSITION
+from fairdraw.games.predictions import read_outcomes
 from fairdraw.options.computing import Computing
 from fairdraw_common.api.passes import issue_pass
 from fairdraw_common.chain.transcript import file_chunks, parse_run_id
 from fairdraw_common.errors import BadInput, InvalidTranscript, option
 from fairdraw_common.games.game import Game
+from fairdraw_common.games.predictions.contest import Contest, Outcomes
 from fairdraw_common.progress import Progress, batches_in_total, no_progress
 from fairdraw_common.results.report import Report
-from fairdraw_common.results.signatures import signatures_on
+from fairdraw_common.results.signatures import with_receipts
 from fairdraw_common.statements.attestation import bounded
 from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.terms.terms import Terms, check_values
@@ -54,49 +57,49 @@ def verify(
     out: str | Path | None = None,
     spot_check: int | None = None,
     values: str | Path | None = None,
+    truth: Any = None,
+    reading: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
     **computing: Unpack[Computing],
 ) -> Report:
     """Check a transcript, and return its report. Raises `InvalidTranscript` if it fails.
 
-    `source` is a file, a URL, or a folder, whose own figures must then be right too. `run` is the
-    run id or the invitation: without it, nobody has checked whose keys signed. A private run needs
-    the operator's `token` or a player's `key`. A costly game needs `game`, for its code or data,
-    unless a custodian has attested. With `spot_check`, only so many values are computed again.
+    `source` is a file, a URL, or a folder or its zip file, whose own statement must then be true.
+    `run` is the run id or the invitation: without it, nobody has checked whose keys signed. A
+    private run needs the operator's `token` or a player's `key`.
+
+    A game of data or code needs `game`, unless a custodian has attested. With `spot_check`, only so
+    many values are computed again. A referee's outcomes are held to `truth`, a file or DataFrame,
+    and `reading` has options for it such as `decimal`.
     """
-    place, pinned = str(source), pinned_run(str(source), run)
+    pinned = pinned_run(str(source), run)
     if key and pinned:
         token = read_pass(Path(key), pinned)
-    values = Path(values) if values else None
-    found = source_at(place, values, token, ca_file)
+    values, own = Path(values) if values else None, OwnCopy(game, computing)
+    outcomes = None if truth is None else outcomes_reader(truth, reading)
     folder = None if out is None else OutFolder(Path(out))
-    receipts = found.receipts()
-    if folder and is_url(place):
-        copy_run(found, folder)
-        found = OnDisk(folder.path, values)
-    with ExitStack() as stack:
-        fresh = None
+    with unpacked(str(source)) as place, ExitStack() as stack:
+        found = files_at(place, values, token, ca_file)
+        receipts, fresh = found.receipts(), None
+        if folder and is_url(place):
+            copy_run(found, folder)
+            found = OnDisk(folder.path, values)
         if folder and not spot_check:
             # The folder may hold another run, whose values stay until this one is known to be good.
             scratch = tempfile.TemporaryDirectory(prefix=".fairdraw-", dir=folder.path)
             fresh = Path(stack.enter_context(scratch), VALUES)
-        own = OwnCopy(game, computing)
-        result = result_of(found, pinned, own, progress, fresh, spot_check=spot_check)
-        if not is_url(place):
-            _check_files(Path(place), result, receipts)
-        result = with_signatures(result, receipts)
+        result = result_of(
+            found, pinned, own, progress, fresh, spot_check=spot_check, truth=outcomes
+        )
+        if not is_url(place) and Path(place).is_dir():
+            _check_folder(Path(place), result, receipts)
         if folder and isinstance(found, OnDisk):
-            if not _holds(folder, found):
-                copy_run(OnDisk(found.file, values), folder)
-            if fresh and fresh.exists():
-                folder.write(VALUES, file_chunks(fresh))
-            folder.save_receipts(one for one in receipts if not one.fault(result.terms))
-            folder.save_result(result)
-    return result.report
+            return _save(folder, OnDisk(found.file, values), fresh, result, receipts).report
+    return with_signatures(result, receipts).report
 
 
 def result_of(
-    source: Source,
+    source: RunFiles,
     run: bytes | None,
     own: OwnCopy | OwnGame,
     progress: Progress | None,
@@ -104,6 +107,7 @@ def result_of(
     *,
     spot_check: int | None = None,
     known: Mapping[int, int] | None = None,
+    truth: Callable[[Contest], Outcomes] | None = None,
     **computing: Unpack[Computing],  # TRANSITION
 ) -> OwnResult:
     """Verify a run's files with what the user has of its game.
@@ -124,6 +128,7 @@ def result_of(
         published=source.values,
         spot_check=spot_check,
         known=known or {},
+        truth=truth,
     )
     result = verify_transcript(source.transcript, run=run, at_hand=at_hand, progress=progress)
     if result.values or not result.costly:
@@ -135,20 +140,30 @@ def result_of(
 def before_joining(terms: Terms, game: Game, own: OwnCopy, progress: Progress) -> Iterator[Game]:
     """The run's game with such values as a player has before the draw, if they suit the terms."""
     at_hand = AtHand(partial(own.evaluating, progress=progress), has_copy=own.is_given)
-    with choose_source(terms, game, at_hand).valued() as valued:
+    source = choose_source(terms, game, at_hand)
+    if source.waits_for_close:
+        yield own.bound(game)
+        return
+    with source.valued() as valued:
         check_values(terms, valued)
         yield valued
 
 
+def outcomes_reader(truth: Any, reading: Mapping[str, Any] | None) -> Callable[[Contest], Outcomes]:
+    """Reads a file or DataFrame of outcomes, once the run's questions are known."""
+    hints = {name: hint for name, hint in (reading or {}).items() if hint is not None}
+    if unknown := sorted(hints.keys() - {"decimal", "sheet", "encoding"}):
+        raise BadInput(f"{option(unknown[0])} is not an option for reading {option('truth')}")
+    return partial(read_outcomes, source=truth, **hints)
+
+
 def with_signatures(result: OwnResult, receipts: Sequence[Receipt]) -> OwnResult:
     """The result with these receipts counted for or against it."""
-    if not receipts:
-        return result
-    signatures = signatures_on(result.report, result.terms, result.values, receipts)
-    return replace(result, report=result.report.model_copy(update={"signatures": signatures}))
+    report = with_receipts(result.report, result.terms, result.values, receipts)
+    return replace(result, report=report)
 
 
-def copy_run(source: Source, folder: OutFolder) -> None:
+def copy_run(source: RunFiles, folder: OutFolder) -> None:
     """Copy a run's transcript and any attestation into a folder."""
     folder.save_transcript(source.transcript)
     if attestation := source.attestation():
@@ -167,20 +182,30 @@ def read_pass(key_file: Path, run: bytes) -> str:
     return issue_pass(load_key(key_file), run, int(time.time()) + PASS_SECONDS)
 
 
-def _check_files(place: Path, result: OwnResult, receipts: Sequence[Receipt]) -> None:
-    """Refuse a folder with false figures or a bad receipt.
+def _check_folder(folder: Path, result: OwnResult, receipts: Sequence[Receipt]) -> None:
+    """Refuse a folder with a bad receipt or a false statement.
 
     A ledger's bad receipts are merely not counted, since it could otherwise block any result.
     """
-    if place.is_dir():
-        check_saved_figures(place, result.report)
-        faults = (receipt.fault(result.terms) for receipt in receipts)
-        if fault := next(filter(None, faults), None):
-            raise InvalidTranscript(
-                f"in {place / RECEIPTS}, {fault}. The transcript itself is sound"
-            )
+    faults = (receipt.fault(result.terms) for receipt in receipts)
+    if fault := next(filter(None, faults), None):
+        raise InvalidTranscript(f"in {folder / RECEIPTS}, {fault}. The transcript itself is sound")
+    check_saved_files(folder, result, receipts)
 
 
-def _holds(folder: OutFolder, source: OnDisk) -> bool:
-    """Whether a report of this transcript can go in the folder as it is."""
-    return not folder.transcript.exists() or folder.transcript.samefile(source.file)
+def _save(
+    folder: OutFolder,
+    found: OnDisk,
+    values: Path | None,
+    result: OwnResult,
+    receipts: Sequence[Receipt],
+) -> OwnResult:
+    """Make the folder a whole copy of the run, and return the result as it states it."""
+    if not (folder.transcript.exists() and folder.transcript.samefile(found.file)):
+        copy_run(found, folder)
+    if values and values.exists():
+        folder.write(VALUES, file_chunks(values))
+    bad = [receipt for receipt in receipts if receipt.fault(result.terms)]
+    held = folder.save_receipts(receipt for receipt in receipts if receipt not in bad)
+    folder.save_result(with_signatures(result, held))
+    return with_signatures(result, [*held, *bad])

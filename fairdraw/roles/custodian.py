@@ -1,33 +1,34 @@
-"""The custodian holds the data, values what a closed run asks for, and signs those values."""
+"""`attest`, and the custodian's part in it: value what a closed run asks for, and sign that."""
 
 import hashlib
 import itertools
 import shutil
 import tempfile
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from fairdraw.arguments import checked
 from fairdraw.folder.read import OnDisk
 from fairdraw.folder.write import ATTESTATION, VALUES, CannotWrite, OutFolder
 from fairdraw.games.own_copy import OwnCopy, OwnGame
 from fairdraw.options.computing import Computing
-from fairdraw.roles.auditor import copy_run, read_pass
+from fairdraw.roles.auditor import copy_run, outcomes_reader, read_pass, result_of
+from fairdraw.roles.referee import sign_outcomes
 from fairdraw.valuing.cache import cache_folder, no_temporary_room
 from fairdraw_common.chain.blocks import Block, block_hash
 from fairdraw_common.chain.transcript import file_chunks, lines_of
 from fairdraw_common.encoding.keys import SigningKey
-from fairdraw_common.errors import BadInput, FairdrawError, InvalidTranscript
+from fairdraw_common.errors import BadInput, FairdrawError, InvalidTranscript, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import CostlyGame
 from fairdraw_common.games.reordered import original_of
 from fairdraw_common.progress import Progress, batches_in_total, no_progress
 from fairdraw_common.results.report import Report
-from fairdraw_common.statements.attestation import Attestation
+from fairdraw_common.statements.attestation import Attestation, attester_role
 from fairdraw_common.terms.terms import Terms
 from fairdraw_common.values.attested import Attested
 from fairdraw_common.values.source import AtHand
@@ -42,16 +43,20 @@ def attest(
     invitation: str,
     key: str | Path,
     *,
-    game: OwnGame,
+    game: OwnGame = None,
+    truth: Any = None,
+    reading: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
     ca_file: str | Path | None = None,
     progress: Progress | None = None,
     **computing: Unpack[Computing],
 ) -> Report:
-    """Value the coalitions of a closed run, post them signed, and return the report that they give.
+    """Sign and post what a closed run still needs, and return the report that follows.
 
-    Doing so again changes nothing, and after a failed upload it computes nothing again. `out`
-    receives the transcript, the attestation and the report.
+    A custodian gives `game`, and signs the values of the coalitions that the seed drew. A referee
+    gives `truth`, a file or DataFrame of outcomes, with options for it such as `decimal` in
+    `reading`. Doing so again changes nothing, and after a failed upload it computes nothing again.
+    `out` receives the transcript, the attestation and the report.
     """
     where, signer = Invitation.parse(invitation, ca_file), load_key(Path(key))
 
@@ -59,23 +64,45 @@ def attest(
         """With a fresh pass, since the work can outlast one."""
         return Rest(where.ledger, read_pass(Path(key), where.run))
 
-    terms = ledger().header(where.run).terms
-    if terms.custodian is None:
-        raise BadInput("this run has no custodian: each party values the game itself")
-    if terms.custodian.key != signer.public:
-        raise BadInput(f"{key} is not the key of this run's custodian, {terms.custodian.name}")
+    terms, own = ledger().header(where.run).terms, OwnCopy(game, computing)
+    _check_role(terms, signer, key, has_truth=truth is not None)
     if ledger().status(where.run).state != "closed":
-        raise FairdrawError("the parties are still drawing the seed; attest once the run is closed")
+        doing = "sealing and opening predictions" if terms.referee else "drawing the seed"
+        raise FairdrawError(f"the parties are still {doing}; attest once the run is closed")
     folder = None if out is None else OutFolder(Path(out))
     with _work_folder(terms) as work:
         work.save_transcript(ledger().transcript(where.run))
-        own = OwnCopy(game, computing)
-        result = _signed_earlier(work, terms) or _sign_values(work, terms, signer, own, progress)
-        if folder:
-            copy_run(OnDisk(work.path), folder)
-            folder.save_result(result)
-        ledger().attest(where.run, file_chunks(work.path / ATTESTATION))
+        if terms.referee:
+            # No value is signed, so the outcomes go first and nobody waits for this machine.
+            read = outcomes_reader(truth, reading)
+            ledger().attest(where.run, [sign_outcomes(work, terms, signer, Path(key), read)])
+            result = result_of(OnDisk(work.path), where.run, own, progress, truth=read)
+            _keep(work, result, folder)
+        else:
+            result = _signed_earlier(work, terms) or _sign_values(
+                work, terms, signer, own, progress
+            )
+            _keep(work, result, folder)
+            ledger().attest(where.run, file_chunks(work.path / ATTESTATION))
     return result.report
+
+
+def _check_role(terms: Terms, key: SigningKey, key_file: str | Path, *, has_truth: bool) -> None:
+    if terms.attester is None:
+        raise BadInput("this run has no custodian or referee: each party values the game itself")
+    role = attester_role(terms)
+    if terms.attester.key != key.public:
+        raise BadInput(f"{key_file} is not the key of this run's {role}, {terms.attester.name}")
+    if terms.referee and not has_truth:
+        raise BadInput(f"a referee attests outcomes: name their file with {option('truth')}")
+    if terms.custodian and has_truth:
+        raise BadInput(f"{option('truth')} is for a referee, and this run has a custodian")
+
+
+def _keep(work: OutFolder, result: OwnResult, folder: OutFolder | None) -> None:
+    if folder:
+        copy_run(OnDisk(work.path), folder)
+        folder.save_result(result)
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""What is signed beside the chain, after its close: a custodian's values, and receipts."""
+"""What is signed beside the chain, after its close: a custodian's values, outcomes, receipts."""

@@ -1,6 +1,7 @@
-"""An attestation: the values that a closed run asks for, signed by its custodian.
+"""An attestation: what a closed run still needs, signed by its custodian or its referee.
 
-It is JSON Lines: the signed statement, then the values as in `values/lines.py`.
+It is JSON Lines: the signed statement, then a custodian's values as in `values/lines.py`, or a
+referee's outcomes as in `outcomes.py`.
 """
 
 import hashlib
@@ -12,13 +13,14 @@ from fairdraw_common.encoding.keys import SigningKey, is_signed
 from fairdraw_common.encoding.models import Hex32, Model, Signature, Version1
 from fairdraw_common.errors import InvalidTranscript, Malformed
 from fairdraw_common.limits import MAX_ATTESTATION_BYTES
+from fairdraw_common.terms.sizes import describe_bytes
 from fairdraw_common.terms.terms import Terms
 
 _TAG = b"fairdraw/2/attestation\0"
 
 
 class Attestation(Model):
-    """The first line. It signs the others by their digest."""
+    """The first line of an attestation. It signs the others by their digest."""
 
     most_values = 100
 
@@ -33,19 +35,33 @@ class Attestation(Model):
 
     @classmethod
     def signed(cls, key: SigningKey, run: str, head: str, values: str) -> Self:
+        """The statement for these digests, which are in hexadecimal."""
         signature = key.sign(_TAG + bytes.fromhex(run + head + values))
         return cls(run=run, head=head, values=values, signature=signature)
 
     def check(self, terms: Terms) -> None:
-        """Refuse it unless the run's custodian signed it for this run."""
+        """Refuse it unless the run's custodian or referee signed it for this run."""
         message = _TAG + bytes.fromhex(self.run + self.head + self.values)
-        if not (terms.custodian and is_signed(terms.custodian.key, message, self.signature)):
-            raise InvalidTranscript("the attestation is forged: the custodian did not sign it")
+        if not (terms.attester and is_signed(terms.attester.key, message, self.signature)):
+            raise InvalidTranscript(
+                f"the attestation is forged: the {attester_role(terms)} did not sign it"
+            )
         if self.run != terms.run.hex():
             raise InvalidTranscript(
-                f"the custodian {terms.custodian.name} signed this attestation for another run, "
-                f"{self.run}, so it says nothing of this one"
+                f"{attester_in_words(terms)} signed this attestation for another run, {self.run}, "
+                "so it says nothing of this one"
             )
+
+
+def attester_role(terms: Terms) -> str:
+    """What messages call whoever attests in this run."""
+    return "referee" if terms.referee else "custodian"
+
+
+def attester_in_words(terms: Terms) -> str:
+    """Its role and its name, such as "the custodian lab"."""
+    assert terms.attester, "only a run with a custodian or a referee has an attestation"
+    return f"the {attester_role(terms)} {terms.attester.name}"
 
 
 class SignedLines:
@@ -54,11 +70,11 @@ class SignedLines:
     Nothing in those lines may be held against the signer until `check_digest` has passed.
     """
 
-    def __init__(self, terms: Terms, chunks: Iterable[bytes]) -> None:
-        assert terms.custodian, "only a run with a custodian has an attestation"
-        self.signer = f"the custodian {terms.custodian.name}"
+    def __init__(self, terms: Terms, chunks: Iterable[bytes], limit: int | None = None) -> None:
+        """`limit` is the most bytes that this attestation can need, if that is known."""
+        self.signer = attester_in_words(terms)
         self._digest = hashlib.sha256()
-        self._lines = _readable_lines(chunks)
+        self._lines = _readable_lines(bounded(chunks, limit))
         try:
             self.statement = Attestation.decode(next(self._lines, b""))
         except Malformed as error:
@@ -92,7 +108,7 @@ class SignedLines:
 
 def _readable_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
     try:
-        yield from lines_of(bounded(chunks))
+        yield from lines_of(chunks)
     except Malformed as error:
         raise _unreadable(error) from None
 
@@ -101,11 +117,11 @@ def _unreadable(error: Malformed) -> InvalidTranscript:
     return InvalidTranscript(f"the attestation cannot be read: {error}")
 
 
-def bounded(chunks: Iterable[bytes]) -> Iterator[bytes]:
+def bounded(chunks: Iterable[bytes], limit: int | None = None) -> Iterator[bytes]:
     """The chunks of an attestation, up to the limit on its size."""
-    size = 0
+    size, limit = 0, limit or MAX_ATTESTATION_BYTES
     for chunk in chunks:
         size += len(chunk)
-        if size > MAX_ATTESTATION_BYTES:
-            raise InvalidTranscript(f"an attestation is at most {MAX_ATTESTATION_BYTES >> 20} MiB")
+        if size > limit:
+            raise InvalidTranscript(f"an attestation is at most {describe_bytes(limit)} here")
         yield chunk

@@ -14,6 +14,7 @@ from fairdraw_common.encoding.models import Model
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import CostlyGame, as_decimal
+from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.games.kinds.table import coalition_name
 from fairdraw_common.games.reordered import original_of
 from fairdraw_common.names import MAX_PLAYERS
@@ -43,6 +44,8 @@ def pinned_masks(digest: str, players: int) -> list[int]:
 
 def is_pinned(game: Game, terms_format: int) -> TypeGuard[CostlyGame]:
     """Whether terms of at least this format hold the game's pins."""
+    if isinstance(game, PredictionGame):  # It has no values when the terms are made.
+        return False
     return isinstance(game, CostlyGame) and max(terms_format, game.least_format) > 1
 
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Self
 
-from fairdraw_common.chain.gate import Chain
+from fairdraw_common.chain.gate import Chain, VerifiedBlock
 from fairdraw_common.errors import CustodianFault, Malformed, NotAttested
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import CostlyGame, as_decimal
@@ -54,7 +54,7 @@ class Attested(Claimed):
         assert isinstance(game, CostlyGame), "terms with a custodian have a costly game"
         return cls(terms, game, at_hand, attestation)
 
-    def check_close(self, chain: Chain) -> None:
+    def at_close(self, chain: Chain, last_step: VerifiedBlock | None) -> None:
         self._signed.check_head(chain.head)
 
     def conclude(self, guess: Guess | None) -> Provenance:
@@ -91,7 +91,7 @@ class Pinned(ValueSource):
     def valued(self) -> Iterator[Game]:
         yield self.game.with_source(self._counts)
 
-    def check_close(self, chain: Chain) -> None:
+    def at_close(self, chain: Chain, last_step: VerifiedBlock | None) -> None:
         if chain.machine.sampler.samples:
             raise self._silence()
 

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw_common.chain.gate import Chain
+from fairdraw_common.chain.gate import Chain, VerifiedBlock
 from fairdraw_common.games.game import Game, Memberships
+from fairdraw_common.games.predictions.contest import Contest, Outcomes
 from fairdraw_common.games.reordered import in_order
 from fairdraw_common.terms.terms import Terms
 from fairdraw_common.values.provenance import Provenance
@@ -38,10 +39,15 @@ class AtHand:
     """How many claimed values to compute again, if not all of them."""
     known: Mapping[int, int] = field(default_factory=dict)
     """Values that the verifier can compute without the whole game, such as its own, by mask."""
+    truth: Callable[[Contest], Outcomes] | None = None
+    """Reads the verifier's own outcomes, for a game of predictions."""
 
 
 class ValueSource(ABC):
-    """One verification's values. The verifier calls its methods in the order of this file."""
+    """One verification's values. The verifier calls `valued`, `at_close` and then `conclude`."""
+
+    waits_for_close: ClassVar[bool] = False
+    """Whether there are no values before the chain has closed, so that `at_close` comes first."""
 
     def __init__(self, terms: Terms, game: Game, at_hand: AtHand) -> None:
         self.terms = terms
@@ -58,8 +64,8 @@ class ValueSource(ABC):
     def valued(self) -> AbstractContextManager[Game]:
         """The game with these values, for as long as the estimator needs it."""
 
-    def check_close(self, chain: Chain) -> None:  # noqa: B027  # Most sources suit any chain.
-        """Refuse a closed chain for which these values are not meant."""
+    def at_close(self, chain: Chain, last_step: VerifiedBlock | None) -> None:  # noqa: B027
+        """See the closed chain, and the block that ended its last step. Refuse it if need be."""
 
     @abstractmethod
     def conclude(self, guess: Guess | None) -> Provenance:
@@ -67,8 +73,13 @@ class ValueSource(ABC):
 
     def _own_copy(self) -> AbstractContextManager[Game]:
         """The game as the verifier computes it."""
-        roster = [name for name in self.terms.names if name in self.game.players]
-        return self.at_hand.evaluating(in_order(self.game, roster))
+        return self.at_hand.evaluating(in_roster_order(self.game, self.terms))
+
+
+def in_roster_order(game: Game, terms: Terms) -> Game:
+    """The game with its players, who may be only some of the roster, in the roster's order."""
+    playing = set(game.players)
+    return in_order(game, [name for name in terms.names if name in playing])
 
 
 class Custody:  # TRANSITION
