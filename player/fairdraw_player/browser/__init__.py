@@ -1,1 +1,1 @@
-"""party.html: an honest player of `seeded` that runs in a browser."""
+"""party.html: an honest player of `binding` and `seeded` that runs in a browser."""

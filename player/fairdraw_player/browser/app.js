@@ -88,7 +88,7 @@ function home() {
 
 function showRun(run) {
   const seat = seatIn(run);
-  go(() => runScreen(seat));
+  go(() => runScreen(seat, redraw));
 }
 
 async function takeInvitation(pasted) {

@@ -1,11 +1,12 @@
 """Joins the sources in this folder into party.html, one file that loads nothing.
 
-protocol/  what is checked and signed; it knows of no screen, socket or database
-storage/   the key and the journal, under a passphrase
-net/       the invitation, REST and the websocket
+protocol/     what is checked and signed; it knows of no screen, socket or database
+predictions/  the party's file of predictions, from its bytes to its answers
+storage/      the key and the journal, under a passphrase
+net/          the invitation, REST and the websocket
 offer.js, seat.js and outcome.js    one run: before, during and after the draw
-screens/   what the person sees
-app.js     which screen comes when
+screens/      what the person sees
+app.js        which screen comes when
 """
 
 import base64
@@ -21,7 +22,7 @@ _START = 'import "party/app.js";'
 
 
 def party_html() -> bytes:
-    """The same bytes on every machine, so that parties can compare the page's SHA-256."""
+    """The page. It is the same bytes on every machine, so parties can compare its SHA-256."""
     names = sorted(path.relative_to(_SOURCES).as_posix() for path in _SOURCES.rglob("*.js"))
     urls = {
         f"party/{name}": f"data:text/javascript;base64,{_base64(_read(name).encode())}"
@@ -30,8 +31,8 @@ def party_html() -> bytes:
     imports, style = json.dumps({"imports": urls}, indent=0), _read("style.css")
     policy = (
         "default-src 'none'",
-        f"script-src data: {_admitting(imports)} {_admitting(_START)}",
-        f"style-src {_admitting(style)}",
+        f"script-src data: {_source_hash(imports)} {_source_hash(_START)}",
+        f"style-src {_source_hash(style)}",
         "img-src data:",
         # The invitation names the ledger, so its host is not known here.
         "connect-src http: https: ws: wss:",
@@ -47,7 +48,7 @@ def party_html() -> bytes:
 
 
 def write_page(path: Path) -> str:
-    """Returns the page's SHA-256."""
+    """Writes the page, and returns its SHA-256."""
     page = party_html()
     try:
         path.write_bytes(page)
@@ -64,5 +65,6 @@ def _base64(data: bytes) -> str:
     return base64.b64encode(data).decode()
 
 
-def _admitting(inline: str) -> str:
+def _source_hash(inline: str) -> str:
+    """How a content security policy admits one inline script or style."""
     return f"'sha256-{_base64(hashlib.sha256(inline.encode()).digest())}'"

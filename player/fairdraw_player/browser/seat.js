@@ -5,6 +5,7 @@ import { Link, pause } from "party/net/link.js";
 import { restFor } from "party/net/rest.js";
 import { Outcome } from "party/outcome.js";
 import { Fault, LedgerConvicted, RolledBack } from "party/protocol/faults.js";
+import { protocolOf } from "party/protocol/formats.js";
 import { Party } from "party/protocol/party.js";
 
 const POLL_MS = 10_000;
@@ -14,18 +15,20 @@ const CLOCK_SLACK_MS = 60_000;
 export class Seat {
   party = null;
   link = null;
+  /** The game's document, while the person has yet to give predictions for it. */
+  game = null;
   /** The ledger's unsigned word, for showing only. */
   hints = null;
   /** What may mend a lost connection, where the browser gives a reason. */
   advice = null;
   /** What stopped this visit. One that ends the run for good is in `kept.halt` too. */
   fault = null;
-  /** Set once the run is closed. */
+  /** What follows the close, once the run is closed. */
   outcome = null;
   #vault;
   #journal;
   #onChange;
-  /** The last round for which a date was asked, and the last for which one was kept. */
+  /** The last round for which dates were asked, and the last for which they were kept. */
   #askedRound = -1;
   #datedRound = -1;
   #isAttending = false;
@@ -45,14 +48,19 @@ export class Seat {
     return kept.halt ?? (isFinal ? { message: fault.message, evidence: fault.evidence ?? null } : null);
   }
 
-  /** Whether the ledger has everything that is due from us. */
-  get isSettled() {
-    return this.link?.state === "connected" && this.link.settled === this.party.chain.height;
+  /** Whether the run waits for the person's predictions. Until then the page does not connect. */
+  get needsPredictions() {
+    return Boolean(this.kept.terms.parameters.sealed) && this.kept.predictions === undefined;
   }
 
-  /** Whether the person may leave: nothing is due, and `kept.backBy` is the date for this round. */
+  /** Whether the person may leave: nothing is due, and the dates in `kept` are those of this round. */
   get mayLeave() {
-    return this.isSettled && this.#datedRound === this.party.chain.height;
+    return this.#isSettled && this.#datedRound === this.party.chain.height;
+  }
+
+  /** Whether the ledger has everything that is due from us. */
+  get #isSettled() {
+    return this.link?.state === "connected" && this.link.settled === this.party.chain.height;
   }
 
   /** Plays the run to its close, or until a fault. A call during an earlier one does nothing. */
@@ -60,17 +68,7 @@ export class Seat {
     if (this.halt || this.#isAttending) return;
     [this.#isAttending, this.fault, this.link] = [true, null, null];
     try {
-      this.party = await Party.resume(this.#vault.key, this.#journal);
-      this.link = new Link(
-        this.party,
-        () => `${this.kept.ledger}/v1/runs/${this.kept.run}`,
-        () => this.#takeStock(),
-      );
-      this.#onChange();
-      this.#watch(this.link);
-      await this.link.play();
-      this.outcome = new Outcome(this.#vault, this.party, this.#onChange);
-      if (this.party.chain.contributors.length) await this.outcome.inquire();
+      await (this.needsPredictions ? this.#prepareForPredictions() : this.#play());
     } catch (fault) {
       await this.#stop(fault);
     }
@@ -78,28 +76,50 @@ export class Seat {
     this.#onChange();
   }
 
+  /** Keeps the predictions to commit to, or null for none, and then plays. The first choice stands. */
+  async givePredictions(predictions) {
+    if (this.needsPredictions) await this.#journal.keep({ predictions });
+    this.game = null;
+    this.attend();
+  }
+
+  async #prepareForPredictions() {
+    this.game = (await this.#vault.header(this.kept.run)).game;
+    this.#fetchHints().then(this.#onChange);
+  }
+
+  async #play() {
+    this.party = await Party.resume(this.#vault.key, this.#journal);
+    this.link = new Link(
+      this.party,
+      () => `${this.kept.ledger}/v1/runs/${this.kept.run}`,
+      () => this.#takeStock(),
+    );
+    this.#onChange();
+    this.#watch(this.link);
+    await this.link.play();
+    this.outcome = new Outcome(this.#vault, this.party, this.#onChange);
+    if (this.party.chain.hasResult) await this.outcome.inquire();
+  }
+
   /** Called after each message. Once nothing more is due in a round, it works out when to come back. */
   async #takeStock() {
     const { height } = this.party.chain;
     if (this.link.state === "lost") this.advice = await localNetworkAdvice();
-    if (this.isSettled && this.#askedRound < height) {
+    if (this.#isSettled && this.#askedRound < height) {
       this.#askedRound = height;
       const openAt = Date.now();
-      // The date waits for the ledger's clock, and the messages must not wait for the date.
-      this.#fetchHints().then(() => this.#setDate(height, openAt));
+      // The dates wait for the ledger's clock, and the messages must not wait for the dates.
+      this.#fetchHints().then(() => this.#keepDates(height, openAt));
     }
     this.#onChange();
   }
 
-  /**
-   * Keeps the date to come back by. No later round can end until one round timeout after `openAt`, a moment at
-   * which `round` was open. That is by the earlier of this device's clock and the ledger's.
-   */
-  async #setDate(round, openAt) {
-    const { asynchronous, round_timeout_ms: timeout } = this.kept.terms.parameters;
+  /** Keeps the dates for the next visit, given a moment at which `round` was open. */
+  async #keepDates(round, openAt) {
     if (round !== this.party.chain.height) return;
     try {
-      if (asynchronous) await this.#journal.keep({ backBy: openAt - (this.hints?.ahead ?? 0) + timeout });
+      if (this.kept.terms.parameters.asynchronous) await this.#journal.keep(nextVisit(this.party.chain, this.hints, openAt));
       this.#datedRound = round;
     } catch (fault) {
       await this.#stop(fault);
@@ -107,27 +127,35 @@ export class Seat {
     this.#onChange();
   }
 
+  /** Whether the dates are too late, or so early that newer ones are due. Dates that moved often would be no use. */
+  get #areDatesStale() {
+    const fresh = nextVisit(this.party.chain, this.hints, this.hints.asked);
+    const gain = fresh.backBy - this.kept.backBy;
+    const worthwhile = fresh.backFrom ? CLOCK_SLACK_MS : this.kept.terms.parameters.round_timeout_ms / 2;
+    return gain < -CLOCK_SLACK_MS || gain > worthwhile;
+  }
+
   async #fetchHints() {
     this.hints = (await restFor(this.kept.ledger, this.kept, this.#vault.key).hints()) ?? this.hints;
   }
 
-  /** Keeps the hints and the date fresh, and mends a connection that has fallen behind the ledger. */
+  /** Keeps the hints and the dates fresh, and mends a connection that has fallen behind the ledger. */
   async #watch(link) {
-    for (let stuckAt = null; ; ) {
+    for (let [behind, patience] = [0, 2]; ; ) {
+      const [before, heightBefore] = [this.hints, this.party.chain.height];
       await pause(POLL_MS);
       if (link !== this.link || this.fault || this.party.chain.closed) return;
-      const before = this.hints;
       await this.#fetchHints();
       if (this.hints === before || link.state !== "connected") continue;
-      const { height, terms } = this.party.chain;
-      const isUpToDate = this.isSettled && this.hints.round <= height;
-      if (!isUpToDate && stuckAt === height) link.reconnect();
-      stuckAt = isUpToDate || stuckAt === height ? null : height;
-      // A date that moved with every poll would be no use to a reader.
-      const left = this.kept.backBy - (this.hints.asked - this.hints.ahead);
-      const timeout = terms.parameters.round_timeout_ms;
-      const isDateStale = left < timeout / 2 || left > timeout + CLOCK_SLACK_MS;
-      if (isUpToDate && isDateStale) await this.#setDate(height, this.hints.asked);
+      const { height } = this.party.chain;
+      const isUpToDate = this.#isSettled && this.hints.round <= height;
+      behind = isUpToDate || height !== heightBefore ? 0 : behind + 1;
+      if (behind >= patience) {
+        link.reconnect();
+        // A block of predictions may be long on its way, so each connection gets twice the time of the last.
+        [behind, patience] = [0, 2 * patience];
+      }
+      if (isUpToDate && this.#areDatesStale) await this.#keepDates(height, this.hints.asked);
       this.#onChange();
     }
   }
@@ -139,4 +167,20 @@ export class Seat {
     // A ledger could hide next time what it has just let slip. If this write fails, so do all others.
     if (this.halt) await this.#journal.keep({ halt: this.halt }).catch(() => "the fault is shown all the same");
   }
+}
+
+/**
+ * When to come back to an asynchronous run: by `backBy`, and not before `backFrom` if that is known. Both are null
+ * if no step is left. `openAt` is a moment, by this device's clock, at which the chain's round was open.
+ */
+function nextVisit({ terms: { parameters }, phase, height }, hints, openAt) {
+  const { closes, round_timeout_ms: timeout } = parameters;
+  if (!protocolOf(parameters).redraws) {
+    if (phase === "open" || phase === "close") return { backFrom: null, backBy: null };
+    // The open round lasts until a round timeout after the commitments' deadline, however early they were all in.
+    const deadline = closes ? 1000 * closes : hints?.round === height && hints.deadline;
+    if (deadline) return { backFrom: deadline, backBy: deadline + timeout };
+  }
+  // No later round can end within a round timeout, counted here from the earlier of the two clocks.
+  return { backFrom: null, backBy: openAt - (hints?.ahead ?? 0) + timeout };
 }

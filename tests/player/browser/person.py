@@ -1,5 +1,6 @@
 """Someone at the page, who finds everything by its role and its words, as a screen reader does."""
 
+import re
 import threading
 from contextlib import contextmanager
 from functools import partial
@@ -41,6 +42,15 @@ class Person:
         for some in words:
             expect(self.page.get_by_role("main")).to_contain_text(some)
         return self
+
+    def sees_one_of(self, *titles):
+        heading = self.page.get_by_role("heading", level=1)
+        expect(heading).to_have_text(re.compile(f"^({'|'.join(map(re.escape, titles))})$"))
+
+    @property
+    def text(self):
+        """What the page says, without the marks that isolate names."""
+        return re.sub("[\u2068\u2069]", "", self.page.get_by_role("main").inner_text())
 
     def is_told(self, problem):
         expect(self.page.get_by_role("alert").filter(has_text=problem)).to_be_visible()
@@ -85,6 +95,11 @@ class Person:
     def join(self, invitation, *words):
         self.paste(invitation).sees("Read the terms, then join", *words)
         return self.press("Accept the terms and join")
+
+    def hand_in(self, file):
+        self.sees("Hand in your predictions")
+        self.page.get_by_label("Your file of predictions").set_input_files(file)
+        return self.press("Read my file")
 
     def ask(self, evaluator):
         self.sees("Where is the result?").type("The evaluator's address", evaluator.url)

@@ -11,11 +11,13 @@ from fairdraw_common.encoding import canonical
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import FairdrawError
 from fairdraw_common.games.kinds.airport import Airport
+from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.results.report import PlayerReport, _amount
 from fairdraw_common.sampling.bounds import ln
 from fairdraw_common.sampling.rules import rule_of
 from tests.support.custody import CustodyRun
 from tests.support.memory import EXAMPLES, MemoryRun, example
+from tests.support.scripted import BINDING, ScriptedRun, forecasts
 
 
 def documented():
@@ -131,15 +133,24 @@ def test_result_digests_agree_on_ties_and_on_the_order_of_names(js):
 SMALL_ORDER = "01" + "00" * 31
 EDITS = {
     "terms": {
-        "format": [1, 2, 3, True],
+        "format": [1, 2, 3, 4, True],
         "ledger": [SMALL_ORDER, "ff" * 32, "AB" * 32],
         "nonce": ["00"],
         "game": ["00" * 32],
         "pins": [None, []],
         "custodian": [None, {"name": "lab", "key": SigningKey(bytes(32)).public}],
+        "referee": [None, {"name": "Ref", "key": SigningKey(bytes(32)).public}],
+        "seal": ["00" * 32, "0"],
         "other": [1],
     },
     "parameters": {
+        "protocol": ["seeded", "binding"],
+        "closes": [0, 1, 253402300800],
+        "sealed": [
+            {"kind": "numbers", "questions": 6, "numbers": 1},
+            {"kind": "numbers", "questions": 7, "numbers": 1},
+            {"kind": "probabilities", "questions": 6, "numbers": 1},
+        ],
         "rule": ["honest", "fixed", "stratified"],
         "punish": ["perpetual"],
         "sense": ["gain", "cost"],
@@ -147,7 +158,7 @@ EDITS = {
         "delta": ["1/2", None],
         "gamma": ["1/2", "1/1"],
         "budget": [0],
-        "grinding_bits": [79, 80],
+        "grinding_bits": [None, 0, 1, 79, 80],
         "samples": [0, 2, True],
         "max_samples": [1, 10**9, 10**9 + 1],
         "batch": [2],
@@ -170,8 +181,10 @@ def edited_headers():
         MemoryRun(airport, within="1.00", pot="10.00"),
         MemoryRun(example("pair-8.json"), asynchronous=True),
         CustodyRun(),
+        ScriptedRun(Pair(3), **BINDING, asynchronous=True),
+        ScriptedRun(forecasts(3)[0], **BINDING, pot="10.00", negative="zero"),
     ):
-        header = json.loads(run.lines[0])
+        header = json.loads(run.header.encode())
         yield header
         for part, edits in EDITS.items():
             for field, value in [(name, one) for name in edits for one in edits[name]]:
@@ -224,7 +237,8 @@ def test_it_accepts_the_terms_that_python_accepts_and_no_others(js):
         cases.append((source.replace(old, new), run))
     expected = [python_accepts(*case) for case in cases]
     found = js(CHECK_HEADER, *cases)
-    assert [case for case, a, b in zip(cases, expected, found, strict=True) if a != b] == []
+    differing = [case for case, a, b in zip(cases, expected, found, strict=True) if a != b]
+    assert not differing, differing[0]
     assert 30 < sum(expected) < len(cases) - 100
 
 

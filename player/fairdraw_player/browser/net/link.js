@@ -27,12 +27,13 @@ export class Link {
     [this.#party, this.#url, this.#onChange] = [party, url, onChange];
   }
 
-  /** Returns when the run is closed. */
+  /** Takes every step that falls due, and returns when the run is closed. */
   async play() {
+    const { terms, recordBytes } = this.#party.chain;
     // The first pause is well within a round, so that a dropped connection costs none.
-    const round = this.#party.chain.terms.parameters.round_timeout_ms;
+    const round = terms.parameters.round_timeout_ms;
     for (let failures = 0; !this.#party.chain.closed; failures += 1) {
-      this.#socket = new Socket(`${this.#url().replace("http", "ws")}/ws`);
+      this.#socket = new Socket(`${this.#url().replace("http", "ws")}/ws`, terms.roster.length * recordBytes);
       try {
         await this.#follow(await this.#greet());
       } catch (error) {
@@ -47,7 +48,7 @@ export class Link {
     }
   }
 
-  /** A page sees no pings, so it must be told when a connection has died silently. */
+  /** Drops the connection, so that another is made. A page sees no pings, so one can die unnoticed. */
   reconnect() {
     this.#socket?.close();
   }
@@ -63,6 +64,7 @@ export class Link {
     return height;
   }
 
+  /** Takes blocks and posts entries until the run is closed, or the connection ends. */
   async #follow(openRound) {
     const [party, socket] = [this.#party, this.#socket];
     // The ledger sends our last block again, and nothing is signed until that has been compared.
@@ -82,7 +84,7 @@ export class Link {
       if (message.type === "block") {
         await party.receive(message);
         isCompared ||= message.height >= height - 1;
-      } else if (party.isEcho(message)) {
+      } else if (await party.isAcknowledged(message)) {
         this.settled = height;
       }
     }
@@ -92,11 +94,14 @@ export class Link {
 /** A websocket whose messages are asked for one at a time. */
 class Socket {
   #socket;
+  #payloadBytes;
   #frames = [];
   #isClosed = false;
   #wake = () => {};
 
-  constructor(url) {
+  /** A message may hold `payloadBytes` in its payloads. */
+  constructor(url, payloadBytes) {
+    this.#payloadBytes = payloadBytes;
     try {
       this.#socket = new WebSocket(url);
     } catch (error) {
@@ -109,12 +114,13 @@ class Socket {
     };
   }
 
+  /** The next message, which must be of one of these types. */
   async next(...expected) {
     while (!this.#frames.length) {
       if (this.#isClosed) throw new Dropped();
       await new Promise((resolve) => (this.#wake = resolve));
     }
-    const message = decodeMessage(this.#frames.shift());
+    const message = decodeMessage(this.#frames.shift(), this.#payloadBytes);
     if (message.type === "refusal") {
       throw message.retry
         ? new Dropped()

@@ -5,7 +5,7 @@ import { Malformed, demand } from "party/protocol/faults.js";
 
 const STRINGS = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
 
-/** RFC 8785, for documents whose keys are ASCII and whose numbers are integers. */
+/** A value in canonical JSON: RFC 8785, for documents whose keys are ASCII and whose numbers are integers. */
 export function canonical(value) {
   if (Array.isArray(value)) return `[${value.map(canonical).join(",")}]`;
   if (!isObject(value)) return JSON.stringify(value);
@@ -15,8 +15,10 @@ export function canonical(value) {
   return `{${fields.join(",")}}`;
 }
 
+/** The SHA-256 of a value in canonical JSON, in hex. */
 export const digest = async (value) => hex(await sha256(utf8(canonical(value))));
 
+/** Reads JSON, and refuses a repeated field or a number that is not a plain integer. */
 export function parse(source) {
   let value, again;
   try {
@@ -31,7 +33,7 @@ export function parse(source) {
   return value;
 }
 
-/** The order of names. JavaScript's own is by UTF-16 unit, which differs beyond U+FFFF. */
+/** Compares two names by code point. JavaScript's own order is by UTF-16 unit, which differs beyond U+FFFF. */
 export function byCodePoint(first, second) {
   const [a, b] = [first, second].map((name) => hex(utf8(name)));
   return a < b ? -1 : Number(a > b);
@@ -49,11 +51,12 @@ export const text = where((value) => typeof value === "string");
 export const flag = oneOf(true, false);
 export const hex32 = matching(/^[0-9a-f]{64}$/);
 
-/** Each run of bytes has one spelling, so equal bytes are equal text. */
-export const bytes = (...lengths) =>
+/** Base64 of so many bytes, or of any number. Each run of bytes has one spelling, so equal bytes are equal text. */
+export const bytes = (length = null) =>
   where((value) => {
     try {
-      return lengths.includes(fromBase64(value).length) && base64(fromBase64(value)) === value;
+      const decoded = fromBase64(value);
+      return decoded.length === (length ?? decoded.length) && base64(decoded) === value;
     } catch {
       return false;
     }

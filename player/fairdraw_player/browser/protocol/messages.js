@@ -4,14 +4,13 @@ import { demand } from "party/protocol/faults.js";
 import { bytes, exactly, flag, integer, list, oneOf, parse, text } from "party/protocol/json.js";
 import { KINDS } from "party/protocol/signed.js";
 
-export const COMMITMENT_BYTES = 32;
-export const RECORD_BYTES = 32 + 16;
-const LONGEST_MESSAGE = 1 << 20;
+/** The characters in a message, beyond its payloads. */
+const LONGEST_FRAME = 1 << 20;
 
 const height = integer(0, Number.MAX_SAFE_INTEGER);
 const entry = exactly({
   player: integer(0, 999),
-  payload: bytes(COMMITMENT_BYTES, RECORD_BYTES),
+  payload: bytes(),
   signature: bytes(64),
 });
 const FIELDS = new Map(
@@ -24,8 +23,10 @@ const FIELDS = new Map(
   }),
 );
 
-export function decodeMessage(frame) {
-  demand(typeof frame === "string" && frame.length <= LONGEST_MESSAGE, "a message is too long, or is not text");
+/** A websocket frame as a message of a known type and shape. Its payloads may hold `payloadBytes` in all. */
+export function decodeMessage(frame, payloadBytes = 0) {
+  const longest = LONGEST_FRAME + (payloadBytes * 4) / 3;
+  demand(typeof frame === "string" && frame.length <= longest, "a message is too long, or is not text");
   const message = parse(frame);
   demand(FIELDS.has(message?.type), "a message is of no known type");
   exactly({ type: text, ...FIELDS.get(message.type) })(message, message.type);

@@ -8,11 +8,10 @@
 // goes on from what the slot holds, which need not be what it wrote. So they hold even for two
 // parties on one journal.
 
-import { base64, randomBytes } from "party/protocol/bytes.js";
-import { Chain } from "party/protocol/chain.js";
+import { base64, concat, fromBase64, randomBytes } from "party/protocol/bytes.js";
+import { Chain, NONCE_BYTES, VALUE_BYTES } from "party/protocol/chain.js";
 import { LedgerConvicted, LedgerFault, RolledBack } from "party/protocol/faults.js";
 import { isSigned } from "party/protocol/keys.js";
-import { RECORD_BYTES } from "party/protocol/messages.js";
 import { blockHash, commitment, entryMessage, hello, sealedHash } from "party/protocol/signed.js";
 import { seatOf } from "party/protocol/terms.js";
 
@@ -29,13 +28,20 @@ export class Party {
     this.chain = new Chain(run, terms);
   }
 
+  /** The party as far as its journal goes. */
   static async resume(key, journal) {
     const party = new Party(key, journal);
     for (const block of journal.kept.blocks) party.chain = await party.chain.after(block);
     return party;
   }
 
-  /** Asking for our last block again shows at once whether the ledger still stands by it. */
+  /** Whether it only follows the run, having no predictions where the terms ask for them. */
+  get isOnlooker() {
+    const { terms, predictions } = this.#journal.kept;
+    return Boolean(terms.parameters.sealed && !predictions);
+  }
+
+  /** The answer to a challenge. It asks for our last block again, to see at once whether the ledger stands by it. */
   hello({ nonce }) {
     return hello(this.#key, this.chain.run, this.player, nonce, Math.max(0, this.chain.height - 1));
   }
@@ -46,11 +52,7 @@ export class Party {
     if (block.height < this.chain.height) return this.#compareWithKept(block);
     const next = await this.chain.after(block);
     const own = this.#ownEntry(block);
-    if (own && !isSameEntry(own, this.#journal.kept.sent[block.height]?.entry)) {
-      throw new RolledBack(
-        `round ${block.height} holds a step that your key signed, and this browser has no record of it`,
-      );
-    }
+    if (own && !isSameEntry(own, this.#journal.kept.sent[block.height]?.entry)) throw forgotten(block.height);
     await this.#journal.keepBlock(block);
     await this.#compareWithKept(block);
     this.chain = next;
@@ -59,10 +61,10 @@ export class Party {
   /** The message for the open round, if one is due: the same one, however often it is asked for. */
   async post() {
     const { run, height, head, phase, due } = this.chain;
-    if (!due.includes(this.player)) return null;
-    const { sent } = this.#journal.kept;
+    const { sent, predictions } = this.#journal.kept;
+    if (!due.includes(this.player) || this.isOnlooker) return null;
     if (!sent[height]) {
-      const record = phase === "commit" ? base64(randomBytes(RECORD_BYTES)) : sent[height - 1].record;
+      const record = phase === "commit" ? newRecord(predictions) : sent[height - 1].record;
       const payload = phase === "commit" ? await commitment(run, height, this.player, record) : record;
       const entry = { player: this.player, payload };
       entry.signature = await this.#key.sign(await entryMessage(run, { height, previous: head }, entry));
@@ -71,9 +73,17 @@ export class Party {
     return { type: "entry", round: height, entry: this.#journal.kept.sent[height].entry };
   }
 
-  /** Whether this message from the ledger is our own entry for the open round. */
-  isEcho({ round, entry }) {
-    return round === this.chain.height && isSameEntry(entry, this.#journal.kept.sent[round]?.entry);
+  /**
+   * Whether this message from the ledger is our own entry for the open round. A ledger that already holds another
+   * one of ours sends that, which shows that the journal has lost it.
+   */
+  async isAcknowledged({ round, entry }) {
+    const { run, height, head } = this.chain;
+    if (round !== height || entry.player !== this.player) return false;
+    if (isSameEntry(entry, this.#journal.kept.sent[round]?.entry)) return true;
+    const message = await entryMessage(run, { height, previous: head }, entry);
+    if (await isSigned(this.#key.public, message, entry.signature)) throw forgotten(round);
+    return false;
   }
 
   /** Throws unless this is the block that the journal holds at its height. */
@@ -109,6 +119,15 @@ export class Party {
       convict(`put an entry in block ${height} that you did not sign there`);
     }
   }
+}
+
+/** A fresh secret record, around the party's packed predictions if it has any. */
+function newRecord(predictions) {
+  return base64(concat(randomBytes(VALUE_BYTES), fromBase64(predictions?.packed ?? ""), randomBytes(NONCE_BYTES)));
+}
+
+function forgotten(round) {
+  return new RolledBack(`round ${round} holds a step that your key signed, and this browser has no record of it`);
 }
 
 function isSameEntry(entry, other) {

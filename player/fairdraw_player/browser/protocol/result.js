@@ -5,6 +5,7 @@
 
 import { fromBase64, hex } from "party/protocol/bytes.js";
 import { demand } from "party/protocol/faults.js";
+import { SAFE_GRINDING_BITS } from "party/protocol/formats.js";
 import { Fraction, powerOfTen } from "party/protocol/fraction.js";
 import {
   byCodePoint,
@@ -40,15 +41,18 @@ const PLAYER = having({
   margin: bound,
   payout: optional(matching(/^-?\d{1,400}\.\d{2,18}$/)),
   payout_margin: optional(matching(/^\d{1,400}\.\d{2,18}$/)),
+  why: optional(list(text, 0, 100)),
 });
 const REPORT = having({
   status: oneOf("complete", "incomplete"),
   total: number,
+  measured: optional(list(having({ label: text, text }), 0, 1000)),
   guarantee: having({ covers: list(text, 0, 1000), statement: text }),
   verdict: having({
     pay: flag,
     tone: optional(oneOf(...TONES)),
     headline: text,
+    draw: optional(orNull(text)),
     cause: orNull(text),
     advice: orNull(text),
     warnings: list(text, 0, 1000),
@@ -59,6 +63,7 @@ const REPORT = having({
 /**
  * Returns the report of this closed chain, or throws `Malformed` with the reason to disbelieve it. The report gains:
  *
+ * - `inGame`: the names of the players of its game.
  * - `covered`: the names that its guarantee covers.
  * - `unprotected`: those of them whom the draw does not protect, and who are covered only if the shares are exact.
  * - `tone`: the verdict's colour.
@@ -73,11 +78,12 @@ export async function checkedResult(report, chain) {
   const certified = players.filter(({ epsilon }) => epsilon !== null).map(({ name }) => name);
   const covered = terms.parameters.rule === "fixed" ? certified : guarantee.covers;
   const unprotected = covered.filter((name) => !chain.protects(namesOf(terms).indexOf(name)));
-  const result = { ...report, covered, unprotected };
+  const inGame = chain.inGame.map((player) => terms.roster[player].name);
+  const result = { ...report, inGame, covered, unprotected };
   for (const check of [checkParties, checkShares, checkPayouts, checkCover, checkMargins]) check(result, chain);
   const signed = await resultDigest(status, covered, players);
   demand(report.result === signed, "its figures are not those that it asks you to sign");
-  return { ...result, tone: toneOf(result, terms.parameters) };
+  return { ...result, tone: toneOf(result, chain) };
 }
 
 /** The digest of a result, as under "Receipts" in docs/protocol.md. */
@@ -98,12 +104,13 @@ const sizeOf = (numbers) => sum(numbers.map(Math.abs));
 const coinOf = (pot) => powerOfTen(-decimalPlaces(pot));
 
 /** Against a report that adds or drops a party, or blames one for what the chain does not show. */
-function checkParties({ players, covered }, { terms, draws }) {
+function checkParties({ players, inGame, covered }, { terms, draws }) {
   const names = namesOf(terms);
   const sorted = (some) => canonical(some.toSorted(byCodePoint));
   demand(sorted(players.map(({ name }) => name)) === sorted(names), "it names other parties");
-  demand(sorted(covered) === sorted(names.filter((name) => covered.includes(name))), "it covers other parties");
-  for (const { name, withheld } of players) {
+  demand(sorted(covered) === sorted(inGame.filter((name) => covered.includes(name))), "it covers other parties");
+  for (const { name, withheld, share } of players) {
+    demand(inGame.includes(name) || !share, "it gives a share to a party that opened no predictions");
     const times = draws.filter((draw) => draw.withheld.includes(names.indexOf(name))).length;
     demand(withheld === times, "it is wrong about who did not open");
   }
@@ -136,26 +143,28 @@ function checkPayouts({ players }, { terms }) {
 }
 
 /** Against a promise to a party whom the others could have steered against, and a verdict that outruns the promise. */
-function checkCover({ players, covered, unprotected, evaluations, status, verdict }, { terms }) {
+function checkCover({ players, inGame, covered, unprotected, evaluations, status, verdict }, { terms }) {
   const { rule, worth, evaluations: budget } = terms.parameters;
   // Shares are exact only if every coalition was valued, or all are worth the same.
   const canBeExact =
-    rule === "stratified" && (Math.min(budget, evaluations) >= 2 ** players.length || worth[0] === worth[1]);
-  const exact = players.filter(({ margin }) => margin === 0).length;
-  const isExact = canBeExact && exact === players.length;
+    rule === "stratified" && (Math.min(budget, evaluations) >= 2 ** inGame.length || worth[0] === worth[1]);
+  const exact = players.filter(({ name, margin }) => inGame.includes(name) && margin === 0).length;
+  const isExact = canBeExact && exact === inGame.length;
   demand(!unprotected.length || isExact, "it promises something to a party that had no part in the draw");
   demand(rule !== "stratified" || !exact || isExact, "it calls the shares exact, which this run cannot make them");
-  const isWhole = status === "complete" && covered.length === players.length;
+  const isWhole = status === "complete" && covered.length === inGame.length;
   demand(isWhole || !verdict.pay, "it says to pay, though its own figures are not guaranteed for all");
 }
 
 /** Against a covered party with no margin, or with a wider one than a complete run may have, or a false one in money. */
 function checkMargins({ players, covered, status, total }, { terms }) {
   const { rule, epsilon, within, pot, negative } = terms.parameters;
+  // Sealed predictions that are no better than the baseline have no payouts for `within` to be about.
+  const isHeldToWithin = within && status === "complete" && !(pot && total <= 0);
   const isAtMost = (double, fraction) => double <= Fraction.of(fraction).toNumber() * (1 + SLACK);
   const isAsAgreed = ({ epsilon: certificate, margin, payout_margin: inMoney }) => {
     if (rule !== "stratified") return certificate !== null && (rule === "fixed" || isAtMost(certificate, epsilon));
-    if (margin === null || !within || status !== "complete") return margin !== null;
+    if (margin === null || !isHeldToWithin) return margin !== null;
     // A margin in money is rounded up to a coin.
     return pot ? inMoney !== undefined && coinOf(pot).plus(within).compare(inMoney) > 0 : isAtMost(margin, within);
   };
@@ -168,10 +177,22 @@ function checkMargins({ players, covered, status, total }, { terms }) {
   demand(!players.some(isUnderstated), "its margins in money are narrower than its margins for the shares");
 }
 
-/** The evaluator's colour, but never a better one than the report's own facts allow. */
-function toneOf({ players, covered, unprotected, verdict }, { rule }) {
-  const mustPayIn = players.some(({ payout }) => payout?.startsWith("-"));
-  const hasReservation = !verdict.pay || verdict.warnings.length || rule === "fixed" || unprotected.length || mustPayIn;
-  const best = covered.length < players.length ? "bad" : hasReservation ? "warn" : "good";
+/**
+ * The evaluator's colour, but never a better one than the terms, the chain and the report's own figures allow.
+ *
+ * The rule itself is `verdict_on` in Python, and a test holds this to it on true reports.
+ */
+function toneOf({ players, inGame, covered, unprotected, total, verdict }, { terms, contributors }) {
+  const { rule, pot, sealed, grinding_bits: bits } = terms.parameters;
+  const reservations = [
+    !verdict.pay || verdict.warnings.length > 0,
+    rule === "fixed",
+    unprotected.length > 0,
+    inGame.length < players.length,
+    players.some(({ payout }) => payout?.startsWith("-")),
+    bits !== null && bits < SAFE_GRINDING_BITS && contributors.length < players.length,
+  ];
+  const isNothingToPay = (pot || sealed) && total <= 0;
+  const best = covered.length < inGame.length || isNothingToPay ? "bad" : reservations.some(Boolean) ? "warn" : "good";
   return TONES.find((tone) => tone === best || tone === verdict.tone);
 }

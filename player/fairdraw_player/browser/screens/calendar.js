@@ -25,6 +25,15 @@ export function dateNotice(lead, by, run, look, ...content) {
   return notice("warn", [lead, " ", date], content, file);
 }
 
+/** A notice with the date by which to commit in an asynchronous run. */
+export function commitBy(run, hints) {
+  const { closes, round_timeout_ms: timeout, sealed } = run.terms.parameters;
+  const verb = sealed ? "Commit" : "Join";
+  if (closes) return dateNotice(`${verb} by`, 1000 * closes, run, "plain", p("This date is in the terms, and nobody can extend it."));
+  if (!hints) return notice("warn", `${verb} now if you can`, p("The ledger does not say how much time is left."));
+  return dateNotice(`${verb} by`, hints.deadline ?? hints.asked - hints.ahead + timeout, run, "plain");
+}
+
 /** An iCalendar file. The event ends at the deadline, and rings well before it. A later file replaces an earlier one. */
 function calendar(by, kept) {
   const timeout = kept.terms.parameters.round_timeout_ms;

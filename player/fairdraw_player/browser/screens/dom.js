@@ -3,7 +3,10 @@
 import { Fault } from "party/protocol/faults.js";
 import { sentence } from "party/screens/words.js";
 
-/** `h("p.note", {id}, …children)`. The properties may be left out, and so are children that are not text or nodes. */
+/**
+ * Makes an element, as in `h("p.note", {id}, …children)`. The properties may be left out, and so are children that
+ * are not text or nodes.
+ */
 export function h(selector, ...content) {
   const [name, className] = selector.split(".");
   const { aria = {}, ...properties } = content[0]?.constructor === Object ? content.shift() : {};
@@ -22,16 +25,36 @@ export const bullets = (...items) =>
     "ul.bullets",
     items.filter(Boolean).map((item) => h("li", item)),
   );
+/** Content that is folded away under a title. */
 export const more = (title, ...content) =>
   h("details", { id: idOf(title) }, h("summary", { id: `${idOf(title)}-title` }, title), content);
+
+/** A table of two columns, the second of figures. Each row is a pair. */
+export function table([what, figure], rows) {
+  return h(
+    "table",
+    h("thead", h("tr", h("th", { scope: "col" }, what), h("th.figure", { scope: "col" }, figure))),
+    h(
+      "tbody",
+      rows.map(([name, value]) => h("tr", h("th", { scope: "row" }, name), h("td.figure", value))),
+    ),
+  );
+}
+
+/** A list of labelled facts. Each is a pair, or false. */
+export const facts = (...pairs) =>
+  h(
+    "dl.facts",
+    pairs.filter(Boolean).map(([label, fact]) => [h("dt", label), h("dd", fact)]),
+  );
 
 /** A name or label, which must not change the direction of the words around it. */
 export const quoted = (name) => h("bdi", name);
 
-/** `tone` is good, warn or bad. */
+/** A box with a title. `tone` is good, warn, bad or quiet. */
 export const notice = (tone, title, ...content) => h(`div.notice ${tone}`, h("p.title", title), content);
 
-/** `news` is read out when it changes while the title stays. */
+/** What `show` draws. `news` is read out when it changes while the title stays. */
 export function screen({ title, above, news = "" }, ...content) {
   return { title, news, body: h("div", above && h("p.above", above), h("h1", { tabIndex: -1 }, title), content) };
 }
@@ -52,10 +75,11 @@ export function field(label, hint, properties) {
   return h("div.field", h("label", { htmlFor: id }, label), hint && note({ id: `${id}-hint` }, hint), control);
 }
 
+/** A box that must be ticked before its form is taken. */
 export const tick = (label) =>
   h("label.tick", h("input", { type: "checkbox", required: true, id: idOf(label) }), label);
 
-/** `act` gets the fields by name. What it throws is shown above the button. */
+/** A form with one button. `act` gets the fields by name. What it throws is shown above the button. */
 export function form({ label, act, look = "main" }, ...fields) {
   const problem = h("p.problem", { aria: { role: "alert" } });
   const submit = h(`button.${look}`, { id: idOf(label) }, label);
@@ -86,6 +110,7 @@ export function saver(label, name, make, { look = "plain", type = "application/o
   return form({ label, act, look });
 }
 
+/** Has a screen reader say this. */
 export function announce(news) {
   document.getElementById("news").textContent = news;
 }
@@ -96,7 +121,7 @@ export function setNavigation(...buttons) {
 
 let drawn = null;
 
-/** A new title takes the focus. Otherwise the person keeps their place, and what they have typed. */
+/** Draws a screen. A new title takes the focus. Otherwise the person keeps their place, and what they have typed. */
 export function show({ title, news, body }) {
   if (drawn && (drawn.body === body || drawn.pristine.isEqualNode(body))) return;
   const [before, focused] = [drawn, document.activeElement];
@@ -110,6 +135,11 @@ export function show({ title, news, body }) {
     return;
   }
   for (const old of before.body.querySelectorAll("details, input, textarea")) {
+    // A script cannot set a file input's value, so the input itself moves over.
+    if (old.type === "file") {
+      document.getElementById(old.id)?.replaceWith(old);
+      continue;
+    }
     const typed = old.value !== old.defaultValue && { value: old.value };
     Object.assign(document.getElementById(old.id) ?? {}, { open: old.open, checked: old.checked }, typed);
   }

@@ -1,25 +1,23 @@
 // The amounts and margins in an evaluator's report.
 
-import { h, note, p, quoted } from "party/screens/dom.js";
+import { bullets, h, note, p, quoted, table } from "party/screens/dom.js";
 import { atMost, money, share } from "party/screens/words.js";
 
+/** One party's amount and margin, and the evaluator's reasons for them. */
 export function ownFigure(player, parameters) {
   const amount = h("p.amount", amountOf(player, parameters));
-  return h("div.own", p(headingOf(player, parameters)), amount, note(marginOf(player, parameters)));
+  return [
+    h("div.own", p(headingOf(player, parameters)), amount, note(marginOf(player, parameters))),
+    player.why?.length > 0 && [h("h2", "Why this amount"), bullets(...player.why)],
+  ];
 }
 
-export function everyone({ players, covered }, parameters) {
-  const row = (player) =>
-    h(
-      "tr",
-      h("th", { scope: "row" }, quoted(player.name), !covered.includes(player.name) && h("span.flag", " not covered")),
-      h("td.figure", amountOf(player, parameters)),
-    );
-  const heading = players[0].payout === undefined ? "Share" : "Amount";
-  return h(
-    "table",
-    h("thead", h("tr", h("th", { scope: "col" }, "Party"), h("th.figure", { scope: "col" }, heading))),
-    h("tbody", players.map(row)),
+/** Every party's amount, from a checked report. */
+export function everyone({ players, covered, inGame }, parameters) {
+  const flagOf = (name) => !covered.includes(name) && h("span.flag", inGame.includes(name) ? " not covered" : " left out");
+  return table(
+    ["Party", players[0].payout === undefined ? "Share" : "Amount"],
+    players.map((player) => [[quoted(player.name), flagOf(player.name)], amountOf(player, parameters)]),
   );
 }
 
@@ -35,7 +33,7 @@ function amountOf(player, parameters) {
   return player.share === null ? "None" : share(player.share);
 }
 
-/** Only the rule stratified has margins on both sides. */
+/** A player's margin in words. Only the rule stratified has one on both sides. */
 function marginOf(player, parameters) {
   const size = sizeOfMargin(player, parameters);
   if (!size) return "";

@@ -1,8 +1,8 @@
 // A game's document in plain words. The page does no arithmetic on it, and only shows what it says.
 
 import { Fraction } from "party/protocol/fraction.js";
-import { h, more, note, p, quoted } from "party/screens/dom.js";
-import { count, decimal, listed } from "party/screens/words.js";
+import { facts, h, more, note, notice, p, quoted, table } from "party/screens/dom.js";
+import { count, counted, decimal, listed } from "party/screens/words.js";
 
 const MOST_ROWS = 64;
 const UNKNOWN = () => [
@@ -40,21 +40,9 @@ const KINDS = new Map(
       p("A group's value is the largest need of any of its members."),
       byParty("Need", players, costs),
     ],
-    data: ({ model, target, metric, numbers, texts }) => [
-      p(
-        "A group's value is how well its pooled data predicts “",
-        quoted(target),
-        "”, with the model “",
-        quoted(model),
-        "” and the score “",
-        quoted(metric),
-        "”.",
-      ),
-      p("Only these columns count. Check them against the agreed test file: one that is missing changes the amounts."),
-      columns("Read as numbers", numbers),
-      columns("Read as text", texts),
-    ],
-    python: ({ name }) => [p("A group's value is worked out by a program called “", quoted(name), "”.")],
+    data: describeData,
+    predictions: describePredictions,
+    python: ({ name }) => [p(`A group's value is worked out by a program called ${named(name)}.`)],
   }),
 );
 
@@ -66,25 +54,52 @@ export function describeGame(game) {
   }
 }
 
-function columns(heading, names) {
-  return names.length > 0 && [note(heading), h("ul.parties", names.map((name) => h("li", quoted(name))))];
+/** Only format 3 has the sizes, the warnings and the options that mend a file. */
+function describeData(game) {
+  const { players, model, target, metric, numbers, texts, sizes, dropped, missing, positive, warnings } = game;
+  const all = (label, names) => names?.length > 0 && [label, h("ul.parties", names.map((name) => h("li", quoted(name))))];
+  return [
+    p(`A group's value is how well its pooled data predicts ${named(target)}, with the model ${named(model)} and the score ${named(metric)}.`),
+    p("Only the columns below count. Check them against the agreed test file: one that is missing changes the amounts."),
+    facts(
+      all("Read as numbers", numbers),
+      all("Read as text", texts),
+      all("Dropped", dropped),
+      all("Read as missing", missing),
+      positive && ["Positive class", quoted(positive)],
+      sizes && ["Test set", counted(Number(game.test_size), "row")],
+    ),
+    sizes && byParty("Rows", players, sizes),
+    warnings?.length > 0 && notice("warn", "Warnings about the data", warnings.map((warning) => p(quoted(warning)))),
+  ];
 }
+
+function describePredictions({ target, questions, metric, combine, baseline, classes }) {
+  const yardstick = baseline === null ? "the best constant guess" : "the organiser's predictions, which are in the terms";
+  const risk = "So one party's absurd numbers can leave nothing to pay on. A median withstands them.";
+  return [
+    p(
+      `Each party predicts ${named(target)} for ${counted(questions.length, "question")}. A group's prediction is the ${combine} of its members'. `,
+      `Its value is the part of the baseline's error that it removes, by the score ${named(metric)}. The baseline is ${yardstick}.`,
+    ),
+    combine === "mean" && !classes.length && notice("warn", "Predictions are combined by their mean", p(risk)),
+  ];
+}
+
+const named = (name) => `“${listed([name])}”`;
 
 function byParty(heading, players, amounts) {
   return figures(["Party", heading], players.length, (row) => [listed([players[row]]), amounts[row]]);
 }
 
-function figures([what, amount], length, rowAt) {
+/** A folded table of so many rows. `rowAt` gives a row's name and its figure. */
+function figures(headings, length, rowAt) {
   const rows = Array.from({ length: Math.min(length, MOST_ROWS) }, (_, index) => rowAt(index));
   return more(
     "See the organiser's figures",
-    h(
-      "table",
-      h("thead", h("tr", h("th", { scope: "col" }, what), h("th.figure", { scope: "col" }, amount))),
-      h(
-        "tbody",
-        rows.map(([name, value]) => h("tr", h("th", { scope: "row" }, name), h("td.figure", decimal(value)))),
-      ),
+    table(
+      headings,
+      rows.map(([name, value]) => [name, decimal(value)]),
     ),
     length > MOST_ROWS &&
       note(

@@ -21,7 +21,7 @@ export function homeScreen(runs, seats, take, open) {
         "button.run",
         { id: `run-${kept.run}`, onclick: () => open(kept.run) },
         h("strong", quoted(titleOf(kept))),
-        h("span.note", standing(kept, seats.get(kept.run))),
+        h("span.note", stateOf(kept, seats.get(kept.run))),
       ),
     );
   return screen(
@@ -31,9 +31,12 @@ export function homeScreen(runs, seats, take, open) {
   );
 }
 
-function standing(kept, seat) {
+/** Where a run stands, in a line. */
+function stateOf(kept, seat) {
   if (kept.halt || seat?.fault) return "Stopped. Open it to see why.";
   if (kept.isDelivered) return "Finished. You have signed the result.";
   if (kept.blocks.at(-1)?.kind === "close") return "The draw is over. Open it to see how it ended.";
-  return seat.mayLeave && kept.backBy ? `Come back by ${moment(kept.backBy)}.` : "Under way. Keep this page open.";
+  if (seat.needsPredictions) return "Open it to hand in your predictions.";
+  if (!(seat.mayLeave && kept.terms.parameters.asynchronous)) return "Under way. Keep this page open.";
+  return kept.backBy ? `Come back by ${moment(kept.backBy)}.` : "Under way. You have no more deadlines.";
 }

@@ -1,23 +1,21 @@
 // What the terms promise, what that rests on, and who is trusted for what.
 
+import { SAFE_GRINDING_BITS } from "party/protocol/formats.js";
 import { Fraction } from "party/protocol/fraction.js";
 import { bullets, notice, p, quoted, strong } from "party/screens/dom.js";
 import { count, decimal, money, percent } from "party/screens/words.js";
 
+/** What the terms promise this party, and with what odds. */
 export function promise(parameters) {
   const { rule, within, pot, delta, epsilon, range, sense, samples, evaluations } = parameters;
-  const odds = `The chance that this fails is at most ${percent(delta)}, even if all the other parties and the server work together against you.`;
-  const cover =
-    parameters.grinding_bits === null
-      ? "You are covered only if you take your steps in time and the server records them. The result will say whether you are."
-      : `You are covered even if you miss a step, as long as no cheat can make 2 to the power of ${parameters.grinding_bits} tries.`;
+  const odds = `The chance that this fails is at most ${percent(delta)}, even if all the other parties and the ledger work together against you.`;
+  const cover = whoIsCovered(parameters);
   if (rule === "stratified" && within) {
     const margin = pot ? money(within, parameters) : decimal(within);
     return [
       p(strong(`Every ${pot ? "amount" : "share"} will be within ${margin} of the fair one.`), ` ${odds}`),
-      p(
-        `If ${count(evaluations)} groups are too few to get that close, the result will say so, and give a wider margin. ${cover}`,
-      ),
+      p(`If ${count(evaluations)} groups are too few to get that close, the result will say so, and give a wider margin.`),
+      cover,
     ];
   }
   if (rule !== "seeded") {
@@ -28,7 +26,7 @@ export function promise(parameters) {
         strong("No accuracy is promised in advance."),
         ` The draw looks at ${effort}, and the result will say how far off your share can be. ${odds}`,
       ),
-      p(cover),
+      cover,
     ];
   }
   const most = range === null ? percent(epsilon) : decimal(Fraction.of(epsilon).times(range));
@@ -39,11 +37,26 @@ export function promise(parameters) {
     ),
     pot && range !== null && p("That is in the units of the groups' values, which need not be money."),
     parameters.negative && p("Since shares below zero are dropped, this is no promise about your amount of money."),
-    p(cover),
+    cover,
   ];
 }
 
-export function unchecked({ parameters: { gamma, range, worth }, pins, custodian }, game) {
+function whoIsCovered({ grinding_bits: bits, sealed }) {
+  if (bits === null) {
+    return p("You are covered only if you take your steps in time and the ledger records them. The result will say whether you are.");
+  }
+  const limit = `as long as no cheat can make 2 to the power of ${bits} tries`;
+  const weak = "A cheat may well make that many. If anyone then misses a step, the promise is void. Such terms are for experiments.";
+  return [
+    sealed
+      ? p(strong("If you do not commit and open in time, you get nothing."), ` If you do, you are covered whoever else drops out, ${limit}.`)
+      : p(`You are covered even if you miss a step, ${limit}.`),
+    bits < SAFE_GRINDING_BITS && notice("bad", "That limit is too low for real money", p(weak)),
+  ];
+}
+
+/** The assumptions behind the promise that the page cannot check. */
+export function unchecked({ parameters: { gamma, range, worth, sealed }, pins, custodian }, game) {
   return notice(
     "quiet",
     "The promise also rests on what this page cannot check",
@@ -52,15 +65,19 @@ export function unchecked({ parameters: { gamma, range, worth }, pins, custodian
         `What a party adds to a group is never below zero, and never more than ${decimal(gamma)} times its fair share (Γ).`,
       range &&
         `What a party adds to one group and to another never differs by more than ${decimal(range)} (the range).`,
-      worth && `Every group's value is from ${decimal(worth[0])} to ${decimal(worth[1])}.`,
+      worth && !sealed && `Every group's value is from ${decimal(worth[0])} to ${decimal(worth[1])}.`,
       custodian && "The custodian gives true values.",
+      sealed && "The referee gives true outcomes, and shows them to no party beforehand.",
+      sealed && "No party takes part under two names.",
       game.kind === "data" && "The data listed under your name is the data that you handed in.",
       pins && "The few sample values in the terms (the “pins”) are right, and are for the right groups.",
     ),
   );
 }
 
-export function trust({ custodian, parameters }, game, { ledger }) {
+/** Whom the party trusts, and for what. */
+export function trust({ custodian, referee, seal, parameters }, game, { ledger }) {
+  const ledgerDuty = referee ? "to let your steps in, and to close on time" : "only to keep things moving";
   const readers = parameters.private
     ? "You also trust it to show this run only to those who take part."
     : "Anyone who can reach it can read this run.";
@@ -75,9 +92,17 @@ export function trust({ custodian, parameters }, game, { ledger }) {
       `, for true values. It holds ${game.kind === "data" ? "everyone's data" : "the program"}, and values the groups that are drawn. `,
       "It cannot choose them, but a false value would change the result, and its silence would prevent one.",
     ],
+    referee && [
+      strong("The referee, ", quoted(referee.name)),
+      ", for the outcomes. ",
+      seal
+        ? "They are sealed in these terms, so it cannot choose them after it has seen the predictions. "
+        : "It states them after it has seen the predictions, so compare them with your own. ",
+      "Its silence would prevent a result.",
+    ],
     [
       strong("The ledger"),
-      `, the server at ${new URL(ledger).host} that records each step, only to keep things moving. It cannot forge a step. ${readers}`,
+      `, the server at ${new URL(ledger).host} that records each step, ${ledgerDuty}. It cannot forge a step. ${readers}`,
     ],
     [
       strong("The evaluator"),

@@ -2,7 +2,7 @@
 
 import { serviceAddress } from "party/net/address.js";
 import { Malformed } from "party/protocol/faults.js";
-import { button, field, form, h, more, note, notice, p, quoted, screen, section, strong } from "party/screens/dom.js";
+import { button, facts, field, form, h, more, note, notice, p, quoted, screen, section, strong } from "party/screens/dom.js";
 import { everyone, ownFigure } from "party/screens/figures.js";
 import { receipt, record } from "party/screens/papers.js";
 import { listed, sentence, titleOf } from "party/screens/words.js";
@@ -18,7 +18,7 @@ function contentOf(outcome) {
     evaluator,
     party: { chain },
   } = outcome;
-  if (!chain.contributors.length) return noResult(chain);
+  if (!chain.hasResult) return noResult(chain);
   if (answer?.report) return result(outcome, answer.report);
   const noDeadline = notice(
     "quiet",
@@ -35,14 +35,11 @@ function contentOf(outcome) {
       h("p.lead", "The draw is made. An evaluator works out the shares from it."),
       evaluatorForm(outcome, "main"),
     );
-  if (answer.problem.code === "not-attested" && chain.terms.custodian) {
-    const lead = h(
-      "p.lead",
-      "The draw is made. Now ",
-      quoted(chain.terms.custodian.name),
-      " has to value the groups that were drawn.",
-    );
-    return waiting("Waiting for the custodian", lead, again);
+  const { custodian, referee } = chain.terms;
+  if (answer.problem.code === "not-attested" && (custodian || referee)) {
+    const [role, task] = custodian ? ["custodian", "value the groups that were drawn"] : ["referee", "state the outcomes"];
+    const lead = h("p.lead", "The draw is made. Now ", quoted((custodian ?? referee).name), ` has to ${task}.`);
+    return waiting(`Waiting for the ${role}`, lead, again);
   }
   if (answer.problem instanceof Malformed) {
     const why = p(
@@ -69,45 +66,54 @@ function noResult({ cutShort }) {
   };
 }
 
+/** The party's own amount and its reasons come first, then the verdict. All else is folded away. */
 function result(outcome, report) {
   const { chain, player } = outcome.party;
   const { parameters, roster } = chain.terms;
   const own = report.players.find(({ name }) => name === roster[player].name);
-  const { verdict, guarantee } = report;
-  const reasons = [
-    guarantee.statement,
-    verdict.cause,
-    verdict.advice,
-    ...verdict.warnings.map((warning) => `Warning: ${warning}`),
-  ];
   const signing = receipt(outcome, report);
   const body = [
     ownFigure(own, parameters),
     !report.covered.includes(own.name) && notCovered(outcome.party),
     report.unprotected.length > 0 && onlyIfExact(report.unprotected),
-    notice(
-      report.tone,
-      verdict.headline,
-      reasons.filter(Boolean).map((reason) => p(reason)),
-    ),
+    verdictNotice(report),
     p(
       strong("These figures and this verdict are the evaluator's word."),
-      " This page has checked that they are about your run, but it cannot redo the sums.",
+      " This page has checked that they fit your run and each other, but it cannot redo the sums.",
     ),
     more("See everyone's figures", everyone(report, parameters)),
+    report.measured?.length > 0 && more("See what was measured", facts(...report.measured.map(({ label, text }) => [label, text]))),
     whichEvaluator(outcome),
     section("Your receipt", signing.body),
   ];
   return { title: "The result", news: signing.news, body };
 }
 
+function verdictNotice({ verdict, guarantee, tone }) {
+  const reasons = [guarantee.statement, verdict.draw, verdict.cause, verdict.advice].filter(Boolean);
+  const isOverruled = verdict.tone && verdict.tone !== tone;
+  const overruling = tone === "bad" ? "Do not pay on these figures" : "Have an auditor check these figures before anyone pays";
+  return notice(
+    tone,
+    isOverruled ? overruling : verdict.headline,
+    isOverruled && p(`This page's own record gives less assurance than the evaluator, which says: “${verdict.headline}”`),
+    reasons.map((reason) => p(reason)),
+    verdict.warnings.map((warning) => p(strong("Warning: "), warning)),
+  );
+}
+
+/** Why the guarantee does not cover this party, as far as its own chain shows. */
 function notCovered({ chain, player }) {
-  if (chain.contributors.includes(player)) {
+  if (chain.protects(player)) {
     return notice("bad", "The guarantee does not cover you", p("Do not accept these figures without advice."));
   }
-  const why =
-    "It came too late, or the ledger left it out. The others could have steered the draw, and no promise protects you.";
-  return notice("bad", "Your number was not part of the draw", p(why));
+  const step = chain.draws.some(({ withheld }) => withheld.includes(player)) ? "opening" : "commitment";
+  const why = `Your ${step} came too late, or the ledger left it out.`;
+  if (chain.terms.parameters.sealed) {
+    return notice("bad", "Your predictions were not part of the game", p(`${why} If you were in time, tell the organiser.`));
+  }
+  const risk = "The others could have steered the draw, and no promise protects you.";
+  return notice("bad", "Your number was not part of the draw", p(`${why} ${risk}`));
 }
 
 function onlyIfExact(names) {

@@ -1,33 +1,37 @@
 // A run that was joined: what has happened, what comes next, and whether to come back.
 
+import { protocolOf } from "party/protocol/formats.js";
 import { namesOf } from "party/protocol/terms.js";
 import { dateNotice, wrongClock } from "party/screens/calendar.js";
-import { h, note, notice, p, quoted, screen } from "party/screens/dom.js";
+import { h, note, notice, p, quoted, screen, strong } from "party/screens/dom.js";
 import { timedStorage } from "party/screens/key.js";
+import { predictionsScreen, whatWasRead } from "party/screens/predictions.js";
 import { resultScreen } from "party/screens/result.js";
 import * as stop from "party/screens/stop.js";
 import { listed, moment, titleOf } from "party/screens/words.js";
 
 const STEPS = ["Commit", "Open", "Result"];
 
-export function runScreen(seat) {
+/** The screen of a joined run, whatever its state. `redraw` shows it afresh. */
+export function runScreen(seat, redraw) {
   const { kept, halt, fault, party } = seat;
   if (halt) return halt.evidence ? stop.convicted(halt, kept) : stop.rolledBack(halt, kept);
   if (fault) return stop.interrupted(fault, kept, () => seat.attend());
   if (seat.outcome) return resultScreen(seat.outcome);
+  if (seat.game) return predictionsScreen(seat, redraw);
   const { title, body } = seat.mayLeave ? waiting(seat) : working(seat);
   const awaited = seat.mayLeave ? awaitedBy(seat) : "";
   return screen(
     { title, above: quoted(titleOf(kept)), news: awaited },
-    party && [!isLeftOut(party) && steps(party.chain), redraw(party)],
+    party && [!isLeftOut(party) && steps(party.chain), repeatNotice(party)],
     body,
     awaited && note(awaited),
     wrongClock(seat.hints),
   );
 }
 
-function isLeftOut({ chain, player }) {
-  return chain.phase !== "start" && !chain.due.includes(player);
+function isLeftOut({ chain, player, isOnlooker }) {
+  return isOnlooker || (chain.phase !== "start" && !chain.due.includes(player));
 }
 
 function steps({ phase }) {
@@ -37,6 +41,7 @@ function steps({ phase }) {
   return h("ol.steps", { aria: { label: "Steps" } }, STEPS.map(step));
 }
 
+/** The screen's title and body while the page has yet to settle with the ledger. */
 function working({ link, kept, advice }) {
   if (link?.state !== "lost") {
     return {
@@ -55,63 +60,69 @@ function working({ link, kept, advice }) {
   return { title: "The ledger cannot be reached", body };
 }
 
-function waiting({ party: { chain, player }, kept }) {
-  const { phase, drawers, due } = chain;
-  if (phase === "close" || !drawers.includes(player)) {
-    const why =
-      phase === "close"
-        ? "The ledger is closing the run."
-        : "Your commitment was not opened in time, or the ledger did not record it. The draw goes on without you.";
-    const body = [
-      p(why),
-      notice("quiet", "You have no more deadlines", p("Come back whenever you like, to see how the run ended.")),
-    ];
-    return { title: phase === "close" ? "The draw is over" : "You are out of the draw", body };
+/** The screen's title and body while nothing is due from the person. */
+function waiting({ party, kept }) {
+  const { phase, drawers } = party.chain;
+  if (phase === "close") return { title: "The draw is over", body: [p("The ledger is closing the run."), noDeadline()] };
+  if (!drawers.includes(party.player)) {
+    const why = "Your commitment was not opened in time, or the ledger did not record it. The draw goes on without you.";
+    return { title: "You are out of the draw", body: [p(why), noDeadline()] };
   }
-  const [title, now, why] = stage(phase, due.includes(player));
-  const back = kept.terms.parameters.asynchronous
-    ? dateNotice(
-        "Come back by",
-        kept.backBy,
-        kept,
-        "main",
-        p(why),
-        p(
-          "You can close this page. Left open, it carries on by itself. If you come back and nothing is due yet, it gives you a new date.",
-        ),
-      )
-    : notice(
-        "warn",
-        "Keep this page open until the result appears",
-        p("It does every step by itself. Do not let this device go to sleep."),
-      );
-  return { title, body: [h("p.lead", now), back, timedStorage()] };
+  const [title, now, why] = stage(party);
+  const committed = kept.predictions && !isLeftOut(party) && note(whatWasRead(kept.predictions));
+  return { title, body: [h("p.lead", now), committed, whenToComeBack(kept, why), timedStorage()] };
 }
 
-function stage(phase, isDue) {
+function noDeadline() {
+  return notice("quiet", "You have no more deadlines", p("Come back whenever you like, to see how the run ended."));
+}
+
+function whenToComeBack(kept, why) {
+  const { backFrom, backBy, terms } = kept;
+  if (!terms.parameters.asynchronous) {
+    const advice = "It does every step by itself. Do not let this device go to sleep.";
+    return notice("warn", "Keep this page open until the result appears", p(advice));
+  }
+  if (!backBy) return noDeadline();
+  const early = backFrom
+    ? [strong(`Come after ${moment(backFrom)}`), ", when the commitments close. Before then there may be nothing to do."]
+    : "If you come back and nothing is due yet, it gives you a new date.";
+  const closing = "You can close this page. Left open, it carries on by itself.";
+  return dateNotice("Come back by", backBy, kept, "main", p(why), p(early), p(closing));
+}
+
+/** A title, what has happened, and why to come back. */
+function stage(party) {
+  const { phase, terms } = party.chain;
+  const { sealed } = terms.parameters;
+  const { redraws } = protocolOf(terms.parameters);
+  const [ifLate, ifLeftOut] = consequences(sealed, redraws);
+  if (isLeftOut(party)) {
+    const why = `The first step closed without your commitment: it came too late, or the ledger left it out. ${ifLeftOut}`;
+    return ["This draw goes on without you", why, "If the draw is repeated, you can take part after all."];
+  }
   if (phase === "start") return ["You have joined", "The run starts when the others are here.", ""];
   if (phase === "commit") {
-    return [
-      "You have committed",
-      "The ledger has your commitment to a secret number, which nobody can read yet.",
-      "You must come back to open it, or you drop out of the draw.",
-    ];
-  }
-  if (isDue) {
-    return [
-      "You have opened your commitment",
-      "Once the others have opened theirs, the draw is made.",
-      "The result may be ready by then. But if someone does not open, you are needed for a new draw.",
-    ];
+    const secret = sealed ? "your predictions" : "a secret number";
+    const now = `The ledger has your commitment to ${secret}, which nobody can read yet.`;
+    return ["You have committed", now, `You must come back to open it, or ${ifLate}.`];
   }
   return [
-    "This draw goes on without you",
-    "The first step closed without your commitment: it came too late, or the ledger left it out. Tell the organiser.",
-    "If the draw is repeated, you can take part after all.",
+    "You have opened your commitment",
+    `The draw is made once the others have opened theirs${redraws ? "" : ", or their time is up"}.`,
+    "The result may be ready by then. But if someone does not open, you are needed for a new draw.",
   ];
 }
 
-function redraw({ chain, player }) {
+/** What follows for a party that does not open, and for one that has no commitment. */
+function consequences(sealed, redraws) {
+  if (sealed) return ["you get nothing", "So you are not in the game, and get nothing. Tell the organiser."];
+  if (redraws) return ["you drop out of the draw", "Tell the organiser."];
+  return ["the result takes longer and names you", "The guarantee covers you all the same."];
+}
+
+/** A notice that the draw is being repeated, if it is. */
+function repeatNotice({ chain, player }) {
   const withheld = chain.draws.at(-1)?.withheld;
   if (!withheld?.length || withheld.includes(player) || chain.phase === "close") return null;
   const names = listed(withheld.map((other) => chain.terms.roster[other].name));
@@ -122,6 +133,7 @@ function redraw({ chain, player }) {
   );
 }
 
+/** Whom the ledger says that it waits for, in a sentence. */
 function awaitedBy({ hints, party: { chain, player } }) {
   if (hints?.round !== chain.height) return "";
   const names = namesOf(chain.terms).filter((name, index) => index !== player && hints.awaited.includes(name));

@@ -1,9 +1,11 @@
 // The terms in plain words, before the person joins.
 
+import { protocolOf } from "party/protocol/formats.js";
 import { canonical } from "party/protocol/json.js";
-import { dateNotice, wrongClock } from "party/screens/calendar.js";
+import { commitBy, wrongClock } from "party/screens/calendar.js";
 import { button, form, h, more, note, notice, p, quoted, saver, screen, section, strong } from "party/screens/dom.js";
 import { describeGame } from "party/screens/game.js";
+import { questionsSaver, whatToFillIn } from "party/screens/predictions.js";
 import { promise, trust, unchecked } from "party/screens/promise.js";
 import { duration, listed, money, titleOf } from "party/screens/words.js";
 
@@ -25,7 +27,7 @@ export function termsScreen(offer, join, decline) {
     section("Who takes part", roster(terms, player)),
     section("What is promised", promise(terms.parameters), unchecked(terms, game)),
     section("Whom you trust, and for what", trust(terms, game, invitation)),
-    section("What you have to do", duties(run, offer.hints), wrongClock(offer.hints)),
+    section("What you have to do", duties(run, game, offer.hints), wrongClock(offer.hints)),
     form({ label: "Accept the terms and join", act: join }),
     button.link("Not now", decline),
     more(
@@ -34,9 +36,9 @@ export function termsScreen(offer, join, decline) {
       h("p.code", run.run),
       h(
         "dl",
-        [...terms.roster, terms.custodian]
+        [...terms.roster, terms.custodian, terms.referee]
           .filter(Boolean)
-          .map(({ name, key }) => [h("dt", "Key of ", quoted(name)), h("dd", key)]),
+          .map(({ name, key }) => [h("dt", "Key of ", quoted(name)), h("dd.key", key)]),
       ),
       saver("Save the terms", `terms-${run.run.slice(0, 8)}.json`, () => `${canonical(header)}\n`),
     ),
@@ -72,43 +74,38 @@ function roster(terms, player) {
   ];
 }
 
-function duties(run, hints) {
-  const { asynchronous, round_timeout_ms: timeout, join_timeout_ms: joining } = run.terms.parameters;
-  const how = p(
-    "This page picks a secret number for you and commits to it: it can then no longer be changed, and nobody can read it yet. Once everyone has committed, the page opens yours. ",
-    "Together the numbers make the draw, so nobody can steer it.",
-  );
+function duties(run, game, hints) {
+  const { parameters } = run.terms;
+  const { asynchronous, sealed, round_timeout_ms: timeout, join_timeout_ms: joining } = parameters;
+  const { redraws } = protocolOf(parameters);
+  const how = sealed
+    ? [
+        p(
+          "You hand in a file of predictions, and this page commits to them: they can then no longer be changed, and nobody can read them yet. ",
+          "Once the commitments have closed, the page opens yours, and everyone who can read the run sees them. Your data and your model stay with you.",
+        ),
+        p(whatToFillIn(game)),
+        questionsSaver(run.run, game),
+      ]
+    : p(
+        "This page picks a secret number for you and commits to it: it can then no longer be changed, and nobody can read it yet. ",
+        "Once everyone has committed, the page opens yours. Together the numbers make the draw, so nobody can steer it.",
+      );
   if (hints?.round > 1) {
-    return [
-      how,
-      notice(
-        "warn",
-        "The first step has closed without you",
-        p("You can still join, to see the result and to take part if the draw is repeated."),
-      ),
-    ];
+    const still = `You can still join, to see the result${redraws ? " and to take part if the draw is repeated" : ""}.`;
+    return [how, notice("warn", "The first step has closed without you", p(still))];
   }
   if (!asynchronous) {
-    return [
-      how,
-      notice(
-        "warn",
-        "Keep this page open until the result appears",
-        p(
-          `Everyone must be online together. The run starts when all have joined, or ${duration(joining)} after the first. Each step then allows ${duration(timeout)}.`,
-        ),
-      ),
-    ];
+    const together = `Everyone must be online together. The run starts when all have joined, or ${duration(joining)} after the first. Each step then allows ${duration(timeout)}.`;
+    return [how, notice("warn", "Keep this page open until the result appears", p(together))];
   }
   return [
     how,
     p(
-      strong("That takes three short visits"),
+      strong(`That takes three short visits${redraws ? "" : " at most"}`),
       `: to commit, to open, and to see the result. You have at least ${duration(timeout)} for the second. `,
-      "If someone does not open, the draw is repeated, which takes two more.",
+      redraws ? "If someone does not open, the draw is repeated, which takes two more." : "The draw is never repeated.",
     ),
-    hints
-      ? dateNotice("Join by", hints.deadline ?? hints.asked - hints.ahead + timeout, run, "plain")
-      : notice("warn", "Join now if you can", p("The ledger does not say how much time is left.")),
+    commitBy(run, hints),
   ];
 }
