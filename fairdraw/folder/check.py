@@ -19,7 +19,6 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fairdraw.folder.check_figures import check_saved_figures as check_saved_figures
 from fairdraw.folder.check_shares import differences_in_shares
 from fairdraw.folder.released import first, second
 from fairdraw_common.display.shares_csv import share_row

@@ -32,15 +32,12 @@ def build_report(
     estimate: Estimate,
     conduct: Conduct,
     attendance: Attendance,
-    *,
-    provenance: Provenance | None = None,
-    attested: bool = False,
+    provenance: Provenance,
 ) -> Report:
     """The report of a closed run.
 
     With sealed predictions, `game` has only the parties who opened.
     """
-    provenance = provenance or Provenance("attested" if attested else "computed")
     terms, machine, parameters = chain.terms, chain.machine, chain.terms.parameters
     about = game.about
     shares = dict(zip(terms.names, estimate.shares, strict=True))
@@ -49,7 +46,8 @@ def build_report(
     edges = _edges(terms, game, estimate)
     test = provenance.scored_test or game.scored_test
     in_game = {name: shares[name] for name in game.players}
-    luck = luck_of(test, in_game, parameters, terms.run) if test else None
+    has_figures = payouts or parameters.pot is None
+    luck = luck_of(test, in_game, parameters, terms.run) if test and has_figures else None
 
     def figures(player: int, name: str) -> PlayerReport:
         share, payout = shares[name], payouts.get(name, Payout())

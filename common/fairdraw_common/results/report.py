@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, PlainSerializer, PrivateAttr, computed_field
 
@@ -17,10 +17,6 @@ from fairdraw_common.values.provenance import OutcomesBasis, ValuesBasis, WhyLef
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
-
-    _Basis = Any
-else:
-    _Basis = ValuesBasis
 
 # pydantic would write a zero with eight places as 0E-8.
 Money = Annotated[Decimal, PlainSerializer(lambda amount: f"{amount:f}", str, "json")]
@@ -86,7 +82,7 @@ class Signatures(Answer):
     lines: tuple[str, ...]
     """The same in sentences, with any receipts that are not counted."""
     disputing: tuple[str, ...] = ()
-    """Those of `disagreed` who computed other values than the report rests on."""
+    """Those of `disagreed` who computed other values than the custodian signed."""
 
 
 class PlayerReport(Answer):
@@ -184,7 +180,7 @@ class Report(Answer):
     pot: Money | None = None
     custodian: str | None = None
     """Its name, if the terms have one."""
-    basis: _Basis = "computed"
+    basis: ValuesBasis = "computed"
     """The coalitions' values were computed here, are a custodian's word, or an unsigned file's."""
     head: str | None = None
     """The closing block's hash."""

@@ -46,7 +46,7 @@ def signatures_on(
             faults.append(f"Not counted: {fault}.")
         elif difference := _difference(receipt, report, values):
             differences[receipt.player] = difference
-            if difference == _OTHER_VALUES and receipt.basis == "computed":
+            if terms.custodian and difference == _OTHER_VALUES and receipt.basis == "computed":
                 disputing.add(receipt.player)
         else:
             best.setdefault(receipt.player, receipt.basis)

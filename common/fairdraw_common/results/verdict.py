@@ -78,6 +78,9 @@ def wide_margin_warning(
 
 def _nothing_to_pay(report: Report, grounds: Grounds) -> _Ruling | None:
     """The ruling on shares whose sum gives nothing to split a pot by."""
+    if not report.in_game:
+        nobody = "Nothing to pay on: nobody opened any predictions."
+        return _Ruling(nobody, "bad", advice=_new_run(report, grounds))
     drawn = any(player.share is not None for player in report.players)
     if report.total > 0 or not drawn or not (report.pot or report.outcomes):
         return None
@@ -310,7 +313,7 @@ def _margin_of(player: PlayerReport) -> Fraction:
 
 def _draw(report: Report, grounds: Grounds) -> str | None:
     """Which kind of draw it was, and who made it so."""
-    if grounds.clean is None:
+    if grounds.clean is None or not report.covered:
         return None
     if grounds.clean:
         return "The draw was clean: everyone in the game opened, so nobody could choose the seed."
