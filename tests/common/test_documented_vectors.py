@@ -12,7 +12,7 @@ from fairdraw_common.chain.gate import Chain
 from fairdraw_common.encoding import canonical
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.games.kinds.synergy import Synergy
-from fairdraw_common.sampling.protocols.batch import PlainReveal, Start
+from fairdraw_common.sampling.protocols.batch import BatchStart, PlainReveal
 from fairdraw_common.sampling.protocols.seed import expand
 from fairdraw_common.sampling.protocols.seeded import Seeded
 from tests.support.memory import make_header
@@ -51,7 +51,7 @@ def computed():
     found["sample"] = str(publish(records)[1].orders(0, 1)[0].tolist())
     publish({})
 
-    seeded = Seeded().new_batch(Start(terms.parameters, terms.run, 0, 1, np.zeros(3, bool)))
+    seeded = Seeded().new_batch(BatchStart(terms.parameters, terms.run, 0, 1, np.zeros(3, bool)))
     committed = np.array([True, False, True])
     values = np.repeat(np.array([0xB0, 0, 0xB2], np.uint8), 32).reshape(3, 1, 32)
     seeded.settle(PlainReveal(committed, committed[:, None], values))

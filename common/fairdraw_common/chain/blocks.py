@@ -43,11 +43,13 @@ class Block(Model):
 def sign_entry(
     key: SigningKey, terms: Terms, height: int, previous: bytes, player: int, payload: bytes
 ) -> Entry:
+    """The player's entry for the block of that height that follows `previous`."""
     signature = key.sign(_entry_message(terms, height, previous, player, payload))
     return Entry(player=player, payload=payload, signature=signature)
 
 
 def entry_is_signed(terms: Terms, height: int, previous: bytes, entry: Entry) -> bool:
+    """Whether the entry bears its player's signature for this place on the chain."""
     if entry.player >= len(terms.roster):
         return False
     message = _entry_message(terms, height, previous, entry.player, entry.payload)
@@ -62,7 +64,7 @@ def sign_block(
     previous: bytes,
     entries: Sequence[Entry],
 ) -> tuple[Block, bytes]:
-    """The block, and its hash."""
+    """Sign a block with the ledger's key, and return it with its hash."""
     digest = _body_hash(terms, height, kind, previous, entries)
     signature = key.sign(_SEAL_TAG + digest)
     block = Block(
@@ -72,7 +74,7 @@ def sign_block(
 
 
 def block_hash(terms: Terms, block: Block) -> bytes:
-    """Of the body alone: the ledger can make several valid signatures of one body."""
+    """The hash of the block's body. The ledger can make several valid signatures of one body."""
     return _body_hash(terms, block.height, block.kind, block.previous, block.entries)
 
 

@@ -56,6 +56,7 @@ class Chain:
             self.machine.resume(resume_at.height, resume_at.position)
 
     def bookmark(self) -> Bookmark:
+        """Where the chain stands now, which must be between two batches."""
         return Bookmark(self.machine.height, self.head, self.machine.sampler.position)
 
     def verify(self, block: Block) -> VerifiedBlock:
@@ -63,7 +64,10 @@ class Chain:
         return self._extend(block, self._check_entries, VerifiedBlock)
 
     def follow(self, block: Block, check: Check = lambda block: None) -> FollowedBlock:
-        """The same with `check` in place of step 7, on which no player's own guarantee rests."""
+        """Put the next block on the chain, with `check` in place of step 7.
+
+        No player's own guarantee rests on the others' signatures, so a player may skip them.
+        """
         return self._extend(block, check, FollowedBlock)
 
     def _extend(self, block: Block, check_entries: Check, made: type[B]) -> B:

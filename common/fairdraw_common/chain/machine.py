@@ -32,7 +32,7 @@ class Machine:
     def __init__(self, terms: Terms) -> None:
         self.sampler = Sampler(terms.parameters, len(terms.roster), terms.run)
         self.height = 0
-        """Of the next block, and so the number of the round that is open."""
+        """The height of the next block, and so the number of the round that is open."""
         self.phase: Phase = "start"
         """The kind of the next block."""
         self.rounds = 0
@@ -48,6 +48,7 @@ class Machine:
 
     @property
     def cut_short(self) -> bool:
+        """Whether the ledger closed the run while a batch was still due."""
         return self.closed and self.sampler.batch is not None
 
     def check(self, player: int, payload: bytes) -> None:

@@ -24,7 +24,7 @@ _CHUNK_BYTES = 1 << 18
 
 
 class Header(Model):
-    """The first line."""
+    """The first line of a transcript: the terms, and the document of their game."""
 
     type: Literal["terms"] = "terms"
     terms: Terms
@@ -38,7 +38,7 @@ class Header(Model):
 
     @classmethod
     def _refuse_crowded(cls, data: bytes) -> None:
-        """Only the game may be large."""
+        """Refuse too many JSON values anywhere but in the game, which has a limit of its own."""
         if canonical.has_more_values(data, MAX_VALUES):
             refuse_crowded(data, MAX_GAME_VALUES)
             document = canonical.decode(data)
@@ -61,12 +61,14 @@ class Header(Model):
 
 
 def parse_run_id(text: str) -> bytes:
+    """The bytes of a run id, as a user typed it."""
     if not re.fullmatch(r"[0-9a-fA-F]{64}", text.strip()):
         raise BadInput(f"a run id is 64 hex digits, not {text[:80]!r}")
     return bytes.fromhex(text.strip())
 
 
 def file_chunks(path: Path) -> Iterator[bytes]:
+    """A file's bytes, a piece at a time."""
     try:
         with path.open("rb") as file:
             while chunk := file.read(_CHUNK_BYTES):

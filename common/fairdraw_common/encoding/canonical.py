@@ -22,7 +22,7 @@ _MOST_STRINGS = 100_000
 
 
 def encode(document: object) -> bytes:
-    """Sorted keys, no spaces, UTF-8: RFC 8785, for the documents that we hash."""
+    """The document with sorted keys and no spaces, in UTF-8: RFC 8785, for what we hash."""
     try:
         text = json.dumps(document, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
         return text.encode()
@@ -33,6 +33,7 @@ def encode(document: object) -> bytes:
 
 
 def digest(document: object) -> str:
+    """The SHA-256 of the document in canonical JSON, as hex."""
     return hashlib.sha256(encode(document)).hexdigest()
 
 
@@ -52,7 +53,10 @@ def decode(data: bytes) -> Any:
 
 
 def has_more_values(data: bytes, most: int) -> bool:
-    """Told without parsing, which takes a hundred bytes of memory for each value."""
+    """Whether the JSON holds more than `most` values.
+
+    It does not parse, which would take a hundred bytes of memory for each value.
+    """
     if len(data) <= most or _count_values(data) <= most:
         return False
     # Commas and brackets in text are no values. Each value has at most a key and a text.
@@ -70,6 +74,7 @@ def _is_left_open(data: bytes) -> bool:
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> Document:
+    """A JSON object from its pairs, unless a key is repeated."""
     document = dict(pairs)
     if len(document) != len(pairs):
         raise Malformed("a JSON key is repeated")

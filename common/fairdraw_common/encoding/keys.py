@@ -31,7 +31,7 @@ class SigningKey:
 
 
 def refuse_weak(key: str) -> str:
-    """Anyone can sign for a point of small order, so its owner could disown its entries."""
+    """The key, unless anyone can sign for it, so that its owner could disown its entries."""
     y = int.from_bytes(bytes.fromhex(key), "little") & (2**255 - 1)
     if y >= _FIELD:
         raise ValueError("the key is not in canonical form")
@@ -41,6 +41,7 @@ def refuse_weak(key: str) -> str:
 
 
 def is_signed(key: str, message: bytes, signature: bytes) -> bool:
+    """Whether the signature is that of this public key over the message."""
     try:
         _load(key).verify(signature, message)
     except InvalidSignature:

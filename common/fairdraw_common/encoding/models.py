@@ -71,7 +71,7 @@ def _version_1(version: int) -> int:
 
 
 def _base64_schema(characters: int) -> WithJsonSchema:
-    """pydantic would state the length in bytes, which no valid text has."""
+    """The schema of bytes as text. pydantic's states the length in bytes, which no text has."""
     lengths = {"minLength": characters, "maxLength": characters}
     return WithJsonSchema({"type": "string", "format": "base64url", **lengths})
 
@@ -114,6 +114,7 @@ class Model(BaseModel):
 
     @classmethod
     def decode(cls, data: bytes) -> Self:
+        """Read untrusted bytes, and raise `Malformed` unless they are in the one spelling."""
         cls._refuse_crowded(data)
         return _parse(cls.model_validate_json, data)
 
@@ -132,18 +133,22 @@ M = TypeVar("M", bound=Model)
 
 
 def decode_any(union: TypeAdapter[M], data: bytes) -> M:
+    """Read whichever model of the union the bytes hold, as strictly as `Model.decode`."""
     refuse_crowded(data)
     return _parse(union.validate_json, data)
 
 
 def refuse_crowded(data: bytes, most: int = MAX_VALUES) -> None:
-    """pydantic builds an error for every bad value, which turns megabytes into gigabytes."""
+    """Refuse JSON with too many values, before it is parsed.
+
+    pydantic builds an error for every bad value, which turns megabytes into gigabytes.
+    """
     if canonical.has_more_values(data, most):
         raise Malformed(f"the JSON holds more than {most:,} values")
 
 
 def first_problem(error: ValidationError) -> str:
-    """Where and what, without echoing the input at length."""
+    """Where the first problem is and what it is, without echoing the input at length."""
     problem = error.errors(include_input=False, include_url=False)[0]
     place = ".".join(str(part)[:40] for part in problem["loc"])
     cause = _in_plain_words(problem["type"], problem["msg"])[:500]

@@ -17,6 +17,7 @@ from fairdraw_common.sampling.parameters import Parameters
 
 
 def to_decimal(value: Fraction, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
+    """The fraction rounded to that many significant digits."""
     return Context(prec=digits, rounding=rounding).divide(value.numerator, value.denominator)
 
 
@@ -38,7 +39,7 @@ class Tail(ABC):
 
     @abstractmethod
     def tight_factor(self, error: Fraction) -> Fraction:
-        """1/K, which is 0 where such an error cannot happen."""
+        """The same by the exact bound: 1/K, which is 0 where such an error cannot happen."""
 
     @abstractmethod
     def error(self, samples: int, log_odds: float) -> float:
@@ -46,7 +47,10 @@ class Tail(ABC):
 
 
 class _Relative(Tail):
-    """K(s) is the relative entropy of a coin of bias (1 ± s)/Γ to one of bias 1/Γ."""
+    """A bound on the error as a fraction of the Shapley value.
+
+    K(s) is the relative entropy of a coin of bias (1 ± s)/Γ to one of bias 1/Γ.
+    """
 
     sign: ClassVar[int]
 
@@ -77,7 +81,7 @@ class _Relative(Tail):
 
 
 class Gain(_Relative):
-    """The harm is a share that is too low."""
+    """The bound for a gain, where the harm is a share that is too low."""
 
     sign = -1
 
@@ -86,7 +90,7 @@ class Gain(_Relative):
 
 
 class Cost(_Relative):
-    """The harm is a share that is too high."""
+    """The bound for a cost, where the harm is a share that is too high."""
 
     sign = +1
 
@@ -95,7 +99,7 @@ class Cost(_Relative):
 
 
 class Additive(Tail):
-    """K(s) = 2s², by Hoeffding's inequality."""
+    """The bound for an error in the game's units: K(s) = 2s², by Hoeffding's inequality."""
 
     def paper_factor(self, error: Fraction) -> Fraction:
         return 1 / (2 * error**2)

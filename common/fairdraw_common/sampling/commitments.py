@@ -20,7 +20,7 @@ NONCE_BYTES = 16
 _TAG = b"fairdraw/1/commit\0"
 _INVERT = bytes(range(255, -1, -1))
 
-Failure = Literal["no entry", "wrong hash", "malformed value"]
+WhyUnopened = Literal["no entry", "wrong hash", "malformed value"]
 """Why a commitment has no valid opening."""
 
 
@@ -30,7 +30,7 @@ class Step:
     def __init__(self, batch: Batch, height: int) -> None:
         self.batch = batch
         self.height = height
-        """Of the commit round."""
+        """The number of the commit round."""
         self.lanes = batch.lanes_due()
         self.record_bytes = batch.layout.value_bytes + NONCE_BYTES
         self._head = _TAG + batch.run + struct.pack(">Q", height)
@@ -110,7 +110,7 @@ class Openings:
 
     @cached_property
     def opened(self) -> Mask:
-        """An opening counts only if it matches its commitment and is well formed."""
+        """Who opened in which lane: a record that matches its commitment, and is well formed."""
         opened = self._posted & self.step.batch.well_formed(self.values)
         for player, records in self.records.items():
             actual, promised = self.step.commitments(player, records), self.commitments[player]
@@ -119,7 +119,7 @@ class Openings:
                 opened[player, self.step.lanes[player]] &= same.reshape(-1, DIGEST_BYTES).all(1)
         return opened
 
-    def failure(self, player: int, lane: int) -> Failure | None:
+    def failure(self, player: int, lane: int) -> WhyUnopened | None:
         """Why the player withheld in a lane in which it was due. None if it did not."""
         if player not in self.commitments or self.opened[player, lane]:
             return None

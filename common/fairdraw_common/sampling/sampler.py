@@ -12,7 +12,7 @@ import numpy as np
 
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
-from fairdraw_common.sampling.protocols.batch import Batch, Flags, Reveal, Start
+from fairdraw_common.sampling.protocols.batch import Batch, BatchStart, Flags, Reveal
 from fairdraw_common.sampling.rules import rule_of
 from fairdraw_common.sampling.rules.rule import Counts
 
@@ -51,6 +51,7 @@ class Sampler:
         return Position(self._counts, self._punished)
 
     def resume(self, position: Position) -> None:
+        """Go on from between two batches, as an earlier pass found them."""
         self._counts, self._punished = position.counts, position.punished
         self.batch = self._next_batch()
 
@@ -78,7 +79,7 @@ class Sampler:
         if self.target <= self.samples:
             return None
         size = self.protocol.batch_size(self.parameters, self.target - self.samples)
-        start = Start(self.parameters, self._run, self.samples, size, self._punished)
+        start = BatchStart(self.parameters, self._run, self.samples, size, self._punished)
         return self.protocol.new_batch(start)
 
 

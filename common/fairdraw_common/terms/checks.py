@@ -67,6 +67,7 @@ def check_combination(parameters: Parameters, players: int) -> None:
 
 
 def _not_taken(protocol: str, name: str) -> BadInput:
+    """The error for a parameter that means nothing under this protocol."""
     if name in _UNSET and _UNSET.keys().isdisjoint(PROTOCOLS[protocol].takes):
         names = " nor ".join(map(option, _UNSET))
         return BadInput(f"{option('protocol', protocol)} takes neither {names}")

@@ -21,7 +21,7 @@ class Footprint:
 
     rounds: int
     transcript_bytes: int
-    """Without the first line, which holds the game."""
+    """The bytes of all lines but the first, which holds the game."""
 
 
 def footprint(parameters: Parameters, players: int, samples: int) -> Footprint:

@@ -36,7 +36,7 @@ class Reveal(Protocol):
     def opened(self) -> Mask: ...
     @property
     def values(self) -> Values:
-        """Meaningless where not `opened`."""
+        """What each player opened. It is meaningless where not `opened`."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Layout:
         return self.width * self.dtype.itemsize
 
 
-class Start(NamedTuple):
+class BatchStart(NamedTuple):
     """Where in a run a batch begins."""
 
     parameters: Parameters
@@ -82,7 +82,7 @@ def index_dtype(players: int) -> np.dtype[Any]:
 class Batch(ABC):
     """Samples being drawn side by side. `settle` replaces arrays and never writes into them."""
 
-    def __init__(self, start: Start, layout: Layout, lanes: int) -> None:
+    def __init__(self, start: BatchStart, layout: Layout, lanes: int) -> None:
         self.parameters = start.parameters
         self.run = start.run
         self.first = start.first
@@ -148,7 +148,7 @@ class Batch(ABC):
         return np.asarray(spoiled.sum(axis=1), dtype=np.int64)
 
     def lanes_due(self) -> Mapping[int, Sequence[int]]:
-        """`due`, as the lanes of each player that has any."""
+        """The lanes in which each player is due, for the players that have any."""
         rows = self.due.tolist()
         lanes = ([lane for lane, is_due in enumerate(row) if is_due] for row in rows)
         return {player: own for player, own in enumerate(lanes) if own}

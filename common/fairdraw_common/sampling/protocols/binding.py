@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from fairdraw_common import limits
 from fairdraw_common.names import listed
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.sampling.protocols.batch import Layout, Mask, Reveal, Start, Values
+from fairdraw_common.sampling.protocols.batch import BatchStart, Layout, Mask, Reveal, Values
 from fairdraw_common.sampling.protocols.seed import VALUE_BYTES, SeedBatch, SeedProtocol
 
 _SEED_TAG = b"fairdraw/3/seed\0"
@@ -28,7 +28,7 @@ _CLEAN_PART = Fraction(9, 10)
 class BindingBatch(SeedBatch):
     """One draw, in which everyone is due."""
 
-    def __init__(self, start: Start, layout: Layout, lanes: int) -> None:
+    def __init__(self, start: BatchStart, layout: Layout, lanes: int) -> None:
         super().__init__(start, layout, lanes)
         self.answers: dict[int, NDArray[np.float32]] = {}
         """Under sealed terms: each opener's predictions, as `SealedShape.unpack` gives them."""

@@ -10,7 +10,7 @@ from fairdraw_common import limits
 from fairdraw_common.encoding.sealed import SealedShape
 from fairdraw_common.names import listed
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.sampling.protocols.batch import Batch, Layout, Start
+from fairdraw_common.sampling.protocols.batch import Batch, BatchStart, Layout
 
 
 class Protocol(ABC):
@@ -80,6 +80,7 @@ class Protocol(ABC):
         """How many lanes a batch of that many samples has."""
         return samples
 
-    def new_batch(self, start: Start) -> Batch:
+    def new_batch(self, start: BatchStart) -> Batch:
+        """A batch that is ready for its first step."""
         layout = self.full_layout(len(start.punished), start.parameters.sealed)
         return self.batch_type(start, layout, self.lanes(start.size))

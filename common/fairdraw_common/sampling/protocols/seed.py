@@ -10,12 +10,12 @@ from fairdraw_common.games.game import Orders
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols.batch import (
     Batch,
+    BatchStart,
     Entropy,
     Flags,
     Layout,
     Mask,
     Reveal,
-    Start,
     Values,
 )
 from fairdraw_common.sampling.protocols.protocol import Protocol
@@ -31,7 +31,7 @@ _SAMPLES_A_STREAM = 1 << 16
 class SeedBatch(Batch):
     """The whole run as one batch with one lane. Columns of `withheld` and `absent` are draws."""
 
-    def __init__(self, start: Start, layout: Layout, lanes: int) -> None:
+    def __init__(self, start: BatchStart, layout: Layout, lanes: int) -> None:
         super().__init__(start, layout, lanes)
         self.drawers: Flags = ~self.punished
         """Who is due in the next draw."""
@@ -113,7 +113,7 @@ class SeedProtocol(Protocol):
 
 
 def expand(seed: bytes, players: int, start: int, stop: int) -> Orders:
-    """Samples `start` up to `stop`, computed without the others."""
+    """Samples `start` up to `stop` of a seed, computed without the others."""
     return sort_by_keys(
         keystream(seed, KEY_BYTES * players, start, stop, attempt=0),
         players,

@@ -14,11 +14,11 @@ from fairdraw_common.games.game import Orders
 from fairdraw_common.names import listed
 from fairdraw_common.sampling.protocols.batch import (
     Batch,
+    BatchStart,
     Entropy,
     Layout,
     Mask,
     Reveal,
-    Start,
     Values,
     index_dtype,
 )
@@ -31,7 +31,7 @@ UNPLACED = -1
 class SeqBatch(Batch):
     """One step a position, in which the players not yet placed are due."""
 
-    def __init__(self, start: Start, layout: Layout, lanes: int) -> None:
+    def __init__(self, start: BatchStart, layout: Layout, lanes: int) -> None:
         super().__init__(start, layout, lanes)
         self.positions = np.full((self.players, lanes), UNPLACED)
         """Players × lanes."""

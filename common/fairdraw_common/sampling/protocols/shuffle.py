@@ -28,11 +28,13 @@ def sort_by_keys(
 
 
 def random_orders(entropy: Entropy, count: int, players: int) -> NDArray[np.uint16]:
+    """That many independent, uniform orders of the players."""
     size = KEY_BYTES * players
     return sort_by_keys(entropy(count * size), players, lambda row, attempt: entropy(size))
 
 
 def random_below(entropy: Entropy, bounds: NDArray[np.int64]) -> NDArray[np.int64]:
+    """For each bound, a uniform integer below it."""
     drawn = np.frombuffer(entropy(4 * bounds.size), "<u4").reshape(bounds.shape)
     numbers: NDArray[np.int64] = drawn % bounds
     biased = drawn - numbers + bounds > 1 << 32

@@ -31,4 +31,5 @@ def rule_named(name: str) -> type[Rule]:
 
 
 def rule_of(parameters: Parameters, players: int) -> Rule:
+    """The stopping rule that these parameters name, set up for that many players."""
     return rule_named(parameters.rule)(parameters, players)

@@ -1,3 +1,5 @@
+"""The rule that promises as much as the rate of cheating allows."""
+
 from bisect import bisect_left
 from fractions import Fraction
 from functools import cached_property
@@ -16,7 +18,7 @@ class Adaptive(Rule):
 
     @cached_property
     def _checkpoints(self) -> list[int]:
-        """R at checkpoint k, from k = 0."""
+        """The number of samples at each checkpoint (R_k), from k = 0."""
         checkpoints = [0]
         while _error(len(checkpoints) - 1) > self.parameters.epsilon:
             k = len(checkpoints)
@@ -47,6 +49,7 @@ class Adaptive(Rule):
         return _error(self._upcoming(counts)) if self.is_checkpoint(counts) else None
 
     def _upcoming(self, counts: Counts) -> int:
+        """The number of the first checkpoint that is not behind these counts."""
         return bisect_left(self._checkpoints, counts.samples, lo=1)
 
 

@@ -1,8 +1,10 @@
+"""The rule that bounds the loss on average over runs."""
+
 from fairdraw_common.sampling.rules.rule import Rule
 
 
 class Expected(Rule):
-    """ε in expectation against a budget C, if the ledger neither stalls nor censors."""
+    """Promises ε in expectation against a budget C, if the ledger neither stalls nor censors."""
 
     takes_budget = True
     in_expectation = True

@@ -1,3 +1,5 @@
+"""The rule that draws a given number of samples."""
+
 from fractions import Fraction
 
 from fairdraw_common.sampling.rules.rule import Counts, Rule

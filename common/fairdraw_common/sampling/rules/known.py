@@ -1,3 +1,5 @@
+"""The rule for cheaters whose budget of violations is known."""
+
 from bisect import bisect_left
 
 from fairdraw_common.sampling.rules.rule import Rule
@@ -6,7 +8,7 @@ _SEARCH_LIMIT = 10**18
 
 
 class Known(Rule):
-    """(ε, δ) against a budget C. The paper splits ε evenly between chance and cheating."""
+    """Promises (ε, δ) against a budget C. The paper splits ε evenly between chance and cheating."""
 
     takes_budget = True
 

@@ -59,6 +59,7 @@ class Rule(ABC):
 
     @cached_property
     def threshold(self) -> int:
+        """Where the run stops if nobody violates: at least 1."""
         return max(1, self.compute_threshold())
 
     def next_stop(self, counts: Counts) -> int:
@@ -70,7 +71,7 @@ class Rule(ABC):
         return False
 
     def confidence(self, counts: Counts) -> Confidence | None:
-        """For the samples that the report uses. None if they earn no certificate."""
+        """What certificates may assume of the samples that the report uses. None if nothing."""
         return Confidence(counts.samples)
 
     def promise(self, counts: Counts) -> Fraction | None:
@@ -83,11 +84,11 @@ class Rule(ABC):
         return self.parameters.budget
 
     def samples_for(self, error: Fraction, chances: int = 1) -> int:
-        """Samples that keep the sampling error within `error`, except with odds δ/chances."""
+        """How many samples keep the sampling error within `error`, except with odds δ/chances."""
         tight = self.parameters.bound == "tight"
         factor = self.tail.tight_factor(error) if tight else self.tail.paper_factor(error)
         return math.ceil(factor * ln(chances / self.parameters.delta))
 
     def samples_to_dilute(self, spoiled: int, error: Fraction) -> int:
-        """Samples among which `spoiled` ones cost a player at most `error`."""
+        """Among how many samples `spoiled` ones cost a player at most `error`."""
         return math.ceil(spoiled * self.tail.gamma / error)

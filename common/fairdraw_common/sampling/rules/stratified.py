@@ -1,3 +1,5 @@
+"""The rule of the stratified estimator, for which the players draw only a seed."""
+
 from fairdraw_common.sampling.rules.rule import Rule
 
 

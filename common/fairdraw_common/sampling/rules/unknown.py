@@ -1,3 +1,5 @@
+"""The rule for cheaters whose budget of violations is not known."""
+
 import math
 
 from fairdraw_common.sampling.bounds import ln
@@ -5,7 +7,7 @@ from fairdraw_common.sampling.rules.rule import Confidence, Counts, Rule
 
 
 class Unknown(Rule):
-    """(ε, δ) against any finite budget: go on from R₀ until V/R ≤ ε/(2Γ).
+    """Promises (ε, δ) against any finite budget, by going on from R₀ until V/R ≤ ε/(2Γ).
 
     The cheaters choose where the run stops, so the bound must hold at every R ≥ R₀ at once. The
     paper pays for that with a union bound; by Ville's inequality it is free.

@@ -23,7 +23,7 @@ _FALSE_ALARM = Fraction(1, 10**6)
 
 
 def confidence_of(rule: Rule, totals: Totals) -> Confidence | None:
-    """R', and the chances that the rule and the protocol give the cheaters between them."""
+    """What certificates may assume: R', and the chances that rule and protocol give cheaters."""
     confidence = rule.confidence(totals.counts) if totals.moments else None
     if confidence is None:
         return None

@@ -117,6 +117,7 @@ def judge(sampler: Sampler, game: Game, drawn: Totals, used: Totals) -> Judgemen
 
 
 def describe_doubt(game: Game, players: Sequence[int]) -> str:
+    """Why these players' samples belie the declared Γ, as a clause."""
     names = listed([game.players[player] for player in players])
     return f"the largest contribution of {names} is far more than Γ times its share"
 
@@ -126,7 +127,7 @@ def _withdrawn(parameters: Parameters, proof: str) -> str:
 
 
 def _covered_in_expectation(parameters: Parameters, game: Game, used: Totals) -> list[bool]:
-    """Those never absent or punished, whose own Γ_i the run's length allows for."""
+    """Flags the players never absent or punished, whose own Γ_i the run's length allows for."""
     bearable = parameters.epsilon * used.counts.samples
     return [
         absent == 0
@@ -173,5 +174,5 @@ def _scale(parameters: Parameters) -> str:
 
 
 def _digits(value: Fraction, rounding: str) -> str:
-    """Six digits, rounded so that the words never promise more than the bound."""
+    """The value to six digits, rounded so that the words never promise more than the bound."""
     return f"{to_decimal(value, 6, rounding).normalize():f}"

@@ -29,6 +29,7 @@ class Moments:
 
     @classmethod
     def of(cls, marginals: Marginals) -> "Moments":
+        """The moments of one chunk of samples."""
         by_player = np.ascontiguousarray(marginals.T)
         lows, highs = by_player.min(axis=1).tolist(), by_player.max(axis=1).tolist()
         largest = max(-min(lows), max(highs))
@@ -83,6 +84,7 @@ class MarginalSums:
                 self._evaluate()
 
     def totals(self, conduct: Conduct) -> Totals:
+        """The run so far, with every waiting sample evaluated."""
         self._evaluate()
         return Totals(**vars(conduct), moments=self._moments)
 

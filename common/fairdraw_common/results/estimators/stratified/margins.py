@@ -68,6 +68,7 @@ class Stage:
         """For each player, in multiples of 2⁻³²."""
 
     def add(self, members: Memberships, misses: Integers) -> None:
+        """Charge each player its penalties for these draws."""
         sizes, players = members.sum(axis=1), members.shape[1]
         inside = penalties(misses, self.odds[sizes] * sizes)
         outside = penalties(misses, self.odds[sizes] * (players - sizes))
