@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from .second_basics import digest, u
 from .second_estimator import Estimate
-from .second_verifier import CutShort, Run, canonical, require, worth
+from .second_verifier import CutShort, Run, canonical, check_signature, require, worth
 
 
 def predictions_in(value, sealed):
@@ -71,7 +71,24 @@ def skill(game, answers, outcomes):
     return Fraction(round(value * 10**6), 10**6)
 
 
-def verify(transcript, run_id, outcomes=None):
+def attested_outcomes(run, attestation):
+    """The outcomes that the referee signed for this chain, once they are known to open the seal."""
+    first, *lines = attestation.splitlines()
+    signed, terms = json.loads(first), run.terms
+    values = digest(*(line + b"\n" for line in lines))
+    message = b"fairdraw/2/attestation\0" + run.id + run.head + values
+    check_signature(terms["referee"]["key"], signed["signature"], message, "attestation")
+    outcomes = [float(json.loads(line)["outcome"]) + 0.0 for line in lines[1:]]
+    require(len(outcomes) == run.parameters["sealed"]["questions"], "attestation")
+    if "seal" in terms:
+        salted = bytes.fromhex(terms["nonce"] + (json.loads(lines[0])["salt"] or ""))
+        packed = struct.pack(f">{len(outcomes)}d", *outcomes)
+        require(digest(b"fairdraw/3/outcomes\0", salted, packed).hex() == terms["seal"], "seal")
+    return outcomes
+
+
+def verify(transcript, run_id, outcomes=None, attestation=None):
+    """With sealed predictions it needs the outcomes, or the referee's attestation of them."""
     header, *blocks = map(json.loads, transcript.splitlines())
     terms, game = header["terms"], header["game"]
     run, names = Run(terms, blocks), [member["name"] for member in terms["roster"]]
@@ -92,6 +109,8 @@ def verify(transcript, run_id, outcomes=None):
     if opened is None or (sealed and not opened):
         return no_shares
 
+    if attestation:
+        outcomes = attested_outcomes(run, attestation)
     players = [names[p] for p in opened] if sealed else names
     answers = {names[p]: sealed and predictions_in(value, sealed) for p, value in opened.items()}
 

@@ -43,7 +43,7 @@ def test_whatever_anyone_does_all_can_be_paid_after_two_rounds(script):
     report = report_of(ScriptedRun(game, script, **PAID | {"within": Fraction(60)}))
     assert (report.rounds, report.status, report.guaranteed) == (2, "complete", "all")
     assert report.verdict.pay
-    assert "2⁸⁰ seeds" in report.guarantee.statement
+    assert "2^80 hashes" in report.verdict.draw
     assert not report.guarantee.conditional
     for player in report.players:
         assert abs(player.share - player.exact) <= player.margin
@@ -63,7 +63,7 @@ def test_a_limit_that_is_within_reach_makes_only_an_unclean_guarantee_conditiona
     assert not clean.guarantee.conditional
     assert "seeds" not in clean.guarantee.statement
     assert unclean.guarantee.conditional
-    assert "2¹² seeds, which is within reach" in unclean.guarantee.statement
+    assert "2^12 seeds, which is within reach" in unclean.guarantee.statement
 
 
 def test_an_honest_opening_counts_on_one_branch_only():

@@ -15,8 +15,6 @@ from fairdraw_common.sampling.bounds import to_decimal
 from fairdraw_common.sampling.parameters import Parameters, decimal_places
 from fairdraw_common.terms.checks import value_outside_worth
 
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-
 
 def no_guarantee(reason: str, *, withdrawn: bool = False) -> Guarantee:
     """A guarantee that covers nobody, for this reason."""
@@ -76,10 +74,12 @@ def judge(
             " This is conditional on the declared range: that every coalition is worth "
             f"{_describe_range(parameters.worth)}."
         )
-    if clean is False and not estimation.exact:
-        bits = parameters.grinding_bits or 0
-        statement += _describe_grinding(bits)
-        conditional = conditional or bits < limits.SAFE_GRINDING_BITS
+    bits = parameters.grinding_bits or 0
+    if clean is False and not estimation.exact and bits < limits.SAFE_GRINDING_BITS:
+        conditional = True
+        statement += (
+            f" This is conditional on nobody trying over 2^{bits} seeds, which is within reach."
+        )
     return Guarantee(
         kind="margin",
         epsilon=None,
@@ -130,13 +130,6 @@ def _describe_outside(who: str, value: Fraction, value_range: tuple[Fraction, Fr
         f"{who} is worth {_plain(to_decimal(value, 15, outwards))}, and the declared range "
         f"is {_describe_range(value_range)}"
     )
-
-
-def _describe_grinding(bits: int) -> str:
-    seeds = f"2{str(bits).translate(_SUPERSCRIPTS)} seeds"
-    if bits < limits.SAFE_GRINDING_BITS:
-        return f" This is conditional on nobody having tried over {seeds}, which is within reach."
-    return f" This assumes that nobody can try more than {seeds}."
 
 
 def _describe_range(value_range: tuple[Fraction, Fraction]) -> str:
