@@ -5,7 +5,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.resilience import crowd, kills, outages, proxy, size
+from benchmarks.resilience import crowd, kills, outages, proxy, settlement, size
 
 TRIALS = {
     "kills": kills.trial,
@@ -15,6 +15,7 @@ TRIALS = {
     "cutoff": outages.cutoff,
     "restart": outages.restart,
     "throttle": outages.throttle,
+    "settlement": settlement.trial,
 }
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ class Relay:
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
         self._sockets, self._refusing = [], False
+        self._chunks_left = None
         self._flowing = threading.Event()
         self._flowing.set()
 
@@ -36,12 +37,20 @@ class Relay:
         self._refusing = True
         _hang_up(*self._sockets)
 
+    def cut_after(self, chunks):
+        """Carry so many more chunks, either way, then lose the next and cut."""
+        self._chunks_left = chunks
+
+    @property
+    def is_cut(self):
+        return self._refusing
+
     def freeze(self):
         """Deliver nothing, not even the news that one end has closed."""
         self._flowing.clear()
 
     def mend(self):
-        self._refusing = False
+        self._refusing, self._chunks_left = False, None
         self._flowing.set()
 
     def _accept(self):
@@ -64,6 +73,11 @@ class Relay:
         with suppress(OSError):
             while chunk := source.recv(rate // 20 if rate else 1 << 16):
                 self.websockets += chunk.startswith(b"HTTP/1.1 101 ")
+                if self._chunks_left == 0:
+                    self.cut()
+                    break
+                if self._chunks_left:
+                    self._chunks_left -= 1
                 self._flowing.wait()
                 sink.sendall(chunk)
                 time.sleep(len(chunk) / rate if rate else 0)

@@ -24,11 +24,11 @@ class Parties:
             GAME, roster, chosen, ledger=ledger.url, token=ledger.token
         )
 
-    def visit(self, name):
+    def visit(self, name, **how):
         """The report, or what the party is told."""
         key, out = self.folder / f"{name}.key", self.folder / name
         try:
-            return fairdraw.play(self.invitation, key, game=GAME, out=out, once=True)
+            return fairdraw.play(self.invitation, key, game=GAME, out=out, once=True, **how)
         except fairdraw.MoreToDo as more:
             return more
 

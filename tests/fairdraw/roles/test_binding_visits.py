@@ -1,0 +1,106 @@
+"""Under `binding`, nobody's absence and no outage keeps an asynchronous run from being paid."""
+
+import time
+from datetime import UTC, datetime, timedelta
+
+import httpx
+import pytest
+
+import fairdraw
+from fairdraw.roles import operator
+from tests.fairdraw.roles.test_visits import FIRST, GAME, SECOND, THIRD, Parties
+from tests.support.errors import refused
+from tests.support.network import SHORT_ROUND, LedgerService, cli, until
+from tests.support.relay import Relay
+
+
+def binding(folder, ledger, **options):
+    return Parties(folder, ledger, protocol="binding", within="1.00", **options)
+
+
+def assert_all_can_be_paid(parties):
+    until(lambda: parties.status.state == "closed")
+    reports = [parties.visit(name) for name in GAME.players]
+    assert all(report.verdict.pay and report.guaranteed == "all" for report in reports)
+    assert "you can pay" in reports[-1].verdict.headline
+    assert len(parties.status.receipts) == len(GAME.players)
+    return reports[-1]
+
+
+def test_one_never_comes(ledger, tmp_path):
+    parties = binding(tmp_path, ledger, round_timeout=SHORT_ROUND)
+    assert parties.status.deadline <= parties.status.now + timedelta(seconds=SHORT_ROUND + 1)
+    operator.extend(parties.invitation, SHORT_ROUND, token=ledger.token)
+    parties.visit(FIRST), parties.visit(SECOND)
+    until(lambda: parties.status.phase == "open")
+    told = parties.visit(THIRD)
+    assert "The commitments closed without yours" in str(told)
+    assert ("covers you all the same" in str(told), told.come_back_by) == (True, None)
+    parties.visit(FIRST), parties.visit(SECOND)
+    assert assert_all_can_be_paid(parties).player(THIRD).absent == 1
+
+
+def test_the_network_is_down_across_the_deadline_for_opening(ledger, tmp_path):
+    with Relay(ledger) as proxy:
+        parties = binding(tmp_path, ledger, round_timeout=1.5 * SHORT_ROUND)
+        parties.invitation = parties.invitation.replace(ledger.url, proxy.url)
+        for name in GAME.players:
+            parties.visit(name)
+        proxy.cut()
+        with pytest.raises(fairdraw.ConnectionLost):
+            parties.visit(FIRST, give_up_after=0)
+        until(lambda: parties.status.state == "closed")
+        proxy.mend()
+        report = assert_all_can_be_paid(parties)
+    assert [player.withheld for player in report.players] == [1, 1, 0]
+
+
+def test_whoever_commits_early_can_open_in_the_window_that_it_was_told(tmp_path):
+    """The last to commit opens at once, which must not bring the others' deadline nearer."""
+    closes = datetime.now(UTC).replace(microsecond=0) + timedelta(days=10)
+    with LedgerService(tmp_path) as ledger:
+        parties = binding(tmp_path, ledger, closes=closes.isoformat(), round_timeout="2d")
+        told = parties.visit(FIRST)
+        assert told.come_back_by == closes + timedelta(days=2)
+        assert f"to open it after {closes:%a %d %b %Y, %H:%M:%S} UTC, and by " in str(told)
+        with refused("the terms fix the closing time"):
+            operator.extend(parties.invitation, token=ledger.token)
+        parties.visit(SECOND)
+        assert parties.visit_and_kill(THIRD).come_back_by is None
+        assert abs(parties.status.deadline - told.come_back_by) < timedelta(minutes=1)
+        assert parties.status.deadline >= told.come_back_by
+        parties.visit(FIRST), parties.visit(SECOND)
+        assert assert_all_can_be_paid(parties).violations == 0
+
+
+def test_an_outage_of_the_ledger_does_not_move_the_closing_time(tmp_path):
+    with LedgerService(tmp_path) as ledger:
+        closes = datetime.fromtimestamp(int(time.time() + 2 * SHORT_ROUND), UTC)
+        parties = binding(tmp_path, ledger, closes=closes.isoformat())
+        parties.visit(FIRST)
+        ledger.kill()
+        until(lambda: datetime.now(UTC) > closes)
+        ledger.start()
+        assert "The commitments closed without yours" in str(parties.visit(SECOND))
+        assert (parties.status.committed, parties.status.waiting_for) == (1, (FIRST,))
+
+
+def test_the_emailed_link_says_what_to_do_who_has_and_where_the_result_is(tmp_path):
+    def page():
+        return httpx.get(parties.invitation, headers={"accept": "text/html"}, trust_env=False).text
+
+    with LedgerService(tmp_path, "--evaluator", "https://results.example.org/") as ledger:
+        parties = binding(tmp_path, ledger)
+        parties.visit(FIRST)
+        for text in (page(), cli("show", parties.invitation).stdout):
+            assert text.index("In a browser") < text.index("fairdraw play")
+            assert ("1 of 3 committed" in text, "three short visits at most" in text) == (
+                True,
+                True,
+            )
+        for name in (SECOND, THIRD, FIRST, SECOND):
+            parties.visit(name)
+        closed = page()
+    assert f'href="https://results.example.org/#/runs/{parties.invitation[-64:]}"' in closed
+    for step in ("3 of 3 committed", "3 of 3 opened", "1 of 3 signed"):
+        assert step in closed
