@@ -12,7 +12,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import fairdraw
-from fairdraw_common.terms.pins import MOST_PINS
+from fairdraw_common.terms.pins import flags_of
 from tests.support.network import LedgerService
 from tests.support.relay import Relay
 
@@ -89,7 +89,8 @@ def trial(folder: Path) -> str:
         invitation = fairdraw.create(
             game, roster, options, ledger=relay.url, token=ledger.token, custodian=custodian
         )
-        outages = Outages(home, ledger, relay, bytes.fromhex(invitation[-64:]))
+        run = bytes.fromhex(invitation[-64:])
+        outages = Outages(home, ledger, relay, run)
 
         def visit(name: str) -> None:
             key, out = home / f"{name}.key", home / name
@@ -107,14 +108,17 @@ def trial(folder: Path) -> str:
         )
         for name in (*PARTIES, PARTIES[0]):
             visit(name)
+        pinned = {pin.coalition for pin in ledger.rest.header(run).terms.pins}
         report = fairdraw.verify(home / PARTIES[0], run=invitation)
     assert (report.verdict.pay, report.violations) == (True, 0), report
     assert report.signatures.agreed["attested"] == PARTIES, report.signatures
     # Each try checks the custodian's function against the terms' pins.
     again = [members for members, count in calls.items() if count > 1]
-    assert len(again) <= MOST_PINS < len(calls), calls
+    masks = (sum(1 << PARTIES.index(name) for name in members) for members in again)
+    assert {flags_of(mask, len(PARTIES)) for mask in masks} <= pinned, calls
+    assert len(pinned) < len(calls), calls
     return (
         f"{len(PARTIES)} parties and a custodian met {outages.cuts} cuts and {outages.kills} kills "
         f"of the ledger. All signed, nothing signed was lost, and of {len(calls)} values "
-        f"{len(again)} were computed more than once."
+        f"only the {len(again)} that the terms pin were computed more than once."
     )

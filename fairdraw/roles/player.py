@@ -16,7 +16,7 @@ from fairdraw.games.own_copy import OwnCopy, OwnGame
 from fairdraw.games.predictions import Submission, read_answers
 from fairdraw.options.computing import Computing
 from fairdraw.roles.auditor import before_joining, read_pass
-from fairdraw.roles.settling import AGAIN, Settlement
+from fairdraw.roles.settling import AGAIN, Settler
 from fairdraw.roles.visits import next_visit
 from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.chain.evidence import LedgerConvicted
@@ -35,7 +35,7 @@ from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
 from fairdraw_player.net.rest import Rest
 from fairdraw_player.net.websocket import GIVE_UP_SECONDS, Client
-from fairdraw_player.party import Party, seat_of
+from fairdraw_player.party import Party, forgotten_entry, seat_of
 from fairdraw_player.storage.disk_journal import DiskJournal, open_journal, sole_player
 from fairdraw_player.storage.keyfile import load_key
 
@@ -165,10 +165,10 @@ class Visit:
                 folder.save_transcript(line + b"\n" for line in lines)
             except CannotWrite as error:
                 raise CannotWrite(f"{error}. The journal has the whole run. {AGAIN}") from None
-        settlement = Settlement(
+        settler = Settler(
             party.chain, self._key, self._ledger, folder, progress, self._once, self._give_up_after
         )
-        return settlement.settle(holdings.copy, known, accept_result=self._accept_result)
+        return settler.settle(holdings.copy, known, accept_result=self._accept_result)
 
     def _join(
         self,
@@ -190,6 +190,9 @@ class Visit:
                 f"{option('once')} is for asynchronous runs. In this one all must stay online, "
                 "and whoever leaves is recorded as withholding"
             )
+        is_new = journal.header() is None
+        if is_new and terms.parameters.asynchronous:
+            self._refuse_second_commitment()
         reading, known = list[str](), dict[int, int]()
         if holdings.data is not None:
             check_own_rows(game, self.name, holdings.data, **holdings.reading)
@@ -197,7 +200,6 @@ class Visit:
         if submission := self._predictions_to_seal(party, game, holdings):
             party.predictions = {self.name: submission.answers}
             reading += submission.lines
-        is_new = journal.header() is None
         check_rerun = partial(self._refuse_rerun, journal, terms)
         with before_joining(terms, game, holdings.copy, progress) as valued:
             if is_new:
@@ -269,6 +271,12 @@ class Visit:
         if not party.done:
             player = seat_of(self._key, party.terms)
             raise next_visit(party.terms, party.machine, player, self._status())
+
+    def _refuse_second_commitment(self) -> None:
+        """Stop a player with a new journal before it signs, if the ledger has its commitment."""
+        status = self._status()
+        if status and status.round == 1 and self.name not in status.waiting_for:
+            raise forgotten_entry(self.name, status.round)
 
     def _refuse_rerun(self, journal: DiskJournal, terms: Terms) -> None:
         if not self._allow_rerun and (earlier := journal.earlier_run(terms.game)):

@@ -15,7 +15,7 @@ from fairdraw_common.errors import ConnectionLost, FairdrawError, MoreToDo, NotA
 from fairdraw_common.names import printable
 from fairdraw_common.progress import Progress
 from fairdraw_common.results.report import Report
-from fairdraw_common.statements.attestation import bounded
+from fairdraw_common.statements.attestation import attester_in_words, bounded
 from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.values.attested import FalseValue
 from fairdraw_common.verifier import OwnResult
@@ -29,8 +29,8 @@ _log = logging.getLogger("fairdraw.player")
 
 
 @dataclass(frozen=True)
-class Settlement:
-    """One player's business with a closed run, whose transcript is in `folder`."""
+class Settler:
+    """Takes one player from a closed run, whose transcript is in `folder`, to its result."""
 
     chain: Chain
     key: SigningKey
@@ -63,10 +63,8 @@ class Settlement:
     def _await_attestation(self) -> None:
         """Return once the folder has it. Nobody is blamed unless the ledger says it has none."""
         terms = self.chain.terms
-        assert terms.attester
-        role = "referee" if terms.referee else "custodian"
+        attester = attester_in_words(terms)
         deed = "given the outcomes" if terms.referee else "attested"
-        attester = f"the {role} {terms.attester.name}"
         until, told = time.monotonic() + (0 if self.once else self.give_up_after), ""
         while True:
             outage = self._fetch_attestation()

@@ -73,7 +73,7 @@ class Party:
             return
         if not entry_is_signed(self.terms, height, self.chain.head, entry):
             raise LedgerFault("the ledger holds an entry in our name that we did not sign")
-        raise self._forgotten(entry.player, height)
+        raise forgotten_entry(self.terms.names[entry.player], height)
 
     def receive(self, block: Block, line: bytes) -> bool:
         """Follow the chain by one block. False if that block was known already."""
@@ -145,14 +145,7 @@ class Party:
             return
         if not entry_is_signed(self.terms, block.height, block.previous, entry):
             self._convict_if_proved(block, against=None)
-        raise self._forgotten(entry.player, block.height)
-
-    def _forgotten(self, player: int, height: int) -> BadInput:
-        return BadInput(
-            f"{self.terms.names[player]} posted in round {height} of this run, but "
-            "this journal has no record of it. Without its journal a key could be led to open "
-            f"twice, so it does not rejoin. Point {option('journal')} at the one that it used"
-        )
+        raise forgotten_entry(self.terms.names[entry.player], block.height)
 
     def _compare_with_known(self, block: Block) -> None:
         known = self.journal.block(block.height)
@@ -173,3 +166,12 @@ def seat_of(key: SigningKey, terms: Terms) -> int:
     if key.public not in terms.player_with_key:
         raise BadInput(f"the key {key.public} is not on this run's roster")
     return terms.player_with_key[key.public]
+
+
+def forgotten_entry(name: str, height: int) -> BadInput:
+    """The error for a player whose journal lacks an entry that it has posted."""
+    return BadInput(
+        f"{name} posted in round {height} of this run, but this journal has no record of it. "
+        "Without its journal a key could be led to open twice, so it does not rejoin. Point "
+        f"{option('journal')} at the one that it used"
+    )

@@ -15,6 +15,7 @@ def issue_pass(key: SigningKey, run: bytes, expires: int) -> str:
 
 
 def pass_admits(text: str, terms: Terms, now: float) -> bool:
+    """Whether the pass is one for this run, and has not expired."""
     expires = pass_expiry(text, terms)
     return expires is not None and now <= expires
 

@@ -1,13 +1,15 @@
 """What the ledger says of its runs over REST. It is unsigned, and no guarantee rests on it."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from fairdraw_common.chain.blocks import Block, Phase
 from fairdraw_common.encoding.models import Answer
-from fairdraw_common.statements.receipt import Basis
+from fairdraw_common.limits import MAX_RECEIPTS_A_PLAYER
+from fairdraw_common.names import MAX_PLAYERS
+from fairdraw_common.statements.receipt import Basis, Receipt
 
 State = Literal["joining", "running", "closed", "halted"]
 
@@ -90,6 +92,12 @@ class BlockPage(Answer):
     blocks: tuple[Block, ...]
     next: int | None
     """The `start` to ask for next; null after the last block."""
+
+
+class ReceiptList(Answer):
+    """A run's receipts, in the order in which they came."""
+
+    receipts: Annotated[tuple[Receipt, ...], Field(max_length=MAX_RECEIPTS_A_PLAYER * MAX_PLAYERS)]
 
 
 class Problem(Answer):

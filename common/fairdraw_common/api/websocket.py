@@ -80,11 +80,13 @@ def decode_from_ledger(data: bytes) -> FromLedger:
 
 
 def prove(key: SigningKey, terms: Terms, challenge: Challenge) -> Proof:
+    """Sign the challenge, to show that this connection speaks for the key's player."""
     signature = key.sign(_HELLO_TAG + terms.run + challenge.nonce)
     return Proof(player=terms.player_with_key[key.public], signature=signature)
 
 
 def is_proved(proof: Proof, terms: Terms, challenge: Challenge) -> bool:
+    """Whether the player whom the proof names has signed the challenge."""
     return proof.player < len(terms.roster) and is_signed(
         terms.roster[proof.player].key, _HELLO_TAG + terms.run + challenge.nonce, proof.signature
     )

@@ -29,6 +29,7 @@ class Turnout(NamedTuple):
 
 
 def date(moment: datetime) -> str:
+    """A time as every party is told it: in UTC, so that all read the same."""
     return f"{moment.astimezone(UTC):%a %d %b %Y, %H:%M:%S} UTC"
 
 

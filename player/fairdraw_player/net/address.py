@@ -85,6 +85,7 @@ class Invitation:
 
     @classmethod
     def parse(cls, text: str, ca_file: str | Path | None = None) -> "Invitation":
+        """Read an invitation as a person pastes it."""
         # Mail programs wrap links in angle brackets.
         url, found, rest = text.strip().strip("<>").rpartition(_RUNS)
         if not found:

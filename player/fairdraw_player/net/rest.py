@@ -12,8 +12,7 @@ from typing import Any, TypeVar
 import httpx
 from pydantic import BaseModel, ValidationError
 
-from fairdraw_common.api.rest import BlockPage, Failure, LedgerInfo, RunPage, RunStatus
-from fairdraw_common.api.statements import ReceiptList
+from fairdraw_common.api.rest import BlockPage, Failure, LedgerInfo, ReceiptList, RunPage, RunStatus
 from fairdraw_common.chain.blocks import Block
 from fairdraw_common.chain.transcript import Header, lines_of
 from fairdraw_common.errors import (
@@ -77,6 +76,7 @@ class Rest:
         return self.fetch(RunPage, "GET", "/v1/runs", params={"start": start, "limit": limit})
 
     def runs(self) -> Iterator[RunStatus]:
+        """All the runs that the caller may see, newest first."""
         start: int | None = 0
         while start is not None:
             page = self.run_page(start, 50)
@@ -130,6 +130,7 @@ class Rest:
             return None
 
     def attest(self, run: bytes, chunks: Iterable[bytes]) -> None:
+        """Upload an attestation."""
         self.fetch(Attestation, "POST", f"/v1/runs/{run.hex()}/attestation", content=chunks)
 
     def receipts(self, run: bytes) -> tuple[Receipt, ...]:
@@ -145,10 +146,12 @@ class Rest:
         return self.fetch(ReceiptList, "POST", path, content=receipt.encode()).receipts
 
     def download(self, path: str) -> Iterator[bytes]:
+        """An answer's body, a chunk at a time."""
         with self._response("GET", path) as response:
             yield from response.iter_bytes()
 
     def fetch(self, model: type[M], method: str, path: str, **request: Any) -> M:
+        """Make a request, and read its answer as `model`."""
         try:
             return model.model_validate_json(self._body(method, path, **request))
         except ValidationError:

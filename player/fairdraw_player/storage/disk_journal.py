@@ -56,6 +56,7 @@ class DiskJournal(Journal):
         self._is_loaded = True
 
     def flush(self) -> None:
+        """Make all that was written survive a crash."""
         self._records.commit()
 
     def header(self) -> bytes | None:

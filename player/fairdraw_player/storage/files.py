@@ -32,6 +32,7 @@ def write_all(file: FileIO, data: bytes) -> None:
 
 
 def make_durable(descriptor: int) -> None:
+    """Flush a file through to the disk."""
     if sys.platform == "darwin":
         # There fsync stops at the drive's cache. Some file systems offer nothing better.
         with suppress(OSError):
@@ -64,6 +65,7 @@ def try_to_hold(file: FileIO) -> bool:
 
 
 def release(file: FileIO) -> None:
+    """Undo `try_to_hold`."""
     if sys.platform == "win32":
         file.seek(0)
         msvcrt.locking(file.fileno(), msvcrt.LK_UNLCK, 1)

@@ -28,7 +28,8 @@ class Journal(ABC):
         """Store entries, so that they and the chain that they were signed on survive a crash."""
 
     @abstractmethod
-    def block(self, height: int) -> bytes | None: ...
+    def block(self, height: int) -> bytes | None:
+        """The block at that height, if it is kept."""
 
     @abstractmethod
     def blocks(self) -> Iterator[bytes]:

@@ -108,6 +108,7 @@ class JournalFile:
                 self._mark = self._end
 
     def body(self, place: int) -> bytes:
+        """The body of the record at that place."""
         with using(self._path):
             record = self._read(place, self._end)
         if record is None:
@@ -162,10 +163,12 @@ class JournalFile:
 
 
 def joined_body(game: str, key: str, header: bytes) -> bytes:
+    """The body of a `JOINED` record."""
     return f"{game} {key} ".encode() + header
 
 
 def sent_line(entry: bytes, secret: bytes) -> bytes:
+    """One line of the body of a `SENT` record."""
     return entry + f" {secret.hex()}\n".encode()
 
 
@@ -195,10 +198,12 @@ def using(path: Path) -> Iterator[None]:
 
 
 def in_use(path: Path) -> BadInput:
+    """The error for a journal that another process holds."""
     return BadInput(f"the journal {path} is in use by another player process")
 
 
 def damaged(path: Path, how: str = "is damaged or cut short") -> BadInput:
+    """The error for a journal that has lost something, with what to do."""
     return BadInput(
         f"the journal {path} {how}. A key that forgets what it sent could be led to open twice. "
         "If you cannot find the whole journal, move this one away, and never again play a run "

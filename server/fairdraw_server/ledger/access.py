@@ -26,6 +26,7 @@ class Access:
         return hmac.compare_digest(token.encode(), self._token)
 
     def require_operator(self, token: str, deed: str) -> None:
+        """Refuse all but the operator. `deed` is what the error says needs its token."""
         if not self.is_operator(token):
             raise Refused(401, "unauthorized", f"{deed} needs the operator's token")
 

@@ -1,24 +1,34 @@
 """The ledger's routes."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Iterator
+import itertools
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import asynccontextmanager, closing
 from pathlib import Path
 from typing import Annotated, Any
 
 from fastapi import Depends, FastAPI, Query, Request, Response, WebSocket
 
-from fairdraw_common.api.rest import BlockPage, LedgerInfo, RunPage, RunStatus
+from fairdraw_common.api.rest import BlockPage, LedgerInfo, ReceiptList, RunPage, RunStatus
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import NotFound
-from fairdraw_common.limits import MAX_HEADER_BYTES, MAX_TIMEOUT_MS
-from fairdraw_server.http.errors import bounded_body, failures
+from fairdraw_common.limits import (
+    MAX_ATTESTATION_BYTES,
+    MAX_HEADER_BYTES,
+    MAX_RECEIPT_BYTES,
+    MAX_TIMEOUT_MS,
+)
+from fairdraw_common.statements.attestation import Attestation
+from fairdraw_common.statements.receipt import Receipt
+from fairdraw_server.http.errors import Refused, bounded_body, failures
+from fairdraw_server.http.guards import IDLE_SECONDS
 from fairdraw_server.http.hosting import Listen, host
 from fairdraw_server.http.service import (
+    LINES_BODY,
     JsonLines,
+    PageStart,
     RunId,
     RunLimit,
-    Start,
     Token,
     new_service,
     request_body,
@@ -28,11 +38,12 @@ from fairdraw_server.ledger.archive import ArchivedRun
 from fairdraw_server.ledger.connection import Websockets
 from fairdraw_server.ledger.invitation_page import invitation_page
 from fairdraw_server.ledger.ledger import Ledger
-from fairdraw_server.ledger.statement_routes import add_statement_routes
+from fairdraw_server.ledger.statements import Statements
 from fairdraw_server.ledger.storage import open_store
 
 _JSON = "application/json"
 _READING = failures(404, 422, 503)
+_POSTING = failures(400, 404, 408, 409, 413, 422, 503)
 
 
 def serve(
@@ -53,6 +64,8 @@ def serve(
 
 
 def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
+    """The ledger's REST routes and its websocket."""
+
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         ledger.start()
@@ -94,7 +107,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
         return await ledger.status(await ledger.create(header))
 
     @app.get("/v1/runs", tags=["runs"], responses=failures(422, 503))
-    async def list_runs(token: Token, start: Start = 0, limit: RunLimit = 50) -> RunPage:
+    async def list_runs(token: Token, start: PageStart = 0, limit: RunLimit = 50) -> RunPage:
         """Private runs are listed to the operator alone."""
         runs = await ledger.newest(start, limit + 1, private_too=access.is_operator(token))
         page = [await ledger.status(run) for run in runs[:limit]]
@@ -147,7 +160,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
 
     @app.get("/v1/runs/{id}/blocks", tags=["runs"], responses=_READING, response_model=BlockPage)
     def get_blocks(
-        run: Run, start: Start = 0, limit: Annotated[int, Query(ge=1, le=1000)] = 100
+        run: Run, start: PageStart = 0, limit: Annotated[int, Query(ge=1, le=1000)] = 100
     ) -> Response:
         """Blocks from height `start`. A page of large blocks holds fewer than `limit`."""
         page = run.page(start, limit)
@@ -160,7 +173,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
     @app.get(
         "/v1/runs/{id}/transcript", tags=["runs"], responses=_READING, response_class=JsonLines
     )
-    async def get_transcript(run: Run, start: Start = 0) -> JsonLines:
+    async def get_transcript(run: Run, start: PageStart = 0) -> JsonLines:
         """JSON Lines, from line `start`: the terms with the game, then every block so far."""
 
         def lines() -> Iterator[bytes]:
@@ -171,10 +184,59 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
 
         return JsonLines(lines())
 
-    add_statement_routes(app, ledger.statements, readable)
+    _add_statement_routes(app, ledger.statements, readable)
 
     @app.websocket("/v1/runs/{id}/ws")
     async def attend(socket: WebSocket, run_id: RunId) -> None:
         await websockets.attend(socket, run_id)
 
     return app
+
+
+def _add_statement_routes(
+    app: FastAPI, statements: Statements, readable: Callable[..., Awaitable[ArchivedRun]]
+) -> None:
+    """Add the routes for attestations and receipts."""
+    Run = Annotated[ArchivedRun, Depends(readable)]
+
+    @app.get("/v1/runs/{id}/receipts", tags=["statements"], responses=_READING)
+    def get_receipts(run: Run) -> ReceiptList:
+        return ReceiptList(receipts=tuple(statements.receipts(run)))
+
+    @app.post(
+        "/v1/runs/{id}/receipts",
+        tags=["statements"],
+        responses=_POSTING,
+        openapi_extra=request_body("application/json", {"$ref": "#/components/schemas/Receipt"}),
+    )
+    async def post_receipt(request: Request, run: Run) -> ReceiptList:
+        """Answers with all the run's receipts. Posting one again changes nothing."""
+        try:
+            async with asyncio.timeout(IDLE_SECONDS):
+                body = b"".join([part async for part in bounded_body(request, MAX_RECEIPT_BYTES)])
+        except TimeoutError:
+            raise Refused(408, "too-slow", "the receipt took too long") from None
+        receipts = await statements.add_receipt(run, Receipt.decode(body.strip()))
+        return ReceiptList(receipts=tuple(receipts))
+
+    @app.get(
+        "/v1/runs/{id}/attestation",
+        tags=["statements"],
+        responses=_READING,
+        response_class=JsonLines,
+    )
+    def get_attestation(run: Run) -> JsonLines:
+        """JSON Lines: the signed statement, then the custodian's values or referee's outcomes."""
+        if (statement := statements.attestation(run)) is None:
+            raise NotFound("this run has no attestation")
+        return JsonLines(itertools.chain([statement.encode() + b"\n"], statements.values(run)))
+
+    @app.post(
+        "/v1/runs/{id}/attestation",
+        tags=["statements"],
+        responses=_POSTING,
+        openapi_extra=LINES_BODY,
+    )
+    async def post_attestation(request: Request, run: Run) -> Attestation:
+        """Only the custodian's or referee's first is kept. Posting it again changes nothing."""
+        return await statements.attest(run, bounded_body(request, MAX_ATTESTATION_BYTES))

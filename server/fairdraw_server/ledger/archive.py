@@ -35,6 +35,7 @@ class ArchivedRun:
         return self._store.blocks(self.stored.number, height, min(limit, self._page_blocks))
 
     def pages(self, height: int = 0) -> Iterator[list[bytes]]:
+        """Every block from that height on, a page at a time."""
         while page := self.page(height):
             yield page
             height += len(page)
@@ -55,6 +56,7 @@ class ArchivedRun:
         self._store.put_extra(self.stored.number, f"{timer} {height}", 0, b"%r" % seconds)
 
     def kept_seconds(self, timer: Timer, height: int) -> float:
+        """What `keep_seconds` last stored, or 0."""
         kept = self._store.extras(self.stored.number, f"{timer} {height}")
         return float(kept[0]) if kept else 0.0
 

@@ -71,6 +71,7 @@ class RoundClock:
             self.running, self._ticked_at = True, self._now()
 
     def tick(self) -> None:
+        """Add the time since the last tick to `elapsed`."""
         self.elapsed, self._ticked_at = self.elapsed + self._since_tick, self._now()
 
     @property

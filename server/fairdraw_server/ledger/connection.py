@@ -53,6 +53,7 @@ class Websockets:
         self._strangers = BoundedSet(MAX_STRANGERS, HELLO_SECONDS)
 
     async def attend(self, socket: WebSocket, run_id: str) -> None:
+        """Serve one websocket to its end, and tell it why if it is turned away."""
         await socket.accept()
         try:
             await self._attend(socket, run_id)
@@ -123,6 +124,8 @@ class Websockets:
 
 
 class _Connection:
+    """A connection that has proved its keys, as the `Link` of a run's conductor."""
+
     def __init__(self, socket: WebSocket, conductor: Conductor, hello: Hello) -> None:
         self.players: Collection[int] = frozenset(proof.player for proof in hello.proofs)
         self.live = hello.live
@@ -149,6 +152,7 @@ class _Connection:
             self._refused.set_result(_Refused(reason, retry=retry))
 
     async def serve(self) -> None:
+        """Read and write until the run closes, or the connection ends or is refused."""
         tasks = [asyncio.create_task(self._read()), asyncio.create_task(self._write())]
         self._conductor.attach(self)
         self._watched.on_bytes = lambda: self._conductor.hear(self)

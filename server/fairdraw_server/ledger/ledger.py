@@ -50,6 +50,7 @@ class Ledger:
         self._creating = asyncio.Lock()
 
     def start(self) -> None:
+        """Take up the runs that were open."""
         for conductor in self.conductors.values():
             event("run resumed", run=conductor.run.id, round=conductor.round.height)
             self._conduct(conductor)
@@ -61,6 +62,7 @@ class Ledger:
         self._threads.shutdown()
 
     def check_health(self) -> None:
+        """Raise `StorageFailure` unless every run can store its blocks."""
         self.store.check()
         for conductor in list(self.conductors.values()):
             if conductor.halted:
@@ -118,6 +120,8 @@ class Ledger:
         return await asyncio.to_thread(self._load, run)
 
     async def newest(self, start: int, limit: int, *, private_too: bool) -> list[ArchivedRun]:
+        """A page of the runs, newest first."""
+
         def load() -> list[ArchivedRun]:
             rows = self.store.newest(start, limit, private_too=private_too)
             return [ArchivedRun(self.store, stored) for stored in rows]

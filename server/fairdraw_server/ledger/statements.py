@@ -12,7 +12,7 @@ from fairdraw_common.chain.blocks import Block, block_hash
 from fairdraw_common.chain.transcript import lines_of
 from fairdraw_common.errors import BadInput, InvalidTranscript, NotFound
 from fairdraw_common.limits import MAX_RECEIPT_BYTES, MAX_RECEIPTS_A_PLAYER
-from fairdraw_common.statements.attestation import Attestation
+from fairdraw_common.statements.attestation import Attestation, attester_role
 from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.values.lines import digest_of_lines
 from fairdraw_server.http.errors import Refused
@@ -74,6 +74,7 @@ class Statements:
         return Attestation.decode(kept[0]) if kept else None
 
     def values(self, run: ArchivedRun) -> Iterator[bytes]:
+        """The lines that the attestation signs, in the chunks in which they are stored."""
         position = 0
         while chunks := self._store.extras(run.stored.number, "values", position, 1):
             yield chunks[0]
@@ -87,13 +88,16 @@ class Statements:
         _require_closed(run)
         statement, start = await _first_line(body)
         statement.check(run.terms)
+        role = attester_role(run.terms)
         async with self._adding(run, "attestation"):
             if statement.head != await asyncio.to_thread(_head, run):
                 raise InvalidTranscript("this attestation is for another closing block")
             if kept := await asyncio.to_thread(self.attestation, run):
                 if kept.values != statement.values:
                     raise Refused(
-                        409, "attested", f"the {_attester(run)} has attested other values already"
+                        409,
+                        "attested",
+                        f"the {role} has attested other values already",
                     )
                 await _discard(body)
                 return kept
@@ -127,7 +131,8 @@ class Statements:
         """Store the values and then the statement, in chunks so as not to hold up other runs."""
         number = run.stored.number
         if digest_of_lines(lines_of(_chunks(file))) != statement.values:
-            raise InvalidTranscript(f"these values are not those that the {_attester(run)} signed")
+            role = attester_role(run.terms)
+            raise InvalidTranscript(f"these values are not those that the {role} signed")
         self._store.drop_extras(number, "values")
         for position, chunk in enumerate(_chunks(file)):
             self._store.put_extra(number, "values", position, chunk)
@@ -140,10 +145,6 @@ async def _discard(body: AsyncIterator[bytes]) -> None:
         async with asyncio.timeout(UPLOAD_SECONDS):
             async for _ in body:
                 pass
-
-
-def _attester(run: ArchivedRun) -> str:
-    return "referee" if run.terms.referee else "custodian"
 
 
 def _require_closed(run: ArchivedRun) -> None:

@@ -62,6 +62,7 @@ def with_open_round(status: RunStatus, conductor: Conductor) -> RunStatus:
 
 
 def with_turnout(status: RunStatus, turnout: tuple[int, int] | None) -> RunStatus:
+    """Add how many have committed and opened, if that is known."""
     if turnout is None:
         return status
     return status.model_copy(update={"committed": turnout[0], "opened": turnout[1]})

@@ -64,6 +64,7 @@ class Presence:
         self._heard_at -= seconds
 
     def hear(self) -> None:
+        """Note a sign of life, which ends any pause."""
         self.attended = self.attended_if_heard
         self._heard_at, self._deserted = self._now(), False
 
@@ -74,6 +75,7 @@ class Presence:
         self._deserted = True
 
     def call(self) -> None:
+        """Note that the roll has been called."""
         self._called_at = self._now()
 
     def until_call(self, deadline: float) -> float:
@@ -121,6 +123,7 @@ class Timekeeper:
 
     @property
     def is_abandoned(self) -> bool:
+        """Whether the run has been paused for so long that it may be cancelled."""
         return self.presence.paused and self.presence.silence >= self.join_timeout
 
     def open_round(self, due: Collection[int], *, joining: bool) -> None:
@@ -133,6 +136,7 @@ class Timekeeper:
         self._timeout_at = self.deadline + seconds
 
     def count_misses(self, due: Collection[int], posted: Collection[int]) -> None:
+        """Note who missed a round, since one that misses many is not waited for."""
         for player in due:
             self._missed[player] = 0 if player in posted else self._missed[player] + 1
 

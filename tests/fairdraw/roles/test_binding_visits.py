@@ -10,7 +10,7 @@ import fairdraw
 from fairdraw.roles import operator
 from tests.fairdraw.roles.test_visits import FIRST, GAME, SECOND, THIRD, Parties
 from tests.support.errors import refused
-from tests.support.network import SHORT_ROUND, LedgerService, cli, until
+from tests.support.network import SHORT_ROUND, LedgerService, NetworkRun, cli, until
 from tests.support.relay import Relay
 
 
@@ -38,6 +38,13 @@ def test_one_never_comes(ledger, tmp_path):
     assert ("covers you all the same" in str(told), told.come_back_by) == (True, None)
     parties.visit(FIRST), parties.visit(SECOND)
     assert assert_all_can_be_paid(parties).player(THIRD).absent == 1
+
+
+def test_one_never_comes_to_a_run_whose_players_are_online(ledger, trio):
+    terms = {"protocol": "binding", "pot": "90.00", "within": "1.00"}
+    run = NetworkRun(ledger, trio, join_timeout=SHORT_ROUND / 3, round_timeout=SHORT_ROUND, **terms)
+    report = run.play(run.party(0, 1)).report()
+    assert (report.verdict.pay, report.guaranteed, report.players[2].absent) == (True, "all", 1)
 
 
 def test_the_network_is_down_across_the_deadline_for_opening(ledger, tmp_path):
@@ -94,10 +101,8 @@ def test_the_emailed_link_says_what_to_do_who_has_and_where_the_result_is(tmp_pa
         parties.visit(FIRST)
         for text in (page(), cli("show", parties.invitation).stdout):
             assert text.index("In a browser") < text.index("fairdraw play")
-            assert ("1 of 3 committed" in text, "three short visits at most" in text) == (
-                True,
-                True,
-            )
+            assert "1 of 3 committed" in text
+            assert "three short visits at most" in text
         for name in (SECOND, THIRD, FIRST, SECOND):
             parties.visit(name)
         closed = page()

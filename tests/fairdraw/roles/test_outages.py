@@ -6,6 +6,7 @@ import pytest
 
 import fairdraw
 from fairdraw.roles import auditor, visits
+from fairdraw_player.storage.disk_journal import open_journal
 from tests.fairdraw.roles.test_consortium import OWNERS, Consortium
 from tests.fairdraw.roles.test_visits import FIRST, GAME, SECOND, THIRD, Parties
 from tests.support.errors import refused
@@ -68,7 +69,15 @@ def test_a_visit_with_a_lost_journal_says_so_at_once(ledger, tmp_path):
     parties, journal = Parties(tmp_path, ledger), tmp_path / f"{FIRST}.journal"
     parties.visit(FIRST)
     journal.rename(tmp_path / "lost")
-    with refused(f"{FIRST} posted in round 1 of this run, but this journal has no record"):
+    lost = f"{FIRST} posted in round 1 of this run, but this journal has no record"
+    with refused(lost):
+        parties.visit(FIRST)
+    # A copy from before the commitment.
+    header = ledger.rest.header(bytes.fromhex(parties.invitation[-64:]))
+    with open_journal(journal, header.terms.run, header.terms.roster[0].key) as older:
+        assert older.header() is None
+        older.join(header.terms.game, header.encode())
+    with refused(lost):
         parties.visit(FIRST)
     (tmp_path / "lost").replace(journal)
     assert "is stored" in str(parties.visit(FIRST))

@@ -9,7 +9,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from fairdraw_common.errors import BadInput, option
-from fairdraw_server.ledger.storage.store import Statement, StorageFailure, Store
+from fairdraw_server.ledger.storage.store import Sql, StorageFailure, Store
 
 _LOCK = int.from_bytes(b"fairdraw", "big")
 _DEFAULTS = {
@@ -57,7 +57,7 @@ class PostgresStore(Store):
         except psycopg.Error as error:
             raise BadInput(f"cannot open the database: {_cause(error)}") from None
 
-    def _write(self, *statements: Statement) -> None:
+    def _write(self, *statements: Sql) -> None:
         with self._writing, _failures(), self._writer.transaction():
             for statement, arguments in statements:
                 self._writer.execute(statement.replace("?", "%s"), arguments, binary=True)

@@ -11,7 +11,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from fairdraw_common.errors import BadInput
-from fairdraw_server.ledger.storage.store import Statement, StorageFailure, Store
+from fairdraw_server.ledger.storage.store import Sql, StorageFailure, Store
 
 
 class SqliteStore(Store):
@@ -41,7 +41,7 @@ class SqliteStore(Store):
         except (OSError, sqlite3.Error) as error:
             raise BadInput(f"cannot open the database {path}: {error}") from None
 
-    def _write(self, *statements: Statement) -> None:
+    def _write(self, *statements: Sql) -> None:
         with self._writing, _failures(), self._writer:
             self._writer.execute("BEGIN IMMEDIATE")
             for statement, arguments in statements:

@@ -36,7 +36,8 @@ SCHEMA_VERSION = len(_MIGRATIONS)
 _RUN = "SELECT number, run, created, terms, blocks, samples FROM runs WHERE NOT removed"
 _LINES_A_DELETE = 200
 
-Statement = tuple[str, Sequence[object]]
+Sql = tuple[str, Sequence[object]]
+"""A statement and its arguments."""
 
 
 class StorageFailure(ConnectionLost):
@@ -62,7 +63,7 @@ class Store(ABC):
     blob_type: ClassVar[str]
 
     @abstractmethod
-    def _write(self, *statements: Statement) -> None:
+    def _write(self, *statements: Sql) -> None:
         """Run all the statements or none, durably. Placeholders are `?`."""
 
     @abstractmethod
@@ -113,9 +114,7 @@ class Store(ABC):
         self, number: int, height: int, line: bytes, *, final_samples: int | None
     ) -> None:
         """Store a block. `final_samples` is given with the closing block."""
-        statements: list[Statement] = [
-            ("INSERT INTO lines VALUES (?, ?, ?)", (number, height + 1, line))
-        ]
+        statements: list[Sql] = [("INSERT INTO lines VALUES (?, ?, ?)", (number, height + 1, line))]
         if final_samples is not None:
             closing = "UPDATE runs SET blocks = ?, samples = ? WHERE number = ?"
             statements.append((closing, (height + 1, final_samples, number)))
@@ -157,10 +156,12 @@ class Store(ABC):
         return lines[0]
 
     def blocks(self, number: int, height: int, limit: int) -> list[bytes]:
+        """At most `limit` of a run's blocks, from that height on."""
         query = "SELECT line FROM lines WHERE run = ? AND position > ? ORDER BY position LIMIT ?"
         return [line for (line,) in self._read(query, number, height, limit)]
 
     def put_extra(self, number: int, kind: str, position: int, content: bytes) -> None:
+        """Store something beside a run's chain, in place of any at that position."""
         self._write(
             (
                 """INSERT INTO extras VALUES (?, ?, ?, ?) ON CONFLICT (run, kind, position)
@@ -170,6 +171,7 @@ class Store(ABC):
         )
 
     def extras(self, number: int, kind: str, start: int = 0, limit: int = 2**62) -> list[bytes]:
+        """What is stored beside a run's chain under `kind`, in order of position."""
         query = """SELECT content FROM extras WHERE run = ? AND kind = ? AND position >= ?
                    ORDER BY position LIMIT ?"""
         return [content for (content,) in self._read(query, number, kind, start, limit)]
