@@ -1,6 +1,7 @@
 """Which parameters may go together, and with which games. Every party checks both."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from fractions import Fraction
 
 from fairdraw_common import limits
@@ -143,25 +144,33 @@ def _check_sealed(parameters: Parameters, game: Game) -> None:
         raise BadInput(f"a game of predictions is worth −1 to 1; leave out {option('worth')}")
 
 
-def value_outside_worth(parameters: Parameters, game: Game) -> Fraction | None:
-    """A value that some coalition is known to have, and that the declared `worth` leaves out."""
-    if not (parameters.worth and game.worth and game.worth_is_attained):
+def value_outside_worth(
+    parameters: Parameters, game: Game, pinned: Sequence[Fraction] = ()
+) -> Fraction | None:
+    """A value that the declared `worth` leaves out, though the game or a pin shows it."""
+    if parameters.worth is None:
         return None
     low, high = parameters.worth
-    return next((value for value in game.worth if not low <= value <= high), None)
+    extremes = game.worth if game.worth and game.worth_is_attained else ()
+    return next((value for value in (*extremes, *pinned) if not low <= value <= high), None)
 
 
-def check_worth(parameters: Parameters, game: Game) -> None:
-    """Refuse a `worth` that the game itself refutes.
+def check_worth(parameters: Parameters, game: Game, pinned: Sequence[Fraction] = ()) -> None:
+    """Refuse a `worth` that the game itself refutes, or one of the `pinned` values does.
 
     It is for new runs. Stored terms that fail it still open, and their report has no guarantee.
     """
-    if game.worth and (outside := value_outside_worth(parameters, game)) is not None:
-        raise BadInput(
-            f"{option('worth')} leaves out a coalition that is worth {float(outside):g}. This "
-            f"game's values run from {float(game.worth[0]):g} to {float(game.worth[1]):g}; "
+    if (outside := value_outside_worth(parameters, game, pinned)) is None:
+        return
+    advice = "Give a range that holds every coalition's value"
+    if game.worth:
+        advice = (
+            f"This game's values run from {float(game.worth[0]):g} to {float(game.worth[1]):g}; "
             f"without {option('worth')} the run takes that range"
         )
+    raise BadInput(
+        f"{option('worth')} leaves out a coalition that is worth {float(outside):g}. {advice}"
+    )
 
 
 def check_pot(parameters: Parameters, game: Game) -> None:

@@ -1,6 +1,7 @@
 """The terms of a run: everything that the parties agree on before it starts."""
 
 import hashlib
+from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Self
 
@@ -11,6 +12,7 @@ from fairdraw_common.encoding.keys import refuse_weak
 from fairdraw_common.encoding.models import Hex32, Model, Since, unless_unset
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
+from fairdraw_common.games.numbers import UNIT
 from fairdraw_common.names import MAX_PLAYERS, check_names
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.terms.checks import check_parameters, check_pot
@@ -92,6 +94,11 @@ class Terms(Model):
             raise ValueError("sealed predictions have no values to pin")
         if self.seal and not self.referee:
             raise ValueError("only a referee can seal outcomes")
+
+    @property
+    def pinned_values(self) -> tuple[Fraction, ...]:
+        """The values in the pins, in the game's units."""
+        return tuple(int(pin.value) * UNIT for pin in self.pins or ())
 
     @property
     def attester(self) -> Member | None:

@@ -1,5 +1,8 @@
 """From a run's joint randomness to shares, and how far they may be off: one folder an estimator."""
 
+from collections.abc import Sequence
+from fractions import Fraction
+
 from fairdraw_common.games.game import Game
 from fairdraw_common.progress import Progress
 from fairdraw_common.results.estimators.estimator import Estimator
@@ -37,6 +40,10 @@ def estimator_of(parameters: Parameters) -> type[Estimator]:
     return estimator_of_rule(parameters.rule)
 
 
-def estimator_for(game: Game, sampler: Sampler, progress: Progress | None = None) -> Estimator:
-    """The run's estimator, ready for its first batch."""
-    return estimator_of(sampler.parameters)(game, sampler, progress)
+def estimator_for(
+    game: Game, sampler: Sampler, progress: Progress | None = None, pinned: Sequence[Fraction] = ()
+) -> Estimator:
+    """The run's estimator, ready for its first batch. `pinned` is `Terms.pinned_values`."""
+    estimator = estimator_of(sampler.parameters)(game, sampler, progress)
+    estimator.pinned = pinned
+    return estimator

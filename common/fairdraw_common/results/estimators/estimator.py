@@ -93,6 +93,8 @@ class Estimator(ABC):
         self.game = game
         self.sampler = sampler
         self.progress = progress
+        self.pinned: Sequence[Fraction] = ()
+        """Values that the terms show some coalitions to have, which may refute a declared range."""
         nobody = np.zeros(sampler.players, dtype=np.int64)
         self.conduct = Conduct(Counts(), nobody, nobody, nobody)
 

@@ -72,7 +72,7 @@ class StratifiedEstimator(Estimator):
         estimation = Estimation(self.game, terms, batch.seed, tick, clean=bool(batch.clean))
         points = [self._point(estimation, so_far) for so_far in estimation.stages()]
         covered = (batch.spoiled == 0)[batch.in_game].tolist()
-        guarantee = judge(self.game, estimation, covered, batch.clean)
+        guarantee = judge(self.game, estimation, covered, batch.clean, self.pinned)
         holds, stated, edges = (
             guarantee.kind != "none",
             estimation.so_far.stated,

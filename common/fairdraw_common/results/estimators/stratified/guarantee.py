@@ -31,12 +31,16 @@ def no_guarantee(reason: str, *, withdrawn: bool = False) -> Guarantee:
 
 
 def judge(
-    game: Game, estimation: Estimation, covered: Sequence[bool], clean: bool | None
+    game: Game,
+    estimation: Estimation,
+    covered: Sequence[bool],
+    clean: bool | None,
+    pinned: Sequence[Fraction],
 ) -> Guarantee:
     """What a finished estimate promises.
 
     `covered` flags the players for whom the margins allow for every seed that the cheaters could
-    have chosen. `clean` is as in `SeedBatch`.
+    have chosen. `clean` is as in `SeedBatch`, and `pinned` as in `Estimator`.
     """
     parameters = estimation.parameters
     assert parameters.worth
@@ -44,7 +48,7 @@ def judge(
     if estimation.counted.stray:
         reason = _describe_stray(game, estimation.counted.stray, parameters.worth)
         return no_guarantee(reason, withdrawn=True)
-    if (outside := value_outside_worth(parameters, game)) is not None:
+    if (outside := value_outside_worth(parameters, game, pinned)) is not None:
         reason = _describe_outside("one of the game's coalitions", outside, parameters.worth)
         return no_guarantee(reason, withdrawn=True)
     if margins is None or stated is None:
