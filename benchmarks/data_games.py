@@ -20,7 +20,7 @@ from typing import TypeVar
 import numpy as np
 
 import fairdraw
-from fairdraw.valuing.session import evaluating
+from fairdraw.valuing.evaluation import evaluating
 
 ROOT = Path(__file__).parents[1]
 SETTLEMENT = fairdraw.Options(pot="250000.00", within="1000.00", negative="zero")
@@ -61,7 +61,7 @@ def growth(folder: Path) -> None:
 
     def read_and_value(copy: Path, model: str) -> str:
         game, reading, _ = measured(lambda: load(copy, model))
-        with evaluating(game, resume=True) as ready:
+        with evaluating(game) as ready:
             _, valuing, _ = measured(lambda: ready.counts(masks))
         return f"{reading:.2f} + {valuing:.2f}"
 

@@ -1,66 +1,65 @@
-"""A game from a file, from owners' rows, or from a function."""
+"""A game from a file, from owners' rows, from parties' predictions, or from a function."""
 
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from fairdraw.arguments import check_fields, checked
-from fairdraw.games.data.binding import check_rows, new_game
+from fairdraw.games import predictions
+from fairdraw.games.data.binding import new_game, own_values
 from fairdraw.games.data.files import DataFiles
 from fairdraw.games.files import read_game
 from fairdraw.games.own_copy import data_game
 from fairdraw.games.python.binding import bind
 from fairdraw.games.python.code import load_utility, utility_of
 from fairdraw.games.python.peers import from_peer
-from fairdraw.options.reading import Hints
+from fairdraw.options.predictions import PredictionOptions
+from fairdraw.options.reading import DataOptions, Hints
 from fairdraw.sheets.frame import is_frame
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field
 from fairdraw_common.games.game import Game, Sense
 from fairdraw_common.games.kinds.python import PythonGame
-from fairdraw_common.names import index_of
 
-_HINTS_FOR_ROWS = ("decimal", "sheet", "encoding")
+_OF_ANY_SHEET = ("decimal", "sheet", "encoding")
+_OF_DATA_FILES = ("owner", "text", "drop", "missing", "all_warnings", *_OF_ANY_SHEET)
+# The reader spells these itself, so that quota=12 is as good as "12".
 _ANY_SPELLING = ("quota", "estate", "column", "journey", "members", "keep", "skip")
 
 
 @checked
-def load_game(
-    path: Any,
-    *,
-    utility: str | None = None,
-    test: str | Path | None = None,
-    target: str | None = None,
-    model: str | None = None,
-    metric: str | None = None,
-    parameters: Mapping[str, object] | str | None = None,
-    owner: str | None = None,
-    text: Collection[str] | str | None = None,
-    **hints: Any,
-) -> Game:
-    """The game in a file or a pandas DataFrame. A Python game takes `utility`, as module:function.
+def load_game(path: Any, *, utility: str | None = None, **options: Any) -> Game:
+    """The game in a file or a pandas DataFrame. The options are the flags of `fairdraw game`.
 
-    A data game takes `test`, `target` and `model`. Its `path` is a folder with one file an owner,
-    or one file with an `owner` column. `text` names columns of codes that look like numbers.
+    A Python game takes `utility`, as module:function. A data game takes `test`, `target` and
+    `model`; its `path` is a folder with one file an owner, or one file with an `owner` column. A
+    game of predictions takes `truth` and `target`; its `path` is a folder, or DataFrames by name.
     """
-    # `Hints` spells numbers and lists itself, so that quota=12 is as good as "12".
-    check_fields(Hints, {name: hints[name] for name in hints if name not in _ANY_SPELLING})
+    for name, value in options.items():
+        group = next(
+            (one for one in (DataOptions, PredictionOptions) if name in _names(one)), Hints
+        )
+        if name not in _ANY_SPELLING:
+            check_fields(group, {name: value})
+    given = {
+        name: value for name, value in (options | {"utility": utility}).items() if _is_set(value)
+    }
+    if "truth" in given or "questions" in given:
+        _refuse_all_but(
+            [*_names(PredictionOptions), *_OF_ANY_SHEET], given, "a game of predictions"
+        )
+        contest = PredictionOptions(**_among(_names(PredictionOptions), given))
+        return predictions.read_game(path, contest, **_among(_OF_ANY_SHEET, given))
+    if stray := set(_among(_names(PredictionOptions), given)) - set(_names(DataOptions)):
+        raise BadInput(f"{option(min(stray))} is for a game of predictions, with {option('truth')}")
     on_disk = isinstance(path, str | os.PathLike)
     if not on_disk and not is_frame(path):
         raise BadInput(f"{option('path')} must be a path or a DataFrame, not {path!r:.40}")
-    if any((test, target, model, metric, parameters, owner, text)) or (
-        on_disk and Path(path).is_dir()
-    ):
-        if not on_disk:
-            raise BadInput("a game of owners' rows is read from files, so that others can check it")
-        if not (test and target and model):
-            needed = {"test": test, "target": target, "model": model}
-            lacking = " and ".join(option(name) for name, given in needed.items() if not given)
-            raise BadInput(f"{path}: a game of owners' rows needs {lacking}")
-        files = _files(path, test, owner, hints | {"utility": utility})
-        return new_game(files, target, model, metric, parameters, text or ())
-    game = read_game(path, **hints)
+    if _among(_names(DataOptions), given) or (on_disk and Path(path).is_dir()):
+        return _data_game(path, given)
+    game = read_game(path, **_among(_names(Hints), options))
     if utility is None:
         return game
     if not isinstance(game, PythonGame):
@@ -104,26 +103,50 @@ def check_own_rows(
     file: str | Path,
     *,
     test: str | Path | None = None,
-    owner: str | None = None,
-    **hints: Any,
-) -> None:
-    """Refuse terms in which this player's rows, or the test rows if it has them, are others."""
+    tell: Callable[[str], None] | None = None,
+    **reading: Any,
+) -> dict[int, int]:
+    """Refuse terms in which this player's rows, or the test file if it has that, are others.
+
+    The answer is the values that the player can work out alone, by mask, in multiples of UNIT.
+    """
     game = data_game(stored, "data")
-    index_of(name, game.players)
-    files = _files(file, test or file, owner, hints)
-    if test:
-        check_rows(files.table(test).rows(game.columns), game.test_digest, "the test rows")
-    table = files.table(file)
-    rows = table.rows_by_owner(game.columns, owner).get(name) if owner else table.rows(game.columns)
-    if rows is None:
-        raise BadInput(f"{file} has no rows of {name}")
-    check_rows(rows, game.row_digests[name], f"those of {name}")
+    given = {key: value for key, value in reading.items() if _is_set(value)}
+    _refuse_all_but(_OF_DATA_FILES, given, "a game of owners' rows")
+    files = DataFiles(file, test or file, tell=tell, **given)
+    return own_values(game, name, files, has_test=bool(test))
 
 
-def _files(
-    path: str | Path, test: str | Path, owner: str | None, hints: Mapping[str, Any]
-) -> DataFiles:
-    given = {name: hint for name, hint in hints.items() if hint}
-    for name in (name for name in given if name not in _HINTS_FOR_ROWS):
-        raise BadInput(f"{option(name)} is not for a game of owners' rows")
-    return DataFiles(path, test, owner=owner, **given)
+def _data_game(path: Any, given: Mapping[str, Any]) -> Game:
+    if is_frame(path):
+        raise BadInput("a game of owners' rows is read from files, so that others can check it")
+    if lacking := [option(name) for name in ("test", "target", "model") if name not in given]:
+        refusal = f"{path}: a game of owners' rows needs {' and '.join(lacking)}"
+        if "test" not in given and "model" not in given:
+            refusal += (
+                f". If the files hold predictions, give their outcomes with {option('truth')}"
+            )
+        raise BadInput(refusal)
+    _refuse_all_but([*_names(DataOptions), *_OF_ANY_SHEET], given, "a game of owners' rows")
+    files = DataFiles(path, given["test"], **_among(_OF_DATA_FILES, given))
+    return new_game(files, DataOptions(**_among(_names(DataOptions), given)))
+
+
+def _is_set(value: object) -> bool:
+    """Whether an option says anything. 0 may, as the mark of a missing cell."""
+    is_empty = isinstance(value, str | list | tuple | set | dict) and not value
+    return not (value is None or value is False or is_empty)
+
+
+def _names(group: Any) -> list[str]:
+    return [field.name for field in fields(group)]
+
+
+def _among(names: Collection[str], options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name in names}
+
+
+def _refuse_all_but(names: Collection[str], given: Mapping[str, Any], game: str) -> None:
+    """An option that was passed over in silence would seem to have had an effect."""
+    if idle := [name for name in given if name not in names]:
+        raise BadInput(f"{option(idle[0])} is not for {game}")

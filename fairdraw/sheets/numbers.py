@@ -34,6 +34,10 @@ FLAGS = {
     **dict.fromkeys(["1", "1.0", "1,0", "true", "yes", "y", "x"], 1),
 }
 """What a cell of a yes-or-no column means, by its text in lower case."""
+TOTAL_WORD = (
+    r"(grand |sub-? ?)?total[se]?|(zwischen|gesamt)?summe|sum|(ins)?gesamt|totaal|итого|合计|合計"
+)
+"""A pattern for the label of a row that adds up other rows."""
 MISSING = frozenset({"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "?"})
 """How programs write a missing cell in any column."""
 MISSING_NUMBERS = MISSING | {
@@ -64,7 +68,8 @@ def required_mark(cells: Iterable[str]) -> DecimalMark | None:
 
 def currency_of(cells: Iterable[str]) -> str | None:
     """The currency of the first cell that names one."""
-    named = _NAMES_CURRENCY.search("\n".join(cells))
+    text = "\n".join(cells)
+    named = _NAMES_CURRENCY.search(text) if text.strip("0123456789.,-\n") else None
     return named[0] if named else None
 
 

@@ -23,7 +23,7 @@ from fairdraw.sheets.workbook import is_workbook, workbook_grid
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import at
 
-_PLAIN_NUMBER = r"-?(?:[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?)"
+_PLAIN_NUMBER = r"-?(?:[0-9]{1,30}(?:\.[0-9]{1,400})?(?:[eE](?:[-+]?[0-9]{1,2}|-[0-9]{3}))?)"
 _PLAIN_COLUMN = re.compile(rf"(?:{_PLAIN_NUMBER}\n)*+")
 # The point in 1.234 could part the thousands. Any other point is a decimal mark.
 _DECIMAL_POINT = re.compile(r"[.](?![0-9]{3}\n)|^-?0[.]", re.MULTILINE)
@@ -41,6 +41,8 @@ class Records:
     """The decimal mark of every column. With None, each column's cells must settle its own."""
     encoding: str | None = None
     """The encoding that was taken, if the source is text."""
+    above_header: str = ""
+    """The first cell of whatever was left out above the header."""
     _comma_separated: bool = False
 
     def __len__(self) -> int:
@@ -64,9 +66,10 @@ class Records:
         """Where a record stands in the file, as "row 17"."""
         return self._grid.place(index)
 
-    def row(self, index: int) -> tuple[str, ...]:
-        """A record's cells, without the empty ones at its end."""
-        return self._grid.row(index)
+    @property
+    def row_numbers(self) -> Sequence[int]:
+        """Each record's number in the file."""
+        return self._grid.numbers
 
     def column(self, column: int) -> list[str]:
         """A cell for each record, with no padding. A missing one is empty."""
@@ -154,14 +157,16 @@ def read_records(
             _, grid = workbook_grid(
                 data, sheet, lambda row: heading and Headings(row).matching(heading)
             )
-            return Records(name, _take_header(grid, heading), grid, decimal)
+            return replace(_below_header(name, grid, heading), decimal=decimal)
         delimited.check_lines(data)
         encoding = encoding or encoding_of(data)
         delimiter, text = delimited.stated_delimiter(decode(data, encoding))
         del data  # A large file would be held three times over.
         delimiter = delimiter or delimiter_of(text)
-        grid = delimited.grid_of(text, delimiter)
-        return Records(name, _take_header(grid, heading), grid, decimal, encoding, delimiter == ",")
+        records = _below_header(name, delimited.grid_of(text, delimiter), heading)
+        return replace(
+            records, decimal=decimal, encoding=encoding, _comma_separated=delimiter == ","
+        )
 
 
 def _of_frame(frame: Any) -> tuple[tuple[str, ...], Grid]:
@@ -174,8 +179,7 @@ def _of_frame(frame: Any) -> tuple[tuple[str, ...], Grid]:
     return header, grid
 
 
-def _take_header(grid: Grid, heading: str | None) -> tuple[str, ...]:
-    """Remove the header from the grid, with all that is above it, and return it."""
+def _below_header(name: str, grid: Grid, heading: str | None) -> Records:
     if not grid:
         raise BadInput("the file is empty")
     grid.drop_margin()
@@ -184,10 +188,11 @@ def _take_header(grid: Grid, heading: str | None) -> tuple[str, ...]:
     if all(map(is_number, header)):
         raise BadInput(f"{grid.place(index)} holds only numbers; put a header above it")
     has_row_names = lacks_first_heading(grid, index)
+    above = next(filter(None, grid.row(0))) if index else ""
     grid.remove([*range(index), *grid.find(header)])
     header = ("", *header) if has_row_names else header
     _check_below(header, grid)
-    return header
+    return Records(name, header, grid, above_header=above)
 
 
 def _check_below(header: tuple[str, ...], grid: Grid) -> None:

@@ -1,7 +1,7 @@
 """Arithmetic that gives the same bits on every machine, and whatever else is in the batch.
 
 Single IEEE operations in a stated order do. So does a matrix product of whole numbers whose sums
-stay below 2⁵³, since nothing in it is rounded. LAPACK, `sum` and a library's logarithm do not.
+stay below 2⁵³, since nothing in it is rounded. LAPACK and `sum` do not.
 """
 
 import numpy as np
@@ -12,8 +12,6 @@ from fairdraw_common.games.game import Memberships
 
 EXACT_BITS = 53
 _ROWS_AT_ONCE = 2**16
-_BLOCK = 8
-_LN_2 = 0.6931471805599453
 
 
 def cross_products(left: Floats, right: Floats) -> NDArray[np.int64]:
@@ -32,43 +30,31 @@ class OwnersSums:
         self._sums = flat.astype(np.float64) if small else flat
 
     def over(self, members: Memberships) -> Floats:
-        """The coalitions are the last axis."""
+        """The total over each coalition's members, with the coalitions as the last axis."""
         chosen = members.astype(self._sums.dtype)
         # NumPy is quickest when the longer axis is the one that lies along memory.
         totals = self._sums.T @ chosen.T if len(members) >= 32 else (chosen @ self._sums).T
         return np.asarray(totals, np.float64).reshape(*self._shape, len(members))
 
 
-def ordered_sum(terms: Floats) -> Floats:
-    """Along the first axis, from first to last."""
-    return np.asarray(np.add.accumulate(terms, axis=0)[-1])
-
-
 def solve(system: Floats, least_pivots: Floats) -> Floats:
     """Gaussian elimination, in place, of symmetric positive definite systems [A | B].
 
     The systems are the last axis. Rounding may not take a pivot below what it is known to reach.
+    Each row takes off its multiples of all the rows above it at once, from first to last. By
+    symmetry, only what lies on or above the diagonal is needed.
     """
-    size = len(system)
+    size, width, count = system.shape
+    pivots, room = np.empty((size, count)), np.empty((width + 2) ** 2 // 4 * count)
     for row in range(size):
-        np.maximum(system[row, row], least_pivots[row], out=system[row, row])
-        factors = system[row, :size] / system[row, row]
-        # By symmetry, only what lies on or above the diagonal is needed.
-        for start in range(row + 1, size, _BLOCK):
-            block = slice(start, start + _BLOCK)
-            system[block, start:] -= factors[block, None] * system[row, start:]
+        terms = room[: (row + 1) * (width - row) * count].reshape(row + 1, width - row, count)
+        terms[0] = system[row, row:]
+        factors = system[:row, row] / pivots[:row]
+        np.multiply(factors[:, None], system[:row, row:], out=terms[1:])
+        np.subtract.reduce(terms, axis=0, out=system[row, row:])
+        pivots[row] = np.maximum(system[row, row], least_pivots[row])
     solution = system[:, size:]
     for row in reversed(range(size)):
-        solution[row] /= system[row, row]
+        solution[row] /= pivots[row]
         solution[:row] -= system[:row, row, None] * solution[row]
     return solution
-
-
-def log(values: Floats) -> Floats:
-    """The natural logarithm of positive numbers, as 2·artanh((x − 1)/(x + 1)) by its series."""
-    fraction, exponent = np.frexp(values)
-    ratio = (fraction - 1) / (fraction + 1)
-    square, series = ratio * ratio, np.zeros_like(ratio)
-    for odd in range(33, 0, -2):
-        series = series * square + 1 / odd
-    return np.asarray(exponent * _LN_2 + 2 * ratio * series)

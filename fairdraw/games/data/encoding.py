@@ -14,8 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.games.data.files import Data
-from fairdraw.games.data.rows import Floats, Rows, classes_of
+from fairdraw.games.data.rows import Data, Floats, Rows, classes_of
 from fairdraw_common.errors import BadInput, option
 
 ONE = 2**12
@@ -36,7 +35,7 @@ class Encoded:
 
 
 @dataclass(frozen=True)
-class Problem:
+class Task:
     """The owners' rows, pooled in order of their hashes, and the test rows."""
 
     train: Encoded
@@ -44,19 +43,24 @@ class Problem:
     """Whose each training row is. Owners are numbered in order of name."""
     owners: int
     test: Encoded
-    classes: int
-    """0 in a regression."""
+    labels: Sequence[Any]
+    """The classes of all the rows, in order. A regression has none."""
+
+    @property
+    def classes(self) -> int:
+        return len(self.labels)
 
     def rows_of_each_owner(self) -> list[NDArray[np.intp]]:
         order = np.argsort(self.owner, kind="stable")
         return np.split(order, np.bincount(self.owner).cumsum()[:-1])
 
 
-def encode(data: Data, regression: bool) -> Problem:
+def encode(data: Data, regression: bool) -> Task:
+    """Scale the numbers, give each common text a feature of its own, and number the classes."""
     test, owners = data.test, list(data.owners.values())
     columns = test.columns
     scales = {n: _scale(test.column(n)) for n in columns.numbers if n != columns.target}
-    categories = {n: _categories(test.column(n)) for n in columns.texts if n != columns.target}
+    categories = {n: categories_of(test.column(n)) for n in columns.texts if n != columns.target}
     width = len(scales) + sum(map(len, categories.values()))
     if not 1 <= width <= MAX_FEATURES:
         raise BadInput(f"the columns give {width:,} features, and must give 1 to {MAX_FEATURES:,}")
@@ -81,10 +85,11 @@ def encode(data: Data, regression: bool) -> Problem:
     order = sorted(range(len(hashes)), key=hashes.__getitem__)
     owner = np.repeat(np.arange(len(owners)), list(map(len, owners)))[order]
     pooled = encoded(owners, np.array(order))
-    return Problem(pooled, owner, len(owners), encoded([test], slice(None)), len(classes))
+    return Task(pooled, owner, len(owners), encoded([test], slice(None)), classes)
 
 
 def check_fits(cells: int, what: str) -> None:
+    """Refuse a table of so many numbers if it would take too much memory."""
     if cells > _MAX_CELLS:
         raise BadInput(f"{what} is {cells:,}, and the limit is {_MAX_CELLS:,}")
 
@@ -109,13 +114,13 @@ def _scale(column: Floats) -> tuple[float, float]:
 
 
 def _scaled(column: Floats, mean: float, deviation: float) -> Floats:
-    """A missing cell stands at the mean."""
+    """The column in whole steps from its mean. A missing cell stands at the mean."""
     steps = np.clip((column - mean) / deviation * ONE, -LARGEST, LARGEST)
     return np.rint(np.nan_to_num(steps))
 
 
-def _categories(column: NDArray[Any]) -> list[str]:
-    """The commonest texts. One that occurs only once is a name or a serial number."""
+def categories_of(column: NDArray[Any]) -> list[str]:
+    """The texts that get a feature: the commonest. One that occurs only once is a name."""
     counts = Counter(column.tolist())
     common = sorted((-count, text) for text, count in counts.items() if count > 1)
     return sorted(text for _, text in common[:_MAX_CATEGORIES])

@@ -1,104 +1,139 @@
 """Where a data game's rows are on this machine, and reading them."""
 
-import re
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
-from fairdraw.games.data.rows import Rows
-from fairdraw.games.data.table import Table
+from fairdraw.games.data.encoding import categories_of
+from fairdraw.games.data.mending import respellings
+from fairdraw.games.data.rows import Data, Rows
+from fairdraw.games.data.sheet import DataSheet, Respell
 from fairdraw.options.reading import DecimalMark
+from fairdraw.sheets.folder import sheets_in
 from fairdraw.sheets.records import read_records
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at, tidy_name
 from fairdraw_common.games.kinds.data import Columns
-from fairdraw_common.names import MAX_PLAYERS, check_names, listed
-
-# Old and foreign workbooks are among these, so that their owner is refused and not passed over.
-_OWNERS_FILE = re.compile(r"(.+)\.(csv|tsv|xls[xmb]?|ods)(\.gz)?", re.IGNORECASE)
-_LITTER = re.compile(r"\..*|~\$.*|Thumbs\.db|desktop\.ini|__MACOSX")
-
-
-@dataclass(frozen=True)
-class Data:
-    """All the rows of a game."""
-
-    test: Rows
-    owners: dict[str, Rows]
-    """In order of name."""
-    notes: list[str]
-    """What was left out."""
+from fairdraw_common.names import check_names, heading_key, listed
 
 
 @dataclass(frozen=True)
 class DataFiles:
     """A folder with one file an owner, or one file with an `owner` column; and the test file.
 
-    Given a run's terms, these are all that is needed of a data game.
+    Given a run's terms, these are all that is needed of a data game. `text`, `drop` and `missing`
+    are then taken from the terms. If they are given here, the terms must agree with them.
     """
 
     path: str | Path
     test: str | Path
     _: KW_ONLY
     owner: str | None = None
+    text: Collection[str] | None = None
+    drop: Collection[str] | None = None
+    missing: Collection[str] | None = None
     decimal: DecimalMark | None = None
     sheet: str | None = None
     encoding: str | None = None
+    all_warnings: bool = False
     tell: Callable[[str], None] | None = field(default=None, compare=False)
     """Is told, line by line, how they were read."""
 
-    def table(self, path: str | Path) -> Table:
-        hints = {"encoding": self.encoding, "sheet": self.sheet}
-        return Table(read_records(path, decimal=self.decimal, **hints))
+    def __post_init__(self) -> None:
+        for name in ("text", "drop", "missing"):
+            if (given := getattr(self, name)) is not None:
+                items = [given] if isinstance(given, str | int | float) else given
+                tidied = sorted({tidy_name(str(item)) for item in items})
+                object.__setattr__(self, name, tuple(tidied))
 
-    def read(self, columns: Columns, test: Table) -> Data:
-        test_rows, notes = test.rows(columns), test.notes
+    def say(self, lines: Iterable[str]) -> None:
+        """Pass these lines to `tell`, if there is one."""
+        if self.tell:
+            for line in lines:
+                self.tell(line)
+
+
+@dataclass(frozen=True)
+class RowReader:
+    """Reads a game's files by one set of rules."""
+
+    files: DataFiles
+    target: str
+    missing: Sequence[str]
+    mends: bool = True
+
+    def literal(self) -> Self:
+        """The reader of earlier releases, which mended nothing."""
+        return replace(self, mends=False)
+
+    def sheet(self, path: str | Path) -> DataSheet:
+        files = self.files
+        records = read_records(
+            path,
+            heading=self.target,
+            decimal=files.decimal,
+            encoding=files.encoding,
+            sheet=files.sheet,
+        )
+        return DataSheet(records, self.missing, self.mends)
+
+    def data(self, columns: Columns, test: DataSheet) -> Data:
+        """The test rows and every owner's."""
+        test_rows = test.rows(columns)
+        paths, notes = self._paths()
         owners: dict[str, Rows] = {}
+        known = {heading_key(name) for name in test.named_columns(None)}
         unused: set[str] = set()
-        for name, path in self._files(notes).items():
-            table = self.table(path)
-            if self.owner is None:
-                owners[name] = table.rows(columns)
-            else:
-                owners = table.rows_by_owner(columns, self.owner)
-            notes += table.notes
-            unused.update(table.unused(columns, self.owner))
-        with at(str(self.path)):
+        spellings, missing_seen = set(), set(test.missing_seen)
+        respell = as_in(test_rows)
+        for name, path in paths.items():
+            sheet = self.sheet(path)
+            found = sheet.rows_by_owner(columns, self.files.owner, respell)
+            owners |= {name: found[""]} if self.files.owner is None else found
+            notes += sheet.notes
+            spellings |= sheet.spellings
+            missing_seen |= sheet.missing_seen
+            headings = sheet.named_columns(self.files.owner)
+            unused.update(heading for heading in headings if heading_key(heading) not in known)
+        with at(str(self.files.path)):
             check_names(list(owners))
         if unused:
             notes.append(
                 f"Left out the columns that the test file lacks: {listed(sorted(unused))}."
             )
-        return Data(test_rows, dict(sorted(owners.items())), notes)
+        notes += [
+            f"No cell is {mark!r}, which was to stand for a missing one."
+            for mark in self.missing
+            if mark not in missing_seen
+        ]
+        return Data(test_rows, dict(sorted(owners.items())), test.notes + notes, sorted(spellings))
 
-    def _files(self, notes: list[str]) -> dict[str, Path]:
-        folder = Path(self.path)
-        if self.owner is not None:
-            if folder.is_dir():
-                raise BadInput(f"{option('owner')} is for one file, and {folder} is a folder")
-            return {"": folder}
-        if folder.is_file():
+    def _paths(self) -> tuple[dict[str, Path], list[str]]:
+        """Each owner's file, and a note of any other files beside them."""
+        path = Path(self.files.path)
+        if self.files.owner is not None:
+            if path.is_dir():
+                raise BadInput(f"{option('owner')} is for one file, and {path} is a folder")
+            return {"": path}, []
+        if path.is_file():
             raise BadInput(
-                f"{folder} is one file: name the column that says whose each row is with "
+                f"{path} is one file: name the column that says whose each row is with "
                 f"{option('owner')}, or give a folder with one file an owner"
             )
-        try:
-            paths = sorted(path for path in folder.iterdir() if not _LITTER.fullmatch(path.name))
-        except OSError as error:
-            raise BadInput(f"{folder}: {error.strerror}") from None
-        files: dict[str, Path] = {}
-        others = []
-        for path in paths:
-            match = _OWNERS_FILE.fullmatch(path.name)
-            if match is None or path.resolve() == Path(self.test).resolve():
-                others.append(path.name)
-            elif (first := files.setdefault(tidy_name(match[1]), path)) != path:
-                raise BadInput(f"{folder}: {first.name} and {path.name} name the same owner")
-        if not 1 <= len(files) <= MAX_PLAYERS:
-            raise BadInput(
-                f"{folder} must hold a CSV or xlsx file for each of 1 to {MAX_PLAYERS:,} owners, "
-                f"and has {len(files):,}"
-            )
-        if others:
-            notes.append(f"Not taken as owners' files: {listed(others)}.")
-        return files
+        paths, others = sheets_in(path, but=[self.files.test])
+        return paths, [f"Not taken as owners' files: {listed(others)}."] if others else []
+
+
+def as_in(test: Rows) -> Respell:
+    """Spells an owner's texts as these test rows do."""
+    known = {name: set(test.column(name).tolist()) for name in test.columns.texts}
+    features = {name: set(categories_of(test.column(name))) for name in test.columns.texts}
+
+    def respell(name: str, own: Collection[str]) -> dict[str, str]:
+        is_target = name == test.columns.target
+        changes = respellings(own, known[name], is_target)
+        # A text that gets no feature counts for nothing, however it is spelled.
+        return {text: to for text, to in changes.items() if is_target or to in features[name]}
+
+    return respell

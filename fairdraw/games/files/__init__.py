@@ -6,6 +6,7 @@ that settles it. What it does decide goes into an `Account`, which becomes the g
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ from fairdraw.sheets.grid import Grid
 from fairdraw.sheets.text import content, decode
 from fairdraw.sheets.workbook import is_workbook, workbook_grid
 from fairdraw_common.errors import BadInput, option
-from fairdraw_common.games.fields import at
+from fairdraw_common.games.fields import at, tidy_name
 from fairdraw_common.games.game import Game
 
 _READERS: dict[str, Callable[[Sheet], Game]] = {
@@ -44,7 +45,7 @@ _JSON = re.compile(r'\s*(//|/\*|\{\s*(\}\s*\Z|\Z|//|"[^"\n]*"\s*:|\'?\w+\'?\s*:)
 
 def read_game(path: Any, **hints: Any) -> Game:
     """The game in a file or a pandas DataFrame. `hints` are the fields of `Hints`."""
-    given = Hints(**hints)
+    given = _tidied(Hints(**hints))
     if given.order and given.kind not in (None, "vector", "table"):
         raise BadInput(f"{option('order')} is only for {option('kind', 'vector')}")
     with at("the DataFrame" if is_frame(path) else str(path)):
@@ -53,6 +54,19 @@ def read_game(path: Any, **hints: Any) -> Game:
     account.notes += noise_notes(game)
     game.reading = account.reading(game)
     return game
+
+
+def _tidied(hints: Hints) -> Hints:
+    """The hints with names and numbers as a file's cells are read, so that quota=12 is "12"."""
+    changes: dict[str, Any] = {}
+    for name in ("members", "keep", "skip"):
+        given = getattr(hints, name) or ()
+        texts = [given] if isinstance(given, str | int) else given
+        changes[name] = tuple(tidy_name(str(text)) for text in texts)
+    for name in ("quota", "estate", "column", "journey"):
+        if (given := getattr(hints, name)) is not None:
+            changes[name] = tidy_name(str(given))
+    return replace(hints, **changes)
 
 
 def _read(source: Any, hints: Hints) -> tuple[Game, Account]:

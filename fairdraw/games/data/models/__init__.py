@@ -1,15 +1,20 @@
-"""The models of a data game. Each predicts the test rows for many coalitions at once."""
+"""The models of a data game. Each predicts the test rows for many coalitions at once.
 
-from fairdraw.games.data.encoding import Problem
-from fairdraw.games.data.models.knn import NearestRows
-from fairdraw.games.data.models.model import Model
-from fairdraw.games.data.models.naive_bayes import NaiveBayes
+A model that `MODELS` lists with a class of scikit-learn is `Refitted`. Any other has a file here
+that is named for it, and that calls its class `LEARNER`.
+"""
+
+from importlib import import_module
+
+from fairdraw.games.data.encoding import Task
+from fairdraw.games.data.models.learner import Learner
 from fairdraw.games.data.models.refitted import Refitted
-from fairdraw.games.data.models.ridge import Ridge
-from fairdraw_common.games.kinds.learning import Learning
-
-_IN_BULK: dict[str, type[Model]] = {"ridge": Ridge, "knn": NearestRows, "naive-bayes": NaiveBayes}
+from fairdraw_common.games.kinds.data import DataGame
 
 
-def model_for(problem: Problem, learning: Learning) -> Model:
-    return (Refitted if learning.uses_scikit_learn else _IN_BULK[learning.model])(problem, learning)
+def learner_for(task: Task, game: DataGame) -> Learner:
+    if game.learning.uses_scikit_learn:
+        return Refitted(task, game)
+    module = import_module(f"{__name__}.{game.learning.model.replace('-', '_')}")
+    learner: Learner = module.LEARNER(task, game)
+    return learner

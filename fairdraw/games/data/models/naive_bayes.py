@@ -2,28 +2,29 @@
 
 import numpy as np
 
-from fairdraw.games.data.arithmetic import OwnersSums, log, ordered_sum
-from fairdraw.games.data.encoding import Problem, check_fits
-from fairdraw.games.data.models.model import Model
+from fairdraw.games.data.arithmetic import OwnersSums
+from fairdraw.games.data.encoding import Task, check_fits
+from fairdraw.games.data.models.learner import Learner
 from fairdraw.games.data.rows import Floats
+from fairdraw_common.games.algorithms.arithmetic import log, ordered_sum
 from fairdraw_common.games.game import Memberships
-from fairdraw_common.games.kinds.learning import Learning
+from fairdraw_common.games.kinds.data import DataGame
 
 
-class NaiveBayes(Model):
+class NaiveBayes(Learner):
     """A class's score is twice the logarithm of its likelihood, less a constant."""
 
-    def __init__(self, problem: Problem, learning: Learning) -> None:
-        super().__init__(problem, learning)
-        self._test = problem.test.features.T.copy()
+    def __init__(self, task: Task, game: DataGame) -> None:
+        super().__init__(task, game)
+        self._test = task.test.features.T.copy()
         width = len(self._test)
-        check_fits(3 * problem.owners * problem.classes * width, "3 × owners × classes × features")
-        self.cells += 3 * problem.classes * width
+        check_fits(3 * task.owners * task.classes * width, "3 × owners × classes × features")
+        self.cells += 3 * task.classes * width
         sums = []
-        for rows in problem.rows_of_each_owner():
-            moments = np.zeros((3, width, problem.classes), np.int64)
-            for label in np.unique(problem.train.targets[rows]):
-                own = problem.train.features[rows[problem.train.targets[rows] == label]]
+        for rows in task.rows_of_each_owner():
+            moments = np.zeros((3, width, task.classes), np.int64)
+            for label in np.unique(task.train.targets[rows]):
+                own = task.train.features[rows[task.train.targets[rows] == label]]
                 whole = own.astype(np.int64)
                 moments[0, :, label] = len(own)
                 moments[1:, :, label] = whole.sum(axis=0), np.square(whole).sum(axis=0)
@@ -50,3 +51,6 @@ def _mean_and_variance(moments: Floats) -> tuple[Floats, Floats]:
     counts = np.maximum(moments[0], 1)
     means = moments[1] / counts
     return means, np.maximum(moments[2] / counts - means * means, 0)
+
+
+LEARNER = NaiveBayes

@@ -15,9 +15,10 @@ import pytest
 from fairdraw import load_game
 from fairdraw.games.data.files import DataFiles
 from fairdraw.games.loading import check_own_rows
-from fairdraw.valuing.session import evaluating, readying, utility_reference
+from fairdraw.games.own_copy import OwnCopy
 from fairdraw_common.games.kinds import from_document
 from tests.support.errors import refused
+from tests.support.values import beside, evaluating
 
 EVERY = list(range(256))
 
@@ -124,15 +125,16 @@ def test_the_reading_reports_what_would_move_a_payout():
     assert reading.facts["shared_with_owners"] == {"o2": 2, "o7": 2}
     assert reading.facts["of_other_classes"] == {"o3": 1}
     assert reading.facts["texts"] == ["island", "sex"]
-    assert sum(line.startswith("Warning") for line in reading.lines) == 4
-    assert any("'sex' is in no test row" in line and "o4 (1)" in line for line in reading.lines)
+    assert sum(line.startswith("Warning") for line in reading.lines) == 3
+    assert "Minor doubts: texts that no test row has (1)." in reading.lines[-1]
+    assert "o4's 'sex' is 'm.' in 1 of 15 rows" in load(all_warnings=True).reading.lines[-1]
     assert any("took 'MALE' and 'male' as one" in line for line in reading.lines)
     assert any("o3.csv: left out 1 of its rows" in line for line in reading.lines)
 
 
 def test_a_misspelt_text_in_the_test_rows_is_reported():
     edit("test.csv", lambda rows: rows.assign(sex=["male.", *rows.sex[1:]]))
-    assert load().reading.lines[-1].endswith("only one test row has counts for nothing: 'male.'.")
+    assert load(all_warnings=True).reading.lines[-1].endswith("'male.' (test.csv, row 2).")
 
 
 def test_a_column_of_codes_is_text_on_request():
@@ -206,10 +208,10 @@ def test_the_terms_and_the_files_are_enough():
     game, terms, told = load(**settings), stored(**settings), []
     with refused("--game.*--test"):
         terms.value([0])
-    with readying(DataFiles("data", "test.csv", tell=told.append))(terms) as ready:
+    with evaluating(terms, own=DataFiles("data", "test.csv", tell=told.append)) as ready:
         assert ready.counts(EVERY) == game.counts(EVERY)
     assert told == list(game.reading.lines)
-    with evaluating(terms, utility=pickle.loads(pickle.dumps(utility_reference(game)))) as ready:
+    with pickle.loads(pickle.dumps(OwnCopy.portable(game))).evaluating(terms) as ready:
         assert ready.total == game.total
 
 
@@ -227,17 +229,17 @@ def test_a_mismatch_names_the_file(tamper, cause):
     tamper()
     for own in (DataFiles("data", "test.csv"), load()):
         with refused(cause):
-            readying(own)(terms)
+            evaluating(terms, own=own)
 
 
 def test_other_settings_are_named():
     with refused("its model is ridge, not knn"):
-        readying(load(model="knn"))(stored())
+        evaluating(stored(), own=load(model="knn"))
 
 
 def test_another_scikit_learn_is_spoken_of():
     terms = from_document(load(model="tree").document() | {"scikit_learn": "0.9"})
-    with readying(DataFiles("data", "test.csv"))(terms) as game:
+    with evaluating(terms, own=DataFiles("data", "test.csv")) as game:
         assert "scikit-learn==0.9" in game.reading.lines[-1]
 
 
@@ -269,8 +271,12 @@ def test_processes_a_cache_and_published_values_agree_with_one_core():
     expected, values = load().counts(EVERY), Path("values.jsonl")
     with evaluating(load(), jobs=2, cache="kept", publish_to=values) as game:
         assert game.counts(EVERY) == expected
-    for how in ({"cache": "kept"}, {"published": values}, {"published": values, "spot_check": 9}):
-        with evaluating(load(), **how) as game:
+    for valued in (
+        evaluating(load(), cache="kept"),
+        beside(load(), values),
+        beside(load(), values, 9),
+    ):
+        with valued as game:
             assert game.counts(EVERY) == expected
 
 

@@ -14,8 +14,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from fairdraw import load_game
-from fairdraw.games.data.arithmetic import OwnersSums, log
+from fairdraw.games.data.arithmetic import OwnersSums
 from fairdraw.games.data.encoding import ONE
+from fairdraw.valuing.evaluation import calculator_of
+from fairdraw_common.games.algorithms.arithmetic import log
 
 CLASSIFIERS = {
     "ridge": (linear_model.RidgeClassifier, {"alpha": 0.5}),
@@ -63,14 +65,14 @@ def score(fitted, metric, features, truth):
     return max(0, getattr(metrics, f"{metric.replace('-', '_')}_score")(truth, predicted))
 
 
-def refitted(problem, mask, model, metric):
-    rows = (mask >> problem.owner) % 2 == 1
-    features, targets = problem.train.features[rows] / ONE, problem.train.targets[rows]
-    test = problem.test.features / ONE, problem.test.targets
+def refitted(task, mask, model, metric):
+    rows = (mask >> task.owner) % 2 == 1
+    features, targets = task.train.features[rows] / ONE, task.train.targets[rows]
+    test = task.test.features / ONE, task.test.targets
     if metric == "r2" and not mask:
         return score(dummy.DummyRegressor().fit(*test), metric, *test)
     if metric != "r2" and len(set(targets)) < 2:
-        labels = set(targets) or range(problem.classes)
+        labels = set(targets) or range(task.classes)
         return max(score(dummy.DummyClassifier().fit([[0]], [c]), metric, *test) for c in labels)
     make, parameters = CLASSIFIERS[model]
     estimator = (REGRESSORS[model] if metric == "r2" else make)(**parameters)
@@ -87,9 +89,9 @@ def refitted(problem, mask, model, metric):
 )
 def test_values_are_scikit_learns(dealt, model, name, target, metric):
     game = load(dealt(name), target, model=model, metric=metric, parameters=CLASSIFIERS[model][1])
-    problem = game.source.utility.function.problem
+    task = calculator_of(game).scorer.task
     with warnings.catch_warnings(action="ignore"):
-        expected = [refitted(problem, mask, model, metric) for mask in MASKS]
+        expected = [refitted(task, mask, model, metric) for mask in MASKS]
     counts = game.counts(MASKS)
     assert [count * game.unit for count in counts] == pytest.approx(expected, abs=0.51e-6)
     assert all(count % 10**6 == 0 for count in counts)
@@ -119,7 +121,7 @@ def test_the_encoding_is_scaling_by_the_test_rows(dealt):
     ],
 )
 def test_not_one_bit_depends_on_the_rest_of_the_batch(dealt, model, name, metric):
-    bulk = load(dealt(name), model=model, metric=metric).source.utility.function._model
+    bulk = calculator_of(load(dealt(name), model=model, metric=metric)).scorer.learner
     members = (np.arange(100, 256)[:, None] >> np.arange(8)) % 2 == 1
     together = bulk.scores(members)
     for index in (0, 77, 155):
@@ -129,10 +131,11 @@ def test_not_one_bit_depends_on_the_rest_of_the_batch(dealt, model, name, metric
 def test_not_one_bit_depends_on_the_processor(dealt):
     script = """
 import hashlib, sys, numpy, fairdraw
+from fairdraw.valuing.evaluation import calculator_of
 for model in ("ridge", "knn", "naive-bayes"):
     game = fairdraw.load_game("data", test="test.csv", target="target", model=model)
     members = (numpy.arange(128, 256)[:, None] >> numpy.arange(8)) % 2 == 1
-    scores = game.source.utility.function._model.scores(members)
+    scores = calculator_of(game).scorer.learner.scores(members)
     print(hashlib.sha256(scores.tobytes()).hexdigest())
 """
     vector_units = " ".join(np.show_config("dicts")["SIMD Extensions"].get("found", []))

@@ -3,20 +3,20 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-from fairdraw.games.data.encoding import Problem
+from fairdraw.games.data.encoding import Task
 from fairdraw.games.data.rows import Floats
 from fairdraw_common.games.game import Memberships
-from fairdraw_common.games.kinds.learning import Learning
+from fairdraw_common.games.kinds.data import DataGame
 
 
-class Model(ABC):
+class Learner(ABC):
     """Predicts the test rows from the rows of each of some coalitions."""
 
-    def __init__(self, problem: Problem, learning: Learning) -> None:
-        self.problem = problem
-        self.parameters: dict[str, Any] = learning.parameters
-        self.outputs = problem.classes or 1
-        self.cells = self.outputs * len(problem.test.targets)
+    def __init__(self, task: Task, game: DataGame) -> None:
+        self.task = task
+        self.parameters: dict[str, Any] = game.learning.parameters
+        self.outputs = task.classes or 1
+        self.cells = self.outputs * len(task.test.targets)
         """About how many numbers it holds for each coalition that it works on."""
 
     @abstractmethod
