@@ -31,10 +31,7 @@ def figure_columns(report: "Report", places: int | None = None) -> dict[str, lis
         "Share": [share(p.share, places) for p in players],
         "Exact": [share(p.exact, places) for p in players],
         payout_heading(report): [amount(p.payout) for p in players],
-        margin: [
-            _money_margin(p, two_sided) if in_money else certificate(p, report, places)
-            for p in players
-        ],
+        margin: [_bound(p, report, places, in_money=in_money) for p in players],
         f"Fair {'amount' if in_money else 'share'} is within": [
             _interval(p, places) for p in players
         ],
@@ -53,7 +50,7 @@ def reason_columns(report: "Report", places: int | None = None) -> dict[str, lis
         "Adds alone": [share(p.alone, places) for p in players],
         lose: [share(p.last, places) for p in players],
         "Part of the pot": [part_of_pot(p, report) for p in players],
-        "Luck of the test": ["-" if p.luck is None else f"about {p.luck:,f}" for p in players],
+        "Luck of the test (estimate)": [amount(p.luck) for p in players],
     }
     return _without_empty(columns)
 
@@ -97,12 +94,17 @@ def certificate(player: "PlayerReport", report: "Report", places: int | None = N
     return f"≥ {100 - loss:.1f}% of fair share" if gain else f"≤ {100 + loss:.1f}% of fair share"
 
 
-def _money_margin(player: "PlayerReport", two_sided: bool) -> str:
+def _bound(player: "PlayerReport", report: "Report", places: int | None, *, in_money: bool) -> str:
+    if player.left_out:
+        return "-"
+    if not in_money:
+        return certificate(player, report, places)
     if player.payout_margin is None:
         return "no bound"
     if player.margin is None and player.epsilon is not None:
         return f"{amount(player.payout_margin)} ({_percent(player.epsilon):.1f}%)"
-    return f"± {amount(player.payout_margin)}" if two_sided else amount(player.payout_margin)
+    margin = amount(player.payout_margin)
+    return f"± {margin}" if _is_two_sided(report) else margin
 
 
 def _percent(epsilon: float) -> float:

@@ -40,7 +40,7 @@ def what_was_measured(report: Report, grounds: Grounds) -> tuple[Fact, ...]:
         facts["Outcomes"] = _OUTCOMES[report.outcomes].format(referee=report.referee)
     beyond = f", beyond the {number(report.baseline)} of nobody" if report.baseline else ""
     facts["Shares"] = (
-        "A player's share is what it adds to those before it, averaged over all orders of the "
+        "A share estimates what a player adds to those before it, averaged over all orders of the "
         f"players (its Shapley value). The shares sum to {number(report.total)}, which is the "
         f"{report.sense} of all together{beyond}."
     )
@@ -55,7 +55,19 @@ def what_was_measured(report: Report, grounds: Grounds) -> tuple[Fact, ...]:
 def why_this_amount(report: Report, grounds: Grounds) -> dict[str, tuple[str, ...]]:
     """For each player, the sentences that lead from what it brought to what it gets."""
     divisor = _divisor(report, grounds)
-    return {p.name: tuple(_reasons(p, report, grounds, divisor)) for p in report.players}
+    return {p.name: tuple(_reasons(p, report, divisor)) for p in report.players}
+
+
+def why_nothing(player: PlayerReport, report: Report) -> str | None:
+    """Why a player's amount is 0, if it is. Players with one reason get the same words."""
+    if player.left_out:
+        return f"It {WHY_LEFT_OUT[player.left_out]}. So it gets nothing."
+    if player.payout != 0 or player.share is None or player.share > 0:
+        return None
+    if player.share == 0:
+        return "It adds nothing on average, so its amount is 0."
+    effect = "worsens the others' result" if report.sense == "gain" else "lowers the others' cost"
+    return f"On average it {effect}, so its share is negative. That comes to an amount of 0."
 
 
 def is_paid(report: Report) -> bool:
@@ -91,12 +103,10 @@ def _rule_of_payment(report: Report, grounds: Grounds) -> str:
     )
 
 
-def _reasons(
-    player: PlayerReport, report: Report, grounds: Grounds, divisor: float
-) -> Iterator[str]:
+def _reasons(player: PlayerReport, report: Report, divisor: float) -> Iterator[str]:
     name = player.name
     if player.left_out:
-        yield f"{name} is not in the game, and gets nothing. It {WHY_LEFT_OUT[player.left_out]}."
+        yield f"{name} is not in the game. {why_nothing(player, report)}"
         return
     if player.share is None:
         yield f"{name} has no share, because nothing was drawn."
@@ -110,7 +120,7 @@ def _reasons(
         f"{number(player.share)} of the total {number(report.total)}. That is its share."
     )
     if player.payout is not None:
-        yield _payment(player, report, grounds, divisor)
+        yield _payment(player, report, divisor)
     if player.luck:
         figure = "amount" if report.pot else "share"
         yield (
@@ -135,14 +145,8 @@ def _without(adds: float, report: Report) -> str:
     return f"Without it, the others would {change}."
 
 
-def _payment(player: PlayerReport, report: Report, grounds: Grounds, divisor: float) -> str:
-    share, gain = player.share or 0, report.sense == "gain"
-    if not share:
-        return f"It adds nothing on average, so it {'gets' if gain else 'pays'} nothing."
-    if share < 0 and grounds.parameters.negative:
-        effect = "makes the others' result worse" if gain else "lowers the others' cost"
-        return f"On average it {effect}. The terms count a negative share as 0, so its amount is 0."
-    return (
-        f"Its amount is {amount(report.pot)} × {share:,.12g} ÷ {divisor:,.12g}, which is "
+def _payment(player: PlayerReport, report: Report, divisor: float) -> str:
+    return why_nothing(player, report) or (
+        f"Its amount is {amount(report.pot)} × {player.share:,.12g} ÷ {divisor:,.12g}, which is "
         f"{amount(player.payout, report.currency)}, or {part_of_pot(player, report)} of the pot."
     )

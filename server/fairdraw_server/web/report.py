@@ -38,6 +38,7 @@ def render(templates: Path, result: Result, style: str, date: str) -> str:
     report, history = result.report, result.history
     style += f'@page {{ @bottom-left {{ content: "Run {report.run}"; }} }}'
     table = table_of(report)
+    leading = min((row.player for row in table.rows), key=lambda player: bool(player.left_out))
     return _template(templates).render(
         generator=GENERATOR,
         report=report,
@@ -46,7 +47,7 @@ def render(templates: Path, result: Result, style: str, date: str) -> str:
         two_bounds=two_bounds(report),
         date=date,
         table=table,
-        share_chart=share_chart(report, history, table.rows[0].player),
+        share_chart=share_chart(report, history, leading),
         margin_chart=margin_chart(history),
         strips=strips(history),
         style=style,

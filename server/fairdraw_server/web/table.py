@@ -1,11 +1,12 @@
 """The statement's table: every player's figures and bar, and their sums."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import MAX_PREC, Decimal, localcontext
 
 from fairdraw_common.display.columns import figure_columns, payout_heading, reason_columns, share
+from fairdraw_common.results.explanation import why_nothing
 from fairdraw_common.results.numbers import amount
 from fairdraw_common.results.report import PlayerReport, Report
 
@@ -44,6 +45,8 @@ class PayoutTable:
     """A sentence on it, if anyone withheld and the exact values are known."""
     width: str
     reason_headings: Sequence[str]
+    unpaid: Mapping[str, Sequence[str]]
+    """Those whose amount is 0, by the reason."""
 
 
 def table_of(report: Report) -> PayoutTable:
@@ -74,6 +77,10 @@ def table_of(report: Report) -> PayoutTable:
     ]
     rows.sort(key=lambda r: (r.player is not hit, r.player.name in covered, -(r.player.share or 0)))
     characters = sum(max(map(len, [name, sums.get(name, ""), *columns[name]])) for name in columns)
+    unpaid: dict[str, list[str]] = {}
+    for player in players:
+        if reason := why_nothing(player, report):
+            unpaid.setdefault(reason, []).append(player.name)
     return PayoutTable(
         headings=list(columns),
         rows=rows,
@@ -81,6 +88,7 @@ def table_of(report: Report) -> PayoutTable:
         hardest_hit=_describe(hit, places) if hit else None,
         width=next((name for name, most in _WIDTHS.items() if characters <= most), "too-wide"),
         reason_headings=list(reasons),
+        unpaid=unpaid,
     )
 
 

@@ -35,10 +35,8 @@ def test_a_party_that_gets_nothing_is_told_why(folder, tmp_path):
     first, *reasons = cli("explain", bundle, "cedar").stdout.splitlines()
     assert first == "cedar: 0.00 EUR"
     assert reasons[0] == "Alone, cedar is worth -3. Without it, the others would do better, by 4."
-    assert "The terms count a negative share as 0" in reasons[2]
-    assert " ".join(reasons[:3]) in (folder / "report.html").read_text("utf-8").replace(
-        "&#39;", "'"
-    )
+    assert reasons[2].startswith("On average it worsens the others' result")
+    assert reasons[2] in (folder / "report.html").read_text("utf-8").replace("&#39;", "'")
 
 
 def test_the_sum_can_be_redone_from_the_sentence(folder):
