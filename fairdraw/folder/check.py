@@ -25,7 +25,7 @@ from fairdraw_common.display.shares_csv import share_row
 from fairdraw_common.encoding.canonical import without_repeats
 from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
 from fairdraw_common.names import printable
-from fairdraw_common.results.build_report import restated, with_luck_of
+from fairdraw_common.results.build_report import with_luck_of
 from fairdraw_common.results.report import Report
 from fairdraw_common.results.signatures import with_receipts
 from fairdraw_common.statements.receipt import Receipt
@@ -94,8 +94,8 @@ def _parsed(saved: bytes | None) -> dict[str, Any]:
 def _views(result: OwnResult, content: dict[str, Any]) -> Iterator[Report]:
     """The reports that honest verifiers of this run write. This verifier's own comes first."""
     own, terms = result.report, result.terms
-    if own.basis != "computed" and own.total_luck is None:
-        own = with_luck_of(own, _saved_luck(content))
+    # Only whoever computes every value works out the luck of the test.
+    luck = own if own.basis == "computed" else _saved_report(content)
     changes: list[dict[str, str]] = [{}]
     if terms.referee and own.outcomes:
         changes += [{"outcomes": "sealed" if terms.seal else "stated"}, {"outcomes": "checked"}]
@@ -103,14 +103,12 @@ def _views(result: OwnResult, content: dict[str, Any]) -> Iterator[Report]:
         bases = ("computed", "attested" if terms.custodian else "claimed")
         changes += [{"basis": basis} for basis in bases if basis != own.basis]
     for change in changes:
-        yield (view := restated(own, **change))
-        # Whoever has not got the data cannot work out the luck of the test.
-        if view.basis != "computed" and view.total_luck is not None:
-            yield with_luck_of(view, None)
+        view = own.model_copy(update=change)
+        yield with_luck_of(view, luck if view.basis == "computed" else None)
 
 
-def _saved_luck(content: dict[str, Any]) -> Report | None:
-    """The saved report, as a source of the luck of the test."""
+def _saved_report(content: dict[str, Any]) -> Report | None:
+    """The saved report, if it has the shape of one."""
     try:
         return Report.model_validate(content)
     except ValidationError:

@@ -48,10 +48,10 @@ def differences_in_shares(saved: bytes, wordings: Sequence[Sequence[Cells]]) -> 
             shown = cells.get(heading, "")
             true = [wording[at][heading] for wording in wordings if heading in wording[at]]
             if heading != "player" and not any(_is_shown_as(own, shown) for own in true):
-                own = f"{true[0]:f}" if isinstance(true[0], Decimal) else true[0]
+                own = "none" if true[0] is None else _written(true[0])
                 yield (
                     f"gives {names[at]} the {heading} {shown:.120}, where the transcript gives "
-                    f"{'none' if own is None else own!s:.120}"
+                    f"{own:.120}"
                 )
     for name in unseen:
         yield f"has no row for {name}"
@@ -87,8 +87,20 @@ def _is_shown_as(own: object, shown: str) -> bool:
     roundings = {Fraction(f"{Decimal(own):.{digits - 1}e}") for digits in range(least, 19)}
     if isinstance(own, float):
         roundings |= {Fraction(repr(own)), Fraction(f"{own:.9f}")}
+    return shown == _written(own) or _reading(shown) in {Fraction(own), *roundings}
+
+
+def _reading(shown: str) -> Fraction | None:
+    """The number in a cell, under either decimal mark. None if it has none, or could mislead."""
+    readings = set()
     for mark in ("point", "comma"):
         with suppress(BadInput):
-            if read_numbers([shown], str, mark, False)[0] in {Fraction(own), *roundings}:
-                return True
-    return False
+            readings.add(Fraction(read_numbers([shown], str, mark, False)[0]))
+    # 1,125 is how a spreadsheet writes 1.125, but 460,000 is how a cheat writes 460.
+    if len(readings) > 1 and shown.endswith("0"):
+        return None
+    return min(readings, key=abs, default=None)
+
+
+def _written(own: object) -> str:
+    return f"{own:f}" if isinstance(own, Decimal) else str(own)

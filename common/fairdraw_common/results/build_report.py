@@ -46,8 +46,10 @@ def build_report(
     edges = _edges(terms, game, estimate)
     test = provenance.scored_test or game.scored_test
     in_game = {name: shares[name] for name in game.players}
-    has_figures = payouts or parameters.pot is None
-    luck = luck_of(test, in_game, parameters, terms.run) if test and has_figures else None
+    luck = None
+    # Whoever asks for a spot check has no time for several hundred more coalitions.
+    if test and provenance.basis == "computed" and (payouts or parameters.pot is None):
+        luck = luck_of(test, in_game, parameters, terms.run)
 
     def figures(player: int, name: str) -> PlayerReport:
         share, payout = shares[name], payouts.get(name, Payout())

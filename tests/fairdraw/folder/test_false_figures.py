@@ -133,6 +133,18 @@ def test_dropping_todays_fields_is_no_disguise(dropped, copy_of):
     fails(file.parent, r"report\.json gives")
 
 
+@pytest.mark.parametrize(
+    ("shown", "passes"), [("190", True), ("190,00", True), ("190,000", False), ("190.000", False)]
+)
+def test_an_amount_cannot_hide_behind_the_other_decimal_mark(shown, passes, tmp_path):
+    folder = shutil.copytree(SAMPLES.parent / "format-2/custodian", tmp_path / "run")
+    edit(folder / "shares.csv", ",190.00,", f',"{shown}",')
+    if passes:
+        assert fairdraw.verify(folder).player("south").payout == 190
+    else:
+        fails(folder, f"gives south the payout {shown}")
+
+
 def test_a_page_with_windows_line_ends_passes(copy_of):
     for release in ("first", "second", "today"):
         folder = copy_of(f"{release}-attacked")
