@@ -42,7 +42,7 @@ def test_it_names_what_was_measured_and_its_luck_is_a_plain_bootstraps(dealt, tm
     plain = (100_000 * shares / shares.sum(axis=0)).std(axis=1)
     for name, deviation in zip(sorted(game.players), plain, strict=True):
         luck = float(report.player(name).luck)
-        assert 1 / 1.5 < luck / deviation < 1.5
+        assert deviation / 1.5 <= luck <= 1.5 * deviation
 
 
 def test_an_owner_that_hands_in_the_test_file_turns_the_verdict_amber(dealt, tmp_path):
