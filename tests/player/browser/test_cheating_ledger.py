@@ -203,7 +203,7 @@ def test_an_evaluator_that_shows_one_result_and_asks_to_sign_another(stage, pers
     stage.complete()
     report = stage.report().model_dump(mode="json")
     first, _, last = report["players"]
-    first["payout"], last["payout"] = last["payout"], first["payout"]
+    first["name"], last["name"] = last["name"], first["name"]
     stage.show(json.dumps(report))
     person.sees("The evaluator's answer cannot be used", "not those that it asks you to sign")
     assert person.page.get_by_role("button", name="Sign that").count() == 0

@@ -209,7 +209,7 @@ def test_a_run_in_which_all_are_online_together(person, ledger, evaluator, trio)
     person.sees("You have joined", "Keep this page open until the result appears")
     run.play(run.party(1, 2))
     person.ask(evaluator).sees("The result", "Your share")
-    assert "as far as its certificate says" in person.page.locator(".notice.warn").inner_text()
+    assert run.report().verdict.headline in person.page.locator(".notice.warn").inner_text()
     person.press("Sign that I was shown").sees("The result", "You have signed this result")
     run.assert_nobody_charged()
     assert [receipt.result for receipt in run.status.receipts] == [run.report().result]

@@ -5,7 +5,6 @@ import { sentence } from "fairdraw/format.js";
 
 const POLL_MS = 1000;
 const SILENT_MS = 5000;
-const PASSING = ["unreachable", "unavailable"];
 
 class ApiError extends Error {
   constructor(code, message) {
@@ -14,7 +13,12 @@ class ApiError extends Error {
   }
 }
 
-/** Each run's read pass lasts as long as this tab, and never goes into a URL. */
+/** Whether an error is an outage, which may be over by the next try. */
+export function isPassing(error) {
+  return ["unreachable", "unavailable", "busy"].includes(error.code);
+}
+
+/** The read passes that were entered, by run. Each lasts as long as this tab, and never goes into a URL. */
 export const passes = {
   get: (run) => sessionStorage.getItem(run),
   set: (run, text) => sessionStorage.setItem(run, text.replace(/[^\x21-\x7e]/g, "")),
@@ -25,9 +29,10 @@ function passFor(path) {
   return passes.get(path.split("/")[1]);
 }
 
+/** Fetches a path under /v1, with its run's pass, and throws `ApiError` unless that succeeds. */
 async function call(path, options = {}) {
   const headers = passFor(path) ? { authorization: `Bearer ${passFor(path)}` } : {};
-  const response = await fetch(`v1/${path}`, { ...options, headers }).catch(lost);
+  const response = await fetch(`v1/${path}`, { ...options, headers }).catch(throwAsOutage);
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
   if (!error) throw new ApiError(response.status > 500 ? "unreachable" : "", `the evaluator answered with status ${response.status}`);
@@ -35,12 +40,12 @@ async function call(path, options = {}) {
   throw new ApiError(error.code, error.message.replace(/^cannot reach .*/s, "the ledger cannot be reached"));
 }
 
-function lost(error) {
+function throwAsOutage(error) {
   throw error instanceof TypeError ? new ApiError("unreachable", "the evaluator cannot be reached") : error;
 }
 
 export async function text(path, options) {
-  return (await call(path, options)).text().catch(lost);
+  return (await call(path, options)).text().catch(throwAsOutage);
 }
 
 export async function json(path, options) {
@@ -61,13 +66,14 @@ export async function* poll(path, signal, notice) {
     const silence = setTimeout(tell, SILENT_MS, "the ledger or the evaluator does not answer");
     const answer = await json(path, { signal }).catch((error) => error);
     clearTimeout(silence);
-    if (answer instanceof Error && !PASSING.includes(answer.code)) throw answer;
+    if (answer instanceof Error && !isPassing(answer)) throw answer;
     tell(answer instanceof Error && answer.message);
     if (!(answer instanceof Error)) yield answer;
     await pause();
   }
 }
 
+/** A banner for an error, with a button that calls `retry` if trying again could help. */
 export function failure(error, retry) {
   const titles = { "invalid-transcript": "Verification failed.", "ledger-convicted": "This is proof that a ledger cheated." };
   const final = error.code in titles || error.code === "bad-input";
@@ -75,6 +81,7 @@ export function failure(error, retry) {
     retry && !final && el("button", { onclick: retry }, "Try again"));
 }
 
+/** A link that saves a path as `file`. A failure is told in `notice`. */
 export function downloadLink(path, file, label, notice) {
   async function download(event) {
     event.preventDefault();
@@ -83,7 +90,7 @@ export function downloadLink(path, file, label, notice) {
     try {
       const response = await call(path);
       // A plain link streams to disk, but cannot carry a pass.
-      const href = passFor(path) ? URL.createObjectURL(await response.blob().catch(lost)) : link.href;
+      const href = passFor(path) ? URL.createObjectURL(await response.blob().catch(throwAsOutage)) : link.href;
       if (!response.bodyUsed) response.body.cancel();
       el("a", { href, download: file }).click();
       URL.revokeObjectURL(href);

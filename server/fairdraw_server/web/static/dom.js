@@ -2,7 +2,7 @@
 
 const MOST_ROWS = 20;
 
-/** `tag` may carry classes, as in "p.note". `on…` attributes are listeners. */
+/** Makes an element. `tag` may carry classes, as in "p.note". `on…` attributes are listeners. */
 export function el(tag, attributes = {}, ...children) {
   const [name, ...classes] = tag.split(".");
   const node = document.createElement(name);
@@ -63,7 +63,7 @@ export function playerSelect(names, chosen, onChoice) {
   return el("select", { onchange: (event) => onChoice(names[event.target.value]) }, options);
 }
 
-/** A heading is a name, or a cell of its own. */
+/** A table of this class. A heading is a name, or a cell of its own. */
 export function table(kind, headings, rows) {
   const cells = headings.map((name) => (name instanceof Node ? name : el("th", { scope: "col" }, name)));
   return el(`table.${kind}`, {}, el("thead", {}, el("tr", {}, cells)), el("tbody", {}, rows));

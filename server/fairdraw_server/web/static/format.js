@@ -1,6 +1,6 @@
 // Numbers, dates and lists in words.
 
-/** With `padded`, its trailing zeros stay, so that it lines up with others like it. */
+/** A number to five digits, or two decimals if it is large. With `padded`, its trailing zeros stay, so that it lines up with others like it. */
 export function number(value, padded = false) {
   const size = Math.abs(value);
   if (size >= 1e15 || (size && size < 1e-4)) return value.toExponential(2);
@@ -14,7 +14,7 @@ export function counted(count, thing) {
   return `${number(count)} ${thing}${count === 1 ? "" : "s"}`;
 }
 
-/** A pot is exact decimal text, which a float could change. */
+/** A pot with its thousands parted. It stays decimal text, which a float could change. */
 export function money(text, currency) {
   const [whole, fraction] = text.split(".");
   return whole.replace(/\B(?=(\d{3})+$)/g, ",") + (fraction ? `.${fraction}` : "") + (currency ? ` ${currency}` : "");

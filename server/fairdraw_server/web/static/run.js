@@ -1,11 +1,12 @@
 // One run on this evaluator's ledger: live until it has a result, and then its statement.
 
-import { downloadLink, failure, passes, pause, poll } from "fairdraw/api.js";
+import { downloadLink, failure, json, passes, pause, poll } from "fairdraw/api.js";
 import { banner, el, field, fill, loading, setTitle, update } from "fairdraw/dom.js";
 import { sentence } from "fairdraw/format.js";
 import { hasResult, liveCards, nameOf } from "fairdraw/live.js";
+import { Rounds } from "fairdraw/rounds.js";
 import { fetchStatement, withControls } from "fairdraw/statement.js";
-import { stepThroughCard } from "fairdraw/steps.js";
+import { stepThrough } from "fairdraw/steps.js";
 
 const RECEIPTS_MS = 3000;
 
@@ -15,23 +16,37 @@ export async function showRun(view, signal, run, sample) {
   const [title, actions, outage, problem] = [el("bdi"), el("div.actions"), el("aside"), el("aside")];
   const body = el("div", {}, loading("Loading the run…"));
   const download = (route, file, label) => downloadLink(`${path}/${route}`, `${run.slice(0, 8)}-${file}`, label, problem);
-  let [statement, receipts] = [null, null];
+  const [progress, details] = [el("div"), el("div")];
+  let [statement, receipts, rounds] = [null, null, null];
 
   function name(words) {
     update(title, words);
     setTitle(words);
   }
 
-  async function showResult() {
+  function showLive(status) {
+    const [first, ...rest] = liveCards(status);
+    update(progress, first);
+    update(details, rest);
+    if (!progress.isConnected) fill(body, progress, rounds.node, details);
+  }
+
+  async function showResult(status) {
     fill(actions, download("transcript", "transcript.jsonl", "Transcript"));
-    fill(body, loading("Checking every signature and recomputing the shares…"));
+    fill(body, loading("Checking every signature and recomputing the shares…"), rounds.node);
     statement = withControls(await fetchStatement(`${path}/report.html`, { signal }));
+    const report = await json(`${path}/allocation`, { signal });
     // Unlike the ledger's status, this name is verified.
     name(statement.querySelector("h1").textContent);
     statement.querySelector(".heading").remove();
     actions.append(download("shares.csv", "shares.csv", "Shares (CSV)"), download("report.html", "report.html", "Report"));
     fill(body, statement);
-    statement.lastElementChild.before(stepThroughCard(path, sample, signal));
+    const steps = stepThrough(path, report, sample, signal);
+    statement.lastElementChild.before(steps.card);
+    // After an attack the rounds are the story. Otherwise the amounts are.
+    if (report.violations) statement.querySelector(".verdict").after(rounds.node);
+    else steps.card.before(rounds.node);
+    rounds.finish(report, status.players, steps.show);
   }
 
   async function showReceipts() {
@@ -44,12 +59,13 @@ export async function showRun(view, signal, run, sample) {
   try {
     for await (const status of poll(path, signal, outage)) {
       if (!statement) name(nameOf(status));
+      rounds ??= new Rounds(path, signal);
       if (!hasResult(status)) {
-        update(body, liveCards(status));
+        showLive(status);
         continue;
       }
       const signed = JSON.stringify(status.receipts);
-      if (!statement) await showResult();
+      if (!statement) await showResult(status);
       else if (signed !== receipts) await showReceipts();
       receipts = signed;
       await pause(RECEIPTS_MS);

@@ -3,12 +3,13 @@
 import { json, passes, poll } from "fairdraw/api.js";
 import { banner, el, fill, loading, setTitle, update } from "fairdraw/dom.js";
 import { date, listed, money } from "fairdraw/format.js";
-import { hasResult, nameOf, standing } from "fairdraw/live.js";
+import { hasResult, nameOf, stateOf } from "fairdraw/live.js";
 
 const PAGE = 25;
 const VERDICT_MS = 15_000;
 const UNVERIFIED = { tone: "", headline: "Ended, and not verified yet." };
 
+/** Shows a page of the runs, and keeps it fresh until the signal fires. */
 export async function showRuns(view, signal, start = "0") {
   const [outage, body] = [el("aside"), el("div", {}, loading("Loading the runs…"))];
   const verdicts = new Map();
@@ -22,7 +23,7 @@ export async function showRuns(view, signal, start = "0") {
         page.next != null && el("a.button", { href: `#/from/${page.next}` }, "Older")));
   }
 
-  /** Verifying is work, so it asks for one verdict at a time, and only for the rows in view. */
+  /** Asks for the verdicts of the rows in view. Verifying is work, so it asks for one at a time. */
   async function askForVerdicts() {
     asking = true;
     const wanted = (status) => hasResult(status) && !verdicts.has(status.run) && inView(document.getElementById(status.run));
@@ -55,7 +56,7 @@ async function verdictOn(run, signal) {
 }
 
 function runRow(status, verdict = UNVERIFIED) {
-  const [tone, ...words] = hasResult(status) ? [verdict.tone, verdict.headline] : standing(status);
+  const [tone, ...words] = hasResult(status) ? [verdict.tone, verdict.headline] : stateOf(status);
   return el("li", { id: status.run }, el("a", { href: `#/runs/${status.run}` },
     el("strong", {}, el("bdi", {}, nameOf(status))),
     el("span.pot", {}, status.pot && money(status.pot, status.currency)),
@@ -71,6 +72,7 @@ function noRuns() {
     el("p", {}, "If you have a transcript, ", el("a", { href: "#/verify" }, "verify it"), "."));
 }
 
+/** Goes to the one run whose id starts with `prefix`, or says why there is none. */
 export async function findRun(view, signal, prefix, rest = "") {
   setTitle(`Run ${prefix}`);
   fill(view, loading("Looking for the run…"));

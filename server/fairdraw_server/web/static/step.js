@@ -4,16 +4,21 @@ import { el, fold, table } from "fairdraw/dom.js";
 import { capital, number } from "fairdraw/format.js";
 
 const MOST_PLACES = 20;
+const LONGEST_PREIMAGE = 4096;
+const WHY_SHOWN =
+  "A withheld value can be shown here because its player sent its opening with every bit inverted, as the built-in adversaries do. " +
+  "That is no valid opening, but inverted again it matches the commitment. A cheater that stays silent shows nothing.";
 
 function withholdersIn(step) {
   return step.moves.filter((move) => move.conduct === "withheld").map((move) => move.player);
 }
 
-/** The whole run's share if one step decides it, and else what the player adds in this order. */
+/** What a player gets: its share of the whole run if one step decides it, and else what the player adds in this order. */
 function amountOf(name, outcome, page) {
   return page.outcome.shares ? outcome?.shares?.[name] : outcome?.adds?.[outcome.order.indexOf(name)];
 }
 
+/** What happened in this step, and what it did to the followed player, in a sentence. */
 export function story({ page, step, followed, sense }) {
   const [got, other] = [page.outcome, step.instead].map((outcome) => amountOf(followed, outcome, page));
   const placeIn = (outcome) => outcome.order.indexOf(followed) + 1;
@@ -30,7 +35,7 @@ export function story({ page, step, followed, sense }) {
   return el(step.withholding ? "p.story.bad" : "p.story", { role: "status" }, words);
 }
 
-/** Where one step decides the whole run: the followed player's share under each attempt. */
+/** A table of the followed player's share under each attempt, where one step decides the whole run. */
 export function drawsTable({ page, step: current, followed }, steps) {
   if (!page.outcome.shares || page.total === 1) return null;
   const rows = steps.map((step, at) => {
@@ -45,6 +50,7 @@ export function drawsTable({ page, step: current, followed }, steps) {
   return [draws, fold(draws, `${page.step_name}s`)];
 }
 
+/** The order that came out, beside the order had all opened. */
 export function orders({ page, step, followed, sample }) {
   if (!page.outcome.order.length) return null;
   const withholders = withholdersIn(step);
@@ -76,13 +82,15 @@ export function orders({ page, step, followed, sample }) {
   ];
 }
 
+/** The step's two rounds, with each player's commitment and value. */
 export function howItWasDrawn({ page, step }) {
   const spell = (value) => (page.notation === "hex" ? value.map((byte) => byte.toString(16).padStart(2, "0")).join("") : value.join(" "));
-  const long = (text) => (text.length <= 12 ? el("code", {}, text) : el("details", {}, el("summary", {}, text)));
+  const long = (text, ...more) => (text.length <= 12 ? el("code", {}, text) : el("details", {}, el("summary", {}, text), more));
   const row = (move) =>
     el(`tr.${move.conduct}`, {},
-      el("th", { scope: "row" }, el("bdi", {}, move.player), " ", move.conduct !== "opened" && el(`span.tag.${move.conduct === "withheld" ? "bad" : ""}`, {}, move.conduct)),
-      el("td", {}, move.commitment && long(move.commitment)),
+      el("th", { scope: "row" }, el("bdi", {}, move.player), " ", move.conduct !== "opened" && el(`span.tag.${move.conduct === "withheld" ? "bad" : ""}`, {}, move.conduct),
+        move.why && el("span.note", {}, move.why)),
+      el("td", {}, move.commitment && long(move.commitment, howToCheck(move))),
       el("td", {}, move.value ? long(spell(move.value)) : move.commitment && el("span.note", {}, "never shown")));
   const moves = table("moves", ["Player", "Commitment", "Value"], step.moves.map(row));
   return [
@@ -91,7 +99,18 @@ export function howItWasDrawn({ page, step }) {
       el("li", {}, el("strong", {}, `Round ${number(step.round)}, commit. `), `Each player commits to ${page.secret}, by a hash that hides it and cannot be changed.`),
       el("li", {}, el("strong", {}, `Round ${number(step.round + 1)}, open. `), "Each shows its value. Whoever waits for the others knows the result first, and can refuse it by withholding."),
       el("li", {}, el("strong", {}, "Combine. "), page.combining)),
+    step.moves.some((move) => move.conduct === "withheld" && move.value) && el("p", {}, WHY_SHOWN),
+    el("p.note", {}, "Unfold a commitment to see its nonce, and the bytes that hash to it."),
     moves,
     fold(moves, "players"),
   ];
+}
+
+/** What it takes to check a commitment by hand, if its value was ever shown. */
+function howToCheck({ nonce, preimage }) {
+  if (!preimage) return null;
+  const command = preimage.length <= LONGEST_PREIMAGE ? `echo ${preimage} | xxd -r -p | sha256sum` : "fairdraw log INVITATION --sample K";
+  return el("dl.opening", {},
+    el("dt", {}, "Nonce, which keeps the value from being guessed"), el("dd", {}, el("code", {}, nonce)),
+    el("dt", {}, "This gives the commitment"), el("dd", {}, el("code", {}, command)));
 }

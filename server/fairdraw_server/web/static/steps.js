@@ -7,15 +7,19 @@ import { drawsTable, howItWasDrawn, orders, story } from "fairdraw/step.js";
 
 const MOST_TRIES = 6;
 
-/** `linked` is the sample that the address names, counted from 1. */
-export function stepThroughCard(path, linked, signal) {
+/**
+ * Returns the step-through's `card`, and `show`, which brings it into view at a sample counted from 0.
+ * `linked` is the sample that the address names, counted from 1.
+ */
+export function stepThrough(path, report, linked, signal) {
   const card = el("section.card.steps", { "aria-label": "Step through the draw", hidden: true });
+  let choose = null;
   async function start() {
     try {
-      const [history, report] = await Promise.all(["history", "allocation"].map((part) => json(`${path}/${part}`, { signal })));
+      const history = await json(`${path}/history`, { signal });
       if (!history.convergence.length) return;
       card.hidden = false;
-      const choose = stepper(card, path, history, report, signal);
+      choose = stepper(card, path, history, report, signal);
       await choose(linked ? linked - 1 : await tellingSample(path, history.violated, signal));
       if (linked) card.scrollIntoView();
     } catch (error) {
@@ -23,11 +27,15 @@ export function stepThroughCard(path, linked, signal) {
       fill(card, failure(error, start));
     }
   }
+  async function show(sample) {
+    await choose?.(sample);
+    card.scrollIntoView();
+  }
   start();
-  return card;
+  return { card, show };
 }
 
-/** Not every violation hits the run's victim, so it looks among the first few for one that does. */
+/** The sample to start at: of the first few with a violation, one that hit the run's victim. Not every one does. */
 async function tellingSample(path, violated, signal) {
   for (const sample of violated.slice(0, MOST_TRIES)) {
     const { victim, loser, steps } = await json(`${path}/samples/${sample}/steps`, { signal });
@@ -53,7 +61,7 @@ function stepper(card, path, history, report, signal) {
     return go(null);
   }
 
-  /** Null is the step that the evaluator finds most telling. */
+  /** Shows a step of the sample, or for null the one that the evaluator finds most telling. */
   async function go(wanted) {
     const mine = ++asked;
     try {
@@ -89,7 +97,7 @@ function stepper(card, path, history, report, signal) {
     fill(place, page.outcome.shares || page.total > 1 ? `${capital(page.step_name)} ${at + 1} of ${page.total}` : `Sample ${number(sample + 1)}`);
     back.hidden = next.hidden = page.total === 1;
     const view = { page, step: steps[at], followed, sense: report.sense, sample };
-    fill(body, story(view), drawsTable(view, steps), orders(view), howItWasDrawn(view));
+    fill(body, el("p.game", {}, page.game), story(view), drawsTable(view, steps), orders(view), howItWasDrawn(view));
   }
 
   function show(index) {
