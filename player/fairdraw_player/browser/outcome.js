@@ -28,7 +28,7 @@ export class Outcome {
     return this.#journal.kept;
   }
 
-  /** The person's own choice, or else the one that the ledger names. */
+  /** The evaluator's address: the person's own choice, or else the one that the ledger names. */
   get evaluator() {
     return this.kept.evaluator ?? this.#named;
   }
@@ -64,11 +64,18 @@ export class Outcome {
     this.#onChange();
   }
 
+  /** The transcript, from this browser's own record. */
   async transcript() {
     const lines = [await this.#vault.header(this.kept.run), ...this.kept.blocks];
     return lines.map((line) => `${canonical(line)}\n`).join("");
   }
 
+  /** The run's whole folder as a zip file, from the evaluator. */
+  bundle() {
+    return this.#rest(this.evaluator).bundle();
+  }
+
+  /** What the custodian or the referee has signed, from the ledger. */
   attestation() {
     return this.#rest(this.kept.ledger).attestation();
   }

@@ -102,7 +102,7 @@ def test_a_run_against_a_coalition(browser, page_file, ledger, evaluator, tmp_pa
             bo.unlock().sees("Where is the result?")
         # Åsa's page was left open, and has been through the second draw by itself.
         asa.ask(evaluator).sees("The result", "the evaluator's word", "Guaranteed for only 4 of 5")
-        transcript = asa.save("Save the transcript")
+        transcript = asa.unfold("For an auditor").save("Save the transcript")
         report = fairdraw.verify(transcript, run=parties.run)
         asa.sees("The result", f"You pay{report.player('Åsa').payout:,} EUR")
         asa.press("Sign that I was shown").sees("The result", "You have signed this result")
@@ -184,6 +184,8 @@ def test_a_private_run_over_tls_under_a_custodian(browser, page_file, tmp_path, 
         for person, name in zip((asa, bo), HONEST, strict=False):
             person.sees("The result", f"{report.player(name).payout:,}", "the custodian's word")
             person.press("Sign that I was shown").sees("The result", "You have signed this result")
+        bundle = bo.save("Save the whole record")
+        bo.unfold("For an auditor")
         transcript, values = bo.save("Save the transcript"), bo.save("Save the custodian's values")
 
     assert parties.invitation.startswith("https://")
@@ -194,6 +196,7 @@ def test_a_private_run_over_tls_under_a_custodian(browser, page_file, tmp_path, 
     assert set(HONEST) <= set(verified["guarantee"]["covers"])
     assert (verified["result"], verified["violations"]) == (report.result, 1)
     assert fairdraw.verify(transcript, run=parties.run, values=values).result == report.result
+    assert fairdraw.verify(bundle, run=parties.run).result == report.result
     receipts = ledger.rest.status(bytes.fromhex(parties.run)).receipts
     assert {(one.name, one.basis) for one in receipts if one.result == report.result} == {
         ("Åsa", "shown"),
@@ -213,4 +216,5 @@ def test_a_run_in_which_all_are_online_together(person, ledger, evaluator, trio)
     person.press("Sign that I was shown").sees("The result", "You have signed this result")
     run.assert_nobody_charged()
     assert [receipt.result for receipt in run.status.receipts] == [run.report().result]
-    assert fairdraw.verify(person.save("Save the transcript")) == run.report()
+    transcript = person.unfold("For an auditor").save("Save the transcript")
+    assert fairdraw.verify(transcript) == run.report()

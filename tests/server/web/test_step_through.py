@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from fairdraw import Attack
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.games.kinds.pair import Pair
-from fairdraw_common.sampling.protocols.seeded import expand
+from fairdraw_common.sampling.protocols.seed import expand
 from fairdraw_player.adversaries.picking import first_in_lane
 from tests.server.web.looking import card, visit
 from tests.support.memory import example

@@ -26,6 +26,11 @@ export class Rest {
     return this.#ask("/attestation");
   }
 
+  /** The zip file of the run's folder, from an evaluator. */
+  bundle() {
+    return this.#ask("/bundle.zip", { as: "blob" });
+  }
+
   async report() {
     return json(await this.#ask("/allocation"));
   }
@@ -40,7 +45,7 @@ export class Rest {
    */
   async hints() {
     const asked = Date.now();
-    const status = await this.#ask("", {}, HINT_SECONDS)
+    const status = await this.#ask("", { seconds: HINT_SECONDS })
       .then(json)
       .catch(() => null);
     if (!Number.isInteger(status?.round)) return null;
@@ -54,7 +59,8 @@ export class Rest {
     };
   }
 
-  async #ask(route, request = {}, seconds = ANSWER_SECONDS) {
+  /** The body of a route's answer, `as` text or a blob. Any failure is thrown as `Unanswered`. */
+  async #ask(route, { as = "text", seconds = ANSWER_SECONDS, ...request } = {}) {
     const headers = { accept: "application/json" };
     if (this.#key)
       headers.authorization = `Bearer ${await readPass(this.#key, this.#run, Math.floor(Date.now() / 1000) + PASS_SECONDS)}`;
@@ -62,7 +68,7 @@ export class Rest {
     let answer, body;
     try {
       answer = await fetch(`${this.#address}/v1/runs/${this.#run}${route}`, { ...settings, ...request });
-      body = await answer.text();
+      body = await (answer.ok ? answer[as]() : answer.text());
     } catch {
       throw new Unanswered(`${this.#address} cannot be reached. ${await this.#advice()}`);
     }

@@ -100,7 +100,7 @@ export function form({ label, act, look = "main" }, ...fields) {
   return h("form", { onsubmit }, fields, problem, submit);
 }
 
-/** A button that saves the text that `make` gives. */
+/** A button that saves the text or blob that `make` gives. */
 export function saver(label, name, make, { look = "plain", type = "application/octet-stream" } = {}) {
   const act = async () => {
     const href = URL.createObjectURL(new Blob([await make()], { type }));

@@ -3,6 +3,7 @@
 import { canonical } from "party/protocol/json.js";
 import { form, h, more, note, notice, p, saver, section, strong, tick } from "party/screens/dom.js";
 
+/** The form that signs a receipt, or the news that it is signed. */
 export function receipt(outcome, report) {
   const { receipt: signed, isDelivered, run } = outcome.kept;
   const isThis = signed?.result === report.result;
@@ -36,25 +37,31 @@ export function receipt(outcome, report) {
   return { body };
 }
 
+/** The files to keep: the evaluator's zip file once there is a result, and this browser's own transcript. */
 export function record(outcome) {
   const { run, terms } = outcome.kept;
-  const [name, values] = ["transcript", "attestation"].map((what) => `${what}-${run.slice(0, 8)}.jsonl`);
-  const isAttested = Boolean(terms.custodian && outcome.answer?.report);
-  const command = `fairdraw verify ${name} --run ${run}${isAttested ? ` --values ${values}` : ""}`;
+  const report = outcome.answer?.report;
+  const [transcript, attestation] = ["transcript", "attestation"].map((what) => `${what}-${run.slice(0, 8)}.jsonl`);
+  const bundle = `fairdraw-${run.slice(0, 8)}.zip`;
+  const isAttested = Boolean(report && (terms.custodian || terms.referee));
+  const command = (file, ...options) => h("p.code", ["fairdraw verify", file, "--run", run, ...options].join(" "));
+  const ownCopy = [
+    p("With the transcript that this browser holds, an auditor can check the run without trusting the evaluator."),
+    saver("Save the transcript", transcript, () => outcome.transcript()),
+    isAttested && saver(terms.referee ? "Save the referee's outcomes" : "Save the custodian's values", attestation, () => outcome.attestation()),
+  ];
+  const ownCommand = isAttested ? command(transcript, "--values", attestation) : command(transcript);
+  if (!report) return section("The record of the run", ownCopy, more("What the auditor types", ownCommand));
   return section(
     "The record of the run",
-    p(
-      "Keep this file, the transcript, with your accounts. With it an auditor can check the result without trusting the evaluator.",
-    ),
-    saver("Save the transcript", name, () => outcome.transcript()),
-    isAttested && [
-      p("The auditor also needs the values that the custodian signed."),
-      saver("Save the custodian's values", values, () => outcome.attestation()),
-    ],
+    p("Keep this file with your accounts. It holds the statement, the receipts so far, and all that an auditor needs to check them."),
+    saver("Save the whole record", bundle, () => outcome.bundle()),
     more(
-      "What the auditor types",
-      h("p.code", command),
+      "For an auditor",
+      command(bundle),
       terms.pins && note("Only the data or the program itself shows whether the groups' values are true."),
+      ownCopy,
+      ownCommand,
     ),
   );
 }

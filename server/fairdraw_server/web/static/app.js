@@ -8,8 +8,8 @@ import { acceptDrops, showVerify } from "fairdraw/verify.js";
 
 const ROUTES = [
   [/^(?:runs|from\/(\d{1,9}))?$/, showRuns],
-  [/^runs\/([0-9a-f]{64})(?:\/samples\/(\d{1,10}))?$/, showRun],
-  [/^runs\/([0-9a-f]{4,63})(\/samples\/\d+)?$/, findRun],
+  [/^runs\/([0-9a-f]{64})(?:\/samples\/(\d{1,10})|\/parties\/(\d{1,4}))?$/, showRun],
+  [/^runs\/([0-9a-f]{4,63})(\/(?:samples|parties)\/\d+)?$/, findRun],
   [/^verify$/, showVerify],
   [/^/, showNothing],
 ];

@@ -4,18 +4,21 @@ import { downloadLink, failure, json, passes, pause, poll } from "fairdraw/api.j
 import { banner, el, field, fill, loading, setTitle, update } from "fairdraw/dom.js";
 import { sentence } from "fairdraw/format.js";
 import { hasResult, liveCards, nameOf } from "fairdraw/live.js";
+import { arrange, ownCard } from "fairdraw/result.js";
 import { Rounds } from "fairdraw/rounds.js";
 import { fetchStatement, withControls } from "fairdraw/statement.js";
 import { stepThrough } from "fairdraw/steps.js";
 
 const RECEIPTS_MS = 3000;
 
-export async function showRun(view, signal, run, sample) {
+/** Shows a run until the signal fires. The address may name a `sample` or a `party`, each counted from 1. */
+export async function showRun(view, signal, run, sample, party) {
   const path = `runs/${run}`;
-  const again = () => showRun(view, signal, run, sample);
+  const again = () => showRun(view, signal, run, sample, party);
   const [title, actions, outage, problem] = [el("bdi"), el("div.actions"), el("aside"), el("aside")];
+  const id = el("code.id", {}, run);
   const body = el("div", {}, loading("Loading the run…"));
-  const download = (route, file, label) => downloadLink(`${path}/${route}`, `${run.slice(0, 8)}-${file}`, label, problem);
+  const download = (route, file, label) => downloadLink(`${path}/${route}`, file, label, problem);
   const [progress, details] = [el("div"), el("div")];
   let [statement, receipts, rounds] = [null, null, null];
 
@@ -31,31 +34,50 @@ export async function showRun(view, signal, run, sample) {
     if (!progress.isConnected) fill(body, progress, rounds.node, details);
   }
 
+  /** The statement and the report. Receipts can change the verdict, so both are fetched anew when those do. */
+  async function fetchResult() {
+    const page = await fetchStatement(`${path}/report.html`, { signal });
+    return [page, await json(`${path}/allocation`, { signal })];
+  }
+
+  function ownCardOf(report, status) {
+    return ownCard(report, status.players, party ? party - 1 : null, (player) => {
+      party = player + 1;
+      history.replaceState(null, "", `#/${path}/parties/${party}`);
+    });
+  }
+
   async function showResult(status) {
-    fill(actions, download("transcript", "transcript.jsonl", "Transcript"));
+    const short = run.slice(0, 8);
+    const transcript = download("transcript", `${short}-transcript.jsonl`, "Transcript");
+    fill(actions, transcript);
     fill(body, loading("Checking every signature and recomputing the shares…"), rounds.node);
-    statement = withControls(await fetchStatement(`${path}/report.html`, { signal }));
-    const report = await json(`${path}/allocation`, { signal });
+    const [page, report] = await fetchResult();
+    statement = withControls(page);
     // Unlike the ledger's status, this name is verified.
     name(statement.querySelector("h1").textContent);
     statement.querySelector(".heading").remove();
-    actions.append(download("shares.csv", "shares.csv", "Shares (CSV)"), download("report.html", "report.html", "Report"));
+    const everything = download("bundle.zip", `fairdraw-${short}.zip`, "Download all (zip)");
+    everything.classList.add("primary");
+    fill(actions, everything, transcript, download("shares.csv", `${short}-shares.csv`, "Shares (CSV)"), download("report.html", `${short}-report.html`, "Report"));
     fill(body, statement);
+    const isSettlement = Boolean(party || (report.pot && report.evaluations != null));
     const steps = stepThrough(path, report, sample, signal);
-    statement.lastElementChild.before(steps.card);
-    // After an attack the rounds are the story. Otherwise the amounts are.
-    if (report.violations) statement.querySelector(".verdict").after(rounds.node);
-    else steps.card.before(rounds.node);
+    const unfold = arrange(statement, { rounds: rounds.node, steps: steps.card, isSettlement, wasAttacked: report.violations > 0 });
+    if (sample) unfold();
+    if (isSettlement) statement.prepend(ownCardOf(report, status));
+    id.hidden = isSettlement;
     rounds.finish(report, status.players, steps.show);
   }
 
-  async function showReceipts() {
-    const fresh = await fetchStatement(`${path}/report.html`, { signal });
+  async function showReceipts(status) {
+    const [fresh, report] = await fetchResult();
     for (const part of [".verdict", ".signatures"]) statement.querySelector(part).replaceWith(fresh.querySelector(part));
+    statement.querySelector(".own")?.replaceWith(ownCardOf(report, status));
   }
 
   name(nameOf({ run }));
-  fill(view, el("header.heading", {}, el("div", {}, el("h1", {}, title), el("code.id", {}, run)), actions), outage, problem, body);
+  fill(view, el("header.heading", {}, el("div", {}, el("h1", {}, title), id), actions), outage, problem, body);
   try {
     for await (const status of poll(path, signal, outage)) {
       if (!statement) name(nameOf(status));
@@ -66,7 +88,7 @@ export async function showRun(view, signal, run, sample) {
       }
       const signed = JSON.stringify(status.receipts);
       if (!statement) await showResult(status);
-      else if (signed !== receipts) await showReceipts();
+      else if (signed !== receipts) await showReceipts(status);
       receipts = signed;
       await pause(RECEIPTS_MS);
     }
@@ -77,6 +99,7 @@ export async function showRun(view, signal, run, sample) {
   }
 }
 
+/** Asks for the read pass of a run that the evaluator does not show. */
 function passForm(run, error, again) {
   const input = el("input", { type: "password", required: true, autocomplete: "off" });
   function submit(event) {
