@@ -12,15 +12,19 @@ from tests.support.seat import Seat, play_out, play_round
 
 # The cells that are drawn in the legend's red, as [row, column] from 0.
 RED_CELLS = """([rows, columns]) => {
-    const canvas = document.querySelector(".rounds canvas");
-    const width = document.querySelector(".veil").offsetLeft;
+    const canvas = document.querySelector(".rounds canvas"), found = [];
+    const across = document.querySelector(".veil").offsetLeft / columns;
+    const down = canvas.height / rows;
     const red = getComputedStyle(document.querySelector(".key .withheld"), "::before");
-    const cells = Array.from({ length: rows * columns }, (_, at) => [Math.floor(at / columns), at % columns]);
-    return cells.filter(([row, column]) => {
-        const [x, y] = [((column + 0.15) * width) / columns + 1, ((row + 0.5) * canvas.height) / rows];
-        const [r, g, b] = canvas.getContext("2d").getImageData(x, y, 1, 1).data;
-        return red.backgroundColor === `rgb(${r}, ${g}, ${b})`;
-    });
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    for (let row = 0; row < rows; row += 1) {
+        for (let column = 0; column < columns; column += 1) {
+            const [x, y] = [(column + 0.4) * across, (row + 0.15) * down];
+            const [r, g, b] = data.subarray(4 * (Math.floor(y) * canvas.width + Math.floor(x)));
+            if (red.backgroundColor === `rgb(${r}, ${g}, ${b})`) found.push([row, column]);
+        }
+    }
+    return found;
 }"""
 
 
@@ -60,8 +64,8 @@ def test_an_attack_is_told_drawn_and_played_back(page, ledger, evaluator):
     expect(card(page, "Verdict")).to_be_visible()
     expect(rounds.locator(".story")).to_contain_text(
         f"withheld {report.violations} times, from round {violated[0]} to round {violated[-1]}. "
-        f"Of the others, p1 fares worst: it gets {report.player('p1').share:g} where its fair share "
-        "is 1"
+        f"Of the others, p1 fares worst: it gets {report.player('p1').share:g} where its fair "
+        "share is 1"
     )
     counts = [str(report.player(name).withheld or "") for name in run.terms.names]
     expect(rounds.locator("td.count")).to_have_text(counts)
@@ -111,7 +115,9 @@ def serve_events(page, events):
     def answer(route):
         start = int(route.request.url.partition("start=")[2].partition("&")[0])
         some = events[start : start + 1000]
-        route.fulfill(body=json.dumps({"events": some, "next": start + len(some), "total": len(events)}))
+        route.fulfill(
+            body=json.dumps({"events": some, "next": start + len(some), "total": len(events)})
+        )
 
     page.route("**/events?*", answer)
 
@@ -124,7 +130,7 @@ def test_one_withholding_stays_visible_among_a_million_cells(page, ledger, evalu
     expect(rounds.locator(".story")).to_contain_text("p100 withheld once, in round 5,000.")
     expect(rounds.locator("tbody bdi").nth(0)).to_have_text("p99")
     press(rounds, "Show the other 84 players")
-    red = page.evaluate(RED_CELLS, [100, 200])
+    red = page.evaluate(RED_CELLS, [100, 500])
     assert red
-    assert all(row == 99 and 96 < column < 103 for row, column in red)
+    assert all(row == 99 and 244 < column < 255 for row, column in red)
     assert rounds.locator("*").count() < 1200

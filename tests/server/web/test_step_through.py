@@ -82,6 +82,17 @@ def test_each_sample_has_a_link_and_openings_can_be_read_in_full(page, ledger, e
     assert opening.evaluate(cut_off)
     opening.click()
     assert not opening.evaluate(cut_off)
+    withholder = steps.card.locator(".moves .withheld")
+    expect(withholder).to_contain_text("wrong hash")
+    withholder.locator("summary").first.click()
+    expect(withholder.locator(".opening code")).to_have_count(2)
+    commitment = withholder.locator("summary").first.inner_text()
+    nonce, command = withholder.locator(".opening code").all_inner_texts()
+    preimage = re.fullmatch(r"echo (\w+) \| xxd -r -p \| sha256sum", command)[1]
+    assert hashlib.sha256(bytes.fromhex(preimage)).hexdigest() == commitment
+    assert preimage.endswith(nonce)
+    expect(steps.card).to_contain_text("sent its opening with every bit inverted")
+    expect(steps.card).to_contain_text("A coalition is worth 2 if it holds both p1 and p2")
     visit(page, evaluator, run, "/samples/31")
     expect(page.get_by_role("alert")).to_have_text("This run has no sample 31.")
 

@@ -62,12 +62,12 @@ export class Grid {
       const { backgroundColor, color } = getComputedStyle(swatch, "::before");
       const word = WORDS[at + 1];
       // A withholding is taller too, for those who cannot tell it by its colour.
-      const inset = word === "withheld" ? 1.5 : down / 5;
+      const inset = word === "withheld" ? 1 : down / 5;
       cells.forEach((gravity, cell) => {
         if (gravity !== at + 1) return;
         const [x, y] = [Math.floor(cell / rows) * across, (cell % rows) * down];
         pen.fillStyle = backgroundColor;
-        pen.fillRect(x, y + inset, across - 1, down - 2 * inset);
+        pen.fillRect(Math.round(x), y + inset, Math.round(x + across) - Math.round(x) - 1, down - 2 * inset);
         if (across < ROOM_FOR_A_WORD) return;
         pen.fillStyle = color;
         pen.fillText(word, x + across / 2, y + down / 2);

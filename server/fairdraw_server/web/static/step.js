@@ -1,6 +1,6 @@
 // The parts of one step: what happened, what else could have, and who showed what.
 
-import { el, fold, table } from "fairdraw/dom.js";
+import { el, fill, fold, table } from "fairdraw/dom.js";
 import { capital, number } from "fairdraw/format.js";
 
 const MOST_PLACES = 20;
@@ -85,14 +85,21 @@ export function orders({ page, step, followed, sample }) {
 /** The step's two rounds, with each player's commitment and value. */
 export function howItWasDrawn({ page, step }) {
   const spell = (value) => (page.notation === "hex" ? value.map((byte) => byte.toString(16).padStart(2, "0")).join("") : value.join(" "));
-  const long = (text, ...more) => (text.length <= 12 ? el("code", {}, text) : el("details", {}, el("summary", {}, text), more));
+  const long = (text, more) => (text.length <= 12 ? el("code", {}, text) : el("details", {}, el("summary", {}, text), more));
   const row = (move) =>
     el(`tr.${move.conduct}`, {},
       el("th", { scope: "row" }, el("bdi", {}, move.player), " ", move.conduct !== "opened" && el(`span.tag.${move.conduct === "withheld" ? "bad" : ""}`, {}, move.conduct),
         move.why && el("span.note", {}, move.why)),
       el("td", {}, move.commitment && long(move.commitment, howToCheck(move))),
       el("td", {}, move.value ? long(spell(move.value)) : move.commitment && el("span.note", {}, "never shown")));
-  const moves = table("moves", ["Player", "Commitment", "Value"], step.moves.map(row));
+  const shown = step.moves.filter(({ conduct }, at) => at < MOST_PLACES || conduct === "withheld");
+  const moves = table("moves", ["Player", "Commitment", "Value"], shown.map(row));
+
+  function showAll({ target }) {
+    fill(moves.tBodies[0], step.moves.map(row));
+    target.remove();
+  }
+
   return [
     el("h3", {}, "How it was drawn"),
     el("ol.how", {},
@@ -102,7 +109,7 @@ export function howItWasDrawn({ page, step }) {
     step.moves.some((move) => move.conduct === "withheld" && move.value) && el("p", {}, WHY_SHOWN),
     el("p.note", {}, "Unfold a commitment to see its nonce, and the bytes that hash to it."),
     moves,
-    fold(moves, "players"),
+    shown.length < step.moves.length && el("button.more", { onclick: showAll }, `Show all ${step.moves.length} players`),
   ];
 }
 
