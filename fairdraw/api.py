@@ -4,6 +4,8 @@ from fairdraw.folder.compare import compare as compare
 from fairdraw.games.data.files import DataFiles as DataFiles
 from fairdraw.games.loading import define_game as define_game
 from fairdraw.games.loading import load_game as load_game
+from fairdraw.games.questions import Questions as Questions
+from fairdraw.games.questions import load_questions as load_questions
 from fairdraw.local.run import run as run
 from fairdraw.options.attack import Attack as Attack
 from fairdraw.options.terms import Options as Options
@@ -11,6 +13,7 @@ from fairdraw.roles.auditor import verify as verify
 from fairdraw.roles.custodian import attest as attest
 from fairdraw.roles.keys import keygen as keygen
 from fairdraw.roles.operator import cancel as cancel
+from fairdraw.roles.operator import export as export
 from fairdraw.roles.operator import extend as extend
 from fairdraw.roles.organiser import create as create
 from fairdraw.roles.player import play as play

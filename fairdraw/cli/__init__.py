@@ -14,6 +14,7 @@ from fairdraw.cli.compare import compare
 from fairdraw.cli.create import create
 from fairdraw.cli.evaluator import evaluator
 from fairdraw.cli.explain import explain
+from fairdraw.cli.export import export
 from fairdraw.cli.extend import extend
 from fairdraw.cli.game import game
 from fairdraw.cli.keygen import keygen
@@ -57,6 +58,7 @@ _add_panel(
         "show": show,
         "cancel": cancel,
         "extend": extend,
+        "export": export,
         "play": play,
         "party-page": party_page,
         "attest": attest,

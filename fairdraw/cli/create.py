@@ -7,19 +7,17 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.command import leading
-from fairdraw.cli.display import duration
-from fairdraw.cli.letter import letter
-from fairdraw.cli.options.game import GameOptions
+from fairdraw.cli.options.game import GameOrQuestions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, LedgerOption
 from fairdraw.options.computing import Computing
 from fairdraw.options.terms import Options
 
 
-@leading("roster", "pot", "protocol", "within", "async", "ledger", "config")
+@leading("roster", "referee", "custodian", "pot", "protocol", "within", "async", "ledger", "config")
 @grouped
 def create(
-    source: GameOptions,
+    source: GameOrQuestions,
     roster: Annotated[
         list[Path],
         typer.Option(
@@ -38,8 +36,20 @@ def create(
             help="The .pub of whoever values the coalitions, so that parties need no data.",
         ),
     ] = None,
+    referee: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="For predictions: the .pub of whoever will give the outcomes. With --truth, its "
+            ".key, which seals them.",
+        ),
+    ] = None,
 ) -> None:
     """Create a run on a ledger, and print the invitation to send to every party.
+
+    To pay for forecasts, whose outcomes come later:
+    Example: fairdraw create --questions questions.csv --target value --roster keys/
+    --referee payer.pub --pot 10000.00 --within 1% --async --closes 2027-01-09T23:00Z
 
     To pay the owners of data, which a custodian holds:
     Example: fairdraw create data/ --test test.csv --target price --model ridge --roster keys/
@@ -51,16 +61,14 @@ def create(
     from fairdraw.options.quantities import milliseconds
     from fairdraw.roles import operator, organiser
     from fairdraw.terms.advice import advice_on_creating
+    from fairdraw_common.display.invitation import letter
+    from fairdraw_common.results.numbers import duration
 
-    game = source.load(computing)
-    if custodian:
-        options = organiser.for_custodian(options, game)
+    proposal = organiser.propose(source.load(computing), roster, options, custodian, referee)
     token, ca_file = credentials.token(required=True) or "", credentials.ca_file
-    invitation = organiser.create(
-        game, roster, options, ledger=ledger, token=token, custodian=custodian, ca_file=ca_file
-    )
+    invitation = proposal.create(ledger, token, ca_file)
     print(invitation, flush=True)
-    for warning in advice_on_creating(game, options):
+    for warning in advice_on_creating(proposal.game, proposal.options):
         shell.tell(warning)
     if not options.asynchronous:
         wait = duration(milliseconds("join_timeout", options.join_timeout))

@@ -50,6 +50,8 @@ def game(
     Example: fairdraw game channels.csv --pot 10000.00
 
     Example: fairdraw game data/ --test test.csv --target price --model ridge --exact
+
+    Example: fairdraw game teams/ --truth outcomes.csv --target value --metric absolute
     """
     from fairdraw.games.summary import summary
 

@@ -43,9 +43,8 @@ def plan(
     table = display.table(*_HEADINGS, text_columns=3)
     for row in planned.rows:
         table.add_row(*_cells(row))
-        if row["unclean_evaluations"]:
-            unclean = f"≥ {_count(row['unclean_evaluations'])}"
-            table.add_row("", "", "if a party withholds", "", "", "", unclean)
+        if unclean := row["unclean_evaluations"]:
+            table.add_row(*_cells({**row, "rule": "if one withholds", "evaluations": unclean}))
     lines = (*_time(planned, computing), planned.recommendation, *planned.warnings)
     shell.console().print(table, "", *lines, sep="\n")
 

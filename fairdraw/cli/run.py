@@ -46,6 +46,9 @@ def run(
 ) -> None:
     """Play a whole run on this machine: ledger, evaluator and players, each a process.
 
+    To pay for predictions, with one file for each party:
+    Example: fairdraw run teams/ --truth outcomes.csv --target value --pot 10000.00 --within 1%
+
     To pay the owners of data:
     Example: fairdraw run data/ --test test.csv --target price --model ridge --pot 10000.00
     --protocol binding --within 1% --out result

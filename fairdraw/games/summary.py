@@ -11,6 +11,7 @@ from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED
 from fairdraw_common.games.game import Counterexample, Game
 from fairdraw_common.games.kinds.costly import is_costly
+from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.progress import Progress
 from fairdraw_common.results.payouts import parse_pot, split_pot
 
@@ -32,6 +33,15 @@ def summary(
         raise BadInput(f"{option('negative')} must be pay or zero")
     if negative and pot is None:
         raise BadInput(f"{option('negative')} is only for splitting a {option('pot')}")
+    # Predictions are so quick to score that every coalition is valued unasked.
+    exact = exact or (isinstance(game, PredictionGame) and len(game.players) <= MAX_ENUMERATED)
+    if isinstance(game, PredictionGame) and pot is not None:
+        negative = negative or "zero"  # As in a run.
+        if game.total <= 0:
+            raise BadInput(
+                f"together the predictions do not beat the baseline, so there is nothing to pay "
+                f"on. Leave out {option('pot')} to see the shares"
+            )
     with OwnCopy(computing=computing or {}).evaluating(game, progress) as ready:
         facts = _facts(tabulated(ready, exact), pot, negative)
     return facts | {

@@ -6,26 +6,33 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from fairdraw.folder.read import OnLedger, RunFiles
 from fairdraw.games.own_copy import OwnCopy
 from fairdraw.local.process import Process
 from fairdraw.options.attack import Attack
 from fairdraw.roles.cheaters import plot_of, strategy_named
-from fairdraw.roles.organiser import new_header
+from fairdraw.roles.organiser import Referee, new_header
 from fairdraw_common.attacks.coalition import Coalition
+from fairdraw_common.chain.transcript import lines_of
+from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import BadInput, ConnectionLost, option
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.games.predictions.contest import Answers
+from fairdraw_common.games.predictions.ensemble import Ensemble
 from fairdraw_common.games.reordered import original_of
 from fairdraw_common.progress import Progress
 from fairdraw_common.results.history import History
 from fairdraw_common.results.report import Report
 from fairdraw_common.sampling.parameters import Parameters
-from fairdraw_common.verifier import Result
+from fairdraw_common.statements.outcomes import signed_outcomes
+from fairdraw_common.terms.terms import Member
+from fairdraw_common.verifier import Result, Verification
 from fairdraw_player.net.address import Invitation, LedgerAddress
 from fairdraw_player.net.rest import Rest
 
@@ -91,21 +98,26 @@ class LocalNetwork:
             for process, group in self._parties.items()
             for player, key in zip(group, process.receive(), strict=True)
         }
-        header = new_header(game, keys, self._rest.ledger_key(), parameters)
+        self._referee = _referee_of(game)
+        header = new_header(game, keys, self._rest.ledger_key(), parameters, None, self._referee)
+        self._terms = header.terms
         self._rest.create(header)
         self.invitation = Invitation(address, header.terms.run)
         self.evaluator_url: str = self._evaluator.receive()
         self.page = f"{self.evaluator_url}/#/runs/{header.terms.run.hex()}"
+        # Cheaters are granted what no real ones have: everyone's predictions, and the outcomes.
+        ensemble = _ensemble_of(game)
+        scoring = (ensemble.answers, ensemble.outcomes) if ensemble else None
         for process, group in self._parties.items():
             if process.role == "coalition":
-                process.send((self.invitation, header.encode(), attack, own))
+                process.send((self.invitation, header.encode(), attack, own, scoring))
             else:
                 # A process is given the predictions of its own players alone.
                 predictions = _predictions_of(game, group)
                 process.send((self.invitation, header.terms.encode(), predictions, pace_ms))
 
     def wait(self, progress: Progress) -> None:
-        """Wait until the run is closed, and raise if it never can be."""
+        """Wait until the run is closed and refereed, and raise if it never can be."""
         attended_at = remind_at = time.monotonic()
         while True:
             self._news.clear()
@@ -113,6 +125,7 @@ class LocalNetwork:
             self._check()
             status = self._rest.status(self.invitation.run)
             if status.state == "closed":
+                self._attest_outcomes()
                 return
             if status.state == "halted":
                 raise ConnectionLost("the ledger cannot store blocks; is the temporary disk full?")
@@ -133,6 +146,10 @@ class LocalNetwork:
     def transcript(self) -> Iterator[bytes]:
         return self._rest.transcript(self.invitation.run)
 
+    def files(self) -> RunFiles:
+        """The run's transcript and any attestation, as the ledger has them."""
+        return OnLedger(self.invitation, self._token)
+
     def result(self) -> Result:
         """The evaluator's report and history."""
         evaluator = self._evaluator_client(read_timeout=None)
@@ -145,6 +162,17 @@ class LocalNetwork:
             self._news.clear()
             self._check()
             self._news.wait(_POLL_SECONDS)
+
+    def _attest_outcomes(self) -> None:
+        """Play the referee's last part, if the run has one."""
+        referee = self._referee
+        if referee is None or referee.key is None or referee.outcomes is None:
+            return
+        verification = Verification(self._terms)
+        verification.add_all(islice(lines_of(self.transcript()), 1, None))
+        head = verification.chain.head.hex()
+        signed = signed_outcomes(referee.key, self._terms, head, referee.outcomes)
+        self._rest.attest(self.invitation.run, [signed])
 
     def _evaluator_client(self, read_timeout: float | None = 1) -> Rest:
         return Rest(LedgerAddress(self.evaluator_url), self._token, read_timeout=read_timeout)
@@ -165,11 +193,21 @@ class LocalNetwork:
 
 def _predictions_of(game: Game, players: Sequence[int]) -> dict[str, Answers]:
     """By name, what these players seal. It is nothing in any but a game of predictions."""
+    ensemble, names = _ensemble_of(game), [game.players[player] for player in players]
+    return {name: ensemble.answers[name] for name in names} if ensemble else {}
+
+
+def _referee_of(game: Game) -> Referee | None:
+    """The launcher itself referees predictions. No honest player's process sees the outcomes."""
+    if (ensemble := _ensemble_of(game)) is None:
+        return None
+    key = SigningKey.generate()
+    return Referee(Member(name="this machine", key=key.public), key, ensemble.outcomes)
+
+
+def _ensemble_of(game: Game) -> Ensemble | None:
     stored = original_of(game)
-    if not isinstance(stored, PredictionGame) or stored.ensemble is None:
-        return {}
-    names = [game.players[player] for player in players]
-    return {name: stored.ensemble.answers[name] for name in names}
+    return stored.ensemble if isinstance(stored, PredictionGame) else None
 
 
 def _check_pace(pace_ms: int, parameters: Parameters) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Unpack
 
 from fairdraw.arguments import checked
-from fairdraw.folder.read import Source
+from fairdraw.folder.read import OnDisk
 from fairdraw.folder.write import CannotWrite, OutFolder
 from fairdraw.games.own_copy import OwnCopy
 from fairdraw.local.network import LocalNetwork, local_network
@@ -16,9 +16,9 @@ from fairdraw.options.attack import Attack
 from fairdraw.options.computing import Computing
 from fairdraw.options.quantities import Number, milliseconds
 from fairdraw.options.terms import Options
-from fairdraw.roles.auditor import result_of
-from fairdraw.roles.organiser import refuse_if_closed
-from fairdraw.terms.resolve import resolve
+from fairdraw.roles.auditor import copy_run, result_of
+from fairdraw.roles.organiser import as_in_terms, refuse_if_closed
+from fairdraw.terms.resolve import resolve, sealed_shape
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import is_costly
@@ -67,6 +67,7 @@ def started_run(
     pace_ms = 0 if pace is None else milliseconds("pace", pace)
     parameters = local_parameters(options, game)
     refuse_if_closed(parameters)
+    game = as_in_terms(game, parameters)
     expected = footprint(parameters, len(game.players), parameters.samples).transcript_bytes
     folder = None if out is None else OutFolder(Path(out), expected)
     with local_network(game, parameters, attack, processes, pace_ms) as network:
@@ -95,11 +96,7 @@ class LocalRun:
             return self._conclude(progress, computing or {})
         except BadInput as error:
             # Neither a full disk nor a failing function may cost the run that was just played.
-            again = f"fairdraw verify {self._kept_transcript()}"
-            if is_costly(self.game):
-                again += (
-                    " --utility …" if isinstance(self.game, PythonGame) else " --game … --test …"
-                )
+            again = f"fairdraw verify {self._kept_transcript()}{_needed_to_verify(self.game)}"
             raise BadInput(
                 f"{error.template}\nThe transcript is kept. Evaluate it again: {again}"
             ) from None
@@ -107,17 +104,15 @@ class LocalRun:
     def _conclude(self, progress: Progress, computing: Computing) -> Report:
         network, folder = self.network, self.folder
         if folder:
-            folder.save_transcript(network.transcript())
+            copy_run(network.files(), folder)
         result: Result
         if is_costly(self.game):
-            # Its code is in this process, and not in the evaluator's.
-            with tempfile.TemporaryFile() as copy:
-                copy.writelines(network.transcript())
-                copy.seek(0)
+            # This process has its code and its workers. Predictions come from the transcript.
+            own = OwnCopy(None if sealed_shape(self.game) else self.game, computing)
+            with tempfile.TemporaryDirectory(prefix="fairdraw-") as scratch:
+                copy_run(network.files(), OutFolder(Path(scratch)))
                 run, values = network.invitation.run, folder.values if folder else None
-                result = result_of(
-                    Source(copy), run, OwnCopy(self.game, computing), progress, values
-                )
+                result = result_of(OnDisk(Path(scratch)), run, own, progress, values)
         else:
             progress("Verifying", 0, 0)
             result = network.result()
@@ -129,11 +124,18 @@ class LocalRun:
         """Save the transcript in the run's folder, or else wherever there is room."""
         with suppress(CannotWrite):
             if self.folder:
-                self.folder.save_transcript(self.network.transcript())
+                copy_run(self.network.files(), self.folder)
                 return self.folder.transcript
         for parent in (tempfile.gettempdir(), Path.cwd(), Path.home()):
             with suppress(CannotWrite, OSError):
                 spare = OutFolder(Path(tempfile.mkdtemp(prefix="fairdraw-", dir=parent)))
-                spare.save_transcript(self.network.transcript())
+                copy_run(self.network.files(), spare)
                 return spare.transcript
         raise CannotWrite("the run was played, but no folder has room for its transcript")
+
+
+def _needed_to_verify(game: Game) -> str:
+    """The flags with which `verify` finds a costly game's code or data."""
+    if isinstance(game, PythonGame):
+        return " --utility …"
+    return " --game … --test …" if is_costly(game) and not sealed_shape(game) else ""

@@ -92,14 +92,17 @@ def coalition(launcher: Launcher) -> None:
     from fairdraw.roles.attacker import attack_run
     from fairdraw_common.chain.transcript import Header
     from fairdraw_common.encoding.keys import SigningKey
+    from fairdraw_common.games.kinds.predictions import PredictionGame
 
     keys = [SigningKey.generate() for _ in range(launcher.receive())]
     launcher.send([key.public for key in keys])
-    invitation, line, attack, own = launcher.receive()
+    invitation, line, attack, own, scoring = launcher.receive()
     header = Header.decode(line)
     with ExitStack() as stack:
         game = header.checked_game()
-        if own.is_given:
+        if isinstance(game, PredictionGame):
+            game = game.scored(*scoring)
+        elif own.is_given:
             game = stack.enter_context(own.evaluating(game))
         attack_run(invitation, header.terms, game, keys, attack)
 

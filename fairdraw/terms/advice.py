@@ -29,7 +29,7 @@ from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.results.estimators import estimator_of
 from fairdraw_common.results.estimators.orders.certificates import foreseen_losses
 from fairdraw_common.results.money import in_coins
-from fairdraw_common.results.verdict import WIDE_MARGIN, wide_margin_warning
+from fairdraw_common.results.verdict import USUAL_MARGIN, WIDE_MARGIN, wide_margin_warning
 from fairdraw_common.sampling.bounds import to_decimal
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
@@ -212,7 +212,7 @@ def _margin_and_budget(game: Game, parameters: Parameters) -> dict[str, Any] | N
     total, players = known_total(game), len(game.players)
     if total is None or (parameters.pot is not None and total <= 0):
         return None
-    widest = WIDE_MARGIN * Fraction(parameters.pot or abs(total)) / players
+    widest = max(WIDE_MARGIN / players, USUAL_MARGIN) * Fraction(parameters.pot or abs(total))
     wanted = wanted_margin(game, parameters)
     stated = parameters.within or (as_stated(wanted, game, parameters) if wanted else widest)
     if parameters.coin is not None:

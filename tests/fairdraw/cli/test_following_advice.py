@@ -132,6 +132,6 @@ def test_the_advice_to_compute_it_exactly():
 
 def test_no_advice_is_given_where_none_can_work():
     crowd = define_game([f"p{n}" for n in range(900)], lambda members: len(members) / 900)
-    options = Options(within="1%", worth="-1000:1000", pot="100000.00")
+    options = Options(within="1%", worth="-100000:100000", pot="100000.00")
     assert plan(crowd, options).recommendation.startswith("No run within the limits")
     assert "Use" in plan(crowd, replace(options, worth="0:1")).recommendation
