@@ -13,7 +13,10 @@ from fairdraw_common.errors import BadInput, option
 
 
 def load_named(name_of_option: str, spec: str, directory: Path) -> tuple[object, bytes]:
-    """The object as seen from a directory, or None if its module lacks it, and that source."""
+    """Load `spec` as seen from a directory, and return the object and its module's source.
+
+    The object is None if the module has nothing of that name.
+    """
     module_name, _, name = spec.rpartition(":")
     if not module_name or not name.isidentifier():
         raise BadInput(f"{option(name_of_option)} takes module:name or file.py:name, not {spec!r}")
@@ -28,11 +31,12 @@ def load_named(name_of_option: str, spec: str, directory: Path) -> tuple[object,
 
 
 def describe(error: BaseException) -> str:
+    """An exception's type and message, as the last line of a traceback has them."""
     return f"{type(error).__name__}: {error}".removesuffix(": ")
 
 
 def _locate(module_name: str, directory: Path) -> tuple[Path, str]:
-    """A module's file and package. It can import its neighbours, as a script can."""
+    """Find a module's file and package, and let it import its neighbours as a script can."""
     path = (directory / module_name).resolve() if module_name.endswith(".py") else None
     neighbours = str(path.parent if path else directory)
     if neighbours not in sys.path:

@@ -3,26 +3,35 @@
 from collections.abc import Callable
 
 Progress = Callable[[str, int, int], None]
-"""Told the stage, the work done and the work in all. A total of 0 means that it is not known."""
+"""Is told the stage, the work done and the work in all. A total of 0 means that it is not known."""
 
 StageProgress = Callable[[int, int], None]
 """The same for work that is one stage, which its caller names."""
 
-VALUING = "Valuing coalitions"
-"""Starts the stage of an estimator that counts its evaluations."""
+
+class ValuingStage(str):
+    """The name of a stage whose work is counted in coalitions valued."""
+
+
+VALUING = ValuingStage("Valuing coalitions")
+"""An estimator's stage, until it has a margin to show."""
 COMPUTING = "Computing coalition values"
 """The stage of one batch of a costly game's values."""
 
 
 def batches_in_total(progress: Progress) -> Progress:
-    """Counts each batch towards the estimator's stage, whose margin would otherwise be hidden."""
-    valuing: list[tuple[str, int, int]] = []
+    """A `Progress` that counts each batch of values towards the `ValuingStage` that asked for it.
+
+    Otherwise the bar would start again with every batch, and hide the estimator's margin.
+    """
+    valuing: tuple[str, int, int] | None = None
 
     def tell(stage: str, done: int, total: int) -> None:
-        if stage.startswith(VALUING):
-            valuing[:] = [(stage, done, total)]
+        nonlocal valuing
+        if isinstance(stage, ValuingStage) or stage.startswith(VALUING):  # TRANSITION
+            valuing = stage, done, total
         elif stage == COMPUTING and valuing:
-            stage, before, total = valuing[0]
+            stage, before, total = valuing
             done = min(before + done, total)
         progress(stage, done, total)
 
@@ -30,8 +39,8 @@ def batches_in_total(progress: Progress) -> Progress:
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
-    pass
+    """The `Progress` of a caller that does not watch."""
 
 
 def no_stage_progress(done: int, total: int) -> None:
-    pass
+    """The `StageProgress` of a caller that does not watch."""

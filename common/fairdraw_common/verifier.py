@@ -8,10 +8,12 @@ The obligations, numbered as in docs/protocol.md:
  8. Openings are checked against commitments, and give the samples (`Machine`).
  9. A closing block ends the transcript.
  10. Whether the rule was met, the shares and the certificates are worked out afresh.
+
+The game's values come from one `ValueSource`, which `choose_source` picks from what is at hand.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 
 from fairdraw_common.chain.blocks import Block
@@ -32,8 +34,7 @@ from fairdraw_common.sampling.protocols.batch import Batch
 from fairdraw_common.terms.terms import Terms, check_values
 from fairdraw_common.values import choose_source
 from fairdraw_common.values.provenance import Provenance
-from fairdraw_common.values.source import AtHand, Custody, ValueSource, in_roster_order
-from fairdraw_common.values.source import Evaluating as Evaluating  # TRANSITION
+from fairdraw_common.values.source import AtHand, ValueSource, in_roster_order
 
 Watcher = Callable[[Chain], None]
 """Is shown the chain before the first batch and after each one."""
@@ -47,7 +48,7 @@ def _unwatched(chain: Chain) -> None:
 
 @dataclass(frozen=True)
 class Result:
-    """All that follows from a verified transcript."""
+    """The report and the history that follow from a verified transcript."""
 
     report: Report
     history: History
@@ -80,8 +81,9 @@ class Verification:
 
     def estimate_with(self, game: Game, progress: Progress = no_progress) -> None:
         """Start the estimator on this game, which may lack some players of the roster."""
-        game = in_roster_order(game, self.chain.terms)
-        self._estimator = estimator_for(game, self.chain.machine.sampler, progress)
+        chain, terms = self.chain, self.chain.terms
+        game = in_roster_order(game, terms)
+        self._estimator = estimator_for(game, chain.machine.sampler, progress, terms.pinned_values)
         while self._held:
             self._estimator.add(self._held.pop(0))
 
@@ -162,10 +164,8 @@ def verify_transcript(
     *,
     run: bytes | None = None,
     at_hand: AtHand | None = None,
-    evaluating: Evaluating = nullcontext,  # TRANSITION
     progress: Progress = no_progress,
     between_batches: Watcher = _unwatched,
-    custody: Custody | None = None,
 ) -> OwnResult:
     """Check a whole transcript, and return its result.
 
@@ -173,9 +173,7 @@ def verify_transcript(
     """
     lines = lines_of(chunks)
     header, stored = read_header(_next_line(lines, _FIRST_LINE) or b"", run)
-    if at_hand is None:  # TRANSITION
-        at_hand = AtHand(evaluating, not custody, custody.attestation if custody else lambda: None)
-    source = choose_source(header.terms, stored, at_hand)
+    source = choose_source(header.terms, stored, at_hand or AtHand())
     verification = Verification(header.terms)
 
     def read_blocks() -> None:
@@ -200,6 +198,7 @@ def _next_line(lines: Iterator[bytes], place: str) -> bytes | None:
 
 
 def _not_json_lines(first: bytes) -> str | None:
+    """Why a file that starts with this line is no transcript at all, if it is plainly none."""
     if not first:
         return "the file is empty"
     if first.startswith(b'{"') or (first.startswith(b"{") and first.endswith(b"}")):
@@ -211,7 +210,10 @@ def _not_json_lines(first: bytes) -> str | None:
 
 
 def _pin(terms: Terms, run: bytes | None) -> None:
-    """Against colluders who put a key of their own under an honest player's name."""
+    """Refuse terms that are not those of `run`.
+
+    Against colluders who put a key of their own under an honest player's name.
+    """
     if run is not None and terms.run != run:
         raise InvalidTranscript(
             f"{_FIRST_LINE}: these are the terms of run {terms.run.hex()}, not of {run.hex()}"
@@ -219,6 +221,7 @@ def _pin(terms: Terms, run: bytes | None) -> None:
 
 
 def _weigh_if_evidence(line: bytes, run: bytes | None) -> None:
+    """If the line is evidence against a ledger, raise what it proves or fails to prove."""
     with suppress(Malformed):
         evidence = Evidence.decode(line)
         _pin(evidence.terms, run)

@@ -96,8 +96,10 @@ def verify(
     show_report(report, as_json=as_json)
     if not auditor.pinned_run(source, run):
         shell.tell(_UNPINNED)
-    elif report.guaranteed == "all":
+    elif report.verdict and report.verdict.pay:
         shell.tell("Verified: this is the run that you named.")
+    elif report.guaranteed == "all":
+        shell.tell("This is the run that you named, but heed the verdict before anyone pays.")
     else:
         whom = "nobody" if report.guaranteed == "none" else "only some of its players"
         shell.tell(f"This is the run that you named, but it guarantees {whom}.")

@@ -1,4 +1,4 @@
-"""Finds where two parties' folders of one run part ways."""
+"""Finds the first difference between two parties' folders of one run."""
 
 import itertools
 from collections.abc import Iterable
@@ -13,11 +13,13 @@ from fairdraw_common.errors import BadInput, Malformed
 from fairdraw_common.games.fields import at
 from fairdraw_common.games.kinds.costly import CostlyGame, as_decimal
 from fairdraw_common.games.kinds.table import coalition_name
+from fairdraw_common.games.reordered import original_of
 from fairdraw_common.terms.terms import Terms
+from fairdraw_common.values import choose_source
 from fairdraw_common.values.attested import Attested
 from fairdraw_common.values.lines import read_values
 from fairdraw_common.values.source import AtHand
-from fairdraw_common.verifier import read_header
+from fairdraw_common.verifier import Verification, read_header
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Comparison:
     same: bool
     statement: str
     coalition: tuple[str, ...] | None = None
-    """The first on which the values differ: the smallest, and of those the earliest by name."""
+    """The first coalition whose values differ: the smallest, and of those the earliest by name."""
 
 
 @checked
@@ -42,6 +44,18 @@ def compare(first: str | Path, second: str | Path) -> Comparison:
     forked = _fork(header, *lines)
     if not isinstance(game, CostlyGame):
         return Comparison(not forked, forked or "The same transcript, which holds the whole game.")
+    if header.terms.referee:
+        if forked:
+            return Comparison(False, forked)
+        game, theirs = (_scored_game(each) for each in sources)
+        if game.values_digest != theirs.values_digest:
+            return Comparison(
+                False,
+                f"The same transcript, but the referee {header.terms.referee.name} signed other "
+                f"outcomes in {first} than in {second}. The two attestations are the proof.",
+            )
+        if not all(source.values and source.values.exists() for source in sources):
+            return Comparison(True, "The same transcript and outcomes, which fix every value.")
     (one, one_signed), (two, two_signed) = (_values(header.terms, game, each) for each in sources)
     differing = [mask for mask in one.keys() & two.keys() if one[mask] != two[mask]]
     if not differing:
@@ -63,7 +77,22 @@ def compare(first: str | Path, second: str | Path) -> Comparison:
     return Comparison(False, f"{statement} {forked}" if forked else statement, members)
 
 
+def _scored_game(files: OnDisk) -> CostlyGame:
+    """The game of the predictions that were opened, with the outcomes that the folder holds."""
+    lines = lines_of(file_chunks(files.file))
+    header, stored = read_header(next(lines, b""))
+    source = choose_source(header.terms, stored, AtHand(attestation=files.attestation))
+    verification = Verification(header.terms)
+    verification.add_all(lines)
+    source.at_close(verification.chain, verification.last_step)
+    with source.valued() as valued:
+        game = original_of(valued)
+    assert isinstance(game, CostlyGame)
+    return game
+
+
 def _fork(header: Header, one: Iterable[bytes], two: Iterable[bytes]) -> str | None:
+    """Words for the first block in which two transcripts of one run differ, if any."""
     for height, pair in enumerate(itertools.zip_longest(one, two)):
         if pair[0] == pair[1]:
             continue

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from fairdraw.games.data.binding import bind_files
+from fairdraw.games.data.binding import bind_own
 from fairdraw.games.data.files import DataFiles
 from fairdraw.games.python.binding import bind
 from fairdraw.games.python.calls import FunctionCalculator
@@ -25,8 +25,6 @@ from fairdraw_common.progress import Progress
 
 OwnGame = Game | DataFiles | None
 """The caller's own copy of a run's game, or the files of a data game, if it has any."""
-
-_DATA_SETTINGS = ("target", "model", "metric", "parameters", "scikit_learn")
 
 
 @dataclass(frozen=True)
@@ -117,39 +115,43 @@ def _lacks_values(game: Game) -> bool:
 def _as_stored(own: Game | DataFiles | _SentGame, stored: Game) -> Game:
     """The stored game with the values of `own`, or an error that says how the two differ."""
     theirs = original_of(stored)
-    if isinstance(own, DataFiles):
-        return in_order(bind_files(data_game(stored, "test"), own), stored.players)
-    refusal = f"the run's game (digest {stored.digest[:16]}…) is not yours ({own.digest[:16]}…)"
     if isinstance(own, _SentGame):
         if own.digest != stored.digest or not isinstance(theirs, CostlyGame):
-            raise BadInput(refusal)
+            raise BadInput(_not_yours(stored, own))
         return in_order(with_calculator(theirs, own.load()), stored.players)
+    if isinstance(own, DataFiles) or isinstance(theirs, DataGame):
+        return in_order(bind_own(data_game(stored, "test"), own), stored.players)
     if isinstance(theirs, PredictionGame):
-        _check_predictions(original_of(own), theirs, refusal)
+        _check_predictions(original_of(own), theirs)
         return stored
     if own.digest == stored.digest:
         return own
+    if isinstance(theirs, PythonGame):
+        return in_order(_with_function_of(own, theirs), stored.players)
+    raise BadInput(_not_yours(stored, own))
+
+
+def _not_yours(stored: Game, own: Game | _SentGame) -> str:
+    return f"the run's game (digest {stored.digest[:16]}…) is not yours ({own.digest[:16]}…)"
+
+
+def _with_function_of(own: Game, theirs: PythonGame) -> PythonGame:
+    """Serve a game that has another digest of the same function, which `bind` explains."""
     calculator = calculator_of(own)
-    if calculator is None or type(theirs) is not type(original_of(own)):
-        raise BadInput(refusal)
-    ours, agreed = own.document(), theirs.document()
-    differing = [key for key in agreed if ours.get(key) != agreed[key]]
-    if isinstance(calculator, FunctionCalculator) and differing == ["digest"]:
-        assert isinstance(theirs, PythonGame)
-        with suppress(BadInput):  # One function can have two digests: see `bind`.
-            return in_order(bind(theirs, calculator.code), stored.players)
-        raise BadInput(f"{refusal}: the code, its data or what it closes over is different")
-    if isinstance(theirs, DataGame):
-        if key := next((key for key in _DATA_SETTINGS if key in differing), None):
-            raise BadInput(f"{refusal}: its {key} is {agreed[key]}, not {ours[key]}")
-        bind_files(theirs, getattr(calculator, "files"))  # noqa: B009  # Names the file that differs.
-    raise BadInput(refusal)
+    all_else_is_alike = own.document() | {"digest": theirs.code_digest} == theirs.document()
+    if not (isinstance(calculator, FunctionCalculator) and all_else_is_alike):
+        raise BadInput(_not_yours(theirs, own))
+    try:
+        return bind(theirs, calculator.code)
+    except BadInput:
+        cause = "the code, its data or what it closes over is different"
+        raise BadInput(f"{_not_yours(theirs, own)}: {cause}") from None
 
 
-def _check_predictions(own: Game, theirs: PredictionGame, refusal: str) -> None:
+def _check_predictions(own: Game, theirs: PredictionGame) -> None:
     """The run's own predictions and outcomes count, so a copy can only confirm or refute them."""
     if not isinstance(own, PredictionGame) or own.contest.digest != theirs.contest.digest:
-        raise BadInput(refusal)
+        raise BadInput(_not_yours(theirs, own))
     if own.ensemble is None or theirs.ensemble is None:
         return
     if not np.array_equal(own.ensemble.outcomes, theirs.ensemble.outcomes):

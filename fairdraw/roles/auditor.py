@@ -92,7 +92,7 @@ def verify(
             found, pinned, own, progress, fresh, spot_check=spot_check, truth=outcomes
         )
         if not is_url(place) and Path(place).is_dir():
-            _check_folder(Path(place), result, receipts)
+            check_folder(Path(place), result, receipts)
         if folder and isinstance(found, OnDisk):
             return _save(folder, OnDisk(found.file, values), fresh, result, receipts).report
     return with_signatures(result, receipts).report
@@ -101,22 +101,19 @@ def verify(
 def result_of(
     source: RunFiles,
     run: bytes | None,
-    own: OwnCopy | OwnGame,
+    own: OwnCopy,
     progress: Progress | None,
     publish_to: Path | None = None,
     *,
     spot_check: int | None = None,
     known: Mapping[int, int] | None = None,
     truth: Callable[[Contest], Outcomes] | None = None,
-    **computing: Unpack[Computing],  # TRANSITION
 ) -> OwnResult:
     """Verify a run's files with what the user has of its game.
 
     `publish_to` receives the values of a costly game, if they are computed here. `known` holds
     values, by mask, that the user worked out otherwise, and that a custodian must have signed too.
     """
-    if not isinstance(own, OwnCopy):  # TRANSITION
-        own = OwnCopy(own, computing)
     if spot_check is not None and spot_check < 1:
         raise BadInput(f"{option('spot_check')} must be at least 1")
     progress = batches_in_total(progress or no_progress)
@@ -182,7 +179,7 @@ def read_pass(key_file: Path, run: bytes) -> str:
     return issue_pass(load_key(key_file), run, int(time.time()) + PASS_SECONDS)
 
 
-def _check_folder(folder: Path, result: OwnResult, receipts: Sequence[Receipt]) -> None:
+def check_folder(folder: Path, result: OwnResult, receipts: Sequence[Receipt]) -> None:
     """Refuse a folder with a bad receipt or a false statement.
 
     A ledger's bad receipts are merely not counted, since it could otherwise block any result.

@@ -22,7 +22,13 @@ from fairdraw.valuing.cache import cache_folder, no_temporary_room
 from fairdraw_common.chain.blocks import Block, block_hash
 from fairdraw_common.chain.transcript import file_chunks, lines_of
 from fairdraw_common.encoding.keys import SigningKey
-from fairdraw_common.errors import BadInput, FairdrawError, InvalidTranscript, option
+from fairdraw_common.errors import (
+    BadInput,
+    ConnectionLost,
+    FairdrawError,
+    InvalidTranscript,
+    option,
+)
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import CostlyGame
 from fairdraw_common.games.reordered import original_of
@@ -83,7 +89,7 @@ def attest(
                 work, terms, signer, own, progress
             )
             _keep(work, result, folder)
-            ledger().attest(where.run, file_chunks(work.path / ATTESTATION))
+            _post_values(ledger(), terms, work)
     return result.report
 
 
@@ -99,7 +105,19 @@ def _check_role(terms: Terms, key: SigningKey, key_file: str | Path, *, has_trut
         raise BadInput(f"{option('truth')} is for a referee, and this run has a custodian")
 
 
+def _post_values(ledger: Rest, terms: Terms, work: OutFolder) -> None:
+    try:
+        ledger.attest(terms.run, file_chunks(work.path / ATTESTATION))
+    except ConnectionLost as error:
+        if work.path.parent != cache_folder():
+            raise
+        raise ConnectionLost(
+            f"{error.template}. The signed values are kept, and the same command sends them again"
+        ) from None
+
+
 def _keep(work: OutFolder, result: OwnResult, folder: OutFolder | None) -> None:
+    """Copy the run and its statement to the user's folder, if there is one."""
     if folder:
         copy_run(OnDisk(work.path), folder)
         folder.save_result(result)

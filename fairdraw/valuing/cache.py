@@ -227,14 +227,14 @@ def _explained(error: Exception, path: Path | None) -> BadInput:
         return no_temporary_room(error)
     if code == sqlite3.SQLITE_BUSY:
         return BadInput(f"the cache {path} is in use by another process")
-    if code in (*_NO_ROOM, sqlite3.SQLITE_READONLY):
+    if code in _NO_ROOM:
         return BadInput(
             f"cannot write to the cache {path}: {error}. Make room there and repeat the command, "
             "which goes on from the values that it holds"
         )
     return DamagedCache(
-        f"the cache {path} is damaged, or is no cache: {error}. Delete it or name another, and the "
-        "values will be computed again"
+        f"the cache {path} is damaged, read-only or no cache: {error}. Delete it or name another, "
+        "and the values will be computed again"
     )
 
 

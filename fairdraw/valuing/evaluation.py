@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from fairdraw.user_code import describe
 from fairdraw.valuing.cache import Cache, UsedCoalitions, cache_folder
@@ -51,7 +51,6 @@ class Evaluation:
     ) -> None:
         self.calculator, self.cache = calculator, cache
         self._game, self._progress = game, progress
-        self.utility = getattr(calculator, "utility", None)  # TRANSITION
         self._workers = workers or in_process(calculator)
         self.used: UsedCoalitions | None = None
         """If set, it notes the coalitions that the game asks for."""
@@ -71,7 +70,7 @@ class Evaluation:
         for computed in self._compute(unknown):
             self.cache.store(computed)
             counts |= computed
-        self._repeat_some(unknown, counts)
+        self.repeat_some(unknown, counts)
         return [counts[mask] for mask in masks]
 
     def staleness(self) -> str | None:
@@ -83,8 +82,11 @@ class Evaluation:
         found = self._first_difference(held)
         return found and self._game.difference(*found)
 
-    def _repeat_some(self, masks: Sequence[int], counts: Mapping[int, int]) -> None:
-        """Refuse code that is seen to be random. No margin would hold, and nobody could verify."""
+    def repeat_some(self, masks: Sequence[int], counts: Mapping[int, int]) -> None:
+        """Compute a few of these fresh values again, and refuse code that gives others.
+
+        No margin would hold for a random function, and nobody could verify its run.
+        """
         if not (repeats := min(self._repeats_left, (len(masks) + 1) // 2)):
             return
         self._repeats_left -= repeats
@@ -153,9 +155,10 @@ class Evaluation:
 
 def with_calculator(game: Costly, calculator: Calculator, known: Mapping[int, int] = {}) -> Costly:
     """The game with values that are computed in this process, and kept for as long as it lives."""
-    cache = Cache(game.values_digest)
-    cache.store(known)
-    return game.with_source(Evaluation(game, calculator, cache))
+    evaluation = Evaluation(game, calculator, Cache(game.values_digest))
+    evaluation.cache.store(known)
+    evaluation.repeat_some(sorted(known), known)
+    return game.with_source(evaluation)
 
 
 def calculator_of(game: Game) -> Calculator | None:
@@ -243,25 +246,3 @@ def _clear_or_refuse_if_stale(evaluation: Evaluation, named: Path | None) -> Non
             "or use another cache"
         )
     evaluation.cache.discard_all()
-
-
-def with_utility(game: Costly, utility: "Any") -> Costly:  # TRANSITION
-    return with_calculator(game, _Old(utility))
-
-
-class _Old(Calculator):  # TRANSITION
-    def __init__(self, utility: "Any") -> None:
-        self.utility = utility
-        self.files = utility.recipe.reference
-
-    def counts(self, masks: Sequence[int]) -> "Any":
-        return self.utility.function(masks)
-
-    def loader(self) -> "Any":
-        import functools
-
-        return functools.partial(_old_load, self.utility.recipe)
-
-
-def _old_load(recipe: "Any") -> Calculator:  # TRANSITION
-    return _Old(recipe.load())

@@ -63,16 +63,8 @@ class Attested(Claimed):
     def fault(self, claim: str) -> CustodianFault:
         return CustodianFault(f"{self._signed.signer} signed {claim}. Its attestation is the proof")
 
-    def missing(self, mask: int) -> CustodianFault:
-        return self.fault(f"no value for the coalition {self.name(mask)}, which the run asks for")
-
     def false_value(self, mask: int, claimed: int, computed: int) -> FalseValue:
-        return FalseValue(
-            self.fault(
-                f"a false value: {as_decimal(claimed)} for the coalition {self.name(mask)}, where "
-                f"the data give {as_decimal(computed)}"
-            )
-        )
+        return FalseValue(super().false_value(mask, claimed, computed))
 
 
 class Pinned(ValueSource):

@@ -1,10 +1,9 @@
 """Values that are taken on somebody's word while the estimator runs, and checked afterwards.
 
 The check compares them with the verifier's own copy of the game, if it has one: all that were used,
-or a spot check of K. Half of a spot check is drawn evenly. The other half is drawn with odds in
-proportion to the square of a value's distance from the estimator's guess, because a lie that is
-large enough to move a payout stands out there. Only values that were used are drawn, so padding
-the claims cannot thin out the check.
+or a spot check of K. Half of a spot check is drawn evenly, against many small lies. The other half
+favours the values that are furthest from the estimator's guess, against a few large ones. Only
+values that were used are drawn, so padding the claims cannot thin out the check.
 """
 
 import itertools
@@ -77,15 +76,18 @@ class Claimed(ValueSource):
 
     @abstractmethod
     def fault(self, claim: str) -> InvalidTranscript:
-        """The error for a claim that the terms refute. `claim` is what was said."""
+        """The error for a false claim, which is worded to follow "they signed" or "it holds"."""
 
-    @abstractmethod
     def missing(self, mask: int) -> InvalidTranscript:
         """The error for a coalition that the run asks for and the table lacks."""
+        return self.fault(f"no value for the coalition {self.name(mask)}, which the run asks for")
 
-    @abstractmethod
     def false_value(self, mask: int, claimed: int, computed: int) -> InvalidTranscript:
         """The error for a value that comes out otherwise here."""
+        return self.fault(
+            f"a false value: {as_decimal(claimed)} for the coalition {self.name(mask)}, where the "
+            f"data give {as_decimal(computed)}"
+        )
 
     @contextmanager
     def valued(self) -> Iterator[Game]:
@@ -178,9 +180,12 @@ class Claimed(ValueSource):
 def draw_spot_check(
     distances: NDArray[np.float64], count: int, random: np.random.Generator
 ) -> RowNumbers:
-    """`count` distinct places: half with odds as their distances squared, and the rest evenly."""
+    """Draw `count` distinct places: half with odds as their distances⁴, and the rest evenly.
+
+    Under a lower power, thousands of small honest distances would together outweigh one large lie.
+    """
+    rates = (distances + float(UNIT)) ** 4
     # Of exponential waits with these rates, the shortest are a weighted sample without repeats.
-    rates = distances**2 + np.finfo(np.float64).eps * float(UNIT) ** 2
     weighted = (random.exponential(size=len(rates)) / rates).argsort()[: count // 2]
     others = random.permutation(np.delete(np.arange(len(rates)), weighted))
     return np.concatenate([weighted, others[: count - len(weighted)]])

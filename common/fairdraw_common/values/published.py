@@ -41,9 +41,6 @@ class Published(Claimed):
     def fault(self, claim: str) -> InvalidTranscript:
         return InvalidTranscript(f"{self._path} states {claim}")
 
-    def missing(self, mask: int) -> InvalidTranscript:
-        return InvalidTranscript(f"{self._path} has no value for the coalition {self.name(mask)}")
-
     def false_value(self, mask: int, claimed: int, computed: int) -> InvalidTranscript:
         return InvalidTranscript(f"{self._path} {self.game.difference(mask, claimed, computed)}")
 

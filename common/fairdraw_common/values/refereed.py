@@ -15,7 +15,7 @@ from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed, NotAt
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.games.predictions.contest import Answers, Outcomes
-from fairdraw_common.sampling.commitments import Failure
+from fairdraw_common.sampling.commitments import WhyUnopened
 from fairdraw_common.sampling.protocols.binding import BindingBatch
 from fairdraw_common.statements.attestation import SignedLines
 from fairdraw_common.statements.outcomes import MAX_LINE_BYTES, read_outcome_lines
@@ -25,7 +25,7 @@ from fairdraw_common.values.provenance import OutcomesBasis, Provenance, WhyLeft
 from fairdraw_common.values.published import Published
 from fairdraw_common.values.source import AtHand, Guess, ValueSource
 
-_WHY: dict[Failure | None, WhyLeftOut] = {
+_WHY: dict[WhyUnopened | None, WhyLeftOut] = {
     None: "absent",
     "no entry": "withheld",
     "wrong hash": "mismatched",

@@ -80,14 +80,3 @@ def in_roster_order(game: Game, terms: Terms) -> Game:
     """The game with its players, who may be only some of the roster, in the roster's order."""
     playing = set(game.players)
     return in_order(game, [name for name in terms.names if name in playing])
-
-
-class Custody:  # TRANSITION
-    def __init__(self, attestation: Callable[[], Iterable[bytes] | None]) -> None:
-        self.attestation = attestation
-
-    def valued(self, terms: Terms, game: Game) -> Game:
-        from fairdraw_common.values.attested import Pinned
-
-        with Pinned(terms, game, AtHand()).valued() as pinned:
-            return pinned

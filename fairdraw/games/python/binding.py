@@ -51,7 +51,10 @@ def _is_plain(function: Callable[[Any], Any]) -> bool:
 
 
 def _probes(digest: str, players: int) -> list[int]:
-    """At most 32 coalitions: the pins, and both sides of some cuts through a shuffled roster."""
+    """The coalitions whose values tell one closure from another, at most 32 of them.
+
+    They are the pins, and both sides of some cuts through a shuffled roster.
+    """
     if players <= _ALL_PROBED_UP_TO:
         return list(range(1 << players))
     order = sorted(range(players), key=lambda i: hashlib.sha256(f"{digest} {i}".encode()).digest())

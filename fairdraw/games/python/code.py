@@ -4,7 +4,6 @@ import hashlib
 import inspect
 import marshal
 import os
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,19 +16,12 @@ from fairdraw_common.encoding import canonical
 from fairdraw_common.errors import BadInput, option
 
 
-class Recipe(ABC):  # TRANSITION
-    @abstractmethod
-    def load(self) -> "Utility": ...
-
-
 @dataclass(frozen=True)
 class Utility:
     """The user's function, and the digest of its code and data."""
 
     function: Callable[[Any], Any]
     digest: str
-    recipe: Recipe | None = None  # TRANSITION
-    by_mask: bool = False  # TRANSITION
     found_at: tuple[str, Path] | None = None
     """The name and the directory from which it was loaded, unless a script handed it over."""
 
@@ -50,7 +42,10 @@ def load_utility(spec: str, directory: Path | None = None) -> Utility:
 
 
 def utility_of(function: Callable[[Any], Any]) -> Utility:
-    """A function of a script or a notebook. In a file, it has the digest that it loads with."""
+    """A function that a script or a notebook hands over, with its digest.
+
+    One that is defined in a file has the same digest as when it is loaded by name.
+    """
     if not callable(function):
         raise BadInput(f"expected a function, not {type(function).__name__}")
     name = getattr(function, "__name__", type(function).__name__)
@@ -58,6 +53,7 @@ def utility_of(function: Callable[[Any], Any]) -> Utility:
 
 
 def _source_of(function: Callable[[Any], Any]) -> bytes:
+    """The file that defines a function; failing that its source, or else its bytecode."""
     inner = inspect.unwrap(getattr(function, "func", function))
     defined = inner if inspect.isroutine(inner) else type(inner)
     try:
@@ -80,6 +76,7 @@ def _digest(name: str, source: bytes, function: object) -> str:
 
 
 def _data_digest(item: object) -> str:
+    """The digest of one item of a function's `data`: bytes, a file or an array."""
     if isinstance(item, bytes):
         return hashlib.sha256(item).hexdigest()
     if isinstance(item, str | os.PathLike):

@@ -4,12 +4,15 @@ import hashlib
 import itertools
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import fairdraw
+from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import InvalidTranscript, Malformed, NotAttested
 from fairdraw_common.statements.outcomes import (
@@ -24,6 +27,7 @@ from tests.support.errors import refused
 from tests.support.refereed import NONCE, RefereedRun
 from tests.support.scripted import REFEREE
 
+SAMPLE = Path(__file__).with_name("samples") / "sealed-v1"
 FUZZ = settings(max_examples=150, deadline=None, derandomize=True, database=None)
 
 
@@ -225,3 +229,15 @@ def test_no_damage_changes_a_result_or_blames_the_wrong_party(run, data, signed_
         assert run.verified(spoilt) == run.verified(honest)
     except InvalidTranscript as error:
         assert signed_so or not isinstance(error, RefereeFault)  # noqa: PT017
+
+
+def test_the_stored_sample_gives_its_result_and_its_referee_can_still_open_the_seal():
+    report = fairdraw.verify(
+        SAMPLE, run="2dd62d63f5d3b01e670c86f52a21b33c464670176a8a36b4b9c5ce219e3f5d46"
+    )
+    assert report.result == "e1815b03c56709653329c80981a6a19c63e6f6618b6db503392240208c5a1610"
+    assert (report.outcomes, report.player("team 02").left_out) == ("sealed", "withheld")
+    terms = Header.decode((SAMPLE / "transcript.jsonl").read_bytes().splitlines()[0]).terms
+    outcomes = np.array([85.0, 63.0, 51.0, 26.0, 30.0, 4.0])
+    again = signed_outcomes(REFEREE, terms, report.head, outcomes)
+    assert again == (SAMPLE / "attestation.jsonl").read_bytes()

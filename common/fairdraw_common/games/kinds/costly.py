@@ -1,7 +1,7 @@
 """A game whose values must be computed, by code or from data that its document only names.
 
-It has no values until a source is given to it: the user's own copy of that code or data, or the
-values that a custodian signed.
+It has no values until a source is given to it, such as the user's own copy of that code or data.
+The package `values` says which source a verifier takes.
 """
 
 import copy
@@ -23,14 +23,13 @@ from fairdraw_common.games.reordered import original_of
 
 ValuesByMask = Callable[[Sequence[int]], Sequence[int]]
 """Values, in multiples of UNIT, for distinct masks. Bit i is the i-th player in order of name."""
-ValueSource = ValuesByMask  # TRANSITION
 
 
 class CostlyGame(Kind):
-    """Asks its source for the values that it needs, each of them once a call."""
+    """A game that asks its `source` for the values that it needs, each of them once a call."""
 
-    least_format: ClassVar[int] = 2
-    """The first format of the terms that can hold this kind."""
+    least_format: int = 2
+    """The first format of the terms that can hold this game."""
     gives: ClassVar[str] = "the data give"
     """How a message names what computes this kind's values."""
 
@@ -45,7 +44,7 @@ class CostlyGame(Kind):
         """The error that says how to give this game its source."""
 
     def with_source(self, source: ValuesByMask) -> Self:
-        """The same game, with nothing remembered of the values of an earlier source."""
+        """A copy of the game that takes all its values from this source."""
         game = copy.copy(self)
         game.source = source
         for remembered in ("baseline", "total"):

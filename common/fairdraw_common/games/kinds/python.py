@@ -57,7 +57,7 @@ class PythonGame(CostlyGame):
         return self._document(name=self.name, digest=self.code_digest)
 
     def naming(self, code_digest: str) -> "PythonGame":
-        """This game as one of that code and data, unless it names others."""
+        """The same game with this digest of its code. It is refused if the game names another."""
         if self.code_digest not in (None, code_digest):
             raise BadInput(
                 f"this is not the code and data of the game {self.name!r}: their digest is "

@@ -1,6 +1,7 @@
 """Games whose values come from the user's function."""
 
 import json
+import random
 import shutil
 import subprocess
 import sys
@@ -13,8 +14,10 @@ import numpy as np
 import psutil
 import pytest
 
+from fairdraw import Options, run
 from fairdraw.games.loading import define_game, load_game
 from fairdraw.games.python.calls import FunctionCalculator
+from fairdraw.games.summary import summary
 from fairdraw.valuing.evaluation import REPEATS
 from fairdraw_common.errors import BadInput, InvalidTranscript
 from fairdraw_common.games.kinds import from_document
@@ -236,3 +239,19 @@ def test_forged_values_fail_a_spot_check(values, forge, cause):
     values.write_text("".join(json.dumps(line) + "\n" for line in lines))
     with pytest.raises(InvalidTranscript, match=cause):
         shares(load(), published=values, spot_check=16)
+
+
+@pytest.mark.parametrize("players", [3, 9])
+def test_a_random_function_from_a_script_is_refused(players):
+    noise = random.Random(0)
+    with refused(r"not deterministic: for the coalition \{.*\} it gave 0\.\d+, and then 0\.\d+"):
+        define_game([*"abcdefghi"[:players]], lambda _: noise.random())
+
+
+def test_a_random_function_gets_no_exact_shares_and_leaves_no_values(write_game):
+    write_game("return __import__('random').random()")
+    with refused("not deterministic"):
+        summary(load())
+    with refused("not deterministic"):
+        run(load(), Options(within="0.1", worth="0:1"))
+    assert not list(Path("cache").glob("*/*"))

@@ -8,6 +8,7 @@ from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import CustodianFault, InvalidTranscript, NotAttested
 from fairdraw_common.games.kinds.python import PythonGame
 from fairdraw_common.statements import attestation as module
+from fairdraw_common.values.attested import FalseValue
 from tests.support.custody import CustodyRun
 from tests.support.errors import refused
 
@@ -47,6 +48,14 @@ def test_a_spot_check_always_includes_the_extreme_sizes(run, size):
     for _ in range(5):
         with pytest.raises(CustodianFault, match="a false value"):
             run.verified(lying(run, size), spot_check=1)
+
+
+def test_a_party_that_knows_only_its_own_value_catches_a_lie_about_that(run):
+    mask = min(m for m in run.counts if m.bit_count() == 1 and m not in run.pinned)
+    known = {mask: run.counts[mask]}
+    assert run.verified(run.attestation(), known=known).report.basis == "attested"
+    with pytest.raises(FalseValue, match="lab signed a false value"):
+        run.verified(lying(run, 1), known=known)
 
 
 def test_a_value_that_contradicts_a_pin(run):

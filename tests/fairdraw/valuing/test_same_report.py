@@ -4,8 +4,8 @@ import pytest
 
 import fairdraw
 from fairdraw_common.errors import BadInput
-from tests.fairdraw.games.python.test_dask_cluster import cluster  # noqa: F401
 from tests.support.memory import MemoryRun
+from tests.support.refereed import RefereedRun
 
 CODE = """
 import math, os
@@ -21,7 +21,7 @@ def worth(coalition):
 """
 
 
-def test_jobs_a_cluster_and_a_resumed_cache_agree(tmp_path, monkeypatch, cluster):  # noqa: F811
+def test_jobs_a_cluster_and_a_resumed_cache_agree(tmp_path, monkeypatch, cluster):
     players = ", ".join(f'"{name}"' for name in "lkjihgfedcba")
     (tmp_path / "game.json").write_text(f'{{"kind": "python", "players": [{players}]}}')
     (tmp_path / "code.py").write_text(CODE)
@@ -40,3 +40,8 @@ def test_jobs_a_cluster_and_a_resumed_cache_agree(tmp_path, monkeypatch, cluster
     with pytest.raises(BadInput, match="too many calls"):
         report(cache=tmp_path / "cache")
     assert report(cache=tmp_path / "cache") == alone
+
+    # The workers are sent a game of predictions whole, since they have no files of it.
+    folder, cache = RefereedRun(parties=9).write(tmp_path / "sealed"), tmp_path / "cache"
+    ways = ({}, {"jobs": 2}, {"scheduler": cluster[0]}, {"cache": cache}, {"cache": cache})
+    assert len({fairdraw.verify(folder, **way).model_dump_json() for way in ways}) == 1
