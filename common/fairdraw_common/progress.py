@@ -13,7 +13,7 @@ class ValuingStage(str):
     """The name of a stage whose work is counted in coalitions valued."""
 
 
-VALUING = ValuingStage("Valuing coalitions")
+VALUING: str = ValuingStage("Valuing coalitions")
 """An estimator's stage, until it has a margin to show."""
 COMPUTING = "Computing coalition values"
 """The stage of one batch of a costly game's values."""

@@ -7,7 +7,7 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.options.groups import grouped
-from fairdraw.cli.options.own_game import OwnGameOptions
+from fairdraw.cli.options.own_game import OwnGameOrTruth
 from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
 from fairdraw.cli.show_report import exit_for, show_report
 from fairdraw.options.computing import Computing
@@ -19,7 +19,7 @@ def attest(
     key: Annotated[
         Path, typer.Option(metavar="FILE", help="The referee's or custodian's private key.")
     ],
-    copy: OwnGameOptions,
+    copy: OwnGameOrTruth,
     computing: Computing,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the attestation and the report here.")
@@ -35,14 +35,13 @@ def attest(
     """
     from fairdraw.roles import custodian
 
-    truth = getattr(copy, "truth", None)  # TRANSITION
-    game = copy.own(computing, reads=truth is not None)
+    game = copy.own(computing)
     with shell.progress_bar() as progress:
         report = custodian.attest(
             invitation,
             key,
             game=game,
-            truth=truth,
+            truth=copy.truth,
             reading=copy.reading,
             out=out,
             ca_file=ca_file,

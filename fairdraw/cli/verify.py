@@ -7,7 +7,7 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.options.groups import grouped
-from fairdraw.cli.options.own_game import OwnGameOptions
+from fairdraw.cli.options.own_game import OwnGameOrTruth
 from fairdraw.cli.options.remote import Credentials, KeyOption
 from fairdraw.cli.show_report import RequireGuarantee, exit_for, show_report
 from fairdraw.options.computing import Computing
@@ -28,7 +28,7 @@ def verify(
         ),
     ],
     credentials: Credentials,
-    copy: OwnGameOptions,
+    copy: OwnGameOrTruth,
     computing: Computing,
     run: Annotated[
         str | None, typer.Option(metavar="ID", help="Insist on this run id, or invitation.")
@@ -67,8 +67,7 @@ def verify(
     from fairdraw.roles import auditor
     from fairdraw_common.chain.evidence import LedgerConvicted
 
-    truth = getattr(copy, "truth", None)  # TRANSITION
-    game = copy.own(computing, reads=truth is not None)
+    game = copy.own(computing)
     try:
         with shell.progress_bar() as progress:
             report = auditor.verify(
@@ -81,7 +80,7 @@ def verify(
                 out=out,
                 spot_check=spot_check,
                 values=values,
-                truth=truth,
+                truth=copy.truth,
                 reading=copy.reading,
                 progress=progress,
                 **computing,

@@ -40,9 +40,6 @@ class RunFiles:
         return ()
 
 
-Source = RunFiles  # TRANSITION
-
-
 class OnDisk(RunFiles):
     """A folder, or a transcript with its neighbours.
 
