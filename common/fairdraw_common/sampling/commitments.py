@@ -22,7 +22,6 @@ _INVERT = bytes(range(255, -1, -1))
 
 WhyUnopened = Literal["no entry", "wrong hash", "malformed value"]
 """Why a commitment has no valid opening."""
-Failure = WhyUnopened
 
 
 class Step:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import TypeVar
 
 from fairdraw_common.games.game import Game
-from fairdraw_common.progress import VALUING, Progress
+from fairdraw_common.progress import VALUING, Progress, ValuingStage
 from fairdraw_common.results.estimators.estimator import Estimate, Estimator, Share
 from fairdraw_common.results.estimators.stratified.estimation import Estimation, SharesSoFar
 from fairdraw_common.results.estimators.stratified.guarantee import (
@@ -125,7 +125,7 @@ class StratifiedEstimator(Estimator):
         assert so_far.margins
         assert so_far.stated
         margin = describe_margin(estimation.parameters, max(so_far.stated))
-        self._doing = f"{VALUING}: within {margin} so far"
+        self._doing = ValuingStage(f"{VALUING}: within {margin} so far")
         return Point(
             samples=estimation.counted.evaluations,
             shares=tuple(self._by_roster(map(float, so_far.shares), 0.0)),
