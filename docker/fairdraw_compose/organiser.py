@@ -11,8 +11,8 @@ import numpy as np
 import typer
 
 from fairdraw.cli import display, shell
+from fairdraw.cli.command import Command
 from fairdraw.cli.options.cheaters import Cheaters, attack_of
-from fairdraw.cli.options.environment import EnvironmentCommand
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, LedgerOption
@@ -40,7 +40,7 @@ CustodianOption = Annotated[
 app = typer.Typer(pretty_exceptions_enable=False, add_completion=False)
 
 
-@app.command("setup", cls=EnvironmentCommand)
+@app.command("setup", cls=Command)
 @grouped
 def set_up_demonstration(
     source: GameOptions,
@@ -82,7 +82,7 @@ def set_up_demonstration(
         mark_latest(seat.folder)
 
 
-@app.command("create", cls=EnvironmentCommand)
+@app.command("create", cls=Command)
 @grouped
 def open_seats(
     source: GameOptions,

@@ -41,12 +41,13 @@ def log(
     """
     from fairdraw.roles.reader import open_transcript
 
-    token, ca_file = credentials.token(), credentials.ca_file
-    reader = open_transcript(source, run, follow=follow, token=token, key=key, ca_file=ca_file)
-    if sample is None:
-        _print_rounds(reader, as_json=as_json)
-    else:
-        _print_sample(reader, sample, as_json=as_json)
+    with open_transcript(
+        source, run, follow=follow, token=credentials.token(), key=key, ca_file=credentials.ca_file
+    ) as reader:
+        if sample is None:
+            _print_rounds(reader, as_json=as_json)
+        else:
+            _print_sample(reader, sample, as_json=as_json)
 
 
 def _print_rounds(reader: "TranscriptReader", *, as_json: bool) -> None:

@@ -3,9 +3,10 @@
 import logging
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from fairdraw.folder.read import is_invitation, source_at
+from fairdraw.folder.read import files_at, is_invitation, unpacked
 from fairdraw.roles.auditor import pinned_run, read_pass
 from fairdraw_common.chain.gate import Chain, VerifiedBlock
 from fairdraw_common.chain.transcript import lines_of
@@ -65,6 +66,7 @@ class TranscriptReader:
         return (verified_block(self.chain, line) for line in self._lines)
 
 
+@contextmanager
 def open_transcript(
     place: str,
     run: str | None,
@@ -73,7 +75,7 @@ def open_transcript(
     token: str | None,
     key: Path | None,
     ca_file: Path | None,
-) -> TranscriptReader:
+) -> Iterator[TranscriptReader]:
     """A reader of a file, a folder or a URL. With `follow` it reads an open run to its close."""
     pinned = pinned_run(place, run)
 
@@ -82,8 +84,10 @@ def open_transcript(
         return read_pass(key, pinned) if key and pinned else token
 
     if not follow:
-        chunks = source_at(place, None, credential(), ca_file).transcript
-        return TranscriptReader(lines_of(chunks), pinned)
+        with unpacked(place) as found:
+            chunks = files_at(found, None, credential(), ca_file).transcript
+            yield TranscriptReader(lines_of(chunks), pinned)
+        return
     if not is_invitation(place):
         raise BadInput(f"{option('follow')} needs an invitation, since a file does not grow")
     where = Invitation.parse(place, ca_file)
@@ -94,7 +98,7 @@ def open_transcript(
         is_over=lambda: reader is not None and reader.chain.machine.closed,
     )
     reader = TranscriptReader(lines, pinned)
-    return reader
+    yield reader
 
 
 def _growing_lines(

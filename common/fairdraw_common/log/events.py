@@ -7,12 +7,12 @@ import numpy as np
 
 from fairdraw_common.chain.blocks import Phase
 from fairdraw_common.chain.gate import Chain, VerifiedBlock
-from fairdraw_common.display.numbers import counted
 from fairdraw_common.encoding.models import Answer
 from fairdraw_common.games.game import Game, Sense
 from fairdraw_common.log.steps import Why
 from fairdraw_common.names import listed
 from fairdraw_common.results.estimators import estimator_of
+from fairdraw_common.results.numbers import counted
 from fairdraw_common.sampling.commitments import Openings
 from fairdraw_common.sampling.protocols.batch import Batch
 from fairdraw_common.terms.terms import Terms

@@ -1,38 +1,39 @@
 """The evaluator's routes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Annotated
 
 from fastapi import Depends, FastAPI, Request, Response
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, StreamingResponse
 from prometheus_client import CollectorRegistry
 
-from fairdraw_common.api.rest import RunPage, RunStatus
-from fairdraw_common.api.statements import ReceiptList
+from fairdraw_common.api.rest import ReceiptList, RunPage, RunStatus
 from fairdraw_common.display.colour import Glance, coloured_verdict
 from fairdraw_common.display.shares_csv import shares_csv
 from fairdraw_common.errors import NotFound
 from fairdraw_common.results.history import History
 from fairdraw_common.results.report import Report, Signatures
-from fairdraw_common.results.signatures import signatures_on
+from fairdraw_common.results.signatures import signatures_on, with_receipts
+from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.values.source import Evaluating
 from fairdraw_common.verifier import OwnResult
 from fairdraw_server.evaluator.explain.routes import serve_explanations
 from fairdraw_server.evaluator.ledger_client import LedgerClient, LedgerClients
 from fairdraw_server.evaluator.upload_routes import serve_uploads
-from fairdraw_server.evaluator.work.uploads import Uploads
+from fairdraw_server.evaluator.work.uploads import Uploads, VerifyFolder
 from fairdraw_server.evaluator.work.verified import VerifiedRuns
 from fairdraw_server.http.errors import failures
 from fairdraw_server.http.hosting import Listen, host
 from fairdraw_server.http.service import (
     JsonLines,
+    PageStart,
     RunId,
     RunLimit,
-    Start,
     Token,
     new_service,
 )
+from fairdraw_server.web.bundle import bundle
 from fairdraw_server.web.report import report_html
 from fairdraw_server.web.site import serve_page
 
@@ -46,15 +47,23 @@ class Csv(Response):
     media_type = "text/csv"
 
 
+class Zip(StreamingResponse):
+    """A run's folder, streamed."""
+
+    media_type = "application/zip"
+
+
 def serve(
     clients: LedgerClients, evaluating: Evaluating, listen: Listen, on_ready: Callable[[str], None]
-) -> None:
-    """`evaluating` should report its progress to `jobs.give_way`, so that its work takes turns."""
-    app = evaluator_app(clients, evaluating)
+) -> None:  # TRANSITION
+    app = evaluator_app(clients, evaluating, lambda folder, verify: verify([], lambda: None))
     host(app, listen, on_ready, on_stop=app.state.stop)
 
 
-def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
+def evaluator_app(
+    clients: LedgerClients, evaluating: Evaluating, verify_folder: VerifyFolder
+) -> FastAPI:
+    """The service. `evaluating` should report its progress to `jobs.give_way`, to take turns."""
     registry = CollectorRegistry()
     app = new_service(
         "fairdraw evaluator",
@@ -62,7 +71,7 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
         registry,
         check_health=lambda: clients("").ledger_key(),
     )
-    runs, uploads = VerifiedRuns(evaluating, registry), Uploads()
+    runs, uploads = VerifiedRuns(evaluating, registry), Uploads(verify_folder)
 
     async def ledger_for(token: Token) -> LedgerClient:
         return clients(token)
@@ -74,8 +83,14 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
 
     Run = Annotated[OwnResult, Depends(verified)]
 
+    def signed(run: Run, ledger: Ledger) -> OwnResult:
+        """The result with the ledger's receipts, since a dispute among them turns its verdict."""
+        return _with_receipts(run, ledger.receipts(run.terms.run))
+
+    Signed = Annotated[OwnResult, Depends(signed)]
+
     @app.get("/v1/runs", tags=["runs"], responses=failures(422, 503))
-    def list_runs(ledger: Ledger, start: Start = 0, limit: RunLimit = 50) -> RunPage:
+    def list_runs(ledger: Ledger, start: PageStart = 0, limit: RunLimit = 50) -> RunPage:
         """As the ledger lists them."""
         return ledger.run_page(start, limit)
 
@@ -108,16 +123,18 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
         return JsonLines(chunks)
 
     @app.get("/v1/runs/{id}/allocation", tags=["results"], responses=_VERIFYING)
-    async def get_allocation(run: Run) -> Report:
+    async def get_allocation(run: Signed) -> Report:
         """The report, from a transcript that has passed every check."""
         return run.report
 
     @app.get("/v1/runs/{id}/history", tags=["results"], responses=_VERIFYING)
     async def get_history(run: Run) -> History:
+        """How the shares converged, and when each player withheld."""
         return run.history
 
     @app.get("/v1/runs/{id}/shares.csv", tags=["results"], responses=_VERIFYING, response_class=Csv)
-    def get_shares(run: Run) -> Csv:
+    def get_shares(run: Signed) -> Csv:
+        """The shares, for a spreadsheet."""
         return Csv(shares_csv(run.report))
 
     @app.get(
@@ -126,16 +143,25 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
         responses=_VERIFYING,
         response_class=HTMLResponse,
     )
-    def get_report_page(run: Run, ledger: Ledger) -> HTMLResponse:
-        return HTMLResponse(report_html(replace(run, report=signed(run, ledger))))
+    def get_report_page(run: Signed) -> HTMLResponse:
+        """The statement, for people."""
+        return HTMLResponse(report_html(run))
+
+    @app.get("/v1/runs/{id}/bundle.zip", tags=["results"], responses=_VERIFYING, response_class=Zip)
+    def get_bundle(run: Run, ledger: Ledger) -> Zip:
+        """The run's whole folder, which `fairdraw verify` takes as it is."""
+        run_id = run.terms.run
+        receipts = [one for one in ledger.receipts(run_id) if not one.fault(run.terms)]
+        files = ledger.transcript(run_id), ledger.attestation(run_id), receipts
+        name = f'attachment; filename="fairdraw-{run_id.hex()[:8]}.zip"'
+        return Zip(
+            bundle(_with_receipts(run, receipts), *files), headers={"content-disposition": name}
+        )
 
     @app.get("/v1/runs/{id}/verdict", tags=["results"], responses=_VERIFYING)
-    def get_verdict(run: Run, ledger: Ledger) -> Glance:
+    def get_verdict(run: Signed) -> Glance:
         """The verdict in one line, with the colour that the page gives it."""
-        return coloured_verdict(signed(run, ledger))
-
-    def signed(run: OwnResult, ledger: LedgerClient) -> Report:
-        return run.report.model_copy(update={"signatures": get_signatures(run, ledger)})
+        return coloured_verdict(run.report)
 
     @app.get("/v1/runs/{id}/signatures", tags=["results"], responses=_VERIFYING)
     def get_signatures(run: Run, ledger: Ledger) -> Signatures:
@@ -154,3 +180,7 @@ def evaluator_app(clients: LedgerClients, evaluating: Evaluating) -> FastAPI:
 
     app.state.stop = stop
     return app
+
+
+def _with_receipts(run: OwnResult, receipts: Sequence[Receipt]) -> OwnResult:
+    return replace(run, report=with_receipts(run.report, run.terms, run.values, receipts))

@@ -1,4 +1,4 @@
-"""The routes that take a transcript from any ledger."""
+"""The routes that take a transcript or a bundle from any ledger."""
 
 from typing import Annotated, Any
 
@@ -30,10 +30,10 @@ def serve_uploads(app: FastAPI, uploads: Uploads) -> None:
 
     @app.post("/v1/verify", **_UPLOADING)
     async def verify(result: Upload) -> Report:
-        """The body is a transcript from any ledger. Nothing is kept."""
+        """Verifies the transcript or the bundle in the body, from any ledger. Nothing is kept."""
         return result.report
 
     @app.post("/v1/verify/report.html", response_class=HTMLResponse, **_UPLOADING)
     def verify_for_people(result: Upload) -> HTMLResponse:
-        """The same as a statement."""
+        """Verifies it likewise, and gives the statement for people."""
         return HTMLResponse(report_html(result))

@@ -17,7 +17,7 @@ from fairdraw_server.evaluator.work.following import RunJobs
 from fairdraw_server.evaluator.work.turns import Turns
 from fairdraw_server.evaluator.work.verified import VerifiedRuns
 from fairdraw_server.http.errors import failures
-from fairdraw_server.http.service import RunId, Start
+from fairdraw_server.http.service import PageStart, RunId
 
 _MOST_REPLAYS = 32
 _STREAM = "text/event-stream"
@@ -50,7 +50,7 @@ def serve_explanations(
         request: Request,
         run_id: RunId,
         ledger: Ledger,
-        start: Start = 0,
+        start: PageStart = 0,
         limit: Limit = 100,
         last_event_id: LastEvent = None,
     ) -> Response:
@@ -74,7 +74,7 @@ def serve_explanations(
 
     @app.get("/v1/runs/{id}/samples", tags=["samples"], responses=_FAILURES)
     async def list_samples(
-        request: Request, run: Run, ledger: Ledger, start: Start = 0, limit: Limit = 100
+        request: Request, run: Run, ledger: Ledger, start: PageStart = 0, limit: Limit = 100
     ) -> SamplePage:
         """The samples that are finished. With many players, a page holds fewer than `limit`."""
         return await replaying.do(request, lambda: sample_page(run, ledger, start, limit))
@@ -85,7 +85,7 @@ def serve_explanations(
         run: Run,
         ledger: Ledger,
         index: Annotated[int, Path(ge=0, lt=2**53)],
-        start: Start = 0,
+        start: PageStart = 0,
     ) -> StepPage:
         """The commitments and openings that made one finished sample."""
         report = None
