@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from fairdraw_lab.paper.settings import GAMES, VICTIM
-from fairdraw_lab.recurrence import Recurrence
+from fairdraw_lab.seq import SeqRecurrence
 from fairdraw_lab.states import States
 from fairdraw_lab.worst_case import least_samples
 
@@ -35,11 +35,11 @@ def main() -> None:
 
     samples, early = least(), seconds(least)
     in_full = seconds(
-        lambda: Recurrence(states_of("lower-bound"), 20).advance(np.zeros(21), samples)
+        lambda: SeqRecurrence(states_of("lower-bound"), 20).advance(np.zeros(21), samples)
     )
     print(f"lower-bound, n = 100, C = 20, ε = 0.01: least T = {samples:,} in {early:.2f} s")
     print(f"  without stopping early: {in_full / early:.1f} times as long")
-    recurrence = Recurrence(states_of("coauthors"), 100)
+    recurrence = SeqRecurrence(states_of("coauthors"), 100)
     step = seconds(lambda: recurrence.advance(np.zeros(101), STEPS)) / STEPS
     print(f"coauthors, n = 100, C = 100: {1000 * step:.1f} ms a step")
     print(f"  over {len(recurrence.states):,} states")

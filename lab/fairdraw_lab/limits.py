@@ -12,13 +12,14 @@ WORK_LIMIT = 10**12
 
 
 def require_memory(size: int, cause: str, advice: str) -> None:
+    """Refuse a table of this many bytes if it is past the limit."""
     if size > MEMORY_LIMIT:
         raise BadInput(
-            f"{cause}, which would take {count(size // 10**9)} GB or more; "
+            f"{cause}, which would take {short_count(size // 10**9)} GB or more; "
             f"the limit is {MEMORY_LIMIT // 10**9} GB. {advice}"
         )
 
 
-def count(number: int) -> str:
+def short_count(number: int) -> str:
     """A number of any size, short enough to read."""
     return f"{number:,}" if number < 10**18 else f"{Decimal(number):.2e}"

@@ -9,8 +9,8 @@ from collections.abc import Collection
 import numpy as np
 
 from fairdraw_common.progress import StageProgress, no_stage_progress
-from fairdraw_lab.limits import count, require_memory
-from fairdraw_lab.recurrence import Recurrence
+from fairdraw_lab.limits import require_memory, short_count
+from fairdraw_lab.seq import SeqRecurrence
 from fairdraw_lab.states import States
 
 
@@ -21,14 +21,14 @@ class Policy:
         self, states: States, budget: int, samples: int, progress: StageProgress = no_stage_progress
     ) -> None:
         self.states = states
-        self.tables = Recurrence(states, budget, every_state=True)
+        self.tables = SeqRecurrence(states, budget, every_state=True)
         chunks, done = [np.zeros((1, budget + 1))], 0
-        for chunk in Recurrence(states, budget).unroll(samples):
+        for chunk in SeqRecurrence(states, budget).unroll(samples):
             chunks.append(chunk)
             done += len(chunk)
             require_memory(
                 2 * done * (budget + 1) * 8,
-                f"the attack has a plan for each of at least {count(done)} samples",
+                f"the attack has a plan for each of at least {short_count(done)} samples",
                 "Give a smaller budget or fewer samples.",
             )
             progress(done, samples)
@@ -62,7 +62,7 @@ class Policy:
         if drawn in left:
             loss = tables.loss[states.state(left - {drawn}), budget]
         else:
-            loss = tables.own_loss[states.state(left)] + self.later[samples_left - 1, budget]
+            loss = states.own_loss[states.state(left)] + self.later[samples_left - 1, budget]
         chosen: list[int] = []
         while candidates := sorted(left.intersection(cheaters)):
             targets = states.after(left, candidates)

@@ -1,80 +1,58 @@
-"""The recurrence for the optimal attack on SeqPerm, one sample at a time.
+"""What the worst-case solvers share: they work back from the last sample, one sample at a time.
 
-It is written for the victim's expected *loss*, T·φ − E in the paper's letters (E − T·φ for a cost),
-which stays small while T grows. With the players S left and a budget of c, and `later[c]` the loss
-in all later samples:
-
-    forced[S][c] = max over cheaters j in S of max(loss, forced)[S − j][c − 1]
-    loss[S][c]   = mean over i in S of max(forced[S][c], loss[S − i][c])
-
-where loss[S − victim][c] is the victim's loss if placed now, plus later[c]. In a supermodular game
-this is the paper's recurrence. In others it also covers withholding when the victim is drawn, and
-by several cheaters at once. docs/security.md has the derivation.
+Each is written for the victim's expected *loss*, T·φ − E in the paper's letters (E − T·φ for a
+cost), which stays small while T grows. It keeps one column of losses for each position in which
+the cheaters can begin a sample: by default, for each budget that they may have left.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
-from numba import njit, uint64
 
 from fairdraw_common.errors import BadInput
-from fairdraw_lab.limits import WORK_LIMIT, count, require_memory
-from fairdraw_lab.states import PRECISION, Floats, Graph, Integers, States
-from fairdraw_lab.vectors import WIDTH, larger, load, plus, repeated, store, times
+from fairdraw_lab.limits import WORK_LIMIT, short_count
+from fairdraw_lab.states import PRECISION, Floats, States
 
 _CHUNK_WORK = 1 << 24
 _CHUNK_CELLS = 1 << 15
 
 
-class Recurrence:
-    """The tables of one sample, for every budget up to `budget`.
+class Recurrence(ABC):
+    """The victim's loss under the optimal attack, for every budget up to `budget`."""
 
-    Only a policy needs `every_state`. Otherwise two sizes of S take turns in the tables, which then
-    fit the processor's cache.
-    """
+    settles: ClassVar[bool] = True
+    """Whether every column is sure to stop growing, so that the work ends early."""
 
-    def __init__(self, states: States, budget: int, *, every_state: bool = False) -> None:
-        self.states, self.budget = states, budget
-        left = states.graph.left
-        rows = np.arange(len(states))
-        if not every_state:
-            rows = 2 * (rows - np.searchsorted(left, left)) + left % 2
-        # Whole vectors, and one more for `by_force`, which is written one budget further on.
-        shape = int(rows.max()) + 1, (budget // WIDTH + 2) * WIDTH
-        require_memory(
-            (2 * shape[0] + 8) * shape[1] * 8,
-            f"the attack has {count(len(states))} states at each of {count(budget + 1)} budgets",
-            "Give a smaller budget.",
-        )
-        self._starts = rows * shape[1]
-        self.own_loss = states.harm * (states.shapley - states.graph.marginal)
-        """By state: the victim's loss in this sample if it is placed there."""
-        self.loss = np.zeros(shape)
-        self.by_force = np.full(shape, -np.inf)
-        """[S][c]: the loss on reaching S by withholding, with c before it. −∞ bars c = 0."""
+    def __init__(self, states: States, budget: int, columns: int, work_a_column: int) -> None:
+        self.states, self.budget, self.columns = states, budget, columns
+        self.work = columns * work_a_column
+        """Updates in one sample."""
 
+    def column(self, budget: int) -> int:
+        """The column of a run that begins with this budget."""
+        return budget
+
+    @abstractmethod
     def advance(self, later: Floats, samples: int = 1) -> Floats:
-        """The loss by budget with 1, 2, … `samples` more samples than `later` has."""
-        loss, by_force = self.loss.reshape(-1), self.by_force.reshape(-1)
-        history = np.zeros((samples + 1, self.loss.shape[1] - WIDTH))
-        history[0, : len(later)] = later
-        _advance(self.states.graph, self.own_loss, self._starts, history, loss, by_force)
-        return history[1:, : len(later)]
+        """The losses with 1, 2, … `samples` more samples than `later` has, one row each."""
 
-    def unroll(self, samples: int) -> Iterator[Floats]:
-        """The loss by budget over 1, 2, … samples, in chunks, until `samples` or until it settles.
+    def unroll(self, samples: int, most_work: int | None = None) -> Iterator[Floats]:
+        """The losses over 1, 2, … samples, in chunks, until `samples` or until they settle.
 
         One step never moves two inputs further apart, so no later sample adds more to the loss
         than the last one did, and by then that is rounding.
         """
-        work = len(self.states) * (self.budget + 1)
-        size = max(1, min(_CHUNK_WORK // work, _CHUNK_CELLS // (self.budget + 1)))
-        later, done = np.zeros(self.budget + 1), 0
+        work = max(1, self.work)
+        size = max(1, min(_CHUNK_WORK // work, _CHUNK_CELLS // self.columns))
+        later, done = np.zeros(self.columns), 0
         while done < samples:
-            if done * work > WORK_LIMIT:
+            if done * work > (most_work or WORK_LIMIT):
                 raise BadInput(
-                    f"the loss has not settled after {count(done)} samples of {count(work)} "
-                    "updates each, which is the limit. Ask for fewer samples or a larger epsilon."
+                    f"the loss has not settled after {short_count(done)} samples of "
+                    f"{short_count(work)} updates each, which is the limit. Ask for fewer samples "
+                    "or a larger epsilon."
                 )
             chunk = self.advance(later, min(size, samples - done))
             growth = np.abs(np.diff(chunk, axis=0, prepend=later[None])).max(axis=1)
@@ -86,37 +64,5 @@ class Recurrence:
             later, done = chunk[-1], done + len(chunk)
 
     def tolerance(self, loss: Floats) -> float:
+        """How far two rows of losses like this one may differ by rounding alone."""
         return PRECISION * (self.states.scale + abs(float(loss[-1])))
-
-
-@njit(cache=True, error_model="numpy")
-def _advance(
-    graph: Graph,
-    own_loss: Floats,
-    starts: Integers,
-    history: Floats,
-    loss: Floats,
-    by_force: Floats,
-) -> None:
-    """Fill each row of `history` from the one before. State s has its row at starts[s]."""
-    left, _, first_move, target, movers, forcible = graph
-    for sample in range(1, len(history)):
-        later = history[sample - 1]
-        for state in range(len(starts)):
-            # Unsigned, so that no index is tested for counting from the end.
-            moves = range(uint64(first_move[state]), uint64(first_move[state + 1]))
-            chance = repeated(1 / left[state])
-            for c in range(0, len(later), WIDTH):
-                forced = repeated(-np.inf)
-                for move in moves:
-                    if forcible[move]:
-                        forced = larger(forced, load(by_force, starts[uint64(target[move])] + c))
-                total = larger(forced, plus(repeated(own_loss[state]), load(later, c)))
-                for move in moves:
-                    drawn = larger(forced, load(loss, starts[uint64(target[move])] + c))
-                    total = plus(total, times(repeated(movers[move]), drawn))
-                mean = times(total, chance)
-                store(loss, starts[state] + c, mean)
-                store(by_force, starts[state] + c + 1, larger(forced, mean))
-        for c in range(0, len(later), WIDTH):
-            store(history[sample], c, load(loss, starts[-1] + c))

@@ -17,11 +17,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw_common.games.algorithms.arithmetic import Floats as Floats
 from fairdraw_common.games.game import Game
-from fairdraw_lab.limits import count, require_memory
+from fairdraw_lab.limits import require_memory, short_count
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+Int64s = NDArray[np.int64]
 
 PRECISION = 1e-13
 """Figures that differ by less than this part of their size differ by rounding alone."""
@@ -36,15 +36,15 @@ _BYTES_A_MOVE = 48
 class Graph(NamedTuple):
     """States by the number of players left, the full set last. A move places one other player."""
 
-    left: Integers
+    left: Int64s
     """By state: the players not yet placed, with the victim."""
     marginal: Floats
     """By state: what the victim adds if it is placed now."""
-    first_move: Integers
+    first_move: Int64s
     """The moves of state s are first_move[s] up to first_move[s + 1]."""
-    target: Integers
+    target: Int64s
     """By move: the state that it leads to."""
-    movers: Integers
+    movers: Int64s
     """By move: how many players make it."""
     forcible: NDArray[np.bool_]
     """By move: whether they are cheaters, who can make it by withholding."""
@@ -61,17 +61,20 @@ class States:
         tallies = math.prod(radices)
         require_memory(
             tallies * (len(kinds) + 1) * _BYTES_A_MOVE,
-            f"against {game.players[victim]} this game has {count(tallies)} states",
+            f"against {game.players[victim]} this game has {short_count(tallies)} states",
             "The worst case needs a smaller game, or one with more interchangeable players.",
         )
         strides = np.array([math.prod(radices[:k]) for k in range(len(kinds))], np.int64)
         counts = np.arange(tallies)[:, None] // strides % np.array(radices, np.int64)
-        self._stride = {p: int(strides[k]) for k, kind in enumerate(kinds) for p in kind}
-        self.graph, self._state_of_tally = _merge(
-            counts,
-            strides,
-            _marginals(game, victim, kinds, counts),
-            np.array([kind[0] in cheating for kind in kinds], np.int64),
+        self.counts, self.strides = counts, strides
+        """For each tally, how many of each kind it has; and what one of each kind adds to it."""
+        self.cheating = np.array([kind[0] in cheating for kind in kinds], np.bool_)
+        """By kind."""
+        self._stride = np.zeros(len(game.players), np.int64)
+        for kind, stride in zip(kinds, strides, strict=True):
+            self._stride[kind] = stride
+        self.graph, self.state_of_tally = _merge(
+            counts, strides, _marginals(game, victim, kinds, counts), self.cheating.astype(np.int64)
         )
         self.players = len(game.players)
         self.harm = 1 if game.sense == "gain" else -1
@@ -80,16 +83,20 @@ class States:
     def __len__(self) -> int:
         return len(self.graph.left)
 
-    def state(self, others_left: Collection[int]) -> int:
-        return int(self._state_of_tally[self._tally(others_left)])
+    def states_of(self, others_left: NDArray[np.bool_]) -> Int64s:
+        """The state of each column of a mask of players, who are left besides the victim."""
+        return np.asarray(self.state_of_tally[self._stride @ others_left])
 
-    def after(self, others_left: Collection[int], placed: Sequence[int]) -> Integers:
+    def state(self, others_left: Collection[int]) -> int:
+        """The state in which these players are left besides the victim."""
+        return int(self.state_of_tally[self._tally(others_left)])
+
+    def after(self, others_left: Collection[int], placed: Sequence[int]) -> Int64s:
         """For each of `placed`, the state that follows if it alone is placed next."""
-        tally = self._tally(others_left)
-        return self._state_of_tally[[tally - self._stride[player] for player in placed]]
+        return self.state_of_tally[self._tally(others_left) - self._stride[placed]]
 
     def _tally(self, others_left: Collection[int]) -> int:
-        return sum(self._stride[player] for player in others_left)
+        return int(self._stride[list(others_left)].sum())
 
     @cached_property
     def honest_odds(self) -> Floats:
@@ -106,17 +113,19 @@ class States:
 
     @cached_property
     def shapley(self) -> float:
-        return math.fsum(self.honest_odds * self.graph.marginal)
+        """The victim's Shapley value (φ), which is 0 if only rounding parts it from 0."""
+        value = math.fsum(self.honest_odds * self.graph.marginal)
+        return value if abs(value) > PRECISION * self.scale else 0.0
+
+    @cached_property
+    def own_loss(self) -> Floats:
+        """By state: the victim's loss in a sample in which it is placed there."""
+        return self.harm * (self.shapley - self.graph.marginal)
 
     @cached_property
     def scale(self) -> float:
         """The victim's mean absolute contribution (φ, if monotone): tolerances are parts of it."""
         return math.fsum(self.honest_odds * np.abs(self.graph.marginal))
-
-    @property
-    def has_positive_share(self) -> bool:
-        """Whether φ is positive by more than rounding, so that a fraction of it has a meaning."""
-        return self.shapley > PRECISION * self.scale
 
 
 def _is_dummy(game: Game, player: int) -> bool:
@@ -145,7 +154,7 @@ def _kinds(game: Game, others: list[int], cheating: set[int]) -> list[list[int]]
     return sorted(kinds, key=lambda kind: _is_dummy(game, kind[0]))
 
 
-def _marginals(game: Game, victim: int, kinds: list[list[int]], counts: Integers) -> Floats:
+def _marginals(game: Game, victim: int, kinds: list[list[int]], counts: Int64s) -> Floats:
     """By tally: what the victim adds to the players already placed."""
     period = math.prod(len(kind) + 1 for kind in kinds if not _is_dummy(game, kind[0]))
     players = len(game.players)
@@ -164,8 +173,8 @@ def _marginals(game: Game, victim: int, kinds: list[list[int]], counts: Integers
 
 
 def _merge(
-    counts: Integers, strides: Integers, marginals: Floats, cheats: Integers
-) -> tuple[Graph, Integers]:
+    counts: Int64s, strides: Int64s, marginals: Floats, cheats: Int64s
+) -> tuple[Graph, Int64s]:
     """The graph, and each tally's state. Built from the victim alone up to the full set."""
     sizes = counts.sum(axis=1)
     by_size = np.split(np.argsort(sizes, kind="stable"), np.cumsum(np.bincount(sizes))[:-1])
@@ -188,10 +197,10 @@ def _merge(
     return Graph(left, marginal, first_move, moves // 2, movers, moves % 2 == 1), state_of_tally
 
 
-def _in_standard_form(moves: Integers, movers: Integers) -> tuple[Integers, Integers]:
+def _in_standard_form(moves: Int64s, movers: Int64s) -> tuple[Int64s, Int64s]:
     """Each row's moves in order and each listed once, so that equal rows mean equal futures."""
 
-    def in_order(moves: Integers, movers: Integers) -> tuple[Integers, Integers]:
+    def in_order(moves: Int64s, movers: Int64s) -> tuple[Int64s, Int64s]:
         moves = np.where(movers > 0, moves, -1)
         order = np.argsort(moves, axis=1)
         return np.take_along_axis(moves, order, 1), np.take_along_axis(movers, order, 1)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot
-from fairdraw_common.display.notebook import Rows, as_frame, as_html, new_axes
+from fairdraw_common.results.notebook import Rows, as_frame, as_html, new_axes
 from fairdraw_common.sampling.rules import rule_of
-from fairdraw_lab.simulator import Outcome
+from fairdraw_lab.simulator import RunFigures
 
 if TYPE_CHECKING:
     import pandas
@@ -37,8 +37,8 @@ class Spread:
 
 
 @dataclass(frozen=True)
-class Record:
-    """How a kind of assurance fared."""
+class Assurances:
+    """In how many runs one kind of assurance was given, and in how many it failed."""
 
     given: int
     failed: int | None
@@ -61,19 +61,22 @@ class Summary:
     violations: Spread
     beyond_epsilon: int | None
     """Runs in which the victim lost more than ε, promised or not."""
-    promise: Record
-    certificate: Record
+    promise: Assurances
+    certificate: Assurances
     evaluations: Spread | None = None
     """This and the next two are for the stratified estimator, which has no ε."""
     margin: Spread | None = None
     """The victim's, over the runs that gave it one."""
-    margins: Record | None = None
+    margins: Assurances | None = None
     """Runs that covered the victim, and those of them in which any share missed its margin."""
-    outcomes: tuple[Outcome, ...] = field(default=(), repr=False)
+    outcomes: tuple[RunFigures, ...] = field(default=(), repr=False)
     """Each run's own figures."""
+    samples_used: Spread | None = None
+    """Those that the share rests on, if any run used fewer than it drew."""
 
     @property
     def rows(self) -> Rows:
+        """Each run's figures by name, for a table."""
         return [
             {"run": number, **asdict(one), "share": None if one.share is None else float(one.share)}
             for number, one in enumerate(self.outcomes, 1)
@@ -115,7 +118,8 @@ class Summary:
         return as_html(f"{self.runs:,} runs, {self.complete:,} complete", known + lines, rows)
 
 
-def summarise(plot: Plot, outcomes: Sequence[Outcome]) -> Summary:
+def summarise(plot: Plot, outcomes: Sequence[RunFigures]) -> Summary:
+    """Gather the figures of many runs of one plot."""
     game, parameters = plot.game, plot.parameters
     fair_share = game.shapley[plot.victim] if game.shapley else None
 
@@ -131,13 +135,14 @@ def summarise(plot: Plot, outcomes: Sequence[Outcome]) -> Summary:
             if outcome.share is not None and epsilon is not None
         )
 
-    def record(epsilons: Sequence[float | None], *, of_the_mean: bool = False) -> Record:
+    def record(epsilons: Sequence[float | None], *, of_the_mean: bool = False) -> Assurances:
         given = sum(epsilon is not None for epsilon in epsilons)
-        return Record(given, None if of_the_mean else lost_more_than(epsilons))
+        return Assurances(given, None if of_the_mean else lost_more_than(epsilons))
 
     shares = [float(outcome.share) for outcome in outcomes if outcome.share is not None]
     evaluations = [outcome.evaluations for outcome in outcomes if outcome.evaluations is not None]
     margins = [outcome.margin for outcome in outcomes if outcome.margin is not None]
+    used = [outcome.samples_used for outcome in outcomes]
     missed = None if fair_share is None else sum(bool(outcome.missed) for outcome in outcomes)
     return Summary(
         runs=len(outcomes),
@@ -159,6 +164,7 @@ def summarise(plot: Plot, outcomes: Sequence[Outcome]) -> Summary:
         certificate=record([outcome.certificate for outcome in outcomes]),
         evaluations=Spread.of(evaluations) if evaluations else None,
         margin=Spread.of(margins) if margins else None,
-        margins=Record(len(margins), missed) if evaluations else None,
+        margins=Assurances(len(margins), missed) if evaluations else None,
         outcomes=tuple(outcomes),
+        samples_used=Spread.of(used) if used != [one.samples for one in outcomes] else None,
     )

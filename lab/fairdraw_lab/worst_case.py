@@ -1,5 +1,6 @@
-"""The victim's expected share under the optimal attack on SeqPerm, and the samples it needs."""
+"""The victim's expected share under the optimal attack, and the samples it needs."""
 
+import importlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,10 +8,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairdraw_common.errors import BadInput, option
+from fairdraw_common.errors import BadInput, needs_extra, option
 from fairdraw_common.progress import StageProgress, no_stage_progress
+from fairdraw_lab.limits import WORK_LIMIT, short_count
 from fairdraw_lab.recurrence import Recurrence
 from fairdraw_lab.states import States
+
+RECURRENCES = {
+    ("seq", "transient"): "seq.SeqRecurrence",
+    ("seq", "perpetual"): "perpetual.PerpetualRecurrence",
+    ("naive", "transient"): "naive.NaiveRecurrence",
+}
+"""By protocol and punishment. They are imported when needed, since two of them need Numba."""
 
 _TIE = 1e-11
 """A loss within this part of what ε allows counts as allowed: exact ties are common."""
@@ -24,15 +33,27 @@ class WorstCase:
     expected: float
     error: float
     """The most by which `expected` is off because the recurrence stopped early."""
+    shapley: float
+    """The victim's Shapley value."""
 
 
 def after_samples(
-    states: States, budget: int, samples: int, progress: StageProgress = no_stage_progress
+    states: States,
+    budget: int,
+    samples: int,
+    progress: StageProgress = no_stage_progress,
+    model: tuple[str, str] = ("seq", "transient"),
+    most_work: int | None = None,
 ) -> WorstCase:
     """The expected share after `samples` (T) samples, against `budget` (C) violations."""
-    recurrence = Recurrence(states, min(budget, samples * (states.players - 1)))
+    recurrence = _recurrence(model, states, min(budget, samples * (states.players - 1)))
+    if not recurrence.settles and samples * recurrence.work > (most_work or WORK_LIMIT):
+        raise BadInput(
+            f"{short_count(samples)} samples of {short_count(recurrence.work)} updates each are "
+            "past the limit. Ask for fewer samples or a smaller budget."
+        )
     done = 0
-    for chunk in recurrence.unroll(samples):
+    for chunk in recurrence.unroll(samples, most_work):
         done += len(chunk)
         progress(done, samples)
     error = recurrence.tolerance(chunk[-1]) if done < samples else 0.0
@@ -43,16 +64,18 @@ def least_samples(
     states: States,
     goals: Sequence[tuple[int, Fraction]],
     progress: StageProgress = no_stage_progress,
+    model: tuple[str, str] = ("seq", "transient"),
 ) -> list[WorstCase]:
     """For each (budget, ε), the least T whose expected loss is at most ε·φ a sample."""
     if states.scale == 0:
-        return [WorstCase(1, 0.0, 0.0) for _ in goals]
-    if not states.has_positive_share:
+        return [WorstCase(1, 0.0, 0.0, 0.0) for _ in goals]
+    if states.shapley <= 0:
         raise BadInput(
             "the victim's Shapley value is not positive, so no fraction of it can be promised. "
             f"Give {option('samples')} instead of {option('epsilon')}."
         )
-    recurrence = Recurrence(states, max(budget for budget, _ in goals))
+    recurrence = _recurrence(model, states, max(budget for budget, _ in goals))
+    columns = [recurrence.column(budget) for budget, _ in goals]
     allowed = [float(epsilon) * states.shapley * (1 + _TIE) for _, epsilon in goals]
     # A violation costs the victim at most the range of its marginal contributions.
     most = math.ceil(recurrence.budget * np.ptp(states.graph.marginal) / min(allowed)) + 1
@@ -60,21 +83,31 @@ def least_samples(
     done = 0
     for chunk in recurrence.unroll(most):
         samples = np.arange(done + 1, done + len(chunk) + 1)
-        for goal, (budget, _) in enumerate(goals):
-            met = np.flatnonzero(chunk[:, budget] <= allowed[goal] * samples)
+        for goal, column in enumerate(columns):
+            met = np.flatnonzero(chunk[:, column] <= allowed[goal] * samples)
             if goal not in found and len(met):
-                found[goal] = _worst_case(states, int(samples[met[0]]), chunk[met[0], budget], 0.0)
+                found[goal] = _worst_case(states, int(samples[met[0]]), chunk[met[0], column], 0.0)
         done += len(chunk)
         progress(done, most)
         if len(found) == len(goals):
             break
-    for goal, (budget, _) in enumerate(goals):
+    for goal, column in enumerate(columns):
         if goal not in found:
-            loss = chunk[-1, budget]
+            loss = chunk[-1, column]
             error = recurrence.tolerance(chunk[-1])
             found[goal] = _worst_case(states, math.ceil(loss / allowed[goal]), loss, error)
     return [found[goal] for goal in range(len(goals))]
 
 
+def _recurrence(model: tuple[str, str], states: States, budget: int) -> Recurrence:
+    module, name = RECURRENCES[model].split(".")
+    with needs_extra("lab", "the worst case"):
+        kind = getattr(importlib.import_module(f"fairdraw_lab.{module}"), name)
+    recurrence: Recurrence = kind(states, budget)
+    return recurrence
+
+
 def _worst_case(states: States, samples: int, loss: float, error: float) -> WorstCase:
-    return WorstCase(samples, states.shapley - states.harm * float(loss) / samples, error)
+    return WorstCase(
+        samples, states.shapley - states.harm * float(loss) / samples, error, states.shapley
+    )

@@ -86,3 +86,17 @@ def test_a_missing_extra_gives_the_line_that_installs_it(arguments):
 def test_simulating_other_adversaries_needs_no_extra():
     result = without_the_extra(*SIMULATE, "--victim", "p1", "--samples", "5", "--json")
     assert json.loads(result.stdout)["complete"] == 20
+
+
+def test_the_attackers_budget_has_one_name_in_every_command(lab):
+    arguments = (*WORST_CASE, "--samples", "3", "--json")
+    assert lab(*arguments, "--attack-budget", "5") == lab(*arguments, "--budget", "5")
+
+
+def test_under_the_adaptive_rule_samples_and_violations_are_of_the_same_run(lab):
+    cheaters = ("--adversary", "shift", "--victim", "p1", "--attack-rate", "0.05")
+    found = json.loads(lab(*SIMULATE, "--runs", "1", "--rule", "adaptive", *cheaters, "--json")[1])
+    samples, violations, used = (
+        found[k]["mean"] for k in ("samples", "violations", "samples_used")
+    )
+    assert 0.05 * used < violations <= 0.05 * samples

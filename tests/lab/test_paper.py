@@ -12,12 +12,12 @@ from fairdraw_common.games.kinds.lower_bound import LowerBound
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_lab.paper.experiments import regenerate
 from fairdraw_lab.paper.runs import attacked_shares
-from fairdraw_lab.paper.settings import FULL, GAMES, QUICK, Point, Settings, Trial, coauthors
+from fairdraw_lab.paper.settings import FULL, GAMES, QUICK, Settings, SweepPoint, Trial, coauthors
 from fairdraw_lab.states import States
 from fairdraw_lab.worst_case import after_samples
 
 TINY = Settings(
-    default=Point(20, 5, Fraction(1, 10)),
+    default=SweepPoint(20, 5, Fraction(1, 10)),
     sweeps={"players": [14, 20], "budget": [2, 5], "epsilon": [Fraction(1, 20), Fraction(1, 10)]},
     trials=[Trial("lower-bound", 20, 5, 100, 0.5), Trial("coauthors", 14, 5, 100, 0.5)],
     runs=400,

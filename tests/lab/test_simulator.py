@@ -16,8 +16,8 @@ from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.errors import FairdrawError
 from fairdraw_common.sampling.commitments import Step
 from fairdraw_lab.optimal import Optimal
-from fairdraw_lab.simulator import Outcome, Simulation, play
-from fairdraw_lab.summary import Record, summarise
+from fairdraw_lab.simulator import RunFigures, Simulation, play
+from fairdraw_lab.summary import Assurances, summarise
 from tests.support.memory import MemoryRun, example
 
 
@@ -81,7 +81,7 @@ def test_the_same_random_choices_give_the_real_state_machines_report(
     assert outcome.certificate == pytest.approx(report.player(victim).epsilon, abs=1e-9)
     assert (outcome.promise is not None) == (victim in report.guarantee.covers)
     assert outcome.complete == (report.status == "complete")
-    assert (outcome.samples, outcome.rounds) == (report.samples, report.rounds)
+    assert (outcome.samples_used, outcome.rounds) == (report.samples, report.rounds)
     assert outcome.violations == report.violations
     assert (outcome.violations > 0) == (strategy is not Strategy)
 
@@ -105,7 +105,8 @@ def test_a_worker_that_dies_is_an_error_and_not_a_hang():
 
 def outcomes(shares, promise, certificate):
     return [
-        Outcome(True, 1, 2, 0, share and Fraction(share), promise, certificate) for share in shares
+        RunFigures(True, 1, 2, 0, share and Fraction(share), promise, certificate)
+        for share in shares
     ]
 
 
@@ -125,13 +126,13 @@ def test_only_a_loss_beyond_what_was_promised_is_a_failure(
     promised = outcomes([on_the_line, beyond, lucky], 0.3, 0.25)
     found = summarise(plot, promised + outcomes([beyond, None], None, None))
     assert (found.runs, found.beyond_epsilon) == (5, 2)
-    assert found.promise == Record(given=3, failed=1)
-    assert found.certificate == Record(given=3, failed=2)
+    assert found.promise == Assurances(given=3, failed=1)
+    assert found.certificate == Assurances(given=3, failed=2)
 
 
 def test_a_promise_about_the_mean_is_not_judged_run_by_run():
     plot = plot_for("pair-8.json", rule="expected", budget=1)
-    assert summarise(plot, outcomes(["0.1"], 0.1, None)).promise == Record(given=1, failed=None)
+    assert summarise(plot, outcomes(["0.1"], 0.1, None)).promise == Assurances(given=1, failed=None)
 
 
 def test_under_the_stratified_estimator_the_summary_counts_runs_that_missed_a_margin():
@@ -140,7 +141,7 @@ def test_under_the_stratified_estimator_the_summary_counts_runs_that_missed_a_ma
     assert (kept.evaluations, kept.missed) == (60, False)
     runs = [kept, replace(kept, missed=True), replace(kept, margin=None, missed=None)]
     found = summarise(plot, runs)
-    assert (found.margins, found.beyond_epsilon) == (Record(given=2, failed=1), None)
+    assert (found.margins, found.beyond_epsilon) == (Assurances(given=2, failed=1), None)
     assert (found.evaluations.mean, found.margin.mean) == (60, kept.margin)
     assert found.outcomes == tuple(runs)
 

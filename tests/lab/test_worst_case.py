@@ -15,7 +15,7 @@ from fairdraw_common.games.kinds.max_gamma import MaxGamma
 from fairdraw_common.games.kinds.synergy import Synergy
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_lab import recurrence
-from fairdraw_lab.recurrence import Recurrence
+from fairdraw_lab.seq import SeqRecurrence
 from fairdraw_lab.states import States
 from fairdraw_lab.worst_case import WorstCase, after_samples, least_samples
 from tests.support.memory import EXAMPLES
@@ -151,7 +151,7 @@ def test_an_exact_tie_counts_as_reached():
 def test_stopping_early_stays_within_its_stated_error():
     states, samples = states_of("lower-bound-20"), 20_000
     case = after_samples(states, 5, samples)
-    unabridged = Recurrence(states, 5).advance(np.zeros(6), samples)[-1, -1]
+    unabridged = SeqRecurrence(states, 5).advance(np.zeros(6), samples)[-1, -1]
     assert 0 < case.error < 1e-11
     assert abs(case.expected - (1 - unabridged / samples)) <= case.error
 
@@ -190,7 +190,7 @@ def test_dummies_share_one_count_whatever_each_adds():
 def test_a_player_who_adds_nothing_needs_one_sample():
     game = read_game(EXAMPLES / "eec-1958.json")
     states = States(game, game.players.index("Luxembourg"))
-    assert least_samples(states, [(5, Fraction(1, 10))]) == [WorstCase(1, 0, 0)]
+    assert least_samples(states, [(5, Fraction(1, 10))]) == [WorstCase(1, 0, 0, 0)]
 
 
 def test_a_fraction_of_a_value_that_is_not_positive_is_refused():

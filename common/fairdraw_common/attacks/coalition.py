@@ -6,10 +6,13 @@ share one batch, so a strategy that held an original could rewrite the draw.
 """
 
 import copy
+import difflib
+import inspect
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from types import CodeType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,6 +21,7 @@ from numpy.typing import NDArray
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy, charge
 from fairdraw_common.errors import BadInput, FairdrawError, option
 from fairdraw_common.sampling.protocols.batch import Batch, Flags, Mask, PlainReveal, Reveal, Values
+from fairdraw_common.sampling.protocols.binding import with_sealed
 
 _Shown = TypeVar("_Shown", Batch, PlainReveal, Rush)
 
@@ -46,11 +50,14 @@ class Coalition:
                 f"this adversary cannot {option('favour')} a player; use "
                 f"{option('adversary', 'greedy')}"
             )
+        _refuse_misspelt_methods(strategy)
         with _blaming(strategy, "__init__"):
             self.strategy = strategy(plot, rng)
+        self.plot = plot
         self.members: Flags = np.isin(np.arange(len(plot.game.players)), plot.coalition)
         self._rng = rng
         self._allowance = _Allowance(plot)
+        self._sealed = self._packed_predictions()
 
     def commit(self, batch: Batch) -> Committed:
         """Ask the strategy who commits, to which values, and which lanes it gives up unseen."""
@@ -60,12 +67,17 @@ class Coalition:
         committing = self.members & np.asarray(due.any(axis=1)) & ~abstaining
         posting = due & committing[:, None]
         values = self._ask("choose", shown, (*due.shape, layout.width), layout.dtype)
+        if self._sealed:
+            values = with_sealed(values, self._sealed)
         # A value that is not well formed can never be opened, so it costs budget like any other.
         ill_formed = posting & ~batch.well_formed(values)
         wish = posting & self._ask("spoil", shown, due.shape, np.bool_)
         spoiled = self._allowance.grant(wish | ill_formed)
         if (unpaid := ill_formed & ~spoiled).any():
             values = np.where(unpaid[:, :, None], batch.random_values(self._rng.bytes, 1), values)
+            if self._sealed:
+                # No other predictions are its own, so it can only stay away.
+                committing &= ~unpaid[:, 0]
         return Committed(committing, values, spoiled)
 
     def open(self, batch: Batch, committed: Committed, seen: Reveal) -> PlainReveal:
@@ -95,8 +107,19 @@ class Coalition:
             raise BadInput(f"the adversary's {name}.forge() must return {len(record)} bytes")
         return forgery
 
+    def _packed_predictions(self) -> list[bytes]:
+        """What each player seals, with zeros for the honest. Empty if the terms seal nothing."""
+        if (shape := self.plot.parameters.sealed) is None:
+            return []
+        return [
+            shape.pack(self._ask("predict", name, (shape.questions, shape.numbers), np.float64))
+            if cheats
+            else bytes(shape.size)
+            for name, cheats in zip(self.plot.game.players, self.members, strict=True)
+        ]
+
     def _ask(
-        self, method: str, question: Batch | Rush, shape: tuple[int, ...], dtype: Any
+        self, method: str, question: Batch | Rush | str, shape: tuple[int, ...], dtype: Any
     ) -> NDArray[Any]:
         """Call a method of the strategy, and return a copy of its answer in this shape and type."""
         with _blaming(type(self.strategy), method):
@@ -109,6 +132,30 @@ class Coalition:
             f"the adversary's {type(self.strategy).__name__}.{method}() must return an array of "
             f"shape {shape}, not {found}"
         )
+
+
+def _refuse_misspelt_methods(strategy: type[Strategy]) -> None:
+    """A method that is named nearly as one of `Strategy`'s would leave the strategy honest.
+
+    It is taken for a helper if the class mentions it, or overrides the method that it resembles.
+    """
+    methods = dict(inspect.getmembers(strategy, inspect.isfunction))
+    hooks = dict(inspect.getmembers(Strategy, inspect.isfunction))
+    unused = [name for name, hook in hooks.items() if methods.get(name) is hook]
+    mentioned = {name for method in methods.values() for name in _names_in(method.__code__)}
+    for name in sorted(methods.keys() - hooks.keys() - mentioned):
+        if meant := difflib.get_close_matches(name.lower(), unused, n=1, cutoff=0.75):
+            raise BadInput(
+                f"the adversary's {strategy.__name__}.{name}() would never be called; did you mean "
+                f"{meant[0]}()?"
+            )
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    """The attributes and globals that a function uses, with those of the functions inside it."""
+    yield from code.co_names
+    for inner in filter(inspect.iscode, code.co_consts):
+        yield from _names_in(inner)
 
 
 def _copied(original: _Shown) -> _Shown:

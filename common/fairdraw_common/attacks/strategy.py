@@ -7,16 +7,19 @@ keeps it within its budget. Arrays cover all players; rows outside the coalition
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game, Marginals, Orders
+from fairdraw_common.games.predictions.contest import Answers, Outcomes
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols.batch import Batch, Flags, Mask, PlainReveal, Values
+from fairdraw_common.sampling.protocols.seq import SeqBatch
 
 
 @dataclass(frozen=True)
@@ -32,11 +35,21 @@ class Plot:
     """The most withheld lanes in the whole run (C)."""
     rate: Fraction | None = None
     """At most rate·T withheld lanes in the first T samples, for every T (f)."""
+    predictions: Mapping[str, Answers] = field(default_factory=dict, compare=False)
+    """In a run on sealed predictions: the cheaters' own, by name."""
+    outcomes: Outcomes | None = field(default=None, compare=False)
+    """In such a run: the outcomes, if the cheaters have been told them."""
 
     def limit(self, samples: int) -> int | None:
         """The most withheld lanes in the first so many samples. None is no limit."""
         by_rate = None if self.rate is None else math.floor(self.rate * samples)
         return min((limit for limit in (self.budget, by_rate) if limit is not None), default=None)
+
+    def funds(self, rush: "Rush") -> int:
+        """Under a limit: the violations left for the whole run, with those that a rate will add."""
+        end = rush.batch.first + rush.batch.size
+        to_come = (self.limit(max(end, self.parameters.samples)) or 0) - (self.limit(end) or 0)
+        return (rush.affordable or 0) + to_come
 
     def payoffs(self, orders: Orders, player: int) -> Marginals:
         """How good each order is for the player: its gain, or its cost negated."""
@@ -57,6 +70,24 @@ class Rush:
     """The most lanes that it can withhold from here to the batch's end. None is no limit."""
     slack: NDArray[np.int64] | None = None
     """For each lane, how many more violations may fall in it or before it. None is no limit."""
+
+    @property
+    def placed(self) -> Mask:
+        """Under seq: who has its place in the order already, as players × lanes."""
+        return ~self._under_seq("placed").due
+
+    @property
+    def drawn(self) -> Mask:
+        """Under seq: who is placed next if nobody withholds, as players × lanes."""
+        return self._under_seq("drawn").picked(self.reveal)
+
+    def _under_seq(self, name: str) -> SeqBatch:
+        if not isinstance(self.batch, SeqBatch):
+            raise BadInput(
+                f"the adversary asks for rush.{name}, but players are placed one by one only under "
+                f"{option('protocol', 'seq')}"
+            )
+        return self.batch
 
     def afford(self, wish: Mask, lanes: Iterable[int]) -> Mask:
         """As much of the wish as the limits allow, serving only these lanes, in this order."""
@@ -80,6 +111,8 @@ class Strategy:
     """The protocols that it can attack. None is all."""
     favours: ClassVar[bool] = False
     """Whether it acts on `plot.favour`. If not, a plot that has one is refused."""
+    reason = "its strategy chose to"
+    """Why it last withheld, as a clause that `fairdraw attack` prints. It may be set each time."""
 
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         self.plot = plot
@@ -92,6 +125,14 @@ class Strategy:
     def choose(self, batch: Batch) -> Values:
         """The values to commit to. One that is not well formed spoils its lane."""
         return batch.random_values(self.rng.bytes, batch.players)
+
+    def predict(self, name: str) -> Answers:
+        """What a cheater seals, as questions × numbers. Malformed predictions spoil its draw."""
+        if name not in self.plot.predictions:
+            raise BadInput(
+                f"the cheater {name} has no predictions to seal: give {option('predictions')}"
+            )
+        return self.plot.predictions[name]
 
     def spoil(self, batch: Batch) -> Mask:
         """Lanes given up before any opening is seen, by a commitment that will not open validly."""

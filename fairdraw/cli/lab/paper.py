@@ -1,3 +1,5 @@
+"""`fairdraw lab paper`"""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +16,10 @@ def paper(
     quick: Annotated[bool, typer.Option("--quick", help="Use fewer players.")] = False,
     seed: Annotated[int, typer.Option(help="Fixes the simulated runs.", metavar="N", min=0)] = 0,
 ) -> None:
-    """Regenerate the paper's experiments, as CSV files and figures."""
+    """Regenerate the paper's experiments, as CSV files and figures.
+
+    Example: fairdraw lab paper --quick --out figures
+    """
     with needs_extra("lab", "fairdraw lab paper"):
         from fairdraw_lab.paper.experiments import regenerate
     from fairdraw_common.names import printable

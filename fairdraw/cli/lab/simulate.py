@@ -1,3 +1,5 @@
+"""`fairdraw lab simulate`"""
+
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -5,63 +7,55 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.options.cheaters import CheaterOptions
+from fairdraw.cli.command import leading
+from fairdraw.cli.lab.runs import Runs
+from fairdraw.cli.options.cheaters import Cheaters, attack_of
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
-from fairdraw.cli.options.terms import TermsOptions
-from fairdraw.cli.options.utility import UtilityOptions
+from fairdraw.cli.options.terms import LocalTerms
+from fairdraw.options.computing import Computing
 from fairdraw_common.errors import BadInput
 
 if TYPE_CHECKING:
     from fairdraw_lab.summary import Summary
 
 
+@leading("victim", "adversary", "attack-budget", "protocol", "runs")
 @grouped
 def simulate(
     source: GameOptions,
-    utility: UtilityOptions,
-    terms: TermsOptions,
-    cheaters: CheaterOptions,
-    runs: Annotated[
-        int, typer.Option(help="How many runs to simulate.", metavar="N", min=1, max=10**6)
-    ] = 1000,
-    seed: Annotated[int, typer.Option(help="Fixes every random choice.", metavar="N", min=0)] = 0,
-    processes: Annotated[
-        int | None,
-        typer.Option(
-            help="Does not change the result.",
-            metavar="K",
-            min=1,
-            max=1024,
-            show_default="one a core",
-        ),
-    ] = None,
+    computing: Computing,
+    options: LocalTerms,
+    cheaters: Cheaters,
+    runs: Runs,
     out: Annotated[
         Path | None, typer.Option(help="Write each run's figures as CSV.", metavar="FILE|DIR")
     ] = None,
     json: shell.JsonFlag = False,
 ) -> None:
-    """Many whole runs without a network: the victim's share, and how often its promise fails."""
+    """Play many runs without a network: show the victim's share, and how often its promise fails.
+
+    Example: fairdraw lab simulate game.json --rule known --budget 10 --adversary greedy
+    --victim p1 --attack-budget 10
+    """
     from fairdraw.roles import researcher
 
-    if cheaters.victim is None:
+    if (victim := cheaters.get("victim")) is None:
         raise BadInput("give --victim, the honest player whose share to watch")
     # Without --adversary everyone plays honestly, and --victim only says whom to watch.
-    attack = (cheaters if cheaters.adversary else replace(cheaters, victim=None)).attack()
-    if cheaters.adversary == "optimal" and terms.batch != 1:
+    attack = attack_of(cheaters) if cheaters.keys() != {"victim"} else None
+    if attack and attack.adversary == "optimal" and options.batch != 1:
         shell.tell("note: this attack is optimal only with --batch 1")
-    game, options = source.load(utility), terms.options()
+    game = source.load(computing)
     with shell.progress_bar() as progress:
-        how = {"runs": runs, "seed": seed, "processes": processes, "out": out, **asdict(utility)}
-        summary = researcher.simulate(
-            game, options, attack, watch=cheaters.victim, progress=progress, **how
-        )
+        how = {"watch": victim, "out": out, "progress": progress, **asdict(runs), **computing}
+        summary = researcher.simulate(game, options, attack, **how)
     if json:
         fields = asdict(replace(summary, outcomes=()))
         del fields["outcomes"]
         shell.print_json(fields)
     else:
-        _show(summary, cheaters.victim)
+        _show(summary, victim)
 
 
 def _show(summary: "Summary", victim: str) -> None:
@@ -79,6 +73,7 @@ def _show(summary: "Summary", victim: str) -> None:
         ("samples", summary.samples),
         ("rounds", summary.rounds),
         ("violations", summary.violations),
+        ("samples used", summary.samples_used),
     ):
         if spread:
             figures = (spread.mean, *(spread.percentiles[at] for at in columns.values()))

@@ -10,7 +10,7 @@ from numba import njit
 
 from fairdraw_common.progress import StageProgress, no_stage_progress
 from fairdraw_lab.policy import Policy
-from fairdraw_lab.states import Floats, Graph, Integers, States
+from fairdraw_lab.states import Floats, Graph, Int64s, States
 
 
 def attacked_shares(
@@ -32,14 +32,14 @@ def attacked_shares(
         walked += budgets > 0
         _walk(
             states.graph,
-            (tables.own_loss, policy.later[samples_left - 1], tables.loss, tables.by_force),
+            (states.own_loss, policy.later[samples_left - 1], tables.loss, tables.by_force),
             policy.margin,
             budgets,
             losses,
             random,
         )
         progress(2 * policy.horizon - samples_left + 1, 2 * policy.horizon)
-    own_losses, which = np.unique(tables.own_loss, return_inverse=True)
+    own_losses, which = np.unique(states.own_loss, return_inverse=True)
     odds = np.bincount(which, states.honest_odds)
     losses += random.multinomial(samples - walked, odds / odds.sum()) @ own_losses
     return states.shapley - states.harm * losses / samples
@@ -50,7 +50,7 @@ def _walk(
     graph: Graph,
     tables: tuple[Floats, Floats, Floats, Floats],
     margin: float,
-    budgets: Integers,
+    budgets: Int64s,
     losses: Floats,
     random: np.random.Generator,
 ) -> None:

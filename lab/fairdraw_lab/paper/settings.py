@@ -23,7 +23,7 @@ GAMES: Mapping[str, Callable[[int], Game]] = {"lower-bound": LowerBound, "coauth
 
 
 @dataclass(frozen=True)
-class Point:
+class SweepPoint:
     """One setting of the first figure."""
 
     players: int
@@ -47,7 +47,7 @@ class Trial:
 class Settings:
     """The sizes of both experiments."""
 
-    default: Point
+    default: SweepPoint
     sweeps: Mapping[str, Sequence[int | Fraction]]
     """For each field of `default`, the values that it takes while the others stay."""
     trials: Sequence[Trial]
@@ -57,14 +57,14 @@ class Settings:
 _EPSILONS = [Fraction(percent, 100) for percent in range(1, 11)]
 
 FULL = Settings(
-    default=Point(100, 20, Fraction(1, 100)),
+    default=SweepPoint(100, 20, Fraction(1, 100)),
     sweeps={"players": range(20, 201, 20), "budget": range(5, 51, 5), "epsilon": _EPSILONS},
     trials=(Trial("lower-bound", 100, 200, 800_000, 0.05), Trial("coauthors", 100, 100, 6316, 0.1)),
     runs=1000,
 )
 
 QUICK = Settings(
-    default=Point(20, 20, Fraction(1, 100)),
+    default=SweepPoint(20, 20, Fraction(1, 100)),
     sweeps={"players": range(20, 61, 20), "budget": range(5, 51, 5), "epsilon": _EPSILONS},
     trials=(Trial("lower-bound", 20, 200, 160_000, 0.05), Trial("coauthors", 14, 100, 6316, 0.1)),
     runs=1000,

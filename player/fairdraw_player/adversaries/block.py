@@ -10,13 +10,13 @@ import numpy as np
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.sampling.protocols.batch import Flags, Mask
-from fairdraw_common.sampling.protocols.seq import SeqBatch
 
 
 class OncePerBlock(Strategy):
     """Against seq, in a lower-bound game: the proof's attack, one abort a block of samples."""
 
     protocols = ("seq",)
+    reason = "the victim was about to be sure of its gain, and now must win the last draw"
 
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         super().__init__(plot, rng)
@@ -26,9 +26,8 @@ class OncePerBlock(Strategy):
 
     def withhold(self, rush: Rush) -> Mask:
         batch, plot = rush.batch, self.plot
-        assert isinstance(batch, SeqBatch)
-        other_is_next = batch.picked(rush.reveal)[~self._dispensable].any(axis=0)
-        opportunity = (batch.unplaced == 3) & batch.due[plot.victim] & other_is_next
+        other_is_next, unplaced = rush.drawn[~self._dispensable].any(axis=0), ~rush.placed
+        opportunity = (unplaced.sum(axis=0) == 3) & unplaced[plot.victim] & other_is_next
         wish: Mask = rush.own & self._dispensable[:, None] & opportunity
         if plot.budget is None:
             return wish

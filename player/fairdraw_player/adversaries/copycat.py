@@ -17,6 +17,7 @@ class Copycat(Strategy):
     """Posts the victim's commitment as its own, and then the victim's opening."""
 
     reads_commitments = True
+    reason = "it copied the victim's commitment, and the victim's opening does not fit it"
 
     def spoil(self, batch: Batch) -> Mask:
         return np.asarray(first_member_due(self.plot, batch) & batch.due[self.plot.victim])

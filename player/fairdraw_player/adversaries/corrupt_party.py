@@ -3,7 +3,8 @@
 It learns the honest openings only as the ledger relays them.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -11,8 +12,11 @@ from fairdraw_common.api.websocket import Post
 from fairdraw_common.attacks.coalition import Coalition, Committed
 from fairdraw_common.chain.blocks import Block
 from fairdraw_common.encoding.keys import SigningKey
+from fairdraw_common.names import listed
 from fairdraw_common.sampling.commitments import Openings, inverted
+from fairdraw_common.sampling.protocols.batch import PlainReveal
 from fairdraw_common.terms.terms import Terms
+from fairdraw_player.adversaries.account import account_of
 from fairdraw_player.party import Party
 from fairdraw_player.storage.journal import Sent
 
@@ -30,9 +34,17 @@ class CorruptParty(Party):
         coalition: Coalition,
         *,
         silent: bool = False,
+        pace: float = 0,
+        tell: Callable[[str], None] | None = None,
     ) -> None:
-        """A `silent` player that withholds all its lanes sends nothing, so the deadline passes."""
+        """Play for these keys, waiting `pace` seconds before each move and telling what it did.
+
+        A `silent` player that withholds all its lanes sends nothing, so the deadline passes.
+        """
         super().__init__(terms, keys)
+        self.violations = 0
+        """The openings that it has withheld so far."""
+        self._pace, self._tell = pace, tell
         self._coalition = coalition
         self._strategy = coalition.strategy
         self._silent = silent
@@ -66,6 +78,12 @@ class CorruptParty(Party):
         height = self.machine.height
         if self._answered == height and not self.journal.sent(height):
             return []
+        if (
+            self._pace
+            and self._answered != height
+            and not self.keys.keys().isdisjoint(self.machine.due)
+        ):
+            time.sleep(self._pace)
         self._answered = height
         overdue = [post for post in self._held_back if post.round < height]
         self._held_back = self._held_back[len(overdue) :]
@@ -83,13 +101,17 @@ class CorruptParty(Party):
                 sent[player] = one
             elif self._strategy.posts_late:
                 self._held_back.append(Post(round=step.height, entry=one.entry))
+        if self._tell and (absent := [self.terms.names[p] for p in players if p not in sent]):
+            self._tell(f"round {step.height}: {listed(absent)} did not commit in time.")
         self._gone = self._strategy.hangs_up and not sent
         return sent
 
     def _open(self, players: Sequence[int]) -> Mapping[int, Sent]:
         step = self.machine.step
         seen = Openings(step, self.machine.commitments, self._seen)
-        opened = self._coalition.open(step.batch, self._committed, seen).opened
+        reveal = self._coalition.open(step.batch, self._committed, seen)
+        opened = reveal.opened
+        self._note(reveal)
         secrets = self.journal.sent(step.height)
         sent = {}
         for player in players:
@@ -102,6 +124,15 @@ class CorruptParty(Party):
             )
             sent[player] = self._sign(player, self._forged(player, records.tobytes()))
         return sent
+
+    def _note(self, reveal: PlainReveal) -> None:
+        """Count what the coalition withholds in this step, and tell it."""
+        batch, coalition = self.machine.step.batch, self._coalition
+        withheld = batch.due & (coalition.members & reveal.committed)[:, None] & ~reveal.opened
+        self.violations += int(withheld.sum())
+        if self._tell and withheld.any():
+            account = account_of(coalition.plot, batch, reveal, withheld, self._strategy.reason)
+            self._tell(f"round {self.machine.height}: {account}")
 
     def _forged(self, player: int, payload: bytes) -> bytes:
         """The payload with the strategy's forgeries in the player's spoiled lanes."""

@@ -10,6 +10,7 @@ class Crash(Strategy):
     """Halfway through the run, commits, never opens, and hangs up for good."""
 
     hangs_up = True
+    reason = "the run is half done, and the coalition crashes"
     _crashing = False
 
     def abstain(self, batch: Batch) -> Flags:

@@ -12,6 +12,7 @@ from fairdraw_player.adversaries.picking import first_member_due
 class Garbage(Strategy):
     """Opens another value than it committed to, or truly opens one that is not well formed."""
 
+    reason = "what it opens is not what it committed to, or is not well formed"
     _turn = 0
 
     def choose(self, batch: Batch) -> Values:

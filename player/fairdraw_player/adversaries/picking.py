@@ -12,5 +12,6 @@ def first_in_lane(candidates: Mask) -> Mask:
 
 
 def first_member_due(plot: Plot, batch: Batch) -> Mask:
+    """In each lane, the first cheater on the roster that is due in it."""
     members = np.isin(np.arange(batch.players), plot.coalition)
     return first_in_lane(batch.due & members[:, None])

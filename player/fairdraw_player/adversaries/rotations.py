@@ -23,7 +23,7 @@ Indices = NDArray[np.intp]
 
 
 def rotations(batch: Batch, coalition: Collection[int]) -> Values:
-    """Different rotations within each run of neighbours.
+    """The permutations to commit to: different rotations within each run of neighbours.
 
     With one abort, a run of k then has k+1 outcomes. One honest player between runs of a and b,
     a + b = n−1, leaves a+1 positions that the first can give and b+1 from which the second can
@@ -42,7 +42,7 @@ def rotations(batch: Batch, coalition: Collection[int]) -> Values:
 
 
 @dataclass(frozen=True)
-class _Run:
+class _Neighbours:
     """Neighbouring cheaters. Both tables have a row for each net rotation."""
 
     members: list[int]
@@ -61,7 +61,7 @@ class Routes:
         aborts[player] = 0
         for stage in self._stages:
             self._before.append(aborts)
-            if isinstance(stage, _Run):
+            if isinstance(stage, _Neighbours):
                 aborts = _rotated(aborts, stage)
             else:
                 aborts = np.take_along_axis(aborts, stage.T, axis=0)
@@ -76,7 +76,7 @@ class Routes:
         withheld = np.zeros((players, len(lanes)), dtype=np.bool_)
         values = np.empty((len(self._stages), len(lanes), players), self._batch.layout.dtype)
         for index, stage in reversed(list(enumerate(self._stages))):
-            if isinstance(stage, _Run):
+            if isinstance(stage, _Neighbours):
                 before = self._before[index][_rotation(positions, players), lanes[:, None]]
                 turns = (before + stage.aborts).argmin(axis=1)
                 withheld[stage.members] = stage.withheld[turns].T
@@ -94,19 +94,19 @@ class Routes:
         return self.to(self.aborts.argmin(axis=0), np.arange(self._batch.lanes))[1]
 
 
-def _stages(rush: Rush) -> list[_Run | Values]:
+def _stages(rush: Rush) -> list[_Neighbours | Values]:
     """The composition from first to last: runs of cheaters, and honest permutations."""
     players, opened, values = rush.batch.players, rush.reveal.opened, rush.reveal.values
     cheaters = set(np.flatnonzero(rush.own.any(axis=1)).tolist())
     identity = np.arange(players, dtype=values.dtype)
-    stages: list[_Run | Values] = []
+    stages: list[_Neighbours | Values] = []
     for is_run, group in groupby(
         np.flatnonzero(opened.any(axis=1)).tolist(), cheaters.__contains__
     ):
         members = list(group)
         if is_run:
             steps = tuple(values[members, 0, 0].tolist())
-            stages.append(_Run(members, *_net_rotations(steps, players)))
+            stages.append(_Neighbours(members, *_net_rotations(steps, players)))
         else:
             stages += [np.where(opened[one, :, None], values[one], identity) for one in members]
     return stages
@@ -116,6 +116,7 @@ def _stages(rush: Rush) -> list[_Run | Values]:
 def _net_rotations(
     steps: tuple[int, ...], players: int
 ) -> tuple[NDArray[np.int16], NDArray[np.bool_]]:
+    """For each net rotation of neighbours with these steps: the fewest aborts, and who aborts."""
     aborts = np.full(players, UNREACHABLE, dtype=np.int16)
     aborts[sum(steps) % players] = 0
     withheld = np.zeros((players, len(steps)), dtype=np.bool_)
@@ -128,7 +129,8 @@ def _net_rotations(
     return aborts, withheld
 
 
-def _rotated(aborts: NDArray[np.int16], run: _Run) -> NDArray[np.int16]:
+def _rotated(aborts: NDArray[np.int16], run: _Neighbours) -> NDArray[np.int16]:
+    """The fewest aborts to each position after these neighbours, from those before them."""
     players, twice = len(aborts), np.concatenate([aborts, aborts])
     fewest = np.full_like(aborts, UNREACHABLE)
     for turn in np.flatnonzero(run.aborts < UNREACHABLE):

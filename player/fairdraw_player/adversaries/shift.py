@@ -11,6 +11,7 @@ class Shift(Strategy):
     """Against naive: withholds rotations so that the victim comes as early as possible."""
 
     protocols = ("naive",)
+    reason = "without those shuffles the victim comes earlier"
 
     def choose(self, batch: Batch) -> Values:
         return rotations(batch, self.plot.coalition)

@@ -135,7 +135,7 @@ def test_values_beyond_64_bits(protocol):
 @pytest.mark.parametrize(("favour", "sign"), [(None, -1), ("p1", 1)])
 def test_against_the_stratified_estimator_it_picks_the_seed_that_suits_it(favour, sign):
     game, terms = games.noise(10), {"evaluations": 40}
-    honest = [float(games.finished(game, seed, **terms).standing.shares[0]) for seed in range(30)]
+    honest = [float(games.finished(game, seed, **terms).so_far.shares[0]) for seed in range(30)]
     attacked = mean_share(game, Attack("greedy", victim="p1", favour=favour), 12, **terms)
     # Optimal stopping among nine seeds gains 1.3 deviations.
     assert sign * (attacked - game.shapley[0]) > 0.6 * np.std(honest)

@@ -82,3 +82,33 @@ def test_a_failure_in_mid_run_ends_the_command_with_a_message(tmp_path):
     cheaters = ("--adversary", "mine:Mine", "--victim", "p1")
     done = cli("run", EXAMPLES / "pair-8.json", "--samples", 5, *cheaters, status=2, cwd=tmp_path)
     assert "mine.py, line 4: ZeroDivisionError" in " ".join(done.stderr.split())
+
+
+def test_a_misspelt_method_is_refused_and_a_helper_is_not():
+    with pytest.raises(BadInput, match=r"Mine\.chose\(\) would never be called.* choose\(\)"):
+        played(type("Mine", (Strategy,), {"chose": broken}))
+
+    class Helped(Strategy):
+        def spoiled(self, lanes):
+            return lanes
+
+        def withhold(self, rush):
+            return np.array([self.spoiled(lanes) for lanes in rush.own])
+
+    assert played(Helped).report().violations == 6
+
+
+def test_under_seq_a_strategy_sees_who_is_placed_and_who_is_drawn():
+    seen = []
+
+    class Watching(Strategy):
+        def withhold(self, rush):
+            seen.append((rush.placed[:, 0].nonzero()[0].tolist(), rush.drawn[:, 0].argmax()))
+            return np.zeros_like(rush.own)
+
+    attack = Attack("own", victim="p1")
+    run = MemoryRun(Pair(4), attack, strategy=Watching, protocol="seq", samples=1).finish()
+    order = run.orders[0].tolist()
+    assert seen == [(sorted(order[:step]), order[step]) for step in range(3)]
+    with pytest.raises(BadInput, match=r"rush\.placed.* only under protocol='seq'"):
+        played(Watching)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fairdraw_common.games.game import Counterexample, Holds
 from fairdraw_common.games.numbers import integer_type
 
-Values = NDArray[Any]
+ValueTable = NDArray[Any]
 
 MAX_ENUMERATED = 20
 
@@ -27,7 +27,7 @@ def members_of(mask: int) -> list[int]:
     return [player for player in range(mask.bit_length()) if mask >> player & 1]
 
 
-def subset_sums(weights: Sequence[int]) -> Values:
+def subset_sums(weights: Sequence[int]) -> ValueTable:
     """The total weight of every coalition."""
     sums = np.zeros(1, integer_type(sum(weights)))
     for weight in weights:
@@ -45,7 +45,7 @@ def weigh_by_size(sums: Iterable[int], players: int) -> Fraction:
     return Fraction(orders, math.factorial(players))
 
 
-def shapley(values: Values) -> list[Fraction]:
+def shapley(values: ValueTable) -> list[Fraction]:
     players = _players(values)
     sizes = subset_sums([1] * (players - 1)).astype(np.uint8)
     by_size = np.argsort(sizes, kind="stable")
@@ -57,12 +57,12 @@ def shapley(values: Values) -> list[Fraction]:
     ]
 
 
-def bounds(values: Values) -> list[tuple[int, int]]:
+def bounds(values: ValueTable) -> list[tuple[int, int]]:
     each = (_added(values, player) for player in range(_players(values)))
     return [(int(added.min()), int(added.max())) for added in each]
 
 
-def monotonicity(values: Values) -> Holds:
+def monotonicity(values: ValueTable) -> Holds:
     for player in range(_players(values)):
         added = _added(values, player)
         if added.min() < 0:
@@ -70,7 +70,7 @@ def monotonicity(values: Values) -> Holds:
     return True
 
 
-def modularity(values: Values, breaks: Callable[[Values, Values], Values]) -> Holds:
+def modularity(values: ValueTable, breaks: Callable[[ValueTable, ValueTable], ValueTable]) -> Holds:
     """Whether no contribution `breaks(after, before)` when one more player joins first."""
     for player in range(_players(values)):
         added = _added(values, player)
@@ -84,7 +84,7 @@ def modularity(values: Values, breaks: Callable[[Values, Values], Values]) -> Ho
     return True
 
 
-def interchangeable(values: Values, first: int, second: int) -> bool:
+def interchangeable(values: ValueTable, first: int, second: int) -> bool:
     if first == second:
         return True
     low, high = sorted((first, second))
@@ -92,20 +92,20 @@ def interchangeable(values: Values, first: int, second: int) -> bool:
     return np.array_equal(split[:, 0, :, 1], split[:, 1, :, 0])
 
 
-def _players(values: Values) -> int:
+def _players(values: ValueTable) -> int:
     return len(values).bit_length() - 1
 
 
-def _halves(values: Values, player: int) -> tuple[Values, Values]:
+def _halves(values: ValueTable, player: int) -> tuple[ValueTable, ValueTable]:
     """Without and with a player."""
     split = values.reshape(-1, 2, 1 << player)
     return split[:, 0], split[:, 1]
 
 
-def _added(values: Values, player: int) -> Values:
+def _added(values: ValueTable, player: int) -> ValueTable:
     """What a player adds to each coalition of the others, indexed without that player's bit."""
     without, with_player = _halves(values, player)
-    added: Values = (with_player - without).ravel()
+    added: ValueTable = (with_player - without).ravel()
     return added
 
 

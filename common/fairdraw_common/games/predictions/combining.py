@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fairdraw_common.games.algorithms.arithmetic import Floats
 from fairdraw_common.games.game import Memberships
 
-Block = tuple[slice, Floats]
+Sums = tuple[slice, Floats]
 """Some questions, and their sums as questions × width × coalitions. The reader may overwrite it."""
 
 _SUMS_A_BLOCK = 1 << 15
@@ -38,7 +38,7 @@ class Combiner(ABC):
         """What each coalition's sums must be divided by."""
 
     @abstractmethod
-    def sums(self, batch: Memberships) -> Iterator[Block]:
+    def sums(self, batch: Memberships) -> Iterator[Sums]:
         """The sums of coalitions from one group, block after block in the questions' order."""
 
     def _blocks(self, cells: int, coalitions: int, within: slice | None = None) -> Iterator[slice]:
@@ -65,7 +65,7 @@ class Mean(Combiner):
     def divisors(self, batch: Memberships) -> Floats:
         return np.asarray(batch.sum(axis=1), np.float64)
 
-    def sums(self, batch: Memberships) -> Iterator[Block]:
+    def sums(self, batch: Memberships) -> Iterator[Sums]:
         present = batch.T.astype(np.float64, order="C")
         for some in self._blocks(_SUMS_A_BLOCK, len(batch)):
             numbers = self._numbers[some].reshape(-1, self.parties).astype(np.float64)
@@ -110,7 +110,7 @@ class Median(Combiner):
     def divisors(self, batch: Memberships) -> Floats:
         return np.asarray(2 - batch.sum(axis=1) % 2, np.float64)
 
-    def sums(self, batch: Memberships) -> Iterator[Block]:
+    def sums(self, batch: Memberships) -> Iterator[Sums]:
         present, sizes = batch.T.astype(self._counter, order="C"), batch.sum(axis=1)
         starts: NDArray[np.intp] = np.empty(0, np.intp)
         for many in self._blocks(_COUNTERS_A_BLOCK, len(batch)):

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.games.algorithms.arithmetic import Floats, add_in_order, log, ordered_sum
-from fairdraw_common.games.predictions.combining import Block
+from fairdraw_common.games.predictions.combining import Sums
 
 LEAST_PROBABILITY = 2.0**-23
 """Log-loss keeps probabilities this far from 0 and 1, as scikit-learn does for float32."""
@@ -41,7 +41,7 @@ class Metric(ABC):
         return answers
 
     @abstractmethod
-    def losses(self, blocks: Iterable[Block], divisors: Floats) -> Floats:
+    def losses(self, blocks: Iterable[Sums], divisors: Floats) -> Floats:
         """Each coalition's loss, from the sums that combining gave and their divisors."""
 
 
@@ -63,7 +63,7 @@ class Squared(_OnErrors):
     def best_constant(self) -> Sequence[float]:
         return [math.fsum(self.outcomes) / len(self.outcomes)]
 
-    def losses(self, blocks: Iterable[Block], divisors: Floats) -> Floats:
+    def losses(self, blocks: Iterable[Sums], divisors: Floats) -> Floats:
         totals = np.zeros((self.width, len(divisors)))
         for _, errors in blocks:
             add_in_order(totals, np.square(errors, out=errors))
@@ -79,7 +79,7 @@ class Absolute(_OnErrors):
         ranked, count = np.sort(self.outcomes), len(self.outcomes)
         return [(ranked[(count - 1) // 2] + ranked[count // 2]) / 2]
 
-    def losses(self, blocks: Iterable[Block], divisors: Floats) -> Floats:
+    def losses(self, blocks: Iterable[Sums], divisors: Floats) -> Floats:
         totals = np.zeros((self.width, len(divisors)))
         for _, errors in blocks:
             add_in_order(totals, np.abs(errors, out=errors))
@@ -96,7 +96,7 @@ class Pinball(_OnErrors):
         ranked = np.sort(self.outcomes)
         return [ranked[math.ceil(level * len(ranked)) - 1] for level in self.levels]
 
-    def losses(self, blocks: Iterable[Block], divisors: Floats) -> Floats:
+    def losses(self, blocks: Iterable[Sums], divisors: Floats) -> Floats:
         signed, sizes = np.zeros((2, self.width, len(divisors)))
         for _, errors in blocks:
             add_in_order(signed, errors)
@@ -133,7 +133,7 @@ class LogLoss(_OnClasses):
 
     words = "log-loss"
 
-    def losses(self, blocks: Iterable[Block], divisors: Floats) -> Floats:
+    def losses(self, blocks: Iterable[Sums], divisors: Floats) -> Floats:
         totals = np.zeros(len(divisors))
         for some, sums in blocks:
             outcomes = self.outcomes[some].astype(np.intp)
@@ -151,7 +151,7 @@ class Accuracy(_OnClasses):
 
     words = "rate of wrong classes"
 
-    def losses(self, blocks: Iterable[Block], divisors: Floats) -> Floats:
+    def losses(self, blocks: Iterable[Sums], divisors: Floats) -> Floats:
         wrong = np.zeros(len(divisors))
         for some, sums in blocks:
             chosen = sums.argmax(axis=1) if self.width > 1 else 2 * sums[:, 0] > divisors
@@ -168,7 +168,7 @@ class Auc(_OnClasses):
     words = "area above the ROC curve"
     needs_all_questions = True
 
-    def losses(self, blocks: Iterable[Block], divisors: Floats) -> Floats:
+    def losses(self, blocks: Iterable[Sums], divisors: Floats) -> Floats:
         sums = np.concatenate([block for _, block in blocks])
         totals = np.zeros(len(divisors))
         for scores, happened in zip(sums.transpose(1, 2, 0), self._happened().T, strict=True):

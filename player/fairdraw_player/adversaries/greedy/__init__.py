@@ -4,6 +4,8 @@ import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
 from fairdraw_common.sampling.protocols.batch import Batch, Mask, Values
+from fairdraw_common.sampling.rules import rule_named
+from fairdraw_player.adversaries.greedy.binding import GreedyBinding
 from fairdraw_player.adversaries.greedy.naive import GreedyNaive
 from fairdraw_player.adversaries.greedy.seeded import GreedySeeded
 from fairdraw_player.adversaries.greedy.seq import GreedySeq
@@ -13,6 +15,7 @@ _TACTICS: dict[str, type[Strategy]] = {
     "naive": GreedyNaive,
     "seq": GreedySeq,
     "seeded": GreedySeeded,
+    "binding": GreedyBinding,
 }
 
 
@@ -24,12 +27,15 @@ class Greedy(Strategy):
 
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         super().__init__(plot, rng)
-        parameters = plot.parameters
-        tactic = _TACTICS[parameters.protocol] if parameters.worth is None else GreedyStratified
+        tactic = _TACTICS[plot.parameters.protocol]
+        if tactic is GreedySeeded and rule_named(plot.parameters.rule).estimator == "stratified":
+            tactic = GreedyStratified
         self._tactic = tactic(plot, rng)
 
     def choose(self, batch: Batch) -> Values:
         return self._tactic.choose(batch)
 
     def withhold(self, rush: Rush) -> Mask:
-        return self._tactic.withhold(rush)
+        withheld = self._tactic.withhold(rush)
+        self.reason = self._tactic.reason
+        return withheld

@@ -21,8 +21,12 @@ class Aim:
         self._game = plot.game
         self.target = plot.victim if plot.favour is None else plot.favour
         self.sign = 1 if (plot.game.sense == "gain") == (plot.favour is None) else -1
+        better = "worse" if plot.favour is None else "better"
+        self.wish = f"{better} for {plot.game.players[self.target]}"
+        """What a lower score is, in words."""
 
     def scores(self, orders: Orders) -> Scores:
+        """The score of each order."""
         marginals, unit = self._game.marginals(orders)[:, self.target], self._game.unit
         # Integers too large for 64 bits may be too large for a float until they are scaled.
         scaled = marginals * (unit if marginals.dtype == object else float(unit))

@@ -5,7 +5,7 @@ import numpy as np
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
 from fairdraw_common.sampling.protocols.batch import Batch, Mask, Values
 from fairdraw_player.adversaries.greedy.aim import Aim
-from fairdraw_player.adversaries.greedy.thrift import Thrift
+from fairdraw_player.adversaries.greedy.budget import BudgetSaver
 from fairdraw_player.adversaries.rotations import Routes, rotations
 
 
@@ -15,7 +15,8 @@ class GreedyNaive(Strategy):
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         super().__init__(plot, rng)
         self._aim = Aim(plot)
-        self._thrift = Thrift(plot)
+        self._saver = BudgetSaver(plot)
+        self.reason = f"the order without those shuffles is {self._aim.wish}"
 
     def choose(self, batch: Batch) -> Values:
         return rotations(batch, self.plot.coalition)
@@ -40,4 +41,4 @@ class GreedyNaive(Strategy):
             lanes = lanes[better]
             best[lanes], cost[lanes] = scores[better], aborts[lanes]
             wish[:, lanes] = withheld[:, better]
-        return self._thrift.spend(rush, wish, unsteered - best, batch.first + batch.size)
+        return self._saver.spend(rush, wish, unsteered - best, batch.first + batch.size)

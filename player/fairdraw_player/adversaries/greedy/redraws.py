@@ -23,9 +23,11 @@ class Redrawing(Strategy, ABC):
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         super().__init__(plot, rng)
         self._aim = Aim(plot)
+        self.reason = f"that throws the seed away, and another is likely to be {self._aim.wish}"
 
     @abstractmethod
-    def _discards(self, seed: bytes, redraws: int) -> bool: ...
+    def _discards(self, seed: bytes, redraws: int) -> bool:
+        """Whether to throw this seed away, if up to so many more can be had."""
 
     def withhold(self, rush: Rush) -> Mask:
         outcome = rush.batch.after(rush.reveal)
@@ -37,9 +39,9 @@ class Redrawing(Strategy, ABC):
         return first_in_lane(rush.own) & discard
 
 
-def worth_of(redraws: int, imagined: Scores) -> float:
-    """cₘ, if X is distributed as these scores are."""
-    worth = np.inf
+def score_with_redraws(redraws: int, imagined: Scores) -> float:
+    """The score to expect with so many redraws (cₘ), if seeds score as the `imagined` ones do."""
+    expected = np.inf
     for _ in range(redraws):
-        worth = float(np.minimum(imagined, worth).mean())
-    return worth
+        expected = float(np.minimum(imagined, expected).mean())
+    return expected

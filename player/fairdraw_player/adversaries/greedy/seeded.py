@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fairdraw_common.sampling.protocols.seeded import expand
+from fairdraw_common.sampling.protocols.seed import expand
 from fairdraw_player.adversaries.greedy.aim import NUMBERS_AT_ONCE, Scores
-from fairdraw_player.adversaries.greedy.redraws import IMAGINED_SEEDS, Redrawing, worth_of
+from fairdraw_player.adversaries.greedy.redraws import IMAGINED_SEEDS, Redrawing, score_with_redraws
 
 _TRIAL_SAMPLES = 4096
 _MEAN_FROM_SEEDS = 4
@@ -19,7 +19,7 @@ class GreedySeeded(Redrawing):
     def _discards(self, seed: bytes, redraws: int) -> bool:
         score = self._mean(seed)
         # A seed that ties with the best there can be is kept, whatever the rounding.
-        return score > max(worth_of(redraws, self._imagined_means), self._aim.lowest)
+        return score > max(score_with_redraws(redraws, self._imagined_means), self._aim.lowest)
 
     @cached_property
     def _imagined_means(self) -> Scores:

@@ -10,7 +10,7 @@ from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
 from fairdraw_common.sampling.protocols.batch import Mask
 from fairdraw_common.sampling.protocols.seq import UNPLACED, SeqBatch
 from fairdraw_player.adversaries.greedy.aim import NUMBERS_AT_ONCE, Aim, Scores
-from fairdraw_player.adversaries.greedy.thrift import Thrift
+from fairdraw_player.adversaries.greedy.budget import BudgetSaver
 from fairdraw_player.adversaries.rotations import Indices
 
 _ENDINGS = 32
@@ -24,7 +24,8 @@ class GreedySeq(Strategy):
     def __init__(self, plot: Plot, rng: np.random.Generator) -> None:
         super().__init__(plot, rng)
         self._aim = Aim(plot)
-        self._thrift = Thrift(plot)
+        self._saver = BudgetSaver(plot)
+        self.reason = f"a withholder is placed next, which is likely to be {self._aim.wish}"
         self._kinds = _kinds(plot, self._aim.target)
 
     def withhold(self, rush: Rush) -> Mask:
@@ -49,10 +50,13 @@ class GreedySeq(Strategy):
                 damage[tried[better]], wish[:, tried[better]] = harm[better], False
                 wish[cheaters[better], tried[better]] = True
         done = 1 - (batch.unplaced.mean() - 2) / batch.players
-        return self._thrift.spend(rush, wish, damage, batch.first + batch.size * min(1, done))
+        return self._saver.spend(rush, wish, damage, batch.first + batch.size * min(1, done))
 
     def _endings(self, positions: NDArray[np.int64]) -> NDArray[np.int16]:
-        """Lanes × endings × players: ranks that leave rank n free for whoever is placed next."""
+        """Random ways to finish each lane's order, as ranks: lanes × endings × players.
+
+        Rank n is left free for whoever is placed next.
+        """
         lanes, players = positions.shape
         ranks = np.tile(np.arange(players, dtype=np.int16), (lanes, _ENDINGS // 2, 1))
         ranks = self.rng.permuted(ranks, axis=2)
@@ -61,6 +65,7 @@ class GreedySeq(Strategy):
         return np.where(positions[:, None] == UNPLACED, ranks, positions[:, None]).astype(np.int16)
 
     def _scores(self, ranks: NDArray[np.int16], following: Indices) -> Scores:
+        """The score of each ending, with each lane's `following` player placed next."""
         lanes, _, players = ranks.shape
         ranks = ranks.copy()
         ranks[np.arange(lanes), :, following] = players

@@ -3,8 +3,8 @@
 import statistics
 from functools import cached_property
 
-from fairdraw_common.results.estimators.stratified.estimation import Estimation
-from fairdraw_player.adversaries.greedy.redraws import IMAGINED_SEEDS, Redrawing, worth_of
+from fairdraw_common.results.estimators.stratified.estimation import estimate_shares
+from fairdraw_player.adversaries.greedy.redraws import IMAGINED_SEEDS, Redrawing, score_with_redraws
 
 _TRIAL_SEEDS = 3
 
@@ -19,15 +19,13 @@ class GreedyStratified(Redrawing):
         spread = statistics.stdev(self._scores)
         imagined = self.rng.normal(centre, spread, IMAGINED_SEEDS)
         # Where the answer is exact, no seed is better than another.
-        return spread > 0 and score > worth_of(redraws, imagined)
+        return spread > 0 and score > score_with_redraws(redraws, imagined)
 
     @cached_property
     def _scores(self) -> list[float]:
-        """Of every seed so far, starting with a few of its own."""
+        """The score of every seed so far, starting with a few of its own."""
         return [self._score(self.rng.bytes(32)) for _ in range(_TRIAL_SEEDS)]
 
     def _score(self, seed: bytes) -> float:
-        course = Estimation(self.plot.game, self.plot.parameters, seed)
-        for _ in course.stages():
-            pass
-        return self._aim.sign * float(course.standing.shares[self._aim.target])
+        shares = estimate_shares(self.plot.game, self.plot.parameters, seed)
+        return self._aim.sign * float(shares[self._aim.target])

@@ -9,7 +9,7 @@ from fairdraw_common.sampling.protocols.batch import Mask
 from fairdraw_player.adversaries.greedy.aim import Scores
 
 
-class Thrift:
+class BudgetSaver:
     """Remembers the chances seen so far, and passes up the poor ones."""
 
     def __init__(self, plot: Plot) -> None:
@@ -24,24 +24,20 @@ class Thrift:
             return wish
         costs = wish.sum(axis=0)
         # Two digits tell the offers apart well enough, and keep their number small.
-        worth = {
+        damage_each = {
             lane: float(f"{damage[lane] / costs[lane]:.2g}")
             for lane in np.flatnonzero(costs).tolist()
         }
-        for lane, each in worth.items():
+        for lane, each in damage_each.items():
             self._offered[each] += int(costs[lane])
-        means = rush.affordable + self._still_to_accrue(rush)
+        funds = self._plot.funds(rush)
+        # Keep enough for the better chances that the rest of the run should bring.
         future = max(0.0, self._plot.parameters.samples / drawn - 1)
         chosen = []
-        for lane in sorted(worth, key=worth.__getitem__, reverse=True):
-            better = sum(count for each, count in self._offered.items() if each > worth[lane])
-            if means - costs[lane] < better * future:
+        for lane in sorted(damage_each, key=damage_each.__getitem__, reverse=True):
+            better = sum(n for each, n in self._offered.items() if each > damage_each[lane])
+            if funds - costs[lane] < better * future:
                 break
             chosen.append(lane)
-            means -= costs[lane]
+            funds -= costs[lane]
         return rush.afford(wish, chosen)
-
-    def _still_to_accrue(self, rush: Rush) -> int:
-        """What a rate will add to the budget after this batch."""
-        plot, end = self._plot, rush.batch.first + rush.batch.size
-        return (plot.limit(max(end, plot.parameters.samples)) or 0) - (plot.limit(end) or 0)
