@@ -35,7 +35,7 @@ from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
 
 _MUCH_CHEAPER = 10
-_EXCESS = {"pay": 2, "zero": 6}
+_EXCESS = {"pay": 2, "zero": 4}
 """By `negative`: a draw of coalitions takes about this many times its least evaluations."""
 _HEADROOM = 3
 """An advised budget is this many times what a cheater is likely to make the run take."""
@@ -80,6 +80,8 @@ def settlement(game: Game, options: Options) -> Settlement | None:
     choice = stratified_choice(game, advised)
     without = " and ".join(f"--{name.replace('_', '-')}" for name in dropped)
     line = " ".join(flags) + (f", without {without}" if dropped else "")
+    if choice and sized_parameters(advised, game) == parameters:
+        line += ", as you have it"
     return Settlement(line, choice, assuming) if choice else None
 
 

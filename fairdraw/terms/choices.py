@@ -159,10 +159,9 @@ def width_of_values(game: Game, parameters: Parameters) -> Fraction:
 def _own_draw_of_coalitions(game: Game, options: Options, parameters: Parameters) -> Choice:
     if choice := stratified_choice(game, options):
         return choice
-    if parameters.within is not None:
+    if parameters.sealed and parameters.within is not None:
         raise BadInput(
-            f"{option('pot')} is split in proportion to the shares, so a margin in money can be "
-            "planned only if their total is known and positive"
+            "together the predictions do not beat the baseline, so there would be nothing to pay on"
         )
     raise BadInput(
         f"{parameters.evaluations:,} {option('evaluations')} are too few for any margin among "

@@ -4,13 +4,16 @@ import time
 from contextlib import nullcontext
 
 import pytest
+from typer.testing import CliRunner
 
 from fairdraw import Options, define_game, plan
+from fairdraw.cli import app
 from fairdraw.terms.advice import cheaper_choice
 from fairdraw.terms.choices import choices
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.values.source import AtHand
 from fairdraw_common.verifier import verify_transcript
+from tests.support.manual import assert_shows
 from tests.support.memory import EXAMPLES, MemoryRun
 from tests.support.network import cli
 
@@ -109,3 +112,10 @@ def test_exact_values_are_advised_only_where_game_can_give_them(players, exactly
 def test_a_budget_that_cannot_reach_the_margin_is_foreseen():
     options = Options(within="0.001", evaluations=5000, worth="0:30")
     assert "Expect an incomplete run" in plan(costly(30), options).warnings[0]
+
+
+def test_the_manual_shows_the_plan_of_the_papers_orders():
+    shown = CliRunner().invoke(
+        app, ["plan", str(EXAMPLES / "coauthors-100.json"), "--rule", "known", "--budget", "100"]
+    )
+    assert_shows(shown.stdout, "docs/choosing.md", block=2)
