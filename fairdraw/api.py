@@ -18,6 +18,7 @@ from fairdraw.roles.operator import extend as extend
 from fairdraw.roles.organiser import create as create
 from fairdraw.roles.player import play as play
 from fairdraw.roles.researcher import simulate as simulate
+from fairdraw.roles.researcher import worst_case as worst_case
 from fairdraw.terms.plan import Plan as Plan
 from fairdraw.terms.plan import plan as plan
 from fairdraw_common.attacks.strategy import Plot as Plot

@@ -105,15 +105,14 @@ class LocalNetwork:
         self.invitation = Invitation(address, header.terms.run)
         self.evaluator_url: str = self._evaluator.receive()
         self.page = f"{self.evaluator_url}/#/runs/{header.terms.run.hex()}"
-        # Cheaters are granted what no real ones have: everyone's predictions, and the outcomes.
-        ensemble = _ensemble_of(game)
-        scoring = (ensemble.answers, ensemble.outcomes) if ensemble else None
         for process, group in self._parties.items():
+            # A process is given the predictions of its own players alone.
+            predictions = _predictions_of(game, group)
             if process.role == "coalition":
-                process.send((self.invitation, header.encode(), attack, own, scoring))
+                # The cheaters know the outcomes, as they would if the referee had leaked them.
+                outcomes = self._referee.outcomes if self._referee else None
+                process.send((self.invitation, header.encode(), attack, own, predictions, outcomes))
             else:
-                # A process is given the predictions of its own players alone.
-                predictions = _predictions_of(game, group)
                 process.send((self.invitation, header.terms.encode(), predictions, pace_ms))
 
     def wait(self, progress: Progress) -> None:

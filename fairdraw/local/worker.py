@@ -61,14 +61,11 @@ def ledger(launcher: Launcher) -> None:
 
 def evaluator(launcher: Launcher) -> None:
     """Serve an evaluator of that ledger, and send back its address."""
-    from fairdraw_player.net.rest import Rest
-    from fairdraw_server.evaluator.app import serve
-    from fairdraw_server.evaluator.work.jobs import give_way
+    from fairdraw.roles.evaluator import serve_evaluator
     from fairdraw_server.http.hosting import Listen
 
     address, own = launcher.receive()
-    ready = partial(own.serving, progress=give_way)
-    serve(partial(Rest, address), ready, Listen(), launcher.send)
+    serve_evaluator(address, own, Listen(), launcher.send)
 
 
 def players(launcher: Launcher) -> None:
@@ -92,19 +89,18 @@ def coalition(launcher: Launcher) -> None:
     from fairdraw.roles.attacker import attack_run
     from fairdraw_common.chain.transcript import Header
     from fairdraw_common.encoding.keys import SigningKey
-    from fairdraw_common.games.kinds.predictions import PredictionGame
 
     keys = [SigningKey.generate() for _ in range(launcher.receive())]
     launcher.send([key.public for key in keys])
-    invitation, line, attack, own, scoring = launcher.receive()
+    invitation, line, attack, own, predictions, outcomes = launcher.receive()
     header = Header.decode(line)
     with ExitStack() as stack:
         game = header.checked_game()
-        if isinstance(game, PredictionGame):
-            game = game.scored(*scoring)
-        elif own.is_given:
+        if own.is_given:
             game = stack.enter_context(own.evaluating(game))
-        attack_run(invitation, header.terms, game, keys, attack)
+        attack_run(
+            invitation, header.terms, game, keys, attack, predictions=predictions, outcomes=outcomes
+        )
 
 
 _ROLES: dict[str, Callable[[Launcher], None]] = {

@@ -38,7 +38,9 @@ def test_run_play_and_verify_inside_a_running_event_loop(ledger, tmp_path):
 def test_python_spot_checks_as_the_command_does(tmp_path):
     game = fairdraw.define_game(["a", "b"], lambda coalition: len(coalition) ** 2)
     report = fairdraw.run(game, fairdraw.Options(samples=20, gamma=2), out=tmp_path)
-    assert fairdraw.verify(tmp_path, game=game, spot_check=4) == report
+    checked = fairdraw.verify(tmp_path, game=game, spot_check=4)
+    assert (checked.players, checked.result) == (report.players, report.result)
+    assert (report.basis, checked.basis, checked.verdict.pay) == ("computed", "claimed", False)
     values = tmp_path / "values.jsonl"
     values.write_text(values.read_text().replace('"4000000000000"', '"5000000000000"'))
     with pytest.raises(fairdraw.InvalidTranscript, match="at 5, but the function gives 4"):

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fairdraw.cli import shell
-from fairdraw.cli.options.utility import UtilityOptions
 from fairdraw.options.computing import Computing
 from fairdraw.options.flags import given
 from fairdraw.options.predictions import PredictionOptions
@@ -19,12 +18,11 @@ if TYPE_CHECKING:
     from fairdraw_common.games.game import Game
 
 
-def loaded(flags: dict[str, Any], computing: Computing | UtilityOptions) -> "Game":
+def loaded(flags: dict[str, Any], computing: Computing) -> "Game":
     """Read the game that these flags name, and tell the user how it was read."""
     from fairdraw.games.loading import load_game
 
-    utility = computing.get("utility") if isinstance(computing, dict) else computing.utility
-    game = load_game(flags.pop("game"), utility=utility, **flags)
+    game = load_game(flags.pop("game"), utility=computing.get("utility"), **flags)
     for line in game.reading.lines if game.reading else ():
         shell.tell(line)
     return game
@@ -42,7 +40,7 @@ class GameOptions(Hints, DataOptions, PredictionOptions):
         ),
     ]
 
-    def load(self, computing: Computing | UtilityOptions) -> "Game":
+    def load(self, computing: Computing) -> "Game":
         return loaded(given(self), computing)
 
 

@@ -9,7 +9,6 @@ import typer
 
 from fairdraw.cli import shell
 from fairdraw.cli.options.game import loaded
-from fairdraw.cli.options.utility import UtilityOptions
 from fairdraw.options.computing import Computing
 from fairdraw.options.flags import given
 from fairdraw.options.reading import DataOptions, Hints
@@ -39,7 +38,7 @@ class OwnGameOptions(Hints, DataOptions):
         """How to read any sheet."""
         return {name: getattr(self, name) for name in _OF_A_SHEET}
 
-    def own(self, computing: Computing | UtilityOptions, *, reads: bool = False) -> "OwnGame":
+    def own(self, computing: Computing, *, reads: bool = False) -> "OwnGame":
         """The user's copy, if it names one. For a data game its files are enough.
 
         With `reads`, the command reads another file too, to which `reading` applies.
@@ -83,7 +82,7 @@ class OwnGameOrTruth(OwnGameOptions):
         typer.Option(metavar="FILE", help="For predictions: the questions with their outcomes."),
     ] = None
 
-    def own(self, computing: Computing | UtilityOptions, *, reads: bool = False) -> "OwnGame":
+    def own(self, computing: Computing, *, reads: bool = False) -> "OwnGame":
         if self.truth is None:
             return super().own(computing, reads=reads)
         self._refuse_all_but(

@@ -61,7 +61,7 @@ def test_a_derived_gamma_is_only_ever_rounded_up():
         ({"protocol": "seeded", "batch": 2}, "takes neither --punish nor --batch"),
         ({"protocol": "seeded", "punish": "perpetual"}, "takes neither --punish nor --batch"),
         ({"protocol": "seeded", "grinding_bits": 79}, "--grinding-bits: should be greater"),
-        ({"grinding_bits": 80}, "--grinding-bits is only for --protocol binding"),
+        ({"grinding_bits": 80}, "--grinding-bits is only for --protocol seeded or binding"),
         ({"samples": 0}, "--samples: should be greater than or equal to 1"),
         ({"samples": 10**9 + 1}, "--samples: should be less than or equal to 1000000000"),
         ({"batch": 0}, "--batch: should be greater than or equal to 1"),
