@@ -14,6 +14,7 @@ from fairdraw_common.encoding.models import Model, refuse_crowded
 from fairdraw_common.errors import BadInput, Malformed
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds import from_document
+from fairdraw_common.games.kinds.data import DataGame
 from fairdraw_common.games.reordered import in_order
 from fairdraw_common.limits import MAX_GAME_VALUES, MAX_HEADER_BYTES, MAX_VALUES
 from fairdraw_common.terms.checks import check_game
@@ -56,6 +57,8 @@ class Header(Model):
         needed = least_format(self.terms.parameters, game, **dict(self.terms))
         if self.terms.format != needed:
             raise Malformed(f"these terms and game are format {needed}, not {self.terms.format}")
+        if isinstance(game, DataGame) and game.least_format < self.terms.format:
+            raise Malformed("a data game in terms of format 3 must show its sizes and warnings")
         check_game(self.terms.parameters, in_order(game, self.terms.names))
         return game
 

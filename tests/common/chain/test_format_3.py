@@ -2,6 +2,7 @@
 
 import json
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -74,6 +75,15 @@ def test_terms_that_do_not_hang_together_are_refused(game, changes, cause):
         if value is LEFT_OUT:
             del fields[name]
     with pytest.raises(BadInput, match=cause):
+        Header.decode(json.dumps(header).encode()).checked_game()
+
+
+def test_a_data_game_cannot_hide_its_warnings_behind_the_older_document():
+    sample = Path(__file__).parents[2] / "samples/format-2/custodian/transcript.jsonl"
+    header = json.loads(sample.read_bytes().splitlines()[0])
+    header["terms"]["format"] = 3
+    header["terms"]["parameters"] |= {"protocol": "binding", "grinding_bits": 80}
+    with pytest.raises(BadInput, match="must show its sizes and warnings"):
         Header.decode(json.dumps(header).encode()).checked_game()
 
 
