@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 from fairdraw_common.names import listed
 from fairdraw_common.sampling.protocols.batch import Reveal
 from fairdraw_common.sampling.protocols.seed import SeedBatch, SeedProtocol
-from fairdraw_common.sampling.protocols.seed import expand as expand
 
 _SEED_TAG = b"fairdraw/1/seed\0"
 

@@ -6,6 +6,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from fairdraw.options.attack import Attack
+from fairdraw.options.terms import Options
+from fairdraw.roles import researcher
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.errors import LedgerFault
 from fairdraw_common.games.kinds.family import numbered
@@ -166,6 +169,15 @@ def test_the_same_check_notices_the_clean_l_on_an_unclean_draw(attacked, monkeyp
     divisor = Binding.delta_divisor
     monkeypatch.setattr(Binding, "delta_divisor", lambda *given, clean: divisor(*given, clean=True))
     assert all(map(missed, attacked))
+
+
+def test_the_margins_hold_against_greedy():
+    options = Options(protocol="binding", evaluations=100, delta="0.25", grinding_bits=4)
+    found = researcher.simulate(
+        spiky(0.4), options, Attack("greedy", victim="p1"), runs=6, processes=1
+    )
+    assert (found.margins.given, found.margins.failed) == (6, 0)
+    assert found.share.mean < 0.7 * spiky(0.4).shapley[0], "the attack did no harm"
 
 
 def test_no_seed_on_offer_hides_a_share_that_is_wider_than_the_margin():

@@ -106,10 +106,6 @@ class Estimation:
         self.so_far = self._as_enumerated()
 
     @property
-    def standing(self) -> SharesSoFar:
-        return self.so_far
-
-    @property
     def exact(self) -> bool:
         """Whether every size is enumerated, or the range leaves room for only one value."""
         return not self.sizes or not self.counted.step
