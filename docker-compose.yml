@@ -111,6 +111,7 @@ services:
       FAIRDRAW_EPSILON: ${EPSILON:-}
       FAIRDRAW_ADVERSARY: ${ADVERSARY:-greedy}
       FAIRDRAW_ATTACK_BUDGET: ${ATTACK_BUDGET:-100}
+      FAIRDRAW_PACE: ${PACE:-}
     volumes:
       - *folder
       - token:/token:ro
@@ -172,6 +173,15 @@ services:
       - *read-only-folder
       - <<: *folder
         source: ./docker/seats/latest/coalition
+        target: /data/latest
+
+  attest:
+    <<: *on-demand
+    entrypoint: [python, -m, fairdraw_compose, attest]
+    volumes:
+      - *read-only-folder
+      - <<: *folder
+        source: ./docker/seats/latest/referee
         target: /data/latest
 
   cli:

@@ -5,16 +5,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import fairdraw
 from fairdraw.cli import shell
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.remote import Credentials
+from fairdraw.games.questions import load_questions
 from fairdraw.options.computing import Computing
 from fairdraw.options.flags import given
 from fairdraw.options.terms import Options
+from fairdraw.roles.organiser import Proposal, propose
+from fairdraw.sheets.folder import sheets_in
 from fairdraw.terms.advice import foreseen_warnings
 from fairdraw.terms.resolve import resolve
 from fairdraw_compose.seat import EXAMPLES, Seat, by_flag
+
+_READING = ("decimal", "sheet", "encoding")
 
 
 class Creation:
@@ -33,22 +37,25 @@ class Creation:
             source = replace(source, game=EXAMPLES / source.game)
         self.game, self.options = source.load(computing), options
         self.parameters = resolve(options, self.game)
+        self._source, self._computing = source, computing
         self._ledger, self._credentials, self._custodian = ledger, credentials, custodian
-        self._flags = by_flag(GameOptions, given(source)) | by_flag(Computing, computing)
-        self._flags.pop("cache", None)  # Parties who distrust each other share no values.
 
-    def seat(self, seats: Mapping[Seat, Sequence[str]], flags: Mapping[str, object]) -> str:
-        """Make each seat's keys, create the run, and return the invitation."""
+    def seat(
+        self, seats: Mapping[Seat, Sequence[str]], referee: Seat, flags: Mapping[str, object]
+    ) -> str:
+        """Make each seat's keys, create the run, and return the invitation.
+
+        `referee` is one of the seats. It gets the referee's key, if the game is of predictions.
+        """
         try:
-            invitation = fairdraw.create(
-                self.game,
-                [file for seat, names in seats.items() for file in seat.make_keys(names)],
-                self.options,
-                ledger=self._ledger,
-                token=self._credentials.token(required=True) or "",
-                custodian=self._custodian,
-                ca_file=self._credentials.ca_file,
+            roster = [file for seat, names in seats.items() for file in seat.make_keys(names)]
+            proposal = (
+                self._sealed(seats, roster, referee)
+                if self.parameters.sealed
+                else propose(self.game, roster, self.options, self._custodian)
             )
+            token = self._credentials.token(required=True) or ""
+            invitation = proposal.create(self._ledger, token, self._credentials.ca_file)
         except BaseException:
             for seat in seats:
                 shutil.rmtree(seat.folder, ignore_errors=True)
@@ -56,5 +63,27 @@ class Creation:
         for warning in foreseen_warnings(self.game, self.options):
             shell.tell(warning)
         for seat in seats:
-            seat.invite({**self._flags, **flags, "invitation": invitation})
+            seat.invite({**self._flags(seat == referee), **flags, "invitation": invitation})
         return invitation
+
+    def _sealed(
+        self, seats: Mapping[Seat, Sequence[str]], roster: list[Path], referee: Seat
+    ) -> Proposal:
+        """Hand each seat its parties' predictions, and propose a run on the questions alone."""
+        settings = given(self._source)
+        others = [Path(settings[name]) for name in ("truth", "baseline") if name in settings]
+        files, _ = sheets_in(settings.pop("game"), others)
+        for seat, names in seats.items():
+            seat.keep_predictions([files[name] for name in names])
+        questions = load_questions(**settings)
+        return propose(questions, roster, self.options, self._custodian, referee.make_referee())
+
+    def _flags(self, is_referee: bool) -> dict[str, object]:
+        """What a seat needs to value the game. In a sealed run only the referee has outcomes."""
+        settings = given(self._source)
+        if self.parameters.sealed:
+            wanted = (*_READING, "truth") if is_referee else _READING
+            settings = {name: settings[name] for name in wanted if name in settings}
+        flags = by_flag(GameOptions, settings) | by_flag(Computing, self._computing)
+        flags.pop("cache", None)  # Parties who distrust each other share no values.
+        return flags

@@ -19,6 +19,7 @@ from fairdraw.cli.options.remote import DEFAULT_LEDGER, Credentials, LedgerOptio
 from fairdraw.folder.write import OutFolder
 from fairdraw.options.attack import Attack
 from fairdraw.options.computing import Computing
+from fairdraw.options.quantities import milliseconds
 from fairdraw.options.terms import Options
 from fairdraw.roles.cheaters import plot_of, strategy_named
 from fairdraw.terms.advice import cheaper_choice
@@ -51,6 +52,9 @@ def set_up_demonstration(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the transcript and the report here.")
     ] = None,
+    pace: Annotated[
+        str | None, typer.Option(metavar="TIME", help="How long the coalition waits before a move.")
+    ] = None,
     ledger: LedgerOption = DEFAULT_LEDGER,
     custodian: CustodianOption = None,
     seats: SeatsOption = _SEATS,
@@ -69,6 +73,7 @@ def set_up_demonstration(
     is_long = creation.parameters.samples > _LONG_RUN_SAMPLES
     if is_long and (advice := cheaper_choice(creation.game, creation.options)):
         shell.tell(advice)
+    milliseconds("pace", pace or 0)
     if out:
         OutFolder(out)
     coalition = [name for name in players if name not in honest]
@@ -76,8 +81,8 @@ def set_up_demonstration(
     cast |= {"coalition": coalition, "story": []}
     run = _folder_name()
     taken = {Seat(seats / service / run): names for service, names in cast.items()}
-    story = {"coalition": coalition, "story-out": out}
-    print(creation.seat(taken, by_flag(Attack, cheaters) | story))
+    more = {"coalition": coalition, "story-out": out, "pace": pace}
+    print(creation.seat(taken, Seat(seats / "story" / run), by_flag(Attack, cheaters) | more))
     for seat in taken:
         mark_latest(seat.folder)
 
@@ -106,6 +111,8 @@ def open_seats(
     players = creation.game.players
     named = _named(honest, players) if honest else players
     cast = {"coalition": [name for name in players if name not in named]}
+    if creation.parameters.sealed:
+        cast["referee"] = []
     for name in named:
         label = re.sub(r"\W+", "-", name).strip("-")[:60] or "player"
         # Some file systems ignore case.
@@ -113,7 +120,8 @@ def open_seats(
             label += "_"
         cast[label] = [name]
     run = seats / _folder_name()
-    print(creation.seat({Seat(run / label): names for label, names in cast.items()}, {}))
+    taken = {Seat(run / label): names for label, names in cast.items()}
+    print(creation.seat(taken, Seat(run / "referee"), {}))
     mark_latest(run)
     _show_seats(cast)
 
@@ -139,10 +147,12 @@ def _folder_name() -> str:
 def _show_seats(cast: dict[str, list[str]]) -> None:
     table = display.table("Player", "Takes its seat with", text_columns=2)
     for label, names in cast.items():
-        if label != "coalition":
+        if label != "coalition" and names:
             table.add_row(names[0], f"SEAT={label} docker compose run --rm play")
     if cheaters := cast["coalition"]:
         command = "docker compose run --rm attack --adversary NAME --victim PLAYER"
         table.add_row(display.counted(len(cheaters), "cheater"), command)
+    if cast.get("referee") == []:
+        table.add_row("The referee, after the close", "docker compose run --rm attest")
     shell.console(stderr=True).print(table)
     shell.tell("The keys are in docker/seats/latest. The run starts when every seat is taken.")

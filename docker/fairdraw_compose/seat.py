@@ -1,6 +1,7 @@
 """A seat: the folder that holds all that one container needs to join one run."""
 
 import json
+import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,6 +30,17 @@ class Seat:
             fairdraw.keygen(name, self.folder / f"{stem}.key")
         return [self.folder / f"{stem}.pub" for stem in stems]
 
+    def make_referee(self) -> Path:
+        """Make the referee's key, and return its file."""
+        fairdraw.keygen("referee", self.folder / "referee.key")
+        return self.folder / "referee.key"
+
+    def keep_predictions(self, files: Sequence[Path]) -> None:
+        """Copy in the files that this seat's players will seal."""
+        (self.folder / "predictions").mkdir()
+        for file in files:
+            shutil.copyfile(file, self.folder / "predictions" / file.name)
+
     def invite(self, flags: Mapping[str, object]) -> None:
         """Keep the invitation and the organiser's options, under their flags' names."""
         (self.folder / "options.json").write_text(json.dumps(flags, default=str))
@@ -48,8 +60,7 @@ class Seat:
         The command takes those of the seat's options that it knows, so a new option needs no
         mention here. `flags` override them, and `arguments` override both.
         """
-        key = {"play": self.folder / "player.key", "attack": [self.folder]}.get(command)
-        known = {"key": key, "out": self.folder / "out", "yes": True} | self.flags | flags
+        known = self._own_files(command) | {"yes": True} | self.flags | flags
         commands: Any = typer.main.get_command(app)
         defaults = {
             parameter.name: known[name]
@@ -61,6 +72,16 @@ class Seat:
         except SystemExit as ending:
             return int(ending.code or 0)
         return 0
+
+    def _own_files(self, command: str) -> dict[str, object]:
+        """The flags that name this seat's files, as that command takes them."""
+        key: object = self.folder / ("referee.key" if command == "attest" else "player.key")
+        predictions = next(self.folder.glob("predictions/*"), None)
+        if command == "attack":
+            key, predictions = [self.folder], predictions and predictions.parent
+        if command == "verify":
+            key = None  # It reads a private run with the operator's token.
+        return {"key": key, "predictions": predictions, "out": self.folder / "out"}
 
 
 def by_flag(group: type, options: Mapping[str, object]) -> dict[str, object]:

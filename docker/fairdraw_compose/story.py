@@ -1,8 +1,10 @@
 """Follows the demonstration, verifies it, and says what came of it."""
 
+import io
 import os
 import sys
 import time
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from fairdraw.cli import display, shell
@@ -35,6 +37,9 @@ def tell(seat: Seat) -> None:
         f"{options['adversary']}. Watch: {page}"
     )
     private = _wait_until_closed(invitation)
+    if "truth" in options:
+        with redirect_stdout(io.StringIO()):  # It would print the report that follows.
+            seat.run("attest")
     status = seat.run("verify", [str(invitation)], out=out)
     report = Report.model_validate_json((out / "report.json").read_bytes())
     token = _BEARER if private else ""

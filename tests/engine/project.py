@@ -10,6 +10,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -45,6 +46,18 @@ def documented(pattern):
     lines = "".join(re.findall(r"```sh\n(.*?)```", MANUAL, re.DOTALL)).replace("\\\n", "")
     (command,) = {line for line in lines.splitlines() if re.match(pattern, line)}
     return command
+
+
+def told(project, command):
+    """The log to the story's end. Everything is left running, but the terminal is gone."""
+    up = project.start(command)
+    log = up.wait_for("The allocation: ")
+    up.end(signal.SIGKILL)
+    return log
+
+
+def fetched(project, log, what):
+    return project.enter(re.search(f"The {what}: (curl .*)", log)[1])
 
 
 def give_to_owner(folder):
@@ -184,11 +197,17 @@ def project_in(folder):
 
 
 def _copy_checkout(target):
+    """Clone the working tree as Git for Windows would, which turns line ends into CRLF."""
     listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
-    for name in subprocess.check_output(listing, cwd=ROOT, text=True).split("\0"):
-        if (ROOT / name).is_file():
-            (target / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, target / name)
+    with tempfile.TemporaryDirectory() as origin:
+        for name in subprocess.check_output(listing, cwd=ROOT, text=True).split("\0"):
+            if (ROOT / name).is_file():
+                Path(origin, name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(ROOT / name, Path(origin, name))
+        git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+        clone = ["clone", "--quiet", "--config", "core.autocrlf=true", ".", target]
+        for command in (["init", "-q"], ["add", "--force", "."], ["commit", "-qm", "Copy"], clone):
+            subprocess.run([*git, *command], check=True)
     give_to_owner(target)
 
 

@@ -3,27 +3,14 @@
 import json
 import re
 import shutil
-import signal
 from decimal import Decimal
 
 import pytest
 
-from tests.engine.project import OWNER, documented, give_to_owner
+from tests.engine.project import OWNER, documented, fetched, give_to_owner, told
 from tests.engine.stand_ins import ROOT
 
 PARTIES = {"player1": 1, "player2": 1, "player3": 1, "coalition": 11}
-
-
-def told(project, command):
-    """The log to the story's end. Everything is left running, but the terminal is gone."""
-    up = project.start(command)
-    log = up.wait_for("The allocation: ")
-    up.end(signal.SIGKILL)
-    return log
-
-
-def fetched(project, log, what):
-    return project.enter(re.search(f"The {what}: (curl .*)", log)[1])
 
 
 def test_up_tells_the_story_and_keeps_the_parties_apart(project):
@@ -38,6 +25,7 @@ def test_up_tells_the_story_and_keeps_the_parties_apart(project):
     caught = dict(re.findall(r"(\w+) \((\d+)\)", re.search("Who withheld.*", log)[0]))
     assert caught == {name: str(p["withheld"]) for name, p in players.items() if p["withheld"]}
     assert len(fetched(project, log, "transcript").splitlines()) > report["rounds"]
+    assert json.loads(fetched(project, log, "events"))["events"][0]["players"][0] == "author"
     page = re.search(r"The page: +(\S+)", log)[1]
     assert page == f"{project.evaluator}/#/runs/{report['run']}"
     assert "fairdraw" in project.get(page).text
@@ -55,7 +43,7 @@ def test_up_tells_the_story_and_keeps_the_parties_apart(project):
 def test_a_second_up_rebuilds_and_takes_any_terms_and_the_optimal_adversary(project):
     (project.checkout / "examples/pair-8.json").write_text('{"kind": "pair", "n": 4}')
     try:
-        log = told(project, documented("GAME=pair-8.json"))
+        log = told(project, "PACE=0.01s " + documented("GAME=pair-8.json"))
     finally:
         shutil.copy(ROOT / "examples/pair-8.json", project.checkout / "examples")
         give_to_owner(project.checkout)

@@ -1,52 +1,71 @@
-"""The distribution works from outside the checkout. Dependencies come from this environment."""
+"""What a user installs works from outside the checkout, with its run-time dependencies alone."""
 
 import json
 import os
+import re
+import shutil
 import subprocess
 import sys
-import sysconfig
+import zipfile
 from pathlib import Path
 
 import pytest
+import typer
+
+from fairdraw.cli import app
+from tests.support.network import PATIENCE
 
 ROOT = Path(__file__).parents[2]
+EVERY_COMMAND = ROOT / "tests/support/every_command.sh"
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 
 
-def wheel(folder):
-    subprocess.run([*PIP, "wheel", "--no-deps", "--wheel-dir", folder, ROOT], check=True)
-    return next(folder.glob("*.whl"))
+def commands_of(group, prefix="fairdraw"):
+    for name, command in group.commands.items():
+        is_group = hasattr(command, "commands")
+        yield from commands_of(command, f"{prefix} {name}") if is_group else [f"{prefix} {name}"]
 
 
-def git_url(folder):
-    if not (ROOT / ".git").exists():
-        pytest.skip("this is not a git checkout")
-    return f"git+{ROOT.as_uri()}"
+def test_the_script_names_every_command():
+    script = EVERY_COMMAND.read_text()
+    assert [one for one in commands_of(typer.main.get_command(app)) if one not in script] == []
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_copy_runs_the_main_job(source, tmp_path):
-    venv = tmp_path / "venv"
+@pytest.mark.timeout(10 * PATIENCE)
+def test_the_wheel_runs_every_command_and_a_git_url_installs_too(tmp_path):
+    venv, work = tmp_path / "venv", tmp_path / "work"
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", venv], check=True)
-    python = venv / "bin/python"
-    subprocess.run([*PIP, "--python", python, "install", "--no-deps", source(tmp_path)], check=True)
-    # A folder named in a .pth file is not searched for more of them, so the checkout stays unseen.
-    packages = next(venv.glob("lib/*/site-packages"))
-    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    (tmp_path / "game.json").write_text('{"kind": "pair", "n": 3}')
+    install = [*PIP, "--python", venv / "bin/python", "install", "--no-compile"]
+    subprocess.run([*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT], check=True)
+    (wheel,) = tmp_path.glob("*.whl")
+    subprocess.run([*install, wheel], check=True)
+
+    with zipfile.ZipFile(wheel) as archive:
+        assert "fairdraw/py.typed" in archive.namelist()
+        (metadata,) = (archive.read(n).decode() for n in archive.namelist() if "METADATA" in n)
+    assert "Shapley" in metadata.partition("\n\n")[2]
+    assert not re.findall(r"\]\((?!https?:)[^)]*\)", metadata)
+
+    # Only what a slim image has: no pgrep, for one.
+    for program in ("sh", "mkdir", "sleep"):
+        (venv / "bin" / program).symlink_to(shutil.which(program))
+    environment = {"PATH": str(venv / "bin"), "XDG_CACHE_HOME": os.environ["XDG_CACHE_HOME"]}
+    work.mkdir()
 
     def run(*command):
-        environment = {name: os.environ[name] for name in ("PATH", "XDG_CACHE_HOME")}
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+        done = subprocess.run(command, cwd=work, env=environment, capture_output=True, text=True)
+        assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr
+        return done.stdout
 
-    assert str(venv) in run(python, "-c", "import fairdraw_server as s; print(s.__file__)")
-    cast = ["--adversary", "shift", "--victim", "p1", "--attack-budget", "5"]
-    terms = ["--rule", "known", "--budget", "5", "--epsilon", "0.3", "--out", "out", "--json"]
-    report = json.loads(run(venv / "bin/fairdraw", "run", "game.json", *terms, *cast))
-    assert (report["status"], report["violations"] > 0) == ("complete", True)
-    assert "p1" in report["guarantee"]["covers"]
-    assert json.loads(run(venv / "bin/fairdraw", "verify", "out", "--json")) == report
-    assert (packages / "fairdraw/py.typed").exists()
+    assert str(venv) in run("python", "-c", "import fairdraw_server as s; print(s.__file__)")
+    assert run("sh", EVERY_COMMAND).endswith("Every command ran.\n")
+    report = json.loads((work / "attacked/report.json").read_bytes())
+    assert (report["status"], report["samples"]) == ("complete", 20)
+
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    subprocess.run([*install, "--no-deps", "--force-reinstall", f"git+{ROOT.as_uri()}"], check=True)
+    assert json.loads(run("fairdraw", "verify", "attacked", "--json")) == report
 
 
 @pytest.mark.parametrize(
