@@ -36,7 +36,7 @@ fairdraw party-page
 fairdraw lab simulate game.json --samples 20 --victim p1 --runs 4 --processes 2
 fairdraw lab rank game.json --samples 20 --victim p1 --runs 4 --adversary shift --adversary late
 with_lab fairdraw lab worst-case game.json --victim p1 --attack-budget 1 --samples 2
-fairdraw lab paper --help >/dev/null
+with_lab fairdraw lab paper --quick
 
 serve fairdraw ledger
 export FAIRDRAW_LEDGER="$url"

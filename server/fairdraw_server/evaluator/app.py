@@ -1,6 +1,6 @@
 """The evaluator's routes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated
 
@@ -24,7 +24,6 @@ from fairdraw_server.evaluator.upload_routes import serve_uploads
 from fairdraw_server.evaluator.work.uploads import Uploads, VerifyFolder
 from fairdraw_server.evaluator.work.verified import VerifiedRuns
 from fairdraw_server.http.errors import failures
-from fairdraw_server.http.hosting import Listen, host
 from fairdraw_server.http.service import (
     JsonLines,
     PageStart,
@@ -51,13 +50,6 @@ class Zip(StreamingResponse):
     """A run's folder, streamed."""
 
     media_type = "application/zip"
-
-
-def serve(
-    clients: LedgerClients, evaluating: Evaluating, listen: Listen, on_ready: Callable[[str], None]
-) -> None:  # TRANSITION
-    app = evaluator_app(clients, evaluating, lambda folder, verify: verify([], lambda: None))
-    host(app, listen, on_ready, on_stop=app.state.stop)
 
 
 def evaluator_app(
