@@ -195,7 +195,9 @@ class Visit:
             self._refuse_second_commitment()
         reading, known = list[str](), dict[int, int]()
         if holdings.data is not None:
-            check_own_rows(game, self.name, holdings.data, **holdings.reading)
+            known = check_own_rows(
+                game, self.name, holdings.data, tell=reading.append, **holdings.reading
+            )
             _check_against_pins(terms, known)
         if submission := self._predictions_to_seal(party, game, holdings):
             party.predictions = {self.name: submission.answers}
@@ -275,7 +277,9 @@ class Visit:
     def _refuse_second_commitment(self) -> None:
         """Stop a player with a new journal before it signs, if the ledger has its commitment."""
         status = self._status()
-        if status and status.round == 1 and self.name not in status.waiting_for:
+        if status is None or (status.round, status.phase) != (1, "commit"):
+            return
+        if self.name not in status.waiting_for:
             raise forgotten_entry(self.name, status.round)
 
     def _refuse_rerun(self, journal: DiskJournal, terms: Terms) -> None:
