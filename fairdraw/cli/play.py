@@ -132,19 +132,18 @@ def _ask(*, sealing: bool) -> None:
 
 def _conclude(report: "Report", name: str, transcript: Path, accepted: bool) -> None:
     """Tell the player its own share, and exit as the result deserves."""
+    from fairdraw_common.results.estimators import estimator_named
+
     own = report.player(name)
-    payout = ""
+    figures = f"share {display.number(own.share)}"
     if own.payout is not None:
-        payout = (
-            f", {'payout' if report.sense == 'gain' else 'to pay'} {display.amount(own.payout)}"
-        )
-        if own.payout_margin:
-            payout += f" (margin {display.amount(own.payout_margin)})"
-    assurance = "" if own.payout_margin else f", certificate {certificate(own, report)}"
-    shell.tell(
-        f"You are {name}: share {display.number(own.share)}{payout}{assurance}. Your transcript is "
-        f"{transcript}"
-    )
+        owed = "payout" if report.sense == "gain" else "to pay"
+        figures += f", {owed} {display.amount(own.payout)}"
+    if own.payout_margin:
+        figures += f" (margin {display.amount(own.payout_margin)})"
+    elif estimator_named(report.estimator).draws_orders:
+        figures += f", certificate {certificate(own, report)}"
+    shell.tell(f"You are {name}: {figures}. Your transcript is {transcript}")
     for reason in own.why:
         shell.tell(reason)
     if name not in report.covered:

@@ -44,6 +44,7 @@ def show_offer(offer: "Offer") -> None:
 
 
 def _game(offer: "Offer") -> Iterator[str]:
+    """The lines that say what is valued, and how."""
     game = offer.game
     # Sealed predictions have no values yet.
     total = "" if offer.terms.referee else f" of {number(float(game.total))} in all"
@@ -73,6 +74,7 @@ def _terms(terms: "Terms") -> Iterator[str]:
 
 
 def _parameters(parameters: "Parameters") -> Iterator[str]:
+    """Each parameter that means something in this run, as a phrase."""
     from fairdraw_common.results.estimators import estimator_of
 
     if parameters.within is not None:
@@ -83,6 +85,10 @@ def _parameters(parameters: "Parameters") -> Iterator[str]:
             yield f"pot {amount(Decimal(value))} {parameters.currency or ''}".rstrip()
         elif name.endswith("_ms"):
             yield f"{name.removesuffix('_ms').replace('_', ' ')} {duration(value)}"
+        elif name == "private":
+            yield "private" if value else "public"
+        elif value is True:
+            yield name
         elif value is not None and name not in hidden:
             yield f"{name.replace('_', ' ')} {' to '.join(value) if name == 'worth' else value}"
 

@@ -28,7 +28,6 @@ RunId = Annotated[
     str, Path(alias="id", pattern=RUN_ID, description="The SHA-256 of the run's terms.")
 ]
 PageStart = Annotated[int, Query(ge=0, lt=2**53, description="Where the page starts, from 0.")]
-Start = PageStart
 RunLimit = Annotated[int, Query(ge=1, le=100)]
 _BEARER = HTTPBearer(auto_error=False, description="The operator's token, or a read pass.")
 

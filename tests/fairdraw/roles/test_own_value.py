@@ -64,6 +64,5 @@ def test_the_offer_shows_the_columns_and_which_are_read_as_text(ledger, tmp_path
     run.create(fairdraw.load_game(tmp_path / "data", **settings), pot=None, within="0.01")
     play = ("play", run.invitation, "--key", "own.key", "--data", "mine.csv")
     offer = cli(*play, input="n\n", status=1, cwd=tmp_path / "west").stderr
-    print(offer)
     assert re.search(r"(?im)^ .*numbers.*: x$", offer)
     assert re.search(r"(?im)^ .*text.*: .*\by\b", offer)

@@ -1,3 +1,0 @@
-"""To be deleted."""
-
-from fairdraw_common.api.rest import ReceiptList as ReceiptList
