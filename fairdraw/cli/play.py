@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fairdraw.cli import display, shell
+from fairdraw.cli.command import leading
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.own_game import OwnGameOptions
 from fairdraw.cli.options.remote import CaFileOption, InvitationArgument
@@ -24,6 +25,7 @@ _NOT_SIGNED = (
 )
 
 
+@leading("key", "predictions", "data", "game", "once", "yes", "out")
 @grouped
 def play(
     invitation: InvitationArgument,
@@ -79,9 +81,14 @@ def play(
 ) -> None:
     """Join a run as an honest player. After a crash, the same command takes it up again.
 
-    Example: fairdraw play "$INVITATION" --key search.key --game game.csv
-
+    To seal your predictions, in a run with a referee:
     Example: fairdraw play "$INVITATION" --key mine.key --predictions mine.csv --once
+
+    To be paid for your rows, in a run with a custodian:
+    Example: fairdraw play "$INVITATION" --key mine.key --data mine.csv --test test.csv --once
+
+    To play a game of which every party has a copy:
+    Example: fairdraw play "$INVITATION" --key mine.key --game game.csv
     """
     from fairdraw.games.own_copy import OwnCopy
     from fairdraw.roles.player import Holdings, Visit

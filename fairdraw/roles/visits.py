@@ -17,7 +17,7 @@ def next_visit(terms: Terms, machine: Machine, player: int, status: RunStatus | 
     `status` is None if the ledger could not be asked.
     """
     if machine.phase == "open" and machine.sampler.protocol.always_covers_all:
-        when, come_back_by = "for the result once the openings have closed. It will keep", None
+        when, come_back_by = "for the result at any time after the openings have closed", None
     elif status and (window := opening_window(status)):
         closes, come_back_by = window
         when = f"to open it after {date(closes)}, and by {date(come_back_by)} at the latest"

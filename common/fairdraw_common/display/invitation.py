@@ -71,7 +71,7 @@ def in_a_browser(status: RunStatus, invitation: str) -> Iterator[str]:
             "In a browser: open the party's page (party.html) in which you made your key, and "
             f"paste {invitation} there."
         )
-        if status.referee:
+        if status.referee and status.phase != "open":
             yield "It gives you the questions to fill in, and takes your file of predictions."
 
 
@@ -90,6 +90,11 @@ def schedule(status: RunStatus) -> Iterator[str]:
     """When a party must be there."""
     if not status.asynchronous:
         yield "Everyone must be online together, so leave it running until it shows the result."
+    elif status.phase == "open":
+        yield (
+            "The commitments have closed. If you committed and have not opened, do so now, in the "
+            "way that you committed."
+        )
     elif window := opening_window(status):
         yield (
             f"It takes three short visits at most. Commit by {date(window[0])}. Come back to open "

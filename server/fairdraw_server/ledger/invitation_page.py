@@ -13,10 +13,11 @@ from fairdraw_server.web.report import source_hash
 _OWN_STYLE = """
 html { font-size: 17px }
 main { max-width: 44rem }
-.top { padding-inline: max(20px, 50% - 22rem + 20px) }
+@media (min-width: 44rem) { .top { padding-inline: calc(50% - 22rem + 20px) } }
 .steps { display: flex; gap: .5rem; margin-bottom: 1rem; color: var(--soft) }
 .steps li { flex: 1; padding-top: .3rem; border-top: .3rem solid var(--line) }
 .steps b, .command { display: block }
+.steps li:has(~ [aria-current]) { border-color: var(--accent) }
 .steps [aria-current] { border-color: var(--accent); color: var(--ink) }
 .command { padding: .7rem; background: var(--page); border-radius: 6px; user-select: all }
 a { color: var(--accent) }

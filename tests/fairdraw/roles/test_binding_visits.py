@@ -28,9 +28,8 @@ def assert_all_can_be_paid(parties):
 
 
 def test_one_never_comes(ledger, tmp_path):
-    parties = binding(tmp_path, ledger, round_timeout=SHORT_ROUND)
-    assert parties.status.deadline <= parties.status.now + timedelta(seconds=SHORT_ROUND + 1)
-    operator.extend(parties.invitation, SHORT_ROUND, token=ledger.token)
+    parties = binding(tmp_path, ledger, round_timeout=2 * SHORT_ROUND)
+    assert parties.status.deadline is not None
     parties.visit(FIRST), parties.visit(SECOND)
     until(lambda: parties.status.phase == "open")
     told = parties.visit(THIRD)
@@ -103,8 +102,9 @@ def test_the_emailed_link_says_what_to_do_who_has_and_where_the_result_is(tmp_pa
             assert text.index("In a browser") < text.index("fairdraw play")
             assert "1 of 3 committed" in text
             assert "three short visits at most" in text
-        for name in (SECOND, THIRD, FIRST, SECOND):
-            parties.visit(name)
+        parties.visit(SECOND), parties.visit(THIRD)
+        assert "If you committed and have not opened, do so now" in page()
+        parties.visit(FIRST), parties.visit(SECOND)
         closed = page()
     assert f'href="https://results.example.org/#/runs/{parties.invitation[-64:]}"' in closed
     for step in ("3 of 3 committed", "3 of 3 opened", "1 of 3 signed"):

@@ -9,17 +9,15 @@ import pandas as pd
 import pytest
 
 import fairdraw
-from fairdraw.roles.organiser import new_header
-from fairdraw.terms.resolve import resolve
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import NotAttested
 from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.limits import MAX_SEALED_NUMBERS
-from fairdraw_common.terms.terms import Member
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
 from fairdraw_player.net.websocket import Client
 from fairdraw_player.party import Party
+from fairdraw_player.storage.keyfile import public_line
 from tests.support.errors import refused
 from tests.support.forecasts import made_up
 from tests.support.network import SHORT_ROUND, LedgerService, cli, until
@@ -29,22 +27,20 @@ DAYS = 40
 
 
 class Forecasters:
-    def __init__(self, folder, ledger, *flags):
+    def __init__(self, folder, ledger, **options):
         self.folder, self.ledger = folder, ledger
         random = np.random.default_rng(0)
         self.truth = pd.DataFrame({"day": range(DAYS), "y": random.normal(50, 9, DAYS)})
-        self.truth[["day"]].to_csv(folder / "questions.csv", index=False)
-        (folder / "keys").mkdir()
+        roster = [fairdraw.keygen(name, folder / f"{name}.key") for name in NAMES]
         fairdraw.keygen("payer", folder / "payer.key")
         self.predictions = {}
         for name in NAMES:
-            (folder / f"keys/{name}.pub").write_text(fairdraw.keygen(name, folder / f"{name}.key"))
             guesses = (self.truth.y + random.normal(0, 3, DAYS)).round(4)
             self.predictions[name] = self.truth.assign(y=guesses)
-        terms = ("--questions", "questions.csv", "--target", "y", "--referee", "payer.pub")
-        terms += ("--roster", "keys", "--pot", "900.00", "--within", "10.00", "--async")
-        where = ("--ledger", ledger.url, "--token-file", ledger.token_file)
-        self.invitation = cli("create", *terms, *where, *flags, cwd=folder).stdout.strip()
+        questions = fairdraw.load_questions(questions=self.truth[["day"]], target="y")
+        chosen = fairdraw.Options(pot="900.00", within="10.00", asynchronous=True, **options)
+        where = {"ledger": ledger.url, "token": ledger.token, "referee": folder / "payer.pub"}
+        self.invitation = fairdraw.create(questions, roster, chosen, **where)
 
     def visit(self, name, **how):
         """The report, or what the party is told."""
@@ -138,8 +134,8 @@ def test_no_prediction_is_on_the_ledger_until_the_commitments_close(tmp_path):
 
 
 def test_a_commitment_after_the_closing_time_does_not_count(ledger, tmp_path):
-    closes = datetime.fromtimestamp(int(time.time() + 4 * SHORT_ROUND), UTC)
-    run = Forecasters(tmp_path, ledger, "--closes", closes.isoformat())
+    closes = datetime.fromtimestamp(int(time.time() + 3 * SHORT_ROUND), UTC)
+    run = Forecasters(tmp_path, ledger, closes=closes.isoformat())
     run.commit("north"), run.commit("south")
     until(lambda: run.status.phase == "open")
     assert "Your predictions do not count, and you get nothing" in run.commit("west")
@@ -156,13 +152,18 @@ def test_a_commitment_after_the_closing_time_does_not_count(ledger, tmp_path):
 def test_the_most_numbers_that_terms_allow_fit_every_limit_on_the_way(ledger):
     questions = MAX_SEALED_NUMBERS // 8
     contest, answers, _ = made_up("brier", "mean", 3, questions, classes=8, baseline=False)
-    game, keys = PredictionGame(list(answers), contest), [SigningKey.generate() for _ in answers]
-    public = {name: key.public for name, key in zip(answers, keys, strict=True)}
-    parameters = resolve(fairdraw.Options(within="0.01", asynchronous=True), game)
-    referee = Member(name="payer", key=SigningKey.generate().public)
-    header = new_header(game, public, ledger.rest.ledger_key(), parameters, referee=referee)
-    ledger.rest.create(header)
-    party = Party(header.terms, keys, predictions=answers)
-    run_to_end(Client(party, Invitation(ledger.address, header.terms.run)).play())
-    assert ledger.rest.status(header.terms.run).opened == 3
-    assert len(next(ledger.rest.blocks(header.terms.run, 2)).entries[0].payload) > 600_000
+    *keys, referee = (SigningKey.generate() for _ in range(4))
+    roster = [public_line(key.public, name) for name, key in zip(answers, keys, strict=True)]
+    invitation = fairdraw.create(
+        PredictionGame(list(answers), contest),
+        roster,
+        fairdraw.Options(within="0.01", asynchronous=True),
+        ledger=ledger.url,
+        token=ledger.token,
+        referee=public_line(referee.public, "payer"),
+    )
+    where = Invitation.parse(invitation)
+    party = Party(ledger.rest.header(where.run).terms, keys, predictions=answers)
+    run_to_end(Client(party, where).play())
+    assert ledger.rest.status(where.run).opened == 3
+    assert len(next(ledger.rest.blocks(where.run, 2)).entries[0].payload) > 600_000
