@@ -11,12 +11,23 @@ from fairdraw.options.terms import Options
 from fairdraw.terms.resolve import resolve
 from fairdraw_common.games.kinds.family import numbered
 from fairdraw_common.games.kinds.synergy import Synergy
+from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.results.estimators.stratified.coalitions import draw_below
 from tests.common.results.stratified import games
 from tests.independent import second_estimator, second_verifier
 from tests.support.chaos import chaotic_run
 
 DOCS = Path(__file__).parents[2] / "docs"
+
+
+class Unexamined(Table):
+    """Like a game of code, it cannot refute a declared range beforehand."""
+
+    worth_is_attained = False
+
+
+def hidden_from_the_organiser(n):
+    return Unexamined(numbered(n), games.hidden(n).values(games.everyone(n)).tolist())
 
 
 def huge(n):
@@ -37,7 +48,7 @@ def huge(n):
         (games.noise, 15, {"evaluations": 60}),
         (games.noise, 4, {"evaluations": 12}),
         (games.noise, 2, {"evaluations": 3}),
-        (games.hidden, 11, {"evaluations": 400, "worth": "0:0.5"}),
+        (hidden_from_the_organiser, 11, {"evaluations": 400, "worth": "0:0.5"}),
         (games.cost, 33, {"evaluations": 400}),
         (games.threshold, 129, {"evaluations": 5}),
         (huge, 11, {"evaluations": 300}),

@@ -151,6 +151,7 @@ def test_progress_and_history_follow_the_margin():
 
 
 def test_a_range_that_the_game_does_not_bear_out_gets_a_note():
-    report = report_of(games.hidden(12), evaluations=4, worth="0:0.5")
+    game = games.teams(30)  # Too large to tabulate, so its own bounds may be loose.
+    report = report_of(game, evaluations=4, worth=(game.worth[0] + 1, game.worth[1]))
     assert report.guarantee.conditional
     assert any("wider than the declared range" in note for note in report.notes)
