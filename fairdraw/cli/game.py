@@ -38,10 +38,16 @@ def game(
         ),
     ] = None,
     exact: Annotated[
-        bool, typer.Option("--exact", help="Value every coalition of a costly game of up to 20.")
+        bool,
+        typer.Option(
+            "--exact", help="Value every coalition of a costly game, of up to 20 players."
+        ),
     ] = False,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write shares.csv here, or to this .csv.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Write shares.csv in this folder, or under this .csv name."
+        ),
     ] = None,
     as_json: shell.JsonFlag = False,
 ) -> None:

@@ -42,6 +42,8 @@ def summary(
                 f"together the predictions do not beat the baseline, so there is nothing to pay "
                 f"on. Leave out {option('pot')} to see the shares"
             )
+    if exact and not is_costly(game) and game.shapley is None:
+        raise BadInput(f"{option('exact')} cannot value this large a game; {_way_to_values(game)}")
     with OwnCopy(computing=computing or {}).evaluating(game, progress) as ready:
         facts = _facts(tabulated(ready, exact), pot, negative)
     return facts | {

@@ -23,6 +23,7 @@ from fairdraw.terms.choices import (
 )
 from fairdraw.terms.resolve import known_total, options_of_orders, sized_parameters
 from fairdraw_common import limits
+from fairdraw_common.errors import BadInput
 from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import is_costly
@@ -77,7 +78,10 @@ def settlement(game: Game, options: Options) -> Settlement | None:
         flags.append("--worth LO:HI")
         assuming = f" if the values span {float(width):g}"
     advised = replace(options, **{name: getattr(Options, name) for name in dropped} | added)
-    choice = stratified_choice(game, advised)
+    try:
+        choice = stratified_choice(game, advised)
+    except BadInput:  # Orders take wider ranges than a draw of coalitions does.
+        return None
     without = " and ".join(f"--{name.replace('_', '-')}" for name in dropped)
     line = " ".join(flags) + (f", without {without}" if dropped else "")
     if choice and sized_parameters(advised, game) == parameters:

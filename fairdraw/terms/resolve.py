@@ -110,7 +110,9 @@ def options_of_orders(options: Options) -> list[str]:
     drawing = options if options.draws_coalitions else replace(options, within=1)
     rule = _rule_for_coalitions(drawing)
     names = [name for name in estimator_of_rule(rule).ignores if getattr(drawing, name) is not None]
-    names += [name for name in ("budget", "batch", "punish") if name in given(drawing)]
+    names += [name for name in ("budget", "punish") if name in given(drawing)]
+    if drawing.batch not in (None, 1):  # A batch of one is what a seed's draw has anyway.
+        names.append("batch")
     return names if drawing.rule in (None, rule) else [*names, "rule"]
 
 

@@ -79,7 +79,10 @@ def _commands(command: Any, name: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def _by_key(command: Any) -> dict[str, Any]:
-    return {key_of(each): each for each in command.params if not each.is_eager}
+    """A command's parameters, under each of their long names."""
+    settable = [each for each in command.params if not each.is_eager]
+    names = ((name.removeprefix("--"), each) for each in settable for name in each.opts)
+    return {name: each for name, each in names if not name.startswith("-")}
 
 
 def _paths_of(command: Any) -> set[str]:

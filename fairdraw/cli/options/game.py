@@ -21,10 +21,14 @@ if TYPE_CHECKING:
 def loaded(flags: dict[str, Any], computing: Computing) -> "Game":
     """Read the game that these flags name, and tell the user how it was read."""
     from fairdraw.games.loading import load_game
+    from fairdraw_common.games.kinds.costly import is_costly
 
     game = load_game(flags.pop("game"), utility=computing.get("utility"), **flags)
     for line in game.reading.lines if game.reading else ():
         shell.tell(line)
+    if computing and not is_costly(game):
+        flags_given = " and ".join(f"--{name}" for name in computing)
+        shell.tell(f"Note: this game's values are all at hand, so it has no use for {flags_given}.")
     return game
 
 

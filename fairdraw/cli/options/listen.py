@@ -9,14 +9,19 @@ import typer
 if TYPE_CHECKING:
     from fairdraw_server.http.hosting import Listen
 
-PortOption = Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")]
+PortOption = Annotated[
+    int,
+    typer.Option(metavar="N", min=0, max=65535, help="The port to listen on. 0 takes a free one."),
+]
 
 
 @dataclass(frozen=True)
 class ListenOptions:
     """The flags of a service's address and certificate."""
 
-    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1"
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help="The address to listen on.")] = (
+        "127.0.0.1"
+    )
     tls_cert: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Serve TLS with this certificate (PEM).")
     ] = None
@@ -31,4 +36,5 @@ class ListenOptions:
 
 
 def announce(url: str) -> None:
+    """Print the line by which a script learns that the service is up, and where."""
     print(f"Listening on {url}", flush=True)

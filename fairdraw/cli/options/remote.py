@@ -39,7 +39,9 @@ class Credentials:
 
     token_file: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Holds the operator's token; or set FAIRDRAW_TOKEN."),
+        typer.Option(
+            metavar="FILE", help="A file with the operator's token. Or set FAIRDRAW_TOKEN."
+        ),
     ] = None
     ca_file: CaFileOption = None
 

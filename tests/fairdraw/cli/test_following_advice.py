@@ -135,3 +135,33 @@ def test_no_advice_is_given_where_none_can_work():
     options = Options(within="1%", worth="-100000:100000", pot="100000.00")
     assert plan(crowd, options).recommendation.startswith("No run within the limits")
     assert "Use" in plan(crowd, replace(options, worth="0:1")).recommendation
+
+
+def test_the_way_out_of_a_transcript_that_is_too_large():
+    with refused("transcript of .* in place of orders") as refusal:
+        resolve(Options(samples=10**9, **POT), Pair(8))
+    assert_pays(Pair(8), following(refusal.value.worded(as_flag), POT))
+
+
+def test_the_advice_to_value_every_coalition(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "game.json").write_text(
+        json.dumps({"kind": "python", "players": list("abcdefghijk")})
+    )
+    (tmp_path / "squares.py").write_text("def worth(members):\n    return len(members) ** 2\n")
+    given = "game.json --utility squares.py:worth --pot 1000.00"
+    planned = CliRunner().invoke(app, f"plan {given} --within 0.1% --worth 0:121").stdout
+    assert "`fairdraw game --exact`" in planned
+    with refused("add --exact"):
+        CliRunner().invoke(app, f"game {given}", catch_exceptions=False)
+    assert "you can pay" in CliRunner().invoke(app, f"game {given} --exact").stdout
+
+
+def test_advice_never_stops_a_run_that_can_be_played():
+    for game, given in [
+        (FUNCTION, {"range": "1e300", "samples": 1}),
+        (CHANNELS, {"evaluations": 8}),
+    ]:
+        options = Options(**given)
+        assert list(advice_before(game, options, demonstration=False)) == []
+        assert advice_on_creating(game, options) == []

@@ -38,8 +38,8 @@ def test_each_help_has_an_example_that_parses(words):
         assert example[: len(words)] == list(words)
         path = max((path for path in COMMANDS if list(path) == example[: len(path)]), key=len)
         COMMANDS[path].make_context("fairdraw", example[len(path) :])
-        assert all((EXAMPLES.parent / word).exists() for word in example if "examples/" in word)
-    assert "<bool>" not in shown
+    assert not re.findall(r"--[\w-]+ +<(?:bool|int|str|float|path)", shown)
+    assert not re.findall(r"\b(?:examples|docs|docker)/", shown), "the wheel has no such folder"
 
 
 def test_run_leads_with_the_few_flags_that_a_newcomer_needs():

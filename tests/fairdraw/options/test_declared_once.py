@@ -130,6 +130,11 @@ def test_an_option_that_would_have_no_effect_is_refused(line, message):
         CliRunner().invoke(app, line, catch_exceptions=False)
 
 
+def test_options_of_speed_are_let_through_with_a_word():
+    line = ["game", str(EXAMPLES / "channels.csv"), "--jobs", "2"]
+    assert "no use for --jobs" in CliRunner().invoke(app, line, catch_exceptions=False).stderr
+
+
 @pytest.mark.parametrize("budget", [8, 9, 10**6])
 @pytest.mark.parametrize("pot", [[], ["--pot", "100.00"]])
 def test_a_budget_for_every_coalition_is_planned_as_exact(budget, pot):

@@ -31,6 +31,7 @@ def test_defaults():
     assert (parameters.protocol, parameters.rule, parameters.gamma) == ("naive", "unknown", 5)
     assert (parameters.samples, parameters.max_samples) == (47_932, 4 * 47_932)
     assert 1 < parameters.batch <= parameters.epsilon * parameters.samples / (2 * parameters.gamma)
+    assert resolve(Options(within=1, batch=1), PAIR) == resolve(Options(within=1), PAIR)
     assert resolve(Options(samples=3), PAIR).rule == "fixed"
     assert resolve(Options(protocol="seeded"), PAIR).rule == "seeded"
     assert resolve(Options(), NOT_MONOTONE).range == 4
