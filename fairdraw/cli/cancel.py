@@ -12,7 +12,7 @@ def cancel(
     ledger: LedgerOption = DEFAULT_LEDGER,
     as_json: shell.JsonFlag = False,
 ) -> None:
-    """End a run before its first opening, or once it has been paused for its join timeout.
+    """End a run before its first opening, or once the parties have abandoned it.
 
     Example: fairdraw cancel "$INVITATION" --token-file operator.token
     """
@@ -24,5 +24,5 @@ def cancel(
     if as_json:
         shell.print_json(status.model_dump(mode="json"))
     else:
-        print(f"Cancelled after {status.samples:,} samples.")
+        print(f"Cancelled after {status.samples:,} samples." if status.samples else "Cancelled.")
         shell.tell("A party that joined it needs --allow-rerun to play this game again.")

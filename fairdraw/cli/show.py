@@ -57,8 +57,7 @@ def show(
 
 def _facts(status: "RunStatus") -> dict[str, str | None]:
     """The lines of the table, by label. None stands for one that does not apply."""
-    from fairdraw_common.display.invitation import date, turnout
-    from fairdraw_common.results.estimators import estimator_of_rule
+    from fairdraw_common.display.invitation import counts_samples, date, turnout
 
     everyone = len(status.players)
     facts: dict[str, str | None] = {
@@ -67,7 +66,7 @@ def _facts(status: "RunStatus") -> dict[str, str | None]:
         "Protocol": f"{status.protocol}, rule {status.rule}",
         "Players": ", ".join(status.players),
     }
-    if estimator_of_rule(status.rule).draws_orders:
+    if counts_samples(status):
         facts["Samples"] = f"{status.samples:,} of {status.target:,}"
     facts |= {"Label": status.label, "Custodian": status.custodian, "Referee": status.referee}
     facts["Steps"] = ", ".join(f"{one.parties} of {everyone} {one.deed}" for one in turnout(status))

@@ -6,8 +6,9 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from fairdraw.cli import shell
-from fairdraw.cli.display import amount, duration, number, table
+from fairdraw.cli.display import table
 from fairdraw_common.limits import SAFE_GRINDING_BITS
+from fairdraw_common.results.numbers import amount, duration, number
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -16,7 +17,11 @@ if TYPE_CHECKING:
     from fairdraw_common.sampling.parameters import Parameters
     from fairdraw_common.terms.terms import Terms
 
-_SHOWN_APART = ("label", "currency", "within", "closes", "sealed")
+_SAID_IN_WORDS = (
+    *("label", "sense", "pot", "currency", "negative", "within", "delta", "sealed", "private"),
+    *("asynchronous", "closes", "round_timeout_ms", "join_timeout_ms", "patience"),
+)
+"""Every other parameter is listed by name, so that a new one is never hidden from a party."""
 
 
 def show_offer(offer: "Offer") -> None:
@@ -55,11 +60,18 @@ def _game(offer: "Offer") -> Iterator[str]:
 
 
 def _terms(terms: "Terms") -> Iterator[str]:
-    from fairdraw_common.display.invitation import date
-
-    yield "Terms: " + ", ".join(_parameters(terms.parameters))
-    if closes := terms.parameters.closes:
-        yield f"Commitments close on {date(datetime.fromtimestamp(closes, UTC))}."
+    """The lines that say what is aimed at, by when to act, and whom the player trusts."""
+    parameters = terms.parameters
+    readers = "only the parties and the operator" if parameters.private else "anyone"
+    yield "Terms:"
+    if parameters.pot is not None:
+        negative = "gets nothing" if parameters.negative else "pays in"
+        pot = amount(Decimal(parameters.pot), parameters.currency)
+        yield f"  Money: pot {pot}, split in proportion to the shares. A negative share {negative}."
+    yield f"  Aim: {_aim(parameters)}"
+    yield f"  Draw: {', '.join(_settings(parameters))}"
+    yield f"  Time: {_timing(parameters)}"
+    yield f"  Who can read the run: {readers}"
     if terms.custodian:
         yield (
             f"Custodian: {terms.custodian.name}, key {terms.custodian.key}. It holds everyone's "
@@ -73,24 +85,47 @@ def _terms(terms: "Terms") -> Iterator[str]:
         yield "Once you open, whoever can read the run can read your predictions."
 
 
-def _parameters(parameters: "Parameters") -> Iterator[str]:
-    """Each parameter that means something in this run, as a phrase."""
-    from fairdraw_common.results.estimators import estimator_of
+def _aim(parameters: "Parameters") -> str:
+    odds = f"except with odds of {number(float(100 * parameters.delta))}%"
+    if parameters.within is None:
+        return f"a bound for each share, stated with the result, that holds {odds}."
+    within = number(float(parameters.within))
+    if parameters.pot is None:
+        return f"every share within {within} of its exact value, {odds}."
+    margin = f"{within} {parameters.currency or ''}".rstrip()
+    return f"every payout within {margin} of its exact value, {odds}."
 
-    if parameters.within is not None:
-        yield f"within {number(float(parameters.within))}"
-    hidden = (*_SHOWN_APART, *estimator_of(parameters).ignores)
+
+def _timing(parameters: "Parameters") -> str:
+    from fairdraw_common.display.invitation import date
+
+    round_timeout = duration(parameters.round_timeout_ms)
+    if parameters.closes:
+        closes = date(datetime.fromtimestamp(parameters.closes, UTC))
+        return f"commit by {closes}, and open within {round_timeout} after that."
+    if parameters.asynchronous:
+        return f"the parties need not be online together, and have {round_timeout} for each round."
+    return (
+        f"all stay online. The start waits up to {duration(parameters.join_timeout_ms)}, and each "
+        f"round up to {round_timeout}."
+    )
+
+
+def _settings(parameters: "Parameters") -> Iterator[str]:
+    """Each remaining parameter that means something in this run, with its value."""
+    from fairdraw_common.results.estimators import estimator_of
+    from fairdraw_common.sampling.protocols import protocol_named
+
+    takes = protocol_named(parameters.protocol).takes
+    idle = {*estimator_of(parameters).ignores, *({"punish", "batch"} - set(takes))}
     for name, value in parameters.model_dump(mode="json").items():
-        if name == "pot" and value:
-            yield f"pot {amount(Decimal(value))} {parameters.currency or ''}".rstrip()
-        elif name.endswith("_ms"):
-            yield f"{name.removesuffix('_ms').replace('_', ' ')} {duration(value)}"
-        elif name == "private":
-            yield "private" if value else "public"
-        elif value is True:
-            yield name
-        elif value is not None and name not in hidden:
-            yield f"{name.replace('_', ' ')} {' to '.join(value) if name == 'worth' else value}"
+        if value is None or name in idle or name in _SAID_IN_WORDS:
+            continue
+        if isinstance(value, list):
+            value = " to ".join(value)
+        elif isinstance(value, int):
+            value = f"{value:,}"
+        yield f"{name.replace('_', ' ')} {value}"
 
 
 def _roster(offer: "Offer") -> "Table":

@@ -42,7 +42,7 @@ def runs(
 def cancel(invitation: str, *, token: str, ca_file: str | Path | None = None) -> RunStatus:
     """End a run with a closing block. `token` is the operator's.
 
-    Raises `BadInput` once a player has opened, unless the run has been paused for its join timeout.
+    Raises `BadInput` once a player has opened, unless the parties have abandoned the run.
     """
     run = Invitation.parse(invitation, ca_file)
     return Rest(run.ledger, token).cancel(run.run)

@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.names import listed
+from fairdraw_common.results.estimators import estimator_of_rule
 from fairdraw_common.sampling.protocols import PROTOCOLS
+from fairdraw_common.sampling.rules import RULES
 from fairdraw_common.statements.receipt import DISPUTED
 
 _MOST_NAMES = 30
@@ -129,6 +131,11 @@ def turnout(status: RunStatus) -> list[Turnout]:
         Turnout("Open", status.opened, "opened", status.phase == "open"),
         Turnout("Result", signed, "signed", status.phase == "close"),
     ]
+
+
+def counts_samples(status: RunStatus) -> bool:
+    """Whether the run's samples measure its progress. False for a later release's rule too."""
+    return status.rule in RULES and estimator_of_rule(status.rule).draws_orders
 
 
 def awaited_attester(status: RunStatus) -> str | None:

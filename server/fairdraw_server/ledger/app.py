@@ -126,7 +126,7 @@ def ledger_app(ledger: Ledger, access: Access) -> FastAPI:
 
     @app.post("/v1/runs/{id}/cancel", tags=["runs"], responses=failures(401, 404, 409, 422, 503))
     async def cancel_run(run_id: RunId, token: Token) -> RunStatus:
-        """The operator ends a run before its first opening, or paused for its join timeout."""
+        """The operator ends a run before its first opening, or once it is abandoned."""
         access.require_operator(token, "cancelling a run")
         run = await readable(run_id, token)
         await ledger.cancel(run)

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import fairdraw
+from fairdraw.games.questions import Questions
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import NotAttested
-from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.limits import MAX_SEALED_NUMBERS
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
@@ -73,6 +73,8 @@ def test_it_shows_what_it_read_and_then_only_the_journal_counts(ledger, tmp_path
     pd.concat([sealed, pd.DataFrame({"day": [99], "y": [1]})]).to_csv(file, index=False)
     offer = run.command("north", "--predictions", file, input="n\n", status=1)
     assert offer.index("37 of 40") < offer.index("commit to these predictions for good?")
+    assert "every payout within 10 of its exact value, except with odds of 5%" in offer
+    assert "A negative share gets nothing" in offer
     assert run.status.committed == 0
     assert "Your commitment is stored" in run.command(
         "north", "--predictions", file, "--yes", status=4
@@ -155,7 +157,7 @@ def test_the_most_numbers_that_terms_allow_fit_every_limit_on_the_way(ledger):
     *keys, referee = (SigningKey.generate() for _ in range(4))
     roster = [public_line(key.public, name) for name, key in zip(answers, keys, strict=True)]
     invitation = fairdraw.create(
-        PredictionGame(list(answers), contest),
+        Questions(contest, None, ()),
         roster,
         fairdraw.Options(within="0.01", asynchronous=True),
         ledger=ledger.url,
