@@ -1,10 +1,15 @@
 """A referee shows its outcomes only once they can no longer help anyone."""
 
+from pathlib import Path
+
 import pytest
 
+import fairdraw
 from fairdraw.folder.write import OutFolder
 from fairdraw.roles.referee import sign_outcomes
-from fairdraw_common.errors import FairdrawError, InvalidTranscript, LedgerFault
+from fairdraw_common.errors import FairdrawError, InvalidTranscript, LedgerFault, NotAttested
+from tests.support.errors import refused
+from tests.support.network import cli
 from tests.support.refereed import RefereedRun
 from tests.support.scripted import REFEREE
 
@@ -35,3 +40,45 @@ def test_outcomes_are_not_spent_on_a_run_in_which_nobody_opened(tmp_path):
     run = RefereedRun({(2, player): "absent" for player in range(5)})
     with pytest.raises(FairdrawError, match="were not sent, and can serve another run"):
         sign(run, tmp_path)
+
+
+def test_a_referee_from_the_seal_to_the_result(ledger, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = {"truth": "yes no yes", "other": "yes no no", "ann": ".9 .2 .7", "bob": ".6 .4 .8"}
+    for name, cells in files.items():
+        rows = (f"{day},{cell}\n" for day, cell in enumerate(cells.split()))
+        Path(f"{name}.csv").write_text("".join(["day,rain\n", *rows]))
+    roster = [fairdraw.keygen(name, f"{name}.key") for name in ("ann", "bob")]
+    fairdraw.keygen("payer", "payer.key")
+    invitation = fairdraw.create(
+        fairdraw.load_questions(truth="truth.csv", target="rain"),
+        roster,
+        fairdraw.Options(pot="100.00", within="1.00", asynchronous=True),
+        referee="payer.key",
+        ledger=ledger.url,
+        token=ledger.token,
+    )
+
+    def attest(truth="truth.csv", key="payer.key"):
+        return fairdraw.attest(invitation, key, truth=truth, out="payer")
+
+    with pytest.raises(FairdrawError, match="still sealing and opening predictions"):
+        attest()
+    for name in ("ann", "bob", "ann", "bob"):
+        with pytest.raises(fairdraw.MoreToDo):
+            fairdraw.play(invitation, f"{name}.key", predictions=f"{name}.csv", out=name, once=True)
+    with refused("ann.key is not the key of this run's referee, payer"):
+        attest(key="ann.key")
+    with refused("name their file with --truth"):
+        attest(None)
+    with refused("not the outcomes that were sealed"):
+        attest("other.csv")
+    with pytest.raises(NotAttested, match="referee payer"):
+        fairdraw.verify(invitation)
+
+    report = attest()
+    assert attest() == report == fairdraw.verify("payer", truth="truth.csv")
+    assert (report.verdict.pay, report.outcomes) == (True, "checked")
+    assert fairdraw.play(invitation, "ann.key", out="ann", once=True).result == report.result
+    told = cli("verify", invitation, "--truth", "other.csv", status=3).stderr
+    assert "it gives 'yes' and you give 'no'" in " ".join(told.split())
