@@ -28,7 +28,7 @@ def batches_in_total(progress: Progress) -> Progress:
 
     def tell(stage: str, done: int, total: int) -> None:
         nonlocal valuing
-        if isinstance(stage, ValuingStage) or stage.startswith(VALUING):  # TRANSITION
+        if isinstance(stage, ValuingStage):
             valuing = stage, done, total
         elif stage == COMPUTING and valuing:
             stage, before, total = valuing

@@ -160,6 +160,3 @@ def _on_the_web(url: str, ca_file: str | Path | None) -> RunFiles:
     except ValueError as error:
         raise BadInput(f"{url!r} is not a URL: {error}") from None
     return RunFiles(Rest(LedgerAddress(site, ca_file)).download(url.removeprefix(site)))
-
-
-source_at = files_at  # TRANSITION

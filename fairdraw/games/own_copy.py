@@ -87,16 +87,21 @@ class OwnCopy:
         self, stored: Game, progress: Progress | None = None
     ) -> AbstractContextManager[Game]:
         """`evaluating` for a service of many runs: a game that needs no copy is taken as it is."""
-        own = self if _lacks_values(stored) else OwnCopy(computing=self.computing)
-        return own.evaluating(stored, progress)
+        if _lacks_values(stored):
+            return self.evaluating(stored, progress)
+        return OwnCopy(computing=self.computing | {"utility": None}).evaluating(stored, progress)
 
     def bound(self, stored: Game) -> Game:
         """The stored game with this copy's values, computed in this process."""
         game = stored if self.game is None else _as_stored(self.game, stored)
         costly, utility = original_of(game), self.computing.get("utility")
-        if utility and isinstance(costly, PythonGame) and _lacks_values(costly):
-            return in_order(bind(costly, load_utility(utility)), game.players)
-        return game
+        if utility is None:
+            return game
+        if not isinstance(costly, PythonGame):
+            raise BadInput(f"{option('utility')} is only for a Python game, which this is not")
+        if not _lacks_values(costly):
+            return game
+        return in_order(bind(costly, load_utility(utility)), game.players)
 
 
 def data_game(stored: Game, asked_by: str) -> DataGame:

@@ -1,5 +1,7 @@
 """Verifies a run wherever it is: in a file, in a folder or on a ledger."""
 
+import logging
+import os
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -21,8 +23,7 @@ from fairdraw.folder.read import (
     unpacked,
 )
 from fairdraw.folder.write import ATTESTATION, RECEIPTS, VALUES, OutFolder
-from fairdraw.games.own_copy import OwnCopy
-from fairdraw.games.own_copy import OwnGame as OwnGame  # TRANSITION
+from fairdraw.games.own_copy import OwnCopy, OwnGame
 from fairdraw.games.predictions import read_outcomes
 from fairdraw.options.computing import Computing
 from fairdraw_common.api.passes import issue_pass
@@ -43,6 +44,7 @@ from fairdraw_player.net.address import Invitation
 from fairdraw_player.storage.keyfile import load_key
 
 PASS_SECONDS = 24 * 3600
+_log = logging.getLogger("fairdraw.verify")
 
 
 @checked
@@ -77,6 +79,8 @@ def verify(
         token = read_pass(Path(key), pinned)
     values, own = Path(values) if values else None, OwnCopy(game, computing)
     outcomes = None if truth is None else outcomes_reader(truth, reading)
+    if values and not os.path.exists(values):  # noqa: PTH110  # Path.exists can raise.
+        raise BadInput(f"{option('values')}: there is no file {values}")
     folder = None if out is None else OutFolder(Path(out))
     with unpacked(str(source)) as place, ExitStack() as stack:
         found = files_at(place, values, token, ca_file)
@@ -91,6 +95,8 @@ def verify(
         result = result_of(
             found, pinned, own, progress, fresh, spot_check=spot_check, truth=outcomes
         )
+        if (spot_check or values) and not result.costly:
+            _log.warning("This run's terms hold its whole game, so every value was computed.")
         if not is_url(place) and Path(place).is_dir():
             check_folder(Path(place), result, receipts)
         if folder and isinstance(found, OnDisk):

@@ -56,6 +56,13 @@ def test_outcomes_are_not_passed_over_in_another_kind_of_run(run, tmp_path):
         fairdraw.verify(tmp_path, truth=outcomes_of(run))
 
 
+def test_code_or_values_that_cannot_be_used_are_not_passed_over(folder):
+    with refused("--utility is only for a Python game"):
+        fairdraw.verify(folder, utility="nonsense")
+    with refused("--values: there is no file nowhere"):
+        fairdraw.verify(folder, values="nowhere")
+
+
 def test_a_copy_of_the_game_can_refute_the_runs_predictions_but_not_replace_them(run, folder):
     answers = dict(zip(run.terms.names, run.answers, strict=True))
     assert fairdraw.verify(folder, game=run.stored.scored(answers, run.outcomes)).verdict.pay

@@ -10,7 +10,8 @@ import pytest
 import fairdraw
 from fairdraw import DataFiles, InvalidTranscript, Options
 from fairdraw_common.errors import NotAttested
-from fairdraw_common.terms.pins import check_pins
+from fairdraw_common.statements.receipt import Receipt
+from fairdraw_common.terms.pins import check_pins, pinned_masks
 from fairdraw_common.values.lines import read_values
 from fairdraw_player.storage.keyfile import load_key
 from tests.support.custody import attestation_of
@@ -31,13 +32,13 @@ def write_rows(path, seed, count=12):
 
 
 class Consortium:
-    def __init__(self, folder, ledger):
-        self.folder, self.ledger = folder, ledger
-        for seed, name in enumerate([*OWNERS, "lab"]):
+    def __init__(self, folder, ledger, owners=OWNERS):
+        self.folder, self.ledger, self.owners = folder, ledger, owners
+        for seed, name in enumerate([*owners, "lab"]):
             (folder / name).mkdir()
             fairdraw.keygen(name, folder / name / "own.key")
             write_rows(folder / name / "mine.csv", seed)
-        for seed, name in enumerate(OWNERS):
+        for seed, name in enumerate(owners):
             write_rows(folder / "data" / f"{name}.csv", seed)
         write_rows(folder / "test.csv", 9, count=40)
         self.files = DataFiles(folder / "data", folder / "test.csv")
@@ -48,7 +49,7 @@ class Consortium:
         )
         self.invitation = fairdraw.create(
             self.game,
-            [self.folder / name for name in OWNERS],
+            [self.folder / name for name in self.owners],
             Options(
                 **{"pot": "900.00", "round_timeout": PATIENCE} | (options or {"within": "1.00"})
             ),
@@ -67,8 +68,8 @@ class Consortium:
             with pytest.raises(NotAttested, match=r"custodian lab has not attested.*vetoed"):
                 self.play(name, give_up_after=0, data=self.folder / name / "mine.csv")
 
-        with ThreadPoolExecutor() as threads:
-            list(threads.map(draw, OWNERS))
+        with ThreadPoolExecutor(len(self.owners)) as threads:
+            list(threads.map(draw, self.owners))
         return self
 
 
@@ -105,6 +106,42 @@ def test_a_custodian_that_contradicts_a_pin_is_named_to_every_party(consortium):
     told = cli("play", run.invitation, "--key", "own.key", status=3, cwd=run.folder / "west").stderr
     assert "the custodian lab signed that the coalition {north, south, west} is worth" in told
     assert run.ledger.rest.receipts(bytes.fromhex(honest.run)) == ()
+
+
+def test_a_party_that_catches_a_lie_about_its_own_value_turns_the_others_verdict(tmp_path, ledger):
+    run = Consortium(tmp_path, ledger, owners=[*"abcde"])
+    run.create(protocol="binding", within="1.00", negative="zero").draw()
+    honest = fairdraw.verify(run.invitation, game=run.files, out=tmp_path / "true")
+    game = ledger.rest.header(bytes.fromhex(honest.run)).checked_game()
+    counts = dict(read_values(game, (tmp_path / "true/values.jsonl").read_bytes().splitlines()))
+    alone = min({1, 2, 4, 8, 16} - set(pinned_masks(game.digest, 5)))
+    cheated = run.owners[alone.bit_length() - 1]
+    other = max(set(run.owners) - {cheated})
+    pairs, key = sorted((counts | {alone: 0}).items()), load_key(tmp_path / "lab/own.key")
+    lie = attestation_of(game, pairs, honest.run, honest.head, key)
+    ledger.rest.attest(bytes.fromhex(honest.run), [lie])
+
+    assert run.play(other).verdict.pay
+    with pytest.raises(
+        InvalidTranscript, match=rf"a false value: 0 for the coalition \{{{cheated}"
+    ):
+        run.play(cheated, data=tmp_path / cheated / "mine.csv", test=tmp_path / "test.csv")
+    for seen in (
+        run.play(other),
+        fairdraw.verify(run.invitation),
+        fairdraw.verify(tmp_path / other / "out"),
+    ):
+        assert (seen.verdict.pay, seen.signatures.disputing) == (False, (cheated,))
+
+
+def test_a_false_dispute_is_no_veto_for_whoever_has_the_data(consortium):
+    run = consortium.create(protocol="binding", within="1.00", negative="zero").draw()
+    attested = fairdraw.attest(run.invitation, run.folder / "lab/own.key", game=run.files)
+    terms = run.ledger.rest.header(bytes.fromhex(attested.run)).terms
+    key = load_key(run.folder / "west/own.key")
+    run.ledger.rest.post_receipt(Receipt.disputing(key, terms, attested.head))
+    assert not fairdraw.verify(run.invitation).verdict.pay
+    assert fairdraw.verify(run.invitation, game=run.files).verdict.pay
 
 
 def test_an_organiser_that_swaps_a_partys_file(consortium):
