@@ -14,6 +14,7 @@ from fairdraw_common.errors import BadInput, InvalidTranscript, Malformed
 from fairdraw_common.games.fields import at
 from fairdraw_common.limits import MAX_RECEIPTS_A_PLAYER
 from fairdraw_common.names import MAX_PLAYERS
+from fairdraw_common.statements.attestation import Attestation
 from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.values.lines import digest_of_lines
 from fairdraw_player.net.address import Invitation, LedgerAddress
@@ -49,8 +50,11 @@ class OnDisk(RunFiles):
     def __init__(self, path: Path, values: Path | None = None) -> None:
         self.file = path / TRANSCRIPT if path.is_dir() else path
         super().__init__(file_chunks(self.file))
-        self.values = values or self._beside(VALUES)
-        self._attestation = values or self._beside(ATTESTATION)
+        self.values, self._attestation = self._beside(VALUES), self._beside(ATTESTATION)
+        if values and _is_attestation(values):
+            self._attestation = values
+        elif values:
+            self.values = values
 
     def attestation(self) -> Iterable[bytes] | None:
         return file_chunks(self._attestation) if self._attestation.exists() else None
@@ -99,7 +103,8 @@ def files_at(
         if is_invitation(place)
         else _on_the_web(place, ca_file)
     )
-    source.values = values
+    if values and not _is_attestation(values):  # A ledger has its own copy of an attestation.
+        source.values = values
     return source
 
 
@@ -125,6 +130,14 @@ def unpacked(place: str) -> Iterator[str]:
             # The user knows the zip file, and not this folder.
             named = error.template.replace(str(folder), place)
             raise type(error)(f"{named} (unpack {place} to reach its files)") from None
+
+
+def _is_attestation(path: Path) -> bool:
+    """Whether a file starts as an attestation does, and so is not one of bare values."""
+    with suppress(Malformed):
+        Attestation.decode(next(lines_of(file_chunks(path)), b""))
+        return True
+    return False
 
 
 def _is_zip(path: Path) -> bool:

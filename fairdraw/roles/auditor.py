@@ -1,7 +1,6 @@
 """Verifies a run wherever it is: in a file, in a folder or on a ledger."""
 
 import logging
-import os
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -79,8 +78,6 @@ def verify(
         token = read_pass(Path(key), pinned)
     values, own = Path(values) if values else None, OwnCopy(game, computing)
     outcomes = None if truth is None else outcomes_reader(truth, reading)
-    if values and not os.path.exists(values):  # noqa: PTH110  # Path.exists can raise.
-        raise BadInput(f"{option('values')}: there is no file {values}")
     folder = None if out is None else OutFolder(Path(out))
     with unpacked(str(source)) as place, ExitStack() as stack:
         found = files_at(place, values, token, ca_file)

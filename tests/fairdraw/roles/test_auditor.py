@@ -59,8 +59,15 @@ def test_outcomes_are_not_passed_over_in_another_kind_of_run(run, tmp_path):
 def test_code_or_values_that_cannot_be_used_are_not_passed_over(folder):
     with refused("--utility is only for a Python game"):
         fairdraw.verify(folder, utility="nonsense")
-    with refused("--values: there is no file nowhere"):
+    with refused("cannot read nowhere"):
         fairdraw.verify(folder, values="nowhere")
+
+
+def test_values_names_either_an_attestation_or_bare_values(folder, tmp_path):
+    alone = shutil.copy(folder / "transcript.jsonl", tmp_path)
+    assert fairdraw.verify(alone, values=folder / "attestation.jsonl") == fairdraw.verify(folder)
+    values = (folder / "values.jsonl").rename(tmp_path / "published")
+    assert fairdraw.verify(folder, values=values, spot_check=1).basis == "claimed"
 
 
 def test_a_copy_of_the_game_can_refute_the_runs_predictions_but_not_replace_them(run, folder):
