@@ -47,19 +47,19 @@ def sample(text: str, delimiter: str) -> Grid:
     return Grid((number, cells[:_SAMPLE_COLUMNS]) for number, cells in rows)
 
 
-def grid_of(text: str, delimiter: str) -> Grid:
+def grid_of(text: str, delimiter: str, usable_columns: int | None = None) -> Grid:
     """All the cells of the text."""
     if len(text) > MAX_CELLS and delimiter != " ":
         # A delimiter that stands beside no other ends a cell that holds something.
         check_limits(cells=text.count(delimiter) - 2 * text.count(delimiter * 2))
     if delimiter in (NO_DELIMITER, " ") or '"' in text or "{" in text:
-        return Grid(_split(text, delimiter, strict=True))
+        return Grid(_split(text, delimiter, strict=True), usable_columns=usable_columns)
     # With no quotes, a block of equally long rows is cut in one go, four times as fast.
-    grid = Grid([])
+    grid = Grid([], usable_columns=usable_columns)
     start, first = _below_preamble(text, delimiter)
     for block in _blocks(text, start):
         rows, width = block.count("\n"), block.count(delimiter, 0, block.find("\n")) + 1
-        check_limits(columns=width)
+        check_limits(cells=width)
         cells = block.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
         after_last_line = cells.pop()
         all_as_wide = len(cells) == rows * (width + 1) and set(cells[width :: width + 1]) == {"\n"}

@@ -14,8 +14,6 @@ HEAD = 30
 """A header is among this many first rows."""
 MAX_ROWS = 2_000_000
 MAX_CELLS = 30_000_000
-MAX_COLUMNS = 2**14
-"""As many as a worksheet has."""
 _BATCH = 256
 
 
@@ -43,8 +41,13 @@ class Broken(Marked):
 class Grid:
     """The rows that hold something, and where each stands in the file."""
 
-    def __init__(self, rows: Iterable[NumberedCells], may_be_broken: bool = False) -> None:
-        self._may_be_broken = may_be_broken
+    def __init__(
+        self,
+        rows: Iterable[NumberedCells],
+        may_be_broken: bool = False,
+        usable_columns: int | None = None,
+    ) -> None:
+        self._may_be_broken, self._usable_columns = may_be_broken, usable_columns
         self.columns: list[list[str]] = []
         self.numbers = array("I")
         """Each row's number in the file."""
@@ -131,10 +134,12 @@ class Grid:
 
     def add_rows(self, rows: Iterable[NumberedCells]) -> None:
         remaining = iter(rows)
-        while batch := list(islice(remaining, _BATCH)):
+        size = 1  # The first row alone may show that the file is too wide.
+        while batch := list(islice(remaining, size)):
+            size = _BATCH
             numbers, cells = zip(*batch, strict=True)
             widths = list(map(len, cells))
-            check_limits(columns=max(widths))
+            check_limits(cells=len(cells) * max(widths))
             self.add_columns(numbers, widths, zip_longest(*cells, fillvalue=""))
 
     def add_columns(
@@ -146,6 +151,7 @@ class Grid:
         columns = list(map(_stripped, padded))
         while columns and not any(columns[-1]):
             columns.pop()
+        check_columns(len(columns), self._usable_columns)
         if not any(map(all, columns)):
             filled = list(map(any, zip(*columns, strict=True)))
             numbers, widths = tuple(compress(numbers, filled)), tuple(compress(widths, filled))
@@ -165,9 +171,13 @@ def _stripped(cells: Sequence[str]) -> Sequence[str]:
     return [cell.strip() for cell in cells] if has_spaces else cells
 
 
-def check_limits(*, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+def check_columns(columns: int, usable: int | None) -> None:
+    """Refuse far more columns than the reader can use. It may yet leave out a good many."""
+    if usable is not None and columns > 2 * usable:
+        raise BadInput(f"it has {columns:,} columns, and at most {usable:,} can be used")
+
+
+def check_limits(*, rows: int = 0, cells: int = 0) -> None:
     """Refuse a spreadsheet that is known to have at least this much."""
-    if columns > MAX_COLUMNS:
-        raise BadInput(f"a row has {columns:,} cells, and the limit is {MAX_COLUMNS:,}")
     if rows > MAX_ROWS or cells > MAX_CELLS:
         raise BadInput(f"the limits are {MAX_ROWS:,} rows and {MAX_CELLS:,} cells")

@@ -139,6 +139,7 @@ def read_records(
     *,
     name: str | None = None,
     heading: str | None = None,
+    usable_columns: int | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     decimal: DecimalMark | None = None,
@@ -147,6 +148,7 @@ def read_records(
 
     Only what stands above the header, repeats of the header and empty rows are left out. A
     `heading` that the header must hold tells it from a title, or from a second row of headings.
+    A file with far more than `usable_columns` is refused before its rows are read.
     """
     name = name or ("the DataFrame" if is_frame(source) else str(source))
     with at(name):
@@ -155,7 +157,7 @@ def read_records(
         data = content(Path(source))
         if is_workbook(data):
             _, grid = workbook_grid(
-                data, sheet, lambda row: heading and Headings(row).matching(heading)
+                data, sheet, lambda row: heading and Headings(row).matching(heading), usable_columns
             )
             return replace(_below_header(name, grid, heading), decimal=decimal)
         delimited.check_lines(data)
@@ -163,7 +165,7 @@ def read_records(
         delimiter, text = delimited.stated_delimiter(decode(data, encoding))
         del data  # A large file would be held three times over.
         delimiter = delimiter or delimiter_of(text)
-        records = _below_header(name, delimited.grid_of(text, delimiter), heading)
+        records = _below_header(name, delimited.grid_of(text, delimiter, usable_columns), heading)
         return replace(
             records, decimal=decimal, encoding=encoding, _comma_separated=delimiter == ","
         )

@@ -23,7 +23,10 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_grid(
-    data: bytes, sheet: str | None, is_header: HeaderTest = lambda _: False
+    data: bytes,
+    sheet: str | None,
+    is_header: HeaderTest = lambda _: False,
+    usable_columns: int | None = None,
 ) -> tuple[str, Grid]:
     """The title and the cells of the sheet that is named, or of the only one with data.
 
@@ -31,14 +34,16 @@ def workbook_grid(
     """
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _chosen(data, sheet, is_header)
+            return _chosen(data, sheet, is_header, usable_columns)
     except BadInput:
         raise
     except Exception as error:  # A damaged workbook can fail anywhere in the parser.
         raise BadInput(f"not a readable xlsx workbook ({error}); save it as xlsx or CSV") from None
 
 
-def _chosen(data: bytes, sheet: str | None, is_header: HeaderTest) -> tuple[str, Grid]:
+def _chosen(
+    data: bytes, sheet: str | None, is_header: HeaderTest, usable_columns: int | None
+) -> tuple[str, Grid]:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -51,7 +56,7 @@ def _chosen(data: bytes, sheet: str | None, is_header: HeaderTest) -> tuple[str,
         page.title: grid
         for page in book.worksheets
         if page.title == sheet or (sheet is None and page.sheet_state == "visible")
-        if (grid := Grid(_rows(page, uncalculated), may_be_broken=True))
+        if (grid := Grid(_rows(page, uncalculated), True, usable_columns))
     }
     if len(filled) > 1:
         filled = {t: grid for t, grid in filled.items() if _has_data(grid, is_header)} or filled

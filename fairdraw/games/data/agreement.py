@@ -49,7 +49,7 @@ def agreed_data(game: DataGame, files: DataFiles) -> Agreed:
     """The rows of all the files, if they are those of the terms."""
 
     def read(reader: RowReader) -> Agreed:
-        test = reader.sheet(files.test)
+        test = reader.test_sheet()
         other_order = _compare_columns(game, test, files)
         data = reader.data(game.columns, test)
         if lacking := sorted(set(game.players) - set(data.owners)):
@@ -74,7 +74,7 @@ def agreed_rows_of(game: DataGame, name: str, files: DataFiles, has_test: bool) 
 
     def read(reader: RowReader) -> Agreed:
         sheet, test_rows = reader.sheet(files.path), None
-        test = reader.sheet(files.test) if has_test else sheet
+        test = reader.test_sheet() if has_test else sheet
         if has_test:
             if other_order := _compare_columns(game, test, files):
                 raise other_order.refusal(f"can change the values of {game.learning.model}")

@@ -81,7 +81,7 @@ def new_game(files: DataFiles, options: DataOptions) -> DataGame:
     settings = {"model": options.model, "parameters": _parsed(options.parameters)}
     learning = Learning.read(Field(settings | {"metric": options.metric or "accuracy"}))
     reader = RowReader(files, options.target, tuple(files.missing or ()))
-    test = reader.sheet(files.test)
+    test = reader.test_sheet()
     dropped = sorted({test.heading(name) for name in files.drop or ()})
     if test.heading(options.target) in dropped:
         raise BadInput(f"{option('drop')} names the target, {options.target!r}")

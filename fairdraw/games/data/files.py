@@ -14,7 +14,7 @@ from fairdraw.sheets.folder import sheets_in
 from fairdraw.sheets.records import read_records
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at, tidy_name
-from fairdraw_common.games.kinds.data import Columns
+from fairdraw_common.games.kinds.data import MAX_COLUMNS, Columns
 from fairdraw_common.names import check_names, heading_key, listed
 
 
@@ -67,11 +67,16 @@ class RowReader:
         """The reader of earlier releases, which mended nothing."""
         return replace(self, mends=False)
 
-    def sheet(self, path: str | Path) -> DataSheet:
+    def test_sheet(self) -> DataSheet:
+        return self.sheet(self.files.test, MAX_COLUMNS)
+
+    def sheet(self, path: str | Path, usable_columns: int | None = None) -> DataSheet:
+        """Open a file. An owner's may have any number of columns beside the test file's."""
         files = self.files
         records = read_records(
             path,
             heading=self.target,
+            usable_columns=usable_columns,
             decimal=files.decimal,
             encoding=files.encoding,
             sheet=files.sheet,

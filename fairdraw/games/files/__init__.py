@@ -2,6 +2,9 @@
 
 A reader never chooses between two readings that both make sense: it refuses, and names the option
 that settles it. What it does decide goes into an `Account`, which becomes the game's `reading`.
+
+`fairdraw.sheets` gives the cells, `layout.py` finds the header and the kind, and that kind's reader
+takes the `Sheet`: `tables/`, `authors/`, `paths/` or `player_lists.py`.
 """
 
 import re
@@ -18,14 +21,15 @@ from fairdraw.games.files.layout import sheet_of, text_grid
 from fairdraw.games.files.paths.paths import read_paths
 from fairdraw.games.files.paths.steps import has_steps
 from fairdraw.games.files.player_lists import read_airport, read_bankruptcy, read_voting
-from fairdraw.games.files.sheet import HEAD, Sheet
+from fairdraw.games.files.sheet import Sheet
 from fairdraw.games.files.tables.table import read_table
 from fairdraw.games.files.tables.vector import looks_like_vector, read_vector, vector_cells
 from fairdraw.games.noise import noise_notes
 from fairdraw.options.reading import Hints
+from fairdraw.sheets.delimited import check_lines
 from fairdraw.sheets.frame import frame_grid, is_frame
-from fairdraw.sheets.grid import Grid
-from fairdraw.sheets.text import content, decode
+from fairdraw.sheets.grid import HEAD, Grid
+from fairdraw.sheets.text import content, decode, encoding_of
 from fairdraw.sheets.workbook import is_workbook, workbook_grid
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at, tidy_name
@@ -78,25 +82,32 @@ def _read(source: Any, hints: Hints) -> tuple[Game, Account]:
         game, account = _read_grid(grid, False, hints)
         account.sheet = title
         return game, account
-    text = decode(data, hints.encoding)
+    if not _JSON.match(data[:200].decode("ascii", "ignore").replace("\0", "")):
+        check_lines(data)
+    encoding = hints.encoding or encoding_of(data)
+    text = decode(data, encoding)
     del data  # A large table would be held three times over.
+    ends = text if len(text) < 10_000 else text[:5_000] + text[-5_000:]
     if _JSON.match(text) and not hints.says_vector:
-        return read_json(text, hints)
-    start = text if len(text) < 10_000 else text[:5_000] + text[-5_000:]
-    if hints.says_vector or (hints.kind is None and looks_like_vector(vector_cells(start)[0])):
-        return read_vector(*vector_cells(text), hints)
-    grid, comma_separated = text_grid(text, hints)
-    del text
-    return _read_sheet(sheet_of(grid, hints, comma_separated))
+        game, account = read_json(text, hints)
+    elif hints.says_vector or (hints.kind is None and looks_like_vector(vector_cells(ends)[0])):
+        game, account = read_vector(*vector_cells(text), hints)
+    else:
+        grid, comma_separated = text_grid(text, hints)
+        del text
+        game, account = _read_sheet(sheet_of(grid, hints, comma_separated))
+    account.encoding = encoding
+    return game, account
 
 
 def _read_grid(grid: Grid, has_header: bool, hints: Hints) -> tuple[Game, Account]:
     grid.drop_margin()
     if len(grid) == 1 or len(grid.columns) == 1:
-        cells = [cell for column in grid.columns for cell in column if cell][has_header:]
+        cells = [cell for column in grid.columns for cell in column if cell]
+        cells = cells[1:] if has_header else cells
         if hints.says_vector or (hints.kind is None and looks_like_vector(cells)):
             for column in range(len(grid.columns)):
-                grid.values(column)
+                grid.values(column)  # Refuses a workbook's errors.
             return read_vector(cells, False, hints)
     if hints.says_vector:
         raise BadInput("a vector is one row or one column")
@@ -120,7 +131,7 @@ def _read_sheet(sheet: Sheet) -> tuple[Game, Account]:
 
 
 def _as_no_table(error: BadInput, arrows: bool) -> str:
-    """Nothing said that the file is a table, so a table's complaint may be beside the point."""
+    """The refusal of a file that was only guessed to be a table, and may be something else."""
     if arrows:
         return f"this looks like conversion paths; if so, give {option('kind', 'paths')}"
     return (
@@ -130,7 +141,7 @@ def _as_no_table(error: BadInput, arrows: bool) -> str:
 
 
 def _check_all_used(hints: Hints, account: Account) -> None:
-    """An option that had no effect would leave the user believing that it had."""
+    """Refuse an option that had no effect, or the user would believe that it had."""
     for name, kind in (("quota", "voting"), ("estate", "bankruptcy"), ("journey", "paths")):
         if getattr(hints, name) is not None and account.kind != kind:
             raise BadInput(f"{option(name)} is only for {option('kind', kind)}")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from fairdraw.sheets.text import encoding_note
 from fairdraw_common.games.game import Game, Reading
 from fairdraw_common.names import listed
 
@@ -20,18 +21,19 @@ _KINDS = {
 
 @dataclass
 class Account:
-    """A column is known by its heading, or by its number if it has none."""
+    """What was read and what was left out. A column is known by its heading, or else its number."""
 
     kind: str = ""
     sheet: str | None = None
+    encoding: str | None = None
     rows: int | None = None
     members: list[str | int] = field(default_factory=list)
     value: str | int | None = None
     other_columns: dict[str, str | int] = field(default_factory=dict)
-    """By what they gave."""
+    """The other columns that were used, by what they gave."""
     unused_columns: list[str | int] = field(default_factory=list)
     unused_rows: dict[str, list[int]] = field(default_factory=dict)
-    """By the reason."""
+    """The numbers of the rows that were left out, by the reason."""
     notes: list[str] = field(default_factory=list)
 
     def leave_out(self, rows: Iterable[int], why: str) -> None:
@@ -47,6 +49,7 @@ class Account:
             "kind": self.kind,
             "sense": game.sense,
             "sheet": self.sheet,
+            "encoding": self.encoding,
             "rows": self.rows,
             "members": self.members,
             "value": self.value,
@@ -54,10 +57,13 @@ class Account:
             "left_out": {"columns": self.unused_columns, "rows": rows},
             "notes": self.notes,
         }
-        return Reading((self._what(game), *self._left_out(), *self.notes), facts)
+        lines = [self._what(game), *self._left_out(), *self.notes]
+        if encoding := encoding_note(self.encoding):
+            lines.append(f"The text was read as {encoding}.")
+        return Reading(tuple(lines), facts)
 
     def _what(self, game: Game) -> str:
-        source = "" if self.rows is None else f" {self.rows:,} row{'s' * (self.rows != 1)}"
+        source = "" if self.rows is None else f" {self.rows:,} {_plural('row', self.rows)}"
         source += f" of the sheet {self.sheet!r}" if self.sheet else ""
         kind = _KINDS.get(self.kind, f"a {self.kind} game")
         text = f"Read{source} as {kind} (a {game.sense})"
@@ -69,7 +75,7 @@ class Account:
 
     def _left_out(self) -> list[str]:
         parts = [
-            f"row{'s' * (len(numbers) > 1)} {listed(list(map(str, numbers)), 5)} ({why})"
+            f"{_plural('row', len(numbers))} {listed(list(map(str, numbers)), 5)} ({why})"
             for why, numbers in self.unused_rows.items()
         ]
         if self.unused_columns:
@@ -78,5 +84,10 @@ class Account:
 
 
 def titles(columns: Sequence[str | int], most: int = 8) -> str:
+    """Some columns in words, as in "columns 'Hours', 3"."""
     names = [repr(title[:60]) if isinstance(title, str) else str(title) for title in columns]
-    return f"column{'s' * (len(names) > 1)} {listed(names, most)}"
+    return f"{_plural('column', len(names))} {listed(names, most)}"
+
+
+def _plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"

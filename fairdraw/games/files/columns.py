@@ -9,7 +9,6 @@ from fairdraw.games.files.sheet import Sheet
 from fairdraw.sheets.grid import Broken
 from fairdraw.sheets.numbers import FLAGS, is_number
 from fairdraw_common.errors import BadInput, option
-from fairdraw_common.games.fields import tidy_name
 from fairdraw_common.names import listed
 
 _GIVES = {"column": "the value", "members": "the members", "journey": "the journey"}
@@ -17,10 +16,7 @@ _GIVES = {"column": "the value", "members": "the members", "journey": "the journ
 
 def named(sheet: Sheet, name: str, hint: str) -> int:
     """The column with this heading, or else with this number."""
-    header = list(map(tidy_name, sheet.header))
-    found = [column for column, heading in enumerate(header) if heading == name] or [
-        column for column, heading in enumerate(header) if heading.casefold() == name.casefold()
-    ]
+    found = sheet.headings.matching(name)
     if found:
         return only(sheet, found, hint)
     if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= sheet.width:
@@ -30,6 +26,7 @@ def named(sheet: Sheet, name: str, hint: str) -> int:
 
 
 def named_members(sheet: Sheet) -> list[int]:
+    """The columns that the user names as the members'."""
     return list(dict.fromkeys(named(sheet, name, "members") for name in sheet.hints.members))
 
 
@@ -54,6 +51,7 @@ def stated_value(sheet: Sheet, role: str, taken: Collection[int] = ()) -> int | 
 
 
 def only(sheet: Sheet, candidates: Sequence[int], hint: str) -> int:
+    """The one candidate. Several are refused, with the option `hint` as the way to choose."""
     if len(candidates) > 1:
         refuse_choice(sheet, candidates, hint)
     return candidates[0]
@@ -61,25 +59,27 @@ def only(sheet: Sheet, candidates: Sequence[int], hint: str) -> int:
 
 def refuse_choice(sheet: Sheet, candidates: Sequence[int], hint: str, more: str = "") -> NoReturn:
     *others, last = (spelled(sheet, column) for column in candidates)
-    both = "both " * (len(others) == 1)
-    which = f"{both}{listed(others)} and {last}" if others else last
+    which = f"{listed(others)} and {last}" if others else last
+    if len(others) == 1:
+        which = f"both {which}"
     raise BadInput(f"{which} could give {_GIVES[hint]}; name the column with {option(hint)}{more}")
 
 
 def spelled(sheet: Sheet, column: int) -> str:
+    """A column as a message names it."""
     title = sheet.title(column)
     return f"column {title}" if isinstance(title, int) else repr(title[:60])
 
 
 def holds_numbers(sheet: Sheet, column: int) -> bool:
-    """Some cells decide, so that a bad cell is reported and does not hide its column."""
-    cells = sheet.glance(column)
+    """Whether a third of a sample are numbers, so that a bad cell does not hide its column."""
+    cells = sheet.sample(column)
     numbers = sum(isinstance(cell, Broken) or is_number(cell) for cell in cells)
     return bool(cells) and 3 * numbers >= len(cells)
 
 
 def holds_flags(sheet: Sheet, column: int) -> bool:
-    """Most cells decide, so that one bad cell is reported and does not hide its player."""
+    """Whether most cells say yes or no, so that one bad cell does not hide its player."""
     cells = sheet.grid.cells(column)
     flags = [cell for cell in cells[:64] if cell.casefold() in FLAGS]
     if not sheet.heading(column) or 3 * len(flags) < 2 * len(cells[:64]):
@@ -105,11 +105,11 @@ def number_columns(sheet: Sheet, taken: Collection[int]) -> list[int]:
 
 def text_columns(sheet: Sheet, taken: Collection[int]) -> list[int]:
     columns = unlabelled(sheet, taken)
-    return [i for i in columns if sheet.glance(i) and not holds_numbers(sheet, i)]
+    return [i for i in columns if sheet.sample(i) and not holds_numbers(sheet, i)]
 
 
 def needed_value(sheet: Sheet, taken: Collection[int]) -> int:
-    """The only column of numbers. Or else the last, whose cells then say what is wrong."""
+    """The only column of numbers, or else the last, whose cells then say what is wrong."""
     others = [column for column in range(sheet.width) if column not in taken]
     if not others:
         raise BadInput("expected a column of players, and a column of numbers")
@@ -118,7 +118,10 @@ def needed_value(sheet: Sheet, taken: Collection[int]) -> int:
 
 
 def optional_value(sheet: Sheet, taken: Collection[int], candidates: Sequence[int]) -> int | None:
-    """A count of pages is no weight, so only a bare list has its numbers taken unasked."""
+    """The weight's column, in a file that need not have one.
+
+    A count of pages is no weight, so only a bare list has its numbers taken unasked.
+    """
     if not candidates:
         return None
     bare = not sheet.header or (sheet.hints.kind and sheet.width == len(taken) + 1)

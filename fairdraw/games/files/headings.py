@@ -68,6 +68,10 @@ _HEADINGS = {
     ],
     "player": ["player name party voter creditor claimant", "country state shareholder"],
     "voting": ["weight vote seat", "share"],
+    "could be a weight": [
+        ".*(weight|vote|seat|share|stake|member|mandate|delegate|elector|representative|stimme|"
+        "sitze|mitglied).*"
+    ],
     "bankruptcy": ["claim"],
     "airport": ["cost"],
 }
@@ -110,7 +114,7 @@ def word(heading: str) -> str:
 
 
 def columns_for(role: str, header: Sequence[str], ranks: int | None = None) -> list[int]:
-    """The columns of the highest rank that has any."""
+    """The columns that are headed for a role: those of its highest rank that has any."""
     words = [word(heading) for heading in header]
     for rank in _RANKS[role][:ranks]:
         if found := [index for index, name in enumerate(words) if rank.fullmatch(name)]:
@@ -124,6 +128,7 @@ def is_label(heading: str) -> bool:
 
 
 def is_cost(heading: str) -> bool:
+    """Whether a heading announces costs, and not what was saved of them."""
     words = _words(heading)
     return bool(_COST.fullmatch(words)) and not _NO_COST.search(words)
 
@@ -133,7 +138,7 @@ def announced(cells: Sequence[str], kind: str | None) -> tuple[int, str] | None:
     words = {word(cell) for cell in cells[:100]}
     # Only a table has players, and so perhaps numbers, as headings.
     has_numbers = any(map(is_number, cells[:100]))
-    for layout, roles in _LAYOUTS + _LAYOUTS_IF_NAMED * bool(kind):
+    for layout, roles in _LAYOUTS + _LAYOUTS_IF_NAMED if kind else _LAYOUTS:
         allowed = kind in (None, layout) and (layout == "table" or not has_numbers)
         if allowed and all(
             any(rank.fullmatch(name) for rank in _RANKS[role] for name in words) for role in roles

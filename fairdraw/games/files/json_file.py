@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fairdraw.games.files.account import Account
-from fairdraw.games.files.quota import could_be_a_part
+from fairdraw.games.files.player_lists import could_be_a_part
 from fairdraw.options.reading import Hints
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import Field, tidy_name
@@ -44,7 +44,7 @@ def read_json(text: str, hints: Hints) -> tuple[Game, Account]:
 
 
 def _parse(text: str) -> Any:
-    """Numbers stay as they were spelled, so that 0.1 is a tenth and a player can be called 12."""
+    """The JSON with its numbers as text, so that 0.1 is a tenth and a player can be called 12."""
     try:
         document = json.loads(
             text, object_pairs_hook=_object, parse_int=str, parse_float=str, parse_constant=str

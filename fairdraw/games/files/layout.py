@@ -7,14 +7,14 @@ from itertools import pairwise
 from fairdraw.games.files import headings
 from fairdraw.games.files.account import Account
 from fairdraw.games.files.columns import holds_flags
-from fairdraw.games.files.sheet import HEAD, Sheet
+from fairdraw.games.files.sheet import Sheet
 from fairdraw.options.reading import Hints
 from fairdraw.sheets import delimited
 from fairdraw.sheets.delimited import COMMENT, DELIMITERS, NO_DELIMITER
-from fairdraw.sheets.grid import Grid
+from fairdraw.sheets.grid import HEAD, Grid, check_columns
 from fairdraw.sheets.numbers import is_number
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.fields import tidy_name
+from fairdraw_common.names import MAX_PLAYERS, heading_key
 
 _MISSING = re.compile(r"|[-+]?(nan|inf|infinity)|n/?a|null|none|#.*|[-?]+", re.IGNORECASE)
 _SPACED_EDGE = re.compile(r"[\w.-]+ [\w.-]+( [\d.eE-]+)? *")
@@ -27,15 +27,20 @@ def text_grid(text: str, hints: Hints) -> tuple[Grid, bool]:
     """The cells, and whether a comma or a space parts them, so that 1.234 has a decimal point."""
     delimiter, text = delimited.stated_delimiter(text)
     delimiter = delimiter or _delimiter(text, hints)
-    return delimited.grid_of(text, delimiter), delimiter in ", "
+    return delimited.grid_of(text, delimiter, MAX_PLAYERS), delimiter in ", "
 
 
 def sheet_of(grid: Grid, hints: Hints, comma_separated: bool, has_header: bool = False) -> Sheet:
+    """Find the header and the kind, and leave out what is no data. A frame `has_header`."""
     if not grid:
         raise BadInput("the file is empty")
     grid.drop_margin()
+    check_columns(len(grid.columns), MAX_PLAYERS)
     known = _known_header(grid.head(1 if has_header else HEAD), hints)
-    index = known[1] if known else 0 if has_header else _unknown_header(grid)
+    if known:
+        index: int | None = known[1]
+    else:
+        index = 0 if has_header else _unknown_header(grid)
     header = () if index is None else grid.row(index)
     sheet = Sheet(header, grid, _kind(header, hints), hints, comma_separated, Account())
     if index is not None:
@@ -58,7 +63,7 @@ def sheet_of(grid: Grid, hints: Hints, comma_separated: bool, has_header: bool =
 
 
 def _kind(header: Sequence[str], hints: Hints) -> str | None:
-    """A quota or an estate names the kind, unless the header plainly names another."""
+    """The kind of game. A quota or an estate names it, unless the header plainly names another."""
     if hints.kind or hints.journey:
         return hints.kind or "paths"
     _, announced = headings.announced(header, None) or (0, None)
@@ -70,13 +75,16 @@ def _kind(header: Sequence[str], hints: Hints) -> str | None:
 
 
 def _delimiter(text: str, hints: Hints) -> str:
-    """The one that shows a known header, or else a number at the end of the most rows."""
+    """The delimiter that shows a known header, or else a number at the end of the most rows."""
 
     def evidence(delimiter: str) -> tuple[int, int, bool]:
+        """Known headings, then rows that end in a number, then whether a header looks whole."""
         grid = delimited.sample(text, delimiter)
         rows = grid.head(len(grid))
         if known := _known_header(rows[:HEAD], hints):
-            return known[0] + (len(rows[known[1]]) > 1), 0, rows[known[1]][-1][-1] not in DELIMITERS
+            known_columns, header = known[0], rows[known[1]]
+            is_cut = len(header) > 1
+            return known_columns + int(is_cut), 0, header[-1][-1] not in DELIMITERS
         numbers = sum(len(cells) > 1 and is_number(cells[-1]) for cells in rows)
         return 0, numbers, _unknown_header(grid) is not None
 
@@ -93,11 +101,11 @@ def _known_header(head: Head, hints: Hints) -> tuple[int, int] | None:
     The answer is that count and the row's index. A heading that the user names counts as known.
     """
     named = [name for name in (hints.column, hints.journey, *hints.members) if name]
-    named = [name.casefold() for name in named if not name.isdigit() or _YEAR.fullmatch(name)]
+    named = [heading_key(name) for name in named if not name.isdigit() or _YEAR.fullmatch(name)]
     best = None
     for index, cells in enumerate(head):
         known, _ = headings.announced(cells, hints.kind) or (0, None)
-        known += sum(tidy_name(cell).casefold() in named for cell in cells)
+        known += sum(heading_key(cell) in named for cell in cells if named)
         if known:
             # A title such as "Values" may stand just above the real header.
             wider = index > 0 and len(cells) > len(head[index - 1])
@@ -123,6 +131,7 @@ def _unknown_header(grid: Grid) -> int | None:
 
 
 def _heads(cells: Sequence[str], below: Sequence[str]) -> bool:
+    """Whether these cells read as headings of the row below."""
     if headings.columns_for("player", cells[:1]) and all(map(_YEAR.fullmatch, cells[1:])):
         return True
     above = [cell for cell, under in zip(cells, below, strict=False) if is_number(under)]

@@ -1,12 +1,19 @@
-"""A row for each player, with its weight, claim or cost."""
+"""Files with a row for each player, which gives its weight, its claim or its cost."""
 
-from fairdraw.games.files import columns
-from fairdraw.games.files.doubtful_names import check_single
-from fairdraw.games.files.players import NO_PLAYER, check_named, skipped
-from fairdraw.games.files.quota import read_quota
+from collections.abc import Sequence
+from fractions import Fraction
+
+from fairdraw.games.files import columns, headings
+from fairdraw.games.files.players import (
+    NO_PLAYER,
+    Numbering,
+    check_named,
+    check_single,
+    without_skipped,
+)
 from fairdraw.games.files.sheet import Sheet
-from fairdraw.games.files.splitting import Roster
-from fairdraw.games.files.totals import total_rows
+from fairdraw.games.files.totals import without_totals
+from fairdraw.sheets.numbers import is_number, read_numbers
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at
 from fairdraw_common.games.game import Game
@@ -22,7 +29,7 @@ def read_voting(sheet: Sheet) -> Game:
         raise BadInput(
             f"a list of weights needs {option('quota')}, the weight that wins, such as 270 or 60%"
         )
-    quota = read_quota(sheet.hints.quota, list(weights.values()))
+    quota = _quota(sheet.hints.quota, list(weights.values()))
     sheet.account.notes.append(
         f"A coalition wins with a weight of at least {float(quota):,.10g}, "
         f"out of {float(sum(weights.values())):,.10g}."
@@ -43,28 +50,52 @@ def read_airport(sheet: Sheet) -> Game:
     return Airport(_amounts(sheet, "airport"), sheet.hints.sense or "cost")
 
 
+def could_be_a_part(quota: Exact, weights: Sequence[Exact]) -> bool:
+    """Whether a quota below 1 is more likely a part of all the weight than a weight."""
+    return 0 < quota < 1 < sum(weights) and max(weights) >= 1
+
+
+def _quota(text: str, weights: Sequence[Exact]) -> Exact:
+    """The weight that wins. 270 is one; 60% is a part of all, as is 2/3 if weights are whole."""
+    with at(option("quota")):
+        quota = parse_number(text.removesuffix("%").strip())
+    if text.endswith("%"):
+        return quota * Fraction(sum(weights), 100)
+    if "/" in text and quota < 1 and all(weight.denominator == 1 for weight in weights):
+        return quota * sum(weights)
+    if could_be_a_part(quota, weights) or ("/" in text and quota < 1 and sum(weights) != 1):
+        total = sum(weights)
+        raise BadInput(
+            f"a quota of {text} could be a weight, or a part of the total weight; give "
+            f"{option('quota', f'{100 * quota}%')} for the part, or "
+            f"{option('quota', f'{Fraction(100 * quota, total or 1)}%')} for the weight"
+        )
+    return quota
+
+
 def _amounts(sheet: Sheet, kind: str) -> dict[str, Exact]:
+    """Each player's number."""
     sheet.grid.check_width(sheet.width)
     player, amount = _columns(sheet, kind)
-    names, cells = sheet.use(player, "members"), sheet.use(amount, "value")
-    unwanted = skipped(sheet, names)
-    sheet.leave_out([i for i, n in enumerate(names) if n in unwanted], "skipped", names, cells)
-    amounts = sheet.amounts(cells, names)
-    sheet.leave_out(total_rows(sheet, names, amounts), "a total", names, amounts)
-    roster = Roster()
-    for index, (name, number) in enumerate(zip(names, amounts, strict=True)):
-        with at(sheet.place(index)):
-            if (first := roster[name]) != index:
-                raise BadInput(f"the player {name!r} is repeated from {sheet.place(first)}")
-            if number < 0:
-                raise BadInput(f"the number for {name!r} is negative")
-    groups = [[name] for name in roster.names]
-    check_named(sheet, groups, NO_PLAYER)
-    check_single(sheet, groups, f"give {option('kind', 'table')} if it is a coalition")
-    return dict(zip(roster.names, amounts, strict=True))
+    names = sheet.use(player, "members")
+    rows = without_skipped(sheet, sheet.rows(names, ([name] for name in names)))
+    sheet.weigh(rows, sheet.use(amount, "value"))
+    rows = without_totals(sheet, rows, weighed=True)
+    players = Numbering()
+    for index, row in enumerate(rows):
+        with at(row.place):
+            if (first := players[row.label]) != index:
+                raise BadInput(f"the player {row.label!r} is repeated from {rows[first].place}")
+            if row.weight < 0:
+                raise BadInput(f"the number for {row.label!r} is negative")
+        row.names = [players.names[index]]
+    check_named(sheet, rows, NO_PLAYER)
+    check_single(sheet, rows, f"give {option('kind', 'table')} if it is a coalition")
+    return {row.names[0]: row.weight for row in rows}
 
 
 def _columns(sheet: Sheet, kind: str) -> tuple[int, int]:
+    """The players' column, and that of their numbers."""
     players = columns.named_members(sheet)
     amount = columns.stated_value(sheet, kind, players)
     taken = [] if amount is None else [amount]
@@ -77,4 +108,32 @@ def _columns(sheet: Sheet, kind: str) -> tuple[int, int]:
     if not players:
         raise BadInput("expected two columns: the players, and a number for each")
     player = columns.only(sheet, players, "members")
-    return player, columns.needed_value(sheet, [player]) if amount is None else amount
+    if amount is None:
+        return player, columns.needed_value(sheet, [player])
+    if kind == "voting" and sheet.hints.column is None:
+        columns.only(sheet, sorted({amount, *_other_weights(sheet, player, amount)}), "column")
+    return player, amount
+
+
+def _other_weights(sheet: Sheet, player: int, weight: int) -> list[int]:
+    """The columns that would give another vote, as members do beside seats."""
+    if headings.word(sheet.heading(weight)) == "weight":
+        return []
+    others = columns.number_columns(sheet, [player, weight])
+    headed = [column for column in sheet.headed("could be a weight") if column in others]
+    return [column for column in headed if not _in_proportion(sheet, column, weight)]
+
+
+def _in_proportion(sheet: Sheet, first: int, second: int) -> bool:
+    """Whether one column is the other as percentages, or the like, apart from rounding."""
+    pairs = zip(sheet.grid.cells(first), sheet.grid.cells(second), strict=True)
+    numeric = [pair for pair in pairs if all(map(is_number, pair))]
+    try:
+        ones, others = (
+            read_numbers([p[side] for p in numeric], str, None, True) for side in (0, 1)
+        )
+    except BadInput:
+        return False
+    one_total, other_total = Fraction(sum(ones)), Fraction(sum(others))
+    gaps = (abs(a * other_total - b * one_total) for a, b in zip(ones, others, strict=True))
+    return all(100 * gap <= one_total * other_total for gap in gaps)

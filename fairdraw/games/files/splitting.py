@@ -1,15 +1,16 @@
-"""Several names in one cell: A+B, {A, B}, "a,b"; c."""
+"""Cuts a cell into the names that it holds: A+B, {A, B}, "a,b"; c."""
 
 import json
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from fairdraw_common.errors import BadInput
-from fairdraw_common.games.fields import tidy_name
-from fairdraw_common.names import MAX_PLAYERS, check_names, lookalike_key
-
 Splitter = Callable[[str], list[str]]
+
+AND = " and | & | AND "
+SEPARATORS = ["\t", ";", r"\|", r"\+", AND, "\n", ",", "&"]
+"""The first of these that occurs in a list parts its names, so "Smith, J.; R&D" has two."""
+_ANY_SEPARATOR = re.compile("|".join([*SEPARATORS, "/"]))
 
 _WRAPPED = re.compile(r"(?:frozenset|set|c)?\(\{?([^(){}]*)\}?\)|\[([^\[\]]*|\".*\")\]")
 _LITERAL = re.compile(r""""((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)'""")
@@ -18,8 +19,18 @@ _BARE_WORDS = re.compile(r"(?!.* and )[\w :]*")
 _AROUND_LITERALS = re.compile(r"(?:frozenset|set|c)?[(\[{]+(?:[\s,]|[×x] ?\d+)*[)\]}]+")
 
 
+def parts_of(name: str) -> list[str]:
+    """A name cut at everything that could part names."""
+    return [part.strip() for part in _ANY_SEPARATOR.split(name)]
+
+
+def is_joined(name: str, names: set[str]) -> bool:
+    """Whether a name is made of several of these names."""
+    return len(parts := parts_of(name)) > 1 and names.issuperset(parts)
+
+
 def unwrapped(cells: list[str]) -> list[str]:
-    """Without braces. Other brackets go only if every cell has them, since (direct) is a name."""
+    """The cells without braces, and without other brackets if all have them: (direct) is a name."""
     if not any(cell.endswith((")", "]", "}")) for cell in cells):
         return cells
     if all(_WRAPPED.fullmatch(cell) for cell in cells if cell):
@@ -32,7 +43,7 @@ def literal_lists(cells: Sequence[str]) -> list[list[str]] | None:
     lists = []
     for cell in cells:
         if _BARE_WORDS.fullmatch(cell):
-            lists.append([cell] * bool(cell))
+            lists.append([cell] if cell else [])
         elif _AROUND_LITERALS.fullmatch(_LITERAL.sub("", cell)):
             lists.append([_unescaped("".join(name)) for name in _LITERAL.findall(cell)])
         else:
@@ -56,7 +67,7 @@ def stated_separator(marks: str) -> str:
 
 
 def splitter(separator: str) -> Splitter:
-    """Splits at a pattern, except inside a name that stands in quotes."""
+    """A function that splits at a pattern, except inside a name that stands in quotes."""
     plain = re.compile(separator)
     quoted = re.compile(rf"""\s*(?:"([^"]*)"|'([^']*)')\s*?(?:{separator}|\Z)""")
 
@@ -75,34 +86,3 @@ def splitter(separator: str) -> Splitter:
         return names
 
     return split
-
-
-class Roster(dict[str, int]):
-    """Numbers the players as they first appear. A key is a name as some cell spells it."""
-
-    def __init__(self, check_size: Callable[[list[str]], None] | None = None) -> None:
-        self.names: list[str] = []
-        self._by_key: dict[str, int] = {}
-        self._check_size = check_size
-
-    def __missing__(self, spelling: str) -> int:
-        name = tidy_name(spelling)
-        check_names([name])
-        number = self._by_key.setdefault(lookalike_key(name), len(self.names))
-        if number == len(self.names):
-            self.names.append(name)
-            if number >= MAX_PLAYERS:
-                check_names(self.names)
-            if self._check_size:
-                self._check_size(self.names)
-        elif name != self.names[number]:
-            check_names([self.names[number], name])
-        self[spelling] = number
-        return number
-
-    def distinct(self, spellings: Sequence[str]) -> list[int]:
-        members = list(map(self.__getitem__, spellings))
-        if len(set(members)) < len(members):
-            twice = next(member for member in members if members.count(member) > 1)
-            raise BadInput(f"the player {self.names[twice]!r} is repeated")
-        return members

@@ -3,22 +3,13 @@
 import re
 
 from fairdraw.games.files import columns, headings
-from fairdraw.games.files.authors.bylines import split_lists
-from fairdraw.games.files.doubtful_names import check_single
-from fairdraw.games.files.players import NO_MEMBER, check_named
-from fairdraw.games.files.sheet import Sheet
-from fairdraw.games.files.synergy import (
-    Groups,
-    check_joined,
-    check_no_header,
-    drop_totals,
-    skip_names,
-    synergy,
-)
+from fairdraw.games.files.authors.bylines import merge_capitals, rows_of_lists
+from fairdraw.games.files.players import NO_MEMBER, check_named, check_single, without_skipped
+from fairdraw.games.files.sheet import Row, Sheet
+from fairdraw.games.files.synergy import check_joined, check_no_header, synergy, without_total_edges
 from fairdraw.sheets.numbers import is_number
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.numbers import Exact
 
 _NUMBERED = re.compile(r"(node|player|author|member)\d+")
 _AUTHORS = re.compile(r"(co)?aut(h?or|eur).*|a[uf]|creator|inventor")
@@ -31,45 +22,48 @@ def read_edges(sheet: Sheet) -> Game:
     of_authors = bool(_AUTHORS.fullmatch(headings.word(sheet.heading(members[0]))))
     weight = _weight_column(sheet, members, of_authors)
     sheet.grid.check_width(sheet.width if sheet.header else len(sheet.grid.columns))
-    cells = [sheet.use(column, "members") for column in members]
-    amounts = [] if weight is None else [sheet.use(weight, "value")]
     if of_authors and len(members) == 1 and weight is None:
-        nobody = [index for index, cell in enumerate(cells[0]) if _NO_AUTHOR.fullmatch(cell)]
-        sheet.leave_out(nobody, "no author", *cells)
-    groups = _groups(sheet, cells, of_authors)
-    sheet.leave_out(skip_names(sheet, groups), "skipped", groups, cells[0], *amounts)
-    weights: list[Exact] = sheet.amounts(amounts[0], cells[0]) if amounts else [1] * len(groups)
-    drop_totals(sheet, groups, weights, weighed=bool(amounts))
-    check_named(sheet, groups, NO_MEMBER)
+        cells = enumerate(sheet.use(members[0], "members"))
+        sheet.leave_out((index for index, cell in cells if _NO_AUTHOR.fullmatch(cell)), "no author")
+    rows = without_skipped(sheet, _rows(sheet, members, of_authors))
+    if weight is not None:
+        sheet.weigh(rows, sheet.use(weight, "value"))
+    rows = without_total_edges(sheet, rows, weighed=weight is not None)
+    check_named(sheet, rows, NO_MEMBER)
     if len(members) > 1:
-        check_single(sheet, groups, "give each a cell of its own")
-    if of_authors and not amounts and max(map(len, groups)) == 1:
-        groups = _by_paper(sheet, groups)
-        weights = [min(1, len(group)) for group in groups]
-    check_joined(sheet, groups)
-    return synergy(sheet, groups, weights, repeats=False)
+        check_single(sheet, rows, "give each a cell of its own")
+    if of_authors:
+        merge_capitals(sheet, rows)
+        if weight is None and max(len(row.names) for row in rows) == 1:
+            rows = _by_paper(sheet, rows)
+    check_joined(sheet, rows)
+    return synergy(sheet, rows, repeats=False)
 
 
-def _by_paper(sheet: Sheet, groups: Groups) -> Groups:
-    """Where each author of a paper has a row, they all move to the paper's first."""
-    papers = sheet.headed("paper")[:1]
-    if not papers or len(set(sheet.grid.cells(papers[0]))) == len(groups):
-        return groups
-    first: dict[str | int, int] = {}
-    gathered: Groups = [[] for _ in groups]
-    for index, paper in enumerate(sheet.use(papers[0], "papers")):
-        gathered[first.setdefault(paper or index, index)] += groups[index]
-    return gathered
-
-
-def _groups(sheet: Sheet, cells: list[list[str]], of_authors: bool) -> Groups:
+def _rows(sheet: Sheet, members: list[int], of_authors: bool) -> list[Row]:
+    cells = [sheet.use(column, "members") for column in members]
     if len(cells) == 1:
-        return split_lists(sheet, cells[0], of_authors)
+        return rows_of_lists(sheet, cells[0], of_authors)
     needs_both = len(cells) == 2 and sheet.headed("source")
-    return [list(row if needs_both else filter(None, row)) for row in zip(*cells, strict=True)]
+    groups = (list(row if needs_both else filter(None, row)) for row in zip(*cells, strict=True))
+    return sheet.rows(cells[0], groups)
+
+
+def _by_paper(sheet: Sheet, rows: list[Row]) -> list[Row]:
+    """A row for each paper, where the file has one for each author of a paper."""
+    headed = sheet.headed("paper")
+    if headed and len(set(sheet.grid.cells(headed[0]))) < len(rows):
+        papers: dict[str | int, Row] = {}
+        for row, paper in zip(rows, sheet.use(headed[0], "papers"), strict=True):
+            first = papers.setdefault(paper or row.number, row)
+            if first is not row:
+                first.names += row.names
+        rows = list(papers.values())
+    return [row for row in rows if row.names]
 
 
 def _member_columns(sheet: Sheet) -> list[int]:
+    """The columns that the user names, or that are so headed, or else all but a last of numbers."""
     if named := columns.named_members(sheet):
         return named
     words = map(headings.word, sheet.header)
@@ -85,8 +79,9 @@ def _member_columns(sheet: Sheet) -> list[int]:
     # 1,2 is an edge between two numbered players, and A+B,2 an edge with its weight.
     numbered_pair = width == 2 and all(map(is_number, sheet.grid.cells(0)))
     weighted = width > 1 and not numbered_pair and any(map(is_number, sheet.grid.cells(width - 1)))
-    found = list(range(width - weighted))
+    found = list(range(width - 1 if weighted else width))
     names = [set(sheet.grid.cells(column)) for column in found[:100]]
+    # A column that shares no name with any other is more likely a title or a year.
     apart = any(sum(not some.isdisjoint(others) for others in names) == 1 for some in names)
     numeric = {columns.holds_numbers(sheet, column) for column in found}
     if len(found) > 2 and apart and (sheet.header or len(numeric) > 1):

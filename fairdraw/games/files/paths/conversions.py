@@ -6,11 +6,10 @@ from contextlib import suppress
 from functools import lru_cache
 
 from fairdraw.games.files import columns, headings
-from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.sheet import Row, Sheet
 from fairdraw.games.files.totals import says_total
 from fairdraw.sheets.numbers import FLAGS, is_number, read_numbers
 from fairdraw_common.errors import BadInput, option
-from fairdraw_common.games.numbers import Exact
 
 _OUTCOMES = {
     **FLAGS,
@@ -41,38 +40,41 @@ def conversion_columns(sheet: Sheet, taken: Sequence[int]) -> tuple[int | None, 
     return value, None
 
 
-def conversions(
-    sheet: Sheet, value: int | None, labels: Sequence[str], sparse: bool
-) -> list[Exact]:
-    """`sparse` where a blank stands for no conversion."""
+def weigh_conversions(sheet: Sheet, rows: Sequence[Row], value: int | None, sparse: bool) -> None:
+    """Weigh each row by the value's column, if there is one. If `sparse`, a blank stands for 0."""
     if value is None:
-        return [1] * len(labels)
+        return
     cells = sheet.use(value, "value")
     if _holds_outcomes(sheet, value):
         sparse = sparse or _is_ticked(cells)
-        cells = [cell if _outcome(cell) is None else cell and str(_outcome(cell)) for cell in cells]
-    amounts = sheet.amounts([cell or "0" for cell in cells] if sparse else cells, labels)
-    for index in (index for index, amount in enumerate(amounts) if amount < 0):
-        raise BadInput(f"{sheet.place(index)}: the conversions of {labels[index]!r} are negative")
-    return amounts
+        cells = [str(_outcome(c)) if c and _outcome(c) is not None else c for c in cells]
+    sheet.weigh(rows, [cell or "0" for cell in cells] if sparse else cells)
+    if negative := next((row for row in rows if row.weight < 0), None):
+        raise BadInput(f"{negative.place}: the conversions of {negative.label!r} are negative")
 
 
-def if_converted(
-    sheet: Sheet, value: int | None, flag: int | None, amounts: list[Exact]
-) -> list[Exact]:
-    if value is None or flag is None:
-        return amounts
-    cells = sheet.use(flag, "whether it converted")
-    ticked, values = _is_ticked(cells), sheet.grid.cells(value)
-    for index, cell in enumerate(cells):
-        if _outcome(cell) is None or not (cell or ticked or not amounts[index]):
-            raise BadInput(f"{sheet.place(index)} does not say whether it converted")
-        if _outcome(cell) and not values[index]:
-            raise BadInput(f"{sheet.place(index)} converted, but its value is blank")
-    return [amount if _outcome(cell) else 0 for cell, amount in zip(cells, amounts, strict=True)]
+def zero_unless_converted(
+    sheet: Sheet, rows: Sequence[Row], value: int | None, flag: int | None
+) -> None:
+    """Take away the weight of each row whose flag, or whose last step, says it did not convert."""
+    if value is not None and flag is not None:
+        flags = sheet.use(flag, "whether it converted")
+        ticked = _is_ticked(flags)
+        for row, cell, amount in zip(rows, flags, sheet.grid.cells(value), strict=True):
+            is_blank_in_doubt = not cell and not ticked and row.weight
+            if _outcome(cell) is None or is_blank_in_doubt:
+                raise BadInput(f"{row.place} does not say whether it converted")
+            if not _outcome(cell):
+                row.weight = 0
+            elif not amount:
+                raise BadInput(f"{row.place} converted, but its value is blank")
+    for row in rows:
+        if row.converted is False:
+            row.weight = 0
 
 
 def _with_flag(sheet: Sheet, flag: int, taken: Sequence[int]) -> tuple[int, int | None]:
+    """The answer of `conversion_columns` for a file that has a column of flags."""
     others = columns.number_columns(sheet, [*taken, flag])
     if counted := [column for column in sheet.headed("counted conversions") if column in others]:
         return columns.only(sheet, counted, "column"), flag
@@ -90,9 +92,10 @@ def _with_flag(sheet: Sheet, flag: int, taken: Sequence[int]) -> tuple[int, int 
 
 
 def _check_no_flag(sheet: Sheet, taken: Sequence[int]) -> None:
+    """Refuse a column that may say which journeys converted, and that would be passed over."""
     for column in sheet.headed("outcome") or columns.unlabelled(sheet, taken):
-        outcomes = set(map(_outcome, sheet.glance(column)))
-        binary = outcomes == {0, 1} or (sheet.header and _is_ticked(sheet.glance(column) or ["0"]))
+        outcomes = set(map(_outcome, sheet.sample(column)))
+        binary = outcomes == {0, 1} or (sheet.header and _is_ticked(sheet.sample(column) or ["0"]))
         if column not in taken and (binary or column in sheet.headed("outcome")):
             raise BadInput(
                 f"{columns.spelled(sheet, column)} may say which journeys converted; if so, head "
@@ -102,7 +105,7 @@ def _check_no_flag(sheet: Sheet, taken: Sequence[int]) -> None:
 
 
 def _holds_outcomes(sheet: Sheet, column: int) -> bool:
-    """In all rows but a total's."""
+    """Whether every cell of a column says yes or no, apart from a first or last row's total."""
     cells, last = sheet.grid.cells(column), len(sheet.grid) - 1
     ends = [cells[i] for i in (0, last) if cells and not _could_be_total(sheet.grid.row(i))]
     found = {*cells[1:-1], *ends}
@@ -120,7 +123,7 @@ def _is_ticked(cells: Sequence[str]) -> bool:
 
 @lru_cache(maxsize=64)
 def _outcome(cell: str) -> int | None:
-    """1 or 0, however it is spelled. None for anything else."""
+    """1 if the cell says yes and 0 if it says no, however that is spelled, and otherwise None."""
     if cell.casefold() in _OUTCOMES:
         return _OUTCOMES[cell.casefold()]
     with suppress(BadInput):

@@ -1,29 +1,24 @@
 """Conversion paths: a set of channels is worth the conversions of the paths that use no other."""
 
 from fairdraw.games.files import columns
-from fairdraw.games.files.doubtful_names import check_single
-from fairdraw.games.files.paths.conversions import conversion_columns, conversions, if_converted
+from fairdraw.games.files.paths.conversions import (
+    conversion_columns,
+    weigh_conversions,
+    zero_unless_converted,
+)
 from fairdraw.games.files.paths.steps import (
+    drop_repeat_counts,
     has_steps,
     split_paths,
     take_markers,
     ticked_channels,
-    without_repeats,
 )
 from fairdraw.games.files.paths.touch_log import read_touches
-from fairdraw.games.files.players import NO_CHANNEL, check_named
-from fairdraw.games.files.sheet import Sheet
-from fairdraw.games.files.synergy import (
-    Groups,
-    check_joined,
-    check_no_header,
-    drop_totals,
-    skip_names,
-    synergy,
-)
+from fairdraw.games.files.players import NO_CHANNEL, check_named, check_single, without_skipped
+from fairdraw.games.files.sheet import Row, Sheet
+from fairdraw.games.files.synergy import check_joined, check_no_header, synergy, without_total_edges
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.game import Game
-from fairdraw_common.games.numbers import Exact
 
 _MEANING = (
     "Each conversion is split equally among its path's channels. Journeys that did not convert "
@@ -35,51 +30,59 @@ def read_paths(sheet: Sheet) -> Game:
     sheet.grid.check_width(sheet.width)
     members = _member_columns(sheet)
     if (journey := _journey_column(sheet, members)) is None:
-        groups, weights = _read_rows(sheet, members)
+        rows = _weighed(sheet, members, _channels_only(sheet, _paths(sheet, members)))
     else:
-        groups, weights = read_touches(sheet, journey, members[0])
-        groups = without_repeats(sheet, groups)
-        take_markers(sheet, groups)
-        sheet.leave_out(skip_names(sheet, groups), "skipped", groups, weights)
-    check_named(sheet, groups, NO_CHANNEL)
+        rows = _channels_only(sheet, read_touches(sheet, journey, members[0]))
+    check_named(sheet, rows, NO_CHANNEL)
     if sheet.hints.separator is None:
-        check_single(sheet, groups, "put > between the steps of a path")
+        check_single(sheet, rows, "put > between the steps of a path")
     sheet.account.notes.append(_MEANING)
-    return synergy(sheet, groups, weights, repeats=True)
+    return synergy(sheet, rows, repeats=True)
 
 
-def _read_rows(sheet: Sheet, members: list[int]) -> tuple[Groups, list[Exact]]:
+def _paths(sheet: Sheet, members: list[int]) -> list[Row]:
+    """Each row's steps: from one cell, or from a column for each channel or for each step."""
     cells = [sheet.use(column, "members") for column in members]
     if len(cells) == 1:
-        groups = split_paths(sheet, cells[0])
-        if not sheet.hints.column and max(map(len, groups)) < 2:
+        rows = sheet.rows(cells[0], split_paths(sheet, cells[0]))
+        if not sheet.hints.column and all(len(row.names) < 2 for row in rows):
             _check_no_log(sheet, members)
-        check_joined(sheet, groups)
-    elif all(columns.holds_flags(sheet, column) for column in members):
-        groups = ticked_channels(sheet, members)
-    else:
-        groups = [list(filter(None, row)) for row in zip(*cells, strict=True)]
-    groups = without_repeats(sheet, groups)
-    outcomes = take_markers(sheet, groups)
-    sheet.leave_out(skip_names(sheet, groups), "skipped", groups, outcomes, cells[0])
+        check_joined(sheet, rows)
+        return rows
+    if all(columns.holds_flags(sheet, column) for column in members):
+        return sheet.rows(cells[0], ticked_channels(sheet, members))
+    return sheet.rows(cells[0], (list(filter(None, row)) for row in zip(*cells, strict=True)))
+
+
+def _channels_only(sheet: Sheet, rows: list[Row]) -> list[Row]:
+    """The rows without counts of repeats, markers, and names that the user skips."""
+    drop_repeat_counts(sheet, rows)
+    take_markers(sheet, rows)
+    return without_skipped(sheet, rows)
+
+
+def _weighed(sheet: Sheet, members: list[int], rows: list[Row]) -> list[Row]:
+    """The paths without totals, each weighing its conversions."""
     value, flag = conversion_columns(sheet, members)
     if value is None and not sheet.header and not sheet.hints.members:
         check_no_header(sheet)
-    if flag is None and value not in sheet.headed("counted conversions") and True in outcomes:
-        for index in (i for i, ended in enumerate(outcomes) if ended is None and groups[i][1:]):
-            raise BadInput(
-                f"{sheet.place(index)} does not say whether it converted, as other paths do; end "
-                "it with (conversion) or (null)"
-            )
-    weights = conversions(sheet, value, cells[0], sparse=flag is not None)
-    lost = [index for index, outcome in enumerate(outcomes) if outcome is False]
-    rows = {sheet.grid.numbers[index] for index in lost}
-    drop_totals(sheet, groups, weights, weighed=value is not None)
-    weights = if_converted(sheet, value, flag, weights)
-    weights = [0 if row in rows else n for row, n in zip(sheet.grid.numbers, weights, strict=True)]
-    idle = (row for row, weight in zip(sheet.grid.numbers, weights, strict=True) if not weight)
-    sheet.account.leave_out(idle, "no conversion")
-    return groups, weights
+    if flag is None and value not in sheet.headed("counted conversions"):
+        _check_all_ended(rows)
+    weigh_conversions(sheet, rows, value, sparse=flag is not None)
+    rows = without_total_edges(sheet, rows, weighed=value is not None)
+    zero_unless_converted(sheet, rows, value, flag)
+    sheet.account.leave_out((row.number for row in rows if not row.weight), "no conversion")
+    return rows
+
+
+def _check_all_ended(rows: list[Row]) -> None:
+    """Refuse a path that does not end in its outcome, if others end in a conversion."""
+    unended = [row for row in rows if row.converted is None and len(row.names) > 1]
+    if unended and any(row.converted for row in rows):
+        raise BadInput(
+            f"{unended[0].place} does not say whether it converted, as other paths do; end it with "
+            "(conversion) or (null)"
+        )
 
 
 def _member_columns(sheet: Sheet) -> list[int]:
@@ -88,7 +91,7 @@ def _member_columns(sheet: Sheet) -> list[int]:
     if len(steps := sheet.headed("step")) > 1:
         return steps
     texts = columns.text_columns(sheet, ())
-    stepped = [column for column in texts if has_steps(sheet.glance(column))]
+    stepped = [column for column in texts if has_steps(sheet.sample(column))]
     paths, channels = sheet.headed("path"), sheet.headed("channel", 1)
     ids = [column for column in paths if column not in channels]
     if ids and channels and not has_steps(sheet.grid.cells(ids[0])):
@@ -103,7 +106,7 @@ def _member_columns(sheet: Sheet) -> list[int]:
 
 
 def _flag_columns(sheet: Sheet) -> list[int]:
-    """Those of a file that has a 0/1 column for each channel."""
+    """The channels' columns, in a file that has one of 0 and 1 for each."""
     value = (
         [] if sheet.hints.column in (None, "none") else [columns.stated_value(sheet, "conversions")]
     )
@@ -113,6 +116,7 @@ def _flag_columns(sheet: Sheet) -> list[int]:
 
 
 def _check_not_sets(sheet: Sheet, column: int) -> None:
+    """Refuse sets of channels with no arrows, which could as well be a table's coalitions."""
     if not sheet.hints.journey and not has_steps(sheet.grid.cells(column)):
         raise BadInput(
             f"a row could hold all that its channels achieve together ({option('kind', 'table')}), "
@@ -140,7 +144,7 @@ def _journey_column(sheet: Sheet, members: list[int]) -> int | None:
 
 
 def _check_no_log(sheet: Sheet, members: list[int]) -> None:
-    """Paths of one step each, and the same step more than once, are more likely touches."""
+    """Refuse paths of one step each that repeat, which are more likely a log of touches."""
     if sheet.width > 2 and _repeats(sheet, members[0]) and not sheet.headed("journey"):
         raise BadInput(
             f"no path has two steps; if each row is a touch, name the column that says whose with "

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain, compress
+from itertools import compress
 
 from fairdraw.games.files.players import quoted
-from fairdraw.games.files.sheet import Sheet
+from fairdraw.games.files.sheet import Row, Sheet
 from fairdraw.games.files.splitting import literal_lists, splitter, stated_separator
-from fairdraw.games.files.synergy import Groups
 from fairdraw.games.files.tables.coalitions import flags_of
 from fairdraw.games.files.totals import says_total
 from fairdraw_common.errors import BadInput, option
@@ -30,11 +29,13 @@ def has_steps(cells: Sequence[str], lists: bool = True) -> bool:
     return any(STEP.search(cell) or (lists and cell[:1] + cell[-1:] == "[]") for cell in cells)
 
 
-def split_paths(sheet: Sheet, cells: list[str]) -> Groups:
+def split_paths(sheet: Sheet, cells: list[str]) -> list[list[str]]:
+    """Each cell's steps."""
     if (literal := literal_lists(cells)) is not None:
         return literal
-    bracketed = all(cell[:1] + cell[-1:] in ("[]", "{}") for cell in cells if cell)
-    if bracketed := bracketed and not any(re.search(r"[\[{]", cell[1:]) for cell in cells):
+    all_wrapped = all(cell[:1] + cell[-1:] in ("[]", "{}") for cell in cells if cell)
+    bracketed = all_wrapped and not any(re.search(r"[\[{]", cell[1:]) for cell in cells)
+    if bracketed:
         cells = [cell[1:-1] for cell in cells]
     split = splitter(_separator(sheet, cells, bracketed))
     return [split(cell) if cell else [] for cell in cells]
@@ -55,15 +56,17 @@ def _separator(sheet: Sheet, cells: list[str], bracketed: bool) -> str:
     return re.escape(marks[0])
 
 
-def ticked_channels(sheet: Sheet, members: list[int]) -> Groups:
+def ticked_channels(sheet: Sheet, members: list[int]) -> list[list[str]]:
+    """Each row's channels, where each channel has a column of 0 and 1."""
     names = [sheet.heading(column) for column in members]
     flags = [flags_of(sheet, column, sheet.grid.cells(column)) for column in members]
     return [list(compress(names, row)) for row in zip(*flags, strict=True)]
 
 
-def without_repeats(sheet: Sheet, groups: Groups) -> Groups:
-    """Each step as the plain name of its channel."""
-    plain = {step: tidy_name(step) for step in dict.fromkeys(chain.from_iterable(groups))}
+def drop_repeat_counts(sheet: Sheet, rows: Sequence[Row]) -> None:
+    """Make each step the plain name of its channel: "Direct × 2" becomes Direct."""
+    steps = dict.fromkeys(step for row in rows for step in row.names)
+    plain = {step: tidy_name(step) for step in steps}
     counted = {}
     for step, name in plain.items():
         whole = name in sheet.hints.keep or _SIZE.search(name[:250])
@@ -72,11 +75,12 @@ def without_repeats(sheet: Sheet, groups: Groups) -> Groups:
     if counted:
         name, channel = next(iter(counted.items()))
         sheet.account.notes.append(f"A step such as {name!r} is the channel {channel!r}.")
-    return [[plain[step] for step in group] for group in groups]
+    for row in rows:
+        row.names = [plain[step] for step in row.names]
 
 
-def take_markers(sheet: Sheet, groups: Groups) -> list[bool | None]:
-    """Remove the steps that mark a start or an end, and say whether each path converted.
+def take_markers(sheet: Sheet, rows: Sequence[Row]) -> None:
+    """Remove the steps that mark a start or an end, and record whether each path converted.
 
     A marker stands in brackets, as (start) does, or else has its like on every path.
     """
@@ -86,18 +90,17 @@ def take_markers(sheet: Sheet, groups: Groups) -> list[bool | None]:
         found -= set(sheet.hints.keep)
         return found if found == steps else {step for step in found if step != _bare(step)}
 
-    journeys = [group for group in groups if group[1:] or (group and not says_total(group[0]))]
-    starts = markers({group[0] for group in journeys}, _START)
-    ends = markers({group[-1] for group in journeys}, _CONVERTED, _LOST)
-    outcomes: list[bool | None] = []
-    for group in groups:
-        if group and group[0] in starts:
-            del group[0]
-        ended = group and group[-1] in ends
-        outcomes.append(bool(_CONVERTED.fullmatch(_bare(group.pop()))) if ended else None)
+    paths = [row.names for row in rows if row.names]
+    paths = [steps for steps in paths if len(steps) > 1 or not says_total(steps[0])]
+    starts = markers({steps[0] for steps in paths}, _START)
+    ends = markers({steps[-1] for steps in paths}, _CONVERTED, _LOST)
+    for row in rows:
+        if row.names and row.names[0] in starts:
+            del row.names[0]
+        if row.names and row.names[-1] in ends:
+            row.converted = bool(_CONVERTED.fullmatch(_bare(row.names.pop())))
     if starts or ends:
         sheet.account.notes.append(f"Markers, not channels: {quoted(sorted(starts | ends))}.")
-    return outcomes
 
 
 def _bare(step: str) -> str:

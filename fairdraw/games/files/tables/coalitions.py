@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from fairdraw.games.files.players import Numbering
 from fairdraw.games.files.sheet import Sheet
-from fairdraw.games.files.splitting import Roster, Splitter, splitter, stated_separator
+from fairdraw.games.files.splitting import Splitter, splitter, stated_separator
 from fairdraw.sheets.numbers import FLAGS
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import at, tidy_name
@@ -26,16 +27,16 @@ _MASK = re.compile(r"0|[1-9][0-9]{0,8}|0b[01]{1,30}|0x[0-9a-fA-F]{1,7}")
 class _Bits(dict[str, int]):
     """Each spelling's bit."""
 
-    def __init__(self, roster: Roster) -> None:
-        self._roster = roster
+    def __init__(self, numbering: Numbering) -> None:
+        self._numbering = numbering
 
     def __missing__(self, spelling: str) -> int:
-        self[spelling] = 1 << self._roster[spelling]
+        self[spelling] = 1 << self._numbering[spelling]
         return self[spelling]
 
 
 def fitting_splitter(sheet: Sheet, cells: Sequence[str]) -> tuple[Splitter, set[str]]:
-    """The one that cuts the longest coalition into names that have rows of their own; those names.
+    """The splitter that cuts the longest coalition into names with rows of their own; those names.
 
     So R&D and a,b stay whole where they are players. A wrong choice cannot give a complete table.
     """
@@ -66,12 +67,12 @@ def fitting_splitter(sheet: Sheet, cells: Sequence[str]) -> tuple[Splitter, set[
     return split, everyone
 
 
-def by_members(
-    sheet: Sheet, cells: list[str], split: Splitter, everyone: set[str]
-) -> tuple[list[str], Masks]:
+def by_members(sheet: Sheet, cells: list[str]) -> tuple[list[str], Masks]:
+    """The players and each row's mask, from cells that list their members."""
+    split, everyone = fitting_splitter(sheet, cells)
     nobody = _NOBODY - everyone
-    roster = Roster(check_size)
-    bit = _Bits(roster).__getitem__
+    numbering = Numbering(check_size)
+    bit = _Bits(numbering).__getitem__
     masks, index = np.zeros(len(cells), np.int64), 0
     try:
         for index, cell in enumerate(cells):
@@ -79,14 +80,15 @@ def by_members(
                 names = split(cell)
                 masks[index] = mask = sum(map(bit, names))
                 if mask.bit_count() != len(names):
-                    roster.distinct(names)
+                    numbering.distinct(names)
     except BadInput as error:
         raise BadInput(f"{sheet.place(index)}: {error.template}") from None
-    _check_strangers(sheet, roster.names, masks)
-    return roster.names, masks
+    _check_strangers(sheet, numbering.names, masks)
+    return numbering.names, masks
 
 
 def by_flags(sheet: Sheet, columns: list[int]) -> tuple[list[str], Masks]:
+    """The players and each row's mask, from a column of 0 and 1 for each player."""
     players = [tidy_name(sheet.heading(column)) for column in columns]
     with at("the header"):
         check_names(players)
@@ -98,22 +100,25 @@ def by_flags(sheet: Sheet, columns: list[int]) -> tuple[list[str], Masks]:
 
 
 def flags_of(sheet: Sheet, column: int, cells: list[str]) -> Masks:
+    """A column's cells as 0 and 1."""
     if all(cells) and len(digits := "".join(cells).encode()) == len(cells):
         ones = np.frombuffer(digits, np.uint8) - ord("0")
         if ones.max() <= 1:
             return ones.astype(np.int64)
     flags = {cell: FLAGS.get(cell.casefold()) for cell in dict.fromkeys(cells)}
-    for cell in (cell for cell, flag in flags.items() if flag is None):
+    if strays := [cell for cell, flag in flags.items() if flag is None]:
+        cell = strays[0]
         place, heading = sheet.place(cells.index(cell)), sheet.heading(column)
         raise BadInput(f"{place}: {cell[:40]!r} under {heading!r} is neither 0 nor 1")
     return np.fromiter(map(flags.__getitem__, cells), np.int64, len(cells))
 
 
 def by_numbers(sheet: Sheet, cells: list[str]) -> tuple[list[str], Masks]:
-    """Bit masks, in which p1 is 1, p2 is 2 and p3 is 4."""
+    """The players and each row's mask, from bit masks in which p1 is 1, p2 is 2 and p3 is 4."""
     cells = [cell.removesuffix(".0") for cell in cells]
-    digits = len(cells) > 2 and not "".join(cells).strip("01")
-    for index in (i for i, cell in enumerate(cells) if digits or not _MASK.fullmatch(cell)):
+    may_be_binary = len(cells) > 2 and not "".join(cells).strip("01")
+    unclear = (i for i, cell in enumerate(cells) if may_be_binary or not _MASK.fullmatch(cell))
+    if (index := next(unclear, None)) is not None:
         raise BadInput(
             f"{sheet.place(index)}: cannot tell who is in {cells[index][:40]!r}; write a mask as 6 "
             "or 0b110, whose last digit is p1, or give each player a column of 0 and 1"
@@ -127,7 +132,7 @@ def by_numbers(sheet: Sheet, cells: list[str]) -> tuple[list[str], Masks]:
 
 
 def _check_strangers(sheet: Sheet, names: list[str], masks: Masks) -> None:
-    """A name that is in one row only is more likely a slip than a player with missing rows."""
+    """Refuse a name that is in one row only: a slip is likelier than a player with missing rows."""
     if len(masks) < 5 or len(masks) >= (1 << len(names)) - 1:
         return
     rows = {name: np.flatnonzero(masks >> player & 1) for player, name in enumerate(names)}

@@ -38,9 +38,15 @@ def _rows(
     else:
         labels = sheet.use(members[0], "members")
         if unwanted := skipped(sheet, labels):
-            sheet.leave_out([i for i, c in enumerate(labels) if c in unwanted], "skipped", labels)
+            sheet.leave_out((i for i, label in enumerate(labels) if label in unwanted), "skipped")
+            labels = sheet.use(members[0], "members")
         values, times = sheet.numbers(sheet.use(value, "value"), labels.__getitem__)
-        players, masks = _by_labels(sheet, members[0], unwrapped(labels), values)
+        labels = unwrapped(labels)
+        for end in (-1, 0):
+            if _is_total(sheet, labels, values, end):
+                sheet.leave_out([end % len(labels)], "a total")
+                del labels[end], values[end]
+        players, masks = _by_labels(sheet, members[0], labels)
     sheet.release()
     return players, masks, values, times
 
@@ -64,7 +70,7 @@ def _columns(sheet: Sheet) -> tuple[list[int], bool, int]:
 
 
 def _label_column(sheet: Sheet, headed: list[int], value: int | None) -> int:
-    """A wrong choice cannot give a complete table, so the first that could be it will do."""
+    """The coalitions' column: the first that could be it, since no other gives a whole table."""
     if headed:
         return columns.only(sheet, headed, "members")
     taken = [] if value is None else [value]
@@ -73,29 +79,30 @@ def _label_column(sheet: Sheet, headed: list[int], value: int | None) -> int:
     return (columns.unlabelled(sheet, taken) or [int(0 in taken)])[0]
 
 
-def _by_labels(
-    sheet: Sheet, column: int, cells: list[str], values: list[Exact]
-) -> tuple[list[str], Masks]:
-    split, everyone = coalitions.fitting_splitter(sheet, cells)
-    for index in (len(cells) - 1, 0):
-        if len(cells) > 2 and says_total(cells[index]) and 2 * values[index] == sum(values):
-            # A player of that name is in half of the rows.
-            name = split(cells[index])[0].strip()
-            if sum(name in cell for cell in cells) == 1 and name not in sheet.hints.keep:
-                sheet.leave_out([index], "a total", cells, values)
-                split, everyone = coalitions.fitting_splitter(sheet, cells)
+def _is_total(sheet: Sheet, labels: list[str], values: list[Exact], index: int) -> bool:
+    """Whether a row is labelled as a total, adds up, and is no player of that name."""
+    if len(labels) <= 2 or not says_total(labels[index]) or 2 * values[index] != sum(values):
+        return False
+    split, _ = coalitions.fitting_splitter(sheet, labels)
+    name = split(labels[index])[0].strip()
+    # A player of that name would be in half of the rows.
+    return sum(name in label for label in labels) == 1 and name not in sheet.hints.keep
+
+
+def _by_labels(sheet: Sheet, column: int, cells: list[str]) -> tuple[list[str], Masks]:
+    """The players and each row's mask, from a column of members or of bit masks."""
     if column in sheet.headed("mask"):
         return coalitions.by_numbers(sheet, cells)
-    if len(cells) > 2 and all(
-        cell == str(int(cells[0] != "0") + i) for i, cell in enumerate(cells)
-    ):
+    first = 0 if cells[0] == "0" else 1
+    if len(cells) > 2 and all(cell == str(number) for number, cell in enumerate(cells, first)):
         raise BadInput("the coalitions are only numbered; if by bit masks, head the column 'mask'")
-    return coalitions.by_members(sheet, cells, split, everyone)
+    return coalitions.by_members(sheet, cells)
 
 
 def _table(
     sheet: Sheet, players: list[str], masks: Masks, values: list[Exact], times: Exact, sense: Sense
 ) -> Table:
+    """The game of these rows. A coalition may be repeated, with the same value."""
     if len(masks) > 2 and not masks[-1] and values[-1] and 2 * values[-1] == sum(values):
         raise BadInput(
             f"{sheet.place(-1)} could be a total or the empty coalition; delete it or move it up"
@@ -107,7 +114,8 @@ def _table(
     np.minimum.at(first, masks, np.arange(len(masks)))
     present = np.flatnonzero(first < len(masks))
     by_mask[present] = given[first[present]]
-    for index in np.flatnonzero(by_mask[masks] != given)[:1]:
+    if contradicting := np.flatnonzero(by_mask[masks] != given).tolist():
+        index = contradicting[0]
         raise BadInput(
             f"{sheet.place(index)}: the coalition {coalition_name(players, int(masks[index]))} has "
             f"another value in {sheet.place(first[masks[index]])}"

@@ -42,6 +42,7 @@ def looks_like_vector(cells: Sequence[str]) -> bool:
 
 
 def read_vector(cells: Sequence[str], point_is_usual: bool, hints: Hints) -> tuple[Game, Account]:
+    """The table whose values these are, in the order that the user names."""
     players = numbered(len(cells).bit_length())
     if not cells or len(cells) != (1 << len(players)) - 1:
         raise BadInput(

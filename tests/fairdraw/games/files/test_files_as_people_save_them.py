@@ -230,7 +230,7 @@ def test_a_damaged_file_gives_a_game_or_bad_input(read):
     files += [(content, hints) for content, hints, _ in OTHER_GAMES + REFUSED if len(content) < 999]
     scraps = [bytes([byte]) for byte in b"\n\t\x00\xff ,;+\"'{}[]()>-.0e%#"] + [b"", b"\\ud800"]
     games = 0
-    for _ in range(1000):
+    for _ in range(1200):
         content, hints = draw.choice(files)
         data = bytearray(content.encode() if isinstance(content, str) else content)
         for _ in range(draw.randint(1, 3)):

@@ -202,6 +202,52 @@ def test_a_doubt_is_put_to_the_user(read, content, hints, question):
         read(content, **hints)
 
 
+@pytest.mark.parametrize(
+    ("authors", "shares"),
+    [
+        ("Ito, K; Roy, M\nITO, K", {"Ito, K": Fraction(3, 2), "Roy, M": Fraction(1, 2)}),
+        ("WEISS, É; NOOR, S\nWeiß, É; NOOR, S", {"Weiß, É": 1, "NOOR, S": 1}),
+    ],
+)
+def test_an_author_in_capitals_is_the_same_author(read, authors, shares):
+    game = read(f"authors\n{authors}\n")
+    assert dict(zip(game.players, game.shapley, strict=True)) == shares
+    assert "in capitals" in game.reading.lines[-1]
+
+
+@pytest.mark.parametrize(
+    "header", ["union,members,seats", "list,Votes,Mandates", "name,shares,votes"]
+)
+def test_two_columns_that_could_be_the_weight_are_put_to_the_user(read, header):
+    content = f"{header}\nOak,400,3\nElm,250,9\nAsh,90,2\n"
+    with refused("could give the value; name the column with --column"):
+        read(content, quota="60%")
+    assert read(content, quota="60%", column=3).shapley == (0, 1, 0)
+
+
+def test_a_column_of_the_same_weights_in_per_cent_raises_no_doubt(read):
+    game = read("party,seats,seat share\nOak,3,21.4%\nElm,9,64.3%\nAsh,2,14.3%\n", quota="60%")
+    assert game.shapley == (0, 1, 0)
+
+
+@pytest.mark.parametrize("name", ["total_cost", "TotalCost", " total  cost"])
+def test_a_column_is_found_as_in_any_other_spreadsheet(read, name):
+    assert read("coalition,value,Total Cost\na,1,7\n", column=name).shapley == (7,)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "said"), [("cp1252", "Windows-1252"), ("utf-16", "utf-16"), ("utf-8", None)]
+)
+def test_the_reading_says_which_encoding_it_took(read, encoding, said):
+    game = read("coalition,value\nZoë,1\n".encode(encoding))
+    assert (game.players, game.reading.facts["encoding"]) == (("Zoë",), encoding)
+    assert said in game.reading.lines[-1] if said else len(game.reading.lines) == 1
+
+
+def test_utf_8_that_is_dense_with_symbols_is_still_utf_8(read):
+    assert read("name,cost\n€1→∅,4\nÉÉÉ,2\n").players == ("€1→∅", "ÉÉÉ")
+
+
 def test_every_column_and_row_is_accounted_for(read):
     game = read(
         "Haulage,,\n\nFirms,Hours,Net cost (EUR)\nX,1,10\nY,2,20\nX+Y,3,40\nTotal,6,70\n",
