@@ -19,7 +19,7 @@ _COLOURS = {"good": "green", "warn": "yellow", "bad": "red", None: "default"}
 
 RequireGuarantee = Annotated[
     bool,
-    typer.Option("--require-guarantee", help="Exit with 1 unless the verdict is to pay."),
+    typer.Option("--require-guarantee", help="Exit with 1 unless every player is guaranteed."),
 ]
 
 
@@ -66,11 +66,19 @@ def exit_for(report: "Report", require_guarantee: bool = False) -> None:
     A run of format 1 that guarantees nobody exits with 0, as it always has.
     """
     if require_guarantee:
-        failed = not (report.verdict and report.verdict.pay)
+        failed = _is_in_doubt(report)
     else:
         failed = report.guaranteed == "none" and report.format > 1
     if failed or report.status != "complete":
         raise typer.Exit(shell.EXIT_INCOMPLETE)
+
+
+def _is_in_doubt(report: "Report") -> bool:
+    """Whether the verdict is red, or rests on values that are disputed or nobody's word."""
+    assert report.verdict
+    disputed = report.basis == "attested" and report.signatures and report.signatures.disputing
+    unchecked = report.basis == "claimed" or report.outcomes == "own"
+    return bool(report.verdict.tone == "bad" or disputed or unchecked)
 
 
 def _paragraph(lines: Iterable[str], style: str | None = None, *, first: bool = False) -> None:

@@ -3,9 +3,9 @@
 It is a bootstrap. The test's items are redrawn with repeats, the shares are worked out on each
 redrawn test, and a payout's luck is its standard deviation. Two things keep that cheap:
 
-- The shares come from a few hundred coalitions, by the weighted regression whose solution is the
-  Shapley value (Charnes and others, 1988). Their own sampling noise would pass for luck, so two
-  independent sets of coalitions are used, and the covariance of the two results is taken.
+- The shares come from several hundred coalitions, by the weighted regression whose solution is the
+  Shapley value (Charnes and others, 1988). Its sampling noise passes for luck, which errs on the
+  high side, and is kept small by fitting small and large coalitions apart.
 - A large test is redrawn at a smaller size m, and the swings are scaled by √(m ÷ size).
 
 The result is an estimate, with no bound behind it. No receipt signs it.
@@ -30,8 +30,10 @@ Floats = NDArray[np.float64]
 _TESTS = 100
 _MOST_ITEMS = 1000
 _MOST_ENUMERATED = 9
-_LEAST_PAIRS = 128
-_PAIRS_A_PLAYER = 4
+_LEAST_PAIRS = 256
+_PAIRS_A_PLAYER = 10
+_BANDS = (2, 5)
+"""Where a new fit starts, by a coalition's members or, if they are fewer, those outside it."""
 
 
 @dataclass(frozen=True)
@@ -53,23 +55,20 @@ def luck_of(
         return None
     items = min(test.size, _MOST_ITEMS)
     picks = (_uniform(seed + b"items", _TESTS, items) * test.size).astype(np.intp)
-    designs = [_coalitions(len(names), seed + half) for half in (b"first", b"second")]
-    everyone = (1 << len(names)) - 1
-    masks = sorted({0, everyone, *(mask for members, _ in designs for mask in _masks(members))})
+    members, weights = _coalitions(len(names), seed + b"coalitions")
+    wanted = [0, (1 << len(names)) - 1, *_masks(members)]
+    masks = sorted(set(wanted))
     values = test.rescored(masks, picks)
     values = values[:, np.isfinite(values).all(axis=0)]
     if values.shape[1] < _TESTS // 2:
         return None
     swings = (values - values.mean(axis=1, keepdims=True)) * math.sqrt(items / test.size)
-    gains = dict(zip(masks, swings - swings[0], strict=True))
-    first, second = (
-        _amounts(estimated[:, None] + _shapley(*design, gains, gains[everyone]), parameters)
-        for design in designs
-    )
-    covariances = (first - first.mean(axis=1, keepdims=True)) * second
-    deviations = np.sqrt(np.maximum(covariances.sum(axis=1) / (values.shape[1] - 1), 0))
+    place = {mask: row for row, mask in enumerate(masks)}
+    gains = swings[[place[mask] for mask in wanted]] - swings[0]
+    redrawn = estimated[:, None] + _shapley(members, weights, gains[2:], gains[1])
+    deviations = _amounts(redrawn, parameters).std(axis=1, ddof=1)
     return Luck(
-        total=float(f"{round(gains[everyone].std(ddof=1), 9):.2g}"),
+        total=float(f"{round(gains[1].std(ddof=1), 9):.2g}"),
         players={
             name: _rounded(deviation, parameters)
             for name, deviation in zip(names, deviations, strict=True)
@@ -96,18 +95,23 @@ def _coalitions(players: int, seed: bytes) -> tuple[Memberships, Floats]:
     return np.vstack([half, ~half]), np.tile(each, 2)
 
 
-def _shapley(
-    members: Memberships, weights: Floats, gains: Mapping[int, Floats], total: Floats
-) -> Floats:
+def _shapley(members: Memberships, weights: Floats, gains: Floats, total: Floats) -> Floats:
     """Players × tests: the shares that sum to `total`, and best add up to each coalition's gain."""
-    players = members.shape[1]
-    if players == 1:
-        return total[None, :]
-    part, root = members.mean(axis=1, keepdims=True), np.sqrt(weights)[:, None]
-    beyond_equal = np.array([gains[mask] for mask in _masks(members)]) - part * total
+    players, sizes = members.shape[1], members.sum(axis=1)
+    # What all coalitions of one size have in common favours nobody, and would only add noise.
+    unusual = gains.copy()
+    for size in np.unique(sizes):
+        unusual[sizes == size] -= gains[sizes == size].mean(axis=0)
+    root = np.sqrt(weights)[:, None]
     # Each row sums to 0, so the solution of least norm does too.
-    fitted = np.linalg.lstsq(root * (members - part), root * beyond_equal, rcond=1e-9)[0]
-    return np.asarray(fitted + total / players)
+    design, targets = root * (members - sizes[:, None] / players), root * unusual
+    bands = np.digitize(np.minimum(sizes, players - sizes), _BANDS)
+    shares = np.tile(total / players, (players, 1))
+    for band in np.unique(bands):
+        rows = bands == band
+        part = np.square(design[rows]).sum() / np.square(design).sum()
+        shares += part * np.linalg.lstsq(design[rows], targets[rows], rcond=1e-9)[0]
+    return shares
 
 
 def _amounts(shares: Floats, parameters: Parameters) -> Floats:

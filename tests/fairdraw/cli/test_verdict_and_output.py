@@ -7,6 +7,7 @@ import pytest
 
 from fairdraw import Attack
 from fairdraw_common.games.kinds.pair import Pair
+from fairdraw_common.games.kinds.table import Table
 from tests.support.memory import EXAMPLES, MemoryRun, example
 from tests.support.network import FAIRDRAW, PATIENCE, cli
 
@@ -34,6 +35,13 @@ def test_only_a_verdict_with_no_reservation_is_green(tmp_path, monkeypatch, epsi
     monkeypatch.delenv("NO_COLOR", raising=False)
     run = MemoryRun(Pair(2), protocol="seeded", epsilon=epsilon, pot="100.00")
     assert verified(tmp_path, run).stdout.startswith(f"\x1b[1;{colour}mGuaranteed for all 2")
+
+
+def test_a_wide_margin_is_still_a_guarantee_and_a_negative_total_is_not(tmp_path):
+    wide = MemoryRun(Pair(2), protocol="seeded", samples=100, pot="100.00")
+    assert "do not pay unless" in verified(tmp_path, wide, "--require-guarantee").stdout
+    losing = MemoryRun(Table("ab", [0, -1, -2, -4]), protocol="seeded", samples=500, pot="10.00")
+    assert "Nothing to pay" in verified(tmp_path, losing, "--require-guarantee", status=1).stdout
 
 
 def test_a_cost_is_headed_as_what_is_to_pay(tmp_path):
