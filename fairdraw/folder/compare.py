@@ -1,12 +1,12 @@
 """Finds the first difference between two parties' folders of one run."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from fairdraw.arguments import checked
-from fairdraw.folder.read import OnDisk
+from fairdraw.folder.read import OnDisk, unpacked
 from fairdraw_common.chain.blocks import Block, block_hash
 from fairdraw_common.chain.transcript import Header, file_chunks, lines_of
 from fairdraw_common.errors import BadInput, Malformed
@@ -34,8 +34,13 @@ class Comparison:
 
 @checked
 def compare(first: str | Path, second: str | Path) -> Comparison:
-    """Compare two folders that `out` filled. Neither code nor data is needed."""
-    sources = [OnDisk(Path(first)), OnDisk(Path(second))]
+    """Compare two folders that `out` filled, or their zip files. No code or data is needed."""
+    with unpacked(str(first)) as one, unpacked(str(second)) as other:
+        return _compared([OnDisk(Path(one)), OnDisk(Path(other))], str(first), str(second))
+
+
+def _compared(sources: Sequence[OnDisk], first: str, second: str) -> Comparison:
+    """The first difference between two runs' files, which messages call `first` and `second`."""
     lines = [lines_of(source.transcript) for source in sources]
     (header, game), (other, _) = (read_header(next(each, b"")) for each in lines)
     if header.terms.run != other.terms.run:

@@ -97,7 +97,8 @@ def verify(
         if not is_url(place) and Path(place).is_dir():
             check_folder(Path(place), result, receipts)
         if folder and isinstance(found, OnDisk):
-            return _save(folder, OnDisk(found.file, values), fresh, result, receipts).report
+            used = found.values if result.report.basis == "claimed" else fresh
+            return _save(folder, OnDisk(found.file, values), used, result, receipts).report
     return with_signatures(result, receipts).report
 
 

@@ -35,9 +35,10 @@ def zipped(folder):
     return shutil.make_archive(folder, "zip", folder.parent, folder.name)
 
 
-def test_the_folder_that_verify_writes_needs_no_other_file(run, folder):
+def test_the_folder_that_verify_writes_needs_no_other_file(run, folder, tmp_path):
     assert fairdraw.verify(folder) == run.verified(run.attestation())
-    assert fairdraw.verify(folder, spot_check=3).basis == "claimed"
+    assert fairdraw.verify(folder, spot_check=3, out=tmp_path / "spot").basis == "claimed"
+    assert fairdraw.verify(tmp_path / "spot", spot_check=3).basis == "claimed"
 
 
 def test_outcomes_are_compared_from_a_frame_or_a_file(run, folder, tmp_path):
@@ -81,7 +82,7 @@ def test_a_copy_of_the_game_can_refute_the_runs_predictions_but_not_replace_them
 
 
 def test_compare_shows_a_referee_that_signed_two_sets_of_outcomes(run, folder, tmp_path):
-    assert fairdraw.compare(folder, folder).same
+    assert fairdraw.compare(folder, zipped(folder)).same
     assert fairdraw.compare(folder, tmp_path / "bare").same
     other = signed_outcomes(REFEREE, run.terms, run.chain.head.hex(), run.outcomes + 1)
     (tmp_path / "bare/attestation.jsonl").write_bytes(other)
