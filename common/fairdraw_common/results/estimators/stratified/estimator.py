@@ -73,16 +73,12 @@ class StratifiedEstimator(Estimator):
         points = [self._point(estimation, so_far) for so_far in estimation.stages()]
         covered = (batch.spoiled == 0)[batch.in_game].tolist()
         guarantee = judge(self.game, estimation, covered, batch.clean, self.pinned)
-        holds, stated, edges = (
-            guarantee.kind != "none",
-            estimation.so_far.stated,
-            estimation.edges(),
-        )
+        holds = guarantee.kind != "none"
         if not holds:
             points = [Point(samples=point.samples, shares=point.shares) for point in points]
         spent = terms.within is None and estimation.counted.evaluations == terms.evaluations
-        in_money = stated if holds and estimation.parameters.pot else None
-        zero = Fraction(0)
+        in_money = estimation.so_far.stated if holds and estimation.parameters.pot else None
+        edges, zero = estimation.edges(), Fraction(0)
         return Estimate(
             complete=estimation.reached or spent,
             samples=estimation.totals.draws,
