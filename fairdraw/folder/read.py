@@ -155,6 +155,7 @@ def is_url(place: str) -> bool:
 
 
 def is_invitation(place: str) -> bool:
+    """Whether it is the address of a run on a ledger or an evaluator."""
     return is_url(place) and "/v1/runs/" in place
 
 

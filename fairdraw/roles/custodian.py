@@ -82,7 +82,7 @@ def attest(
             # No value is signed, so the outcomes go first and nobody waits for this machine.
             read = outcomes_reader(truth, reading)
             ledger().attest(where.run, [sign_outcomes(work, terms, signer, Path(key), read)])
-            result = result_of(OnDisk(work.path), where.run, own, progress, truth=read)
+            result = result_of(OnDisk(work.path), where.run, own, progress)
             _keep(work, result, folder)
         else:
             result = _signed_earlier(work, terms) or _sign_values(

@@ -5,8 +5,8 @@ evaluation, and never changes a result.
 """
 
 import json
+import os
 import sqlite3
-import tempfile
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -240,10 +240,8 @@ def _explained(error: Exception, path: Path | None) -> BadInput:
 
 def no_temporary_room(error: Exception) -> BadInput:
     """The error for a temporary folder that refuses a write."""
-    try:
-        folder = f"the temporary folder {tempfile.gettempdir()}"
-    except OSError:
-        folder = "any temporary folder"
+    # `tempfile` would pass over a full TMPDIR and name another folder, but SQLite does not.
+    folder = f"the temporary folder {os.environ.get('TMPDIR', '')}".strip()
     return BadInput(
         f"cannot write to {folder}: {getattr(error, 'strerror', error)}. Make room there, or set "
         "TMPDIR to another folder, and repeat the command"

@@ -22,7 +22,9 @@ def tabulated(game: Game, exact: bool = False) -> Game:
             f"not {size:,}; `fairdraw run` estimates the values"
         )
     masks = range(1 << size)
-    counts = [count for at in masks[::_AT_ONCE] for count in costly.counts(masks[at:][:_AT_ONCE])]
+    counts: list[int] = []
+    for start in range(0, len(masks), _AT_ONCE):
+        counts += costly.counts(masks[start : start + _AT_ONCE])
     table = Table(sorted(game.players), counts, game.sense, UNIT)
     table.digest = game.digest
     ordered = in_order(table, game.players)

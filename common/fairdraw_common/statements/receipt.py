@@ -64,7 +64,7 @@ class Receipt(Model):
         return self.values == DISPUTED
 
     def message(self) -> bytes:
-        """What is signed. Two receipts with one message are the same receipt."""
+        """The bytes that are signed. Two receipts with one message are the same receipt."""
         digests = bytes.fromhex(self.run + self.head + self.result + (self.values or "00" * 32))
         return _TAG + digests + struct.pack(">HB", self.player, BASES.index(self.basis))
 

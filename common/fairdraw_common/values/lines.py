@@ -44,7 +44,7 @@ def read_values(game: CostlyGame, lines: Iterable[bytes]) -> Iterator[tuple[int,
 
 
 def digest_of_lines(lines: Iterable[bytes]) -> str:
-    """What an attestation signs of its values. The lines come without their ends."""
+    """The digest that an attestation signs, of lines that come without their ends."""
     digest = hashlib.sha256()
     for line in lines:
         digest.update(line + b"\n")

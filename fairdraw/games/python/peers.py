@@ -42,6 +42,7 @@ def from_peer(players: Any, peer: Any) -> tuple[list[str], Utility] | None:
 
 
 def _numbered(peer: Any) -> _Numbered | None:
+    """A shapiq game or a pyDVL utility as a function of names, or None for anything else."""
     if _is_a(peer, "shapiq", "Game"):
         numbers = peer.player_name_lookup or {str(i): i for i in range(peer.n_players)}
         return _Numbered(peer, sorted(numbers, key=numbers.__getitem__), _shapiq_values)
@@ -62,6 +63,7 @@ def _pydvl_values(utility: Any, members: Memberships) -> Any:
 
 
 def _is_a(thing: object, library: str, name: str) -> bool:
+    """`isinstance` for a class of a library that is not imported."""
     return any(
         (kind.__module__.partition(".")[0], kind.__name__) == (library, name)
         for kind in type(thing).__mro__

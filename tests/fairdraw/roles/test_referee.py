@@ -77,8 +77,9 @@ def test_a_referee_from_the_seal_to_the_result(ledger, tmp_path, monkeypatch):
         fairdraw.verify(invitation)
 
     report = attest()
-    assert attest() == report == fairdraw.verify("payer", truth="truth.csv")
-    assert (report.verdict.pay, report.outcomes) == (True, "checked")
+    assert attest() == report == fairdraw.verify("payer")
+    assert fairdraw.verify("payer", truth="truth.csv").outcomes == "checked"
+    assert (report.verdict.pay, report.outcomes) == (True, "sealed")
     assert fairdraw.play(invitation, "ann.key", out="ann", once=True).result == report.result
     told = cli("verify", invitation, "--truth", "other.csv", status=3).stderr
     assert "it gives 'yes' and you give 'no'" in " ".join(told.split())

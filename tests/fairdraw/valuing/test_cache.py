@@ -3,7 +3,6 @@
 import random
 import shutil
 import sqlite3
-import tempfile
 from contextlib import closing
 from pathlib import Path
 
@@ -91,8 +90,9 @@ def test_a_value_that_is_damaged_after_its_use_is_not_published(tmp_path):
     assert published[1:] == [b'{"coalition":"101000000","value":"-375"}\n']
 
 
-def test_a_full_temporary_folder_is_not_blamed_on_the_cache(tmp_path):
+def test_a_full_temporary_folder_is_not_blamed_on_the_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", "/scratch")
     with evaluating(GAME, cache=tmp_path / "kept") as game:
         game.source.used._db.execute("PRAGMA max_page_count = 2")
-        with refused(f"the temporary folder {tempfile.gettempdir()}: .* is full.*TMPDIR"):
+        with refused("the temporary folder /scratch: .* is full.*TMPDIR"):
             game.counts(list(range(10**4)))
