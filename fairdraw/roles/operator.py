@@ -12,7 +12,7 @@ from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.chain.transcript import file_chunks, lines_of, parse_run_id
 from fairdraw_common.display.invitation import awaited_attester
-from fairdraw_common.errors import BadInput, CustodianFault, InvalidTranscript, option
+from fairdraw_common.errors import BadInput, CustodianFault, InvalidTranscript, NotFound, option
 from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.limits import MAX_TIMEOUT_MS
 from fairdraw_common.verifier import read_header, verified_block
@@ -63,7 +63,12 @@ def extend(
     )
     if by_ms is not None and not 0 < by_ms <= MAX_TIMEOUT_MS:
         raise BadInput(f"{option('by')} must be more than 0 and at most 30 days, not {by!r}")
-    return Rest(run.ledger, token).extend(run.run, by_ms)
+    rest = Rest(run.ledger, token)
+    try:
+        return rest.extend(run.run, by_ms)
+    except NotFound:
+        rest.status(run.run)  # This raises if it is the run that is missing, and not the route.
+        raise BadInput("this ledger's release cannot extend a deadline; upgrade it") from None
 
 
 @checked
@@ -117,4 +122,4 @@ def _check_copy(folder: OutFolder, run: bytes) -> None:
     if not chain.machine.closed:
         raise InvalidTranscript(f"{folder.transcript} lacks its closing block")
     if not is_costly(game) or (folder.path / ATTESTATION).exists():
-        verify(folder.path, run=run.hex(), out=folder.path)
+        verify(folder.transcript, run=run.hex(), out=folder.path)

@@ -11,7 +11,7 @@ from fairdraw.games.own_copy import OwnCopy
 from fairdraw.roles.auditor import result_of, with_signatures
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.encoding.keys import SigningKey
-from fairdraw_common.errors import ConnectionLost, FairdrawError, MoreToDo, NotAttested
+from fairdraw_common.errors import ConnectionLost, FairdrawError, MoreToDo, NotAttested, NotFound
 from fairdraw_common.names import printable
 from fairdraw_common.progress import Progress
 from fairdraw_common.results.report import Report
@@ -21,6 +21,7 @@ from fairdraw_common.values.attested import FalseValue
 from fairdraw_common.verifier import OwnResult
 from fairdraw_player.net.rest import Rest
 from fairdraw_player.party import seat_of
+from fairdraw_server.web.bundle import PAGE, REPORT, SHARES
 
 AGAIN = "The same command takes the run up again"
 _LATER = "Repeat this command at any later time."
@@ -70,6 +71,8 @@ class Settler:
             outage = self._fetch_attestation()
             if (self.folder.path / ATTESTATION).exists():
                 return
+            if isinstance(outage, NotFound):
+                raise outage
             if time.monotonic() >= until:
                 break
             stage = f"Waiting for {'the ledger' if outage else attester}"
@@ -90,12 +93,12 @@ class Settler:
             "rerun like any other"
         )
 
-    def _fetch_attestation(self) -> ConnectionLost | None:
-        """Copy the attestation into the folder if there is one, and return any outage."""
+    def _fetch_attestation(self) -> ConnectionLost | NotFound | None:
+        """Copy any attestation into the folder. If the ledger cannot be asked, return why."""
         try:
             if attestation := self.ledger().attestation(self.chain.terms.run):
                 self.folder.write(ATTESTATION, bounded(attestation))
-        except ConnectionLost as outage:
+        except (ConnectionLost, NotFound) as outage:
             return outage
         return None
 
@@ -103,6 +106,8 @@ class Settler:
         """Tell the others that a signed value is false, and say whether that has reached them."""
         dispute = Receipt.disputing(self.key, self.chain.terms, self.chain.head.hex())
         self.folder.save_receipts([dispute])
+        for name in (PAGE, REPORT, SHARES):  # An earlier visit's statement may say to pay.
+            (self.folder.path / name).unlink(missing_ok=True)
         try:
             self.ledger().post_receipt(dispute)
         except FairdrawError as error:

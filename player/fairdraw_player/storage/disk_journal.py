@@ -163,17 +163,23 @@ def sole_player(path: Path, run: bytes) -> Iterator[None]:
     Safety does not rest on it: `DiskJournal` refuses to write after another process has.
     """
     marker = Path(f"{path.resolve()}-{run.hex()[:8]}.lock")
-    with using(path):
+    try:
         file = FileIO(marker, "a")
-    with file:
-        if not try_to_hold(file):
-            raise in_use(path)
-        try:
-            yield
-        finally:
-            file.close()  # Windows cannot remove a file that is open.
-            with suppress(OSError):
-                marker.unlink()
+    except OSError:  # The journal may be the one file that can be written in its folder.
+        file = None
+    with ExitStack() as stack:
+        if file:
+            stack.enter_context(file)
+            if not try_to_hold(file):
+                raise in_use(path)
+            stack.callback(_remove_marker, file, marker)
+        yield
+
+
+def _remove_marker(file: FileIO, marker: Path) -> None:
+    file.close()  # Windows cannot remove a file that is open.
+    with suppress(OSError):
+        marker.unlink()
 
 
 def _open(path: Path) -> FileIO:

@@ -45,6 +45,10 @@ def test_an_outage_is_not_blamed_on_the_custodian_and_erases_no_receipt(ledger, 
         with pytest.raises(fairdraw.MoreToDo, match="your receipt has not reached the ledger"):
             run.play("west", once=True)
 
+        relay.mend()
+        fairdraw.export(run.invitation, tmp_path / "archive", token=ledger.token, remove=True)
+        assert run.play("north", once=True).verdict.pay
+
 
 def test_an_expired_pass_is_not_blamed_on_the_custodian(ledger, tmp_path, monkeypatch):
     with Relay(ledger) as relay:

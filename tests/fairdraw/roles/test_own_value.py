@@ -40,8 +40,11 @@ def test_a_false_own_value_is_disputed_and_the_others_no_longer_see_green(ledger
     name, other = OWNERS[victim], OWNERS[victim - 1]
     run.attest_with({1 << victim: 123_000_000})
     assert run.play(other).verdict.pay
+    assert run.play(name).verdict.pay
     with pytest.raises(CustodianFault, match=rf"false value.*\{{{name}\}}.*dispute is posted"):
         run.play(name, **run.own_files(name))
+    assert not (tmp_path / name / "out/report.html").exists()
+    assert not fairdraw.verify(tmp_path / name / "out").verdict.pay
     assert not run.play(other).verdict.pay
     assert f"{name} disputes the custodian's values" in cli("show", run.invitation).stdout
 

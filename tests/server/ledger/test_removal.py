@@ -23,6 +23,8 @@ def test_a_removed_run_verifies_from_its_folder_and_its_id_is_spent(database, tr
         run = Closed(ledger, private=True).play()
         ledger.rest.attest(run.id, [run.attestation()])
         ledger.rest.post_receipt(run.receipt())
+        export(run, tmp_path / "copy")
+        ledger.rest.post_receipt(run.receipt(player=1))
         before = fairdraw.verify(str(run.invitation), token=ledger.token)
         export(run, tmp_path / "copy", remove=True)
         after = fairdraw.verify(tmp_path / "copy", run=run.id.hex())
