@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import fairdraw
+from fairdraw_common.chain.transcript import Header
 from fairdraw_common.errors import BadInput
 from fairdraw_server.ledger.storage import open_store
 from fairdraw_server.ledger.storage.store import StorageFailure
@@ -120,6 +121,18 @@ def test_a_database_of_schema_2_opens_whole(tmp_path):
         assert (waiting.waiting_for, waiting.deadline is not None) == (("west",), True)
         report = fairdraw.verify(f"{ledger.url}/v1/runs/{ended.run}")
     assert (report.basis, len(report.signatures.agreed["attested"])) == ("attested", 3)
+
+
+def test_a_database_of_schema_3_opens_whole(tmp_path):
+    shutil.copy(SAMPLES / "schema-3.db", tmp_path / "ledger.db")
+    with LedgerService(tmp_path) as ledger:
+        (listed,) = ledger.rest.runs()
+        sealed = ledger.rest.status(bytes.fromhex(listed.run))
+        assert (sealed.referee, sealed.committed, sealed.opened) == ("payer", 3, 1)
+        # Its own round timeout, and the one that the commitments left unused.
+        assert round((sealed.deadline - sealed.now).total_seconds() / 3600) == 2 * 48
+        with pytest.raises(BadInput, match="removed run"):
+            ledger.rest.create(Header.decode((SAMPLES / "schema-3-removed.json").read_bytes()))
 
 
 @pytest.mark.parametrize(
