@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 else:
 
     def _homes() -> dict[str, str]:
+        """Each public name's module, read from api.py without importing any of them."""
         import ast
         from pathlib import Path
 

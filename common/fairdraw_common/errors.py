@@ -18,6 +18,7 @@ def option(name: str, value: object = "") -> str:
 
 
 def _as_argument(name: str, value: str) -> str:
+    """An option as Python and REST spell it."""
     return f"{name}={value if value.isdigit() else repr(value)}" if value else f"`{name}`"
 
 
@@ -63,14 +64,14 @@ class CustodianFault(InvalidTranscript):
 
 
 class NotAttested(FairdrawError):
-    """The run's custodian has not given its values, so there are no shares yet."""
+    """The run's custodian or referee has not attested, so there are no shares yet."""
 
 
 class MoreToDo(FairdrawError):
     """A visit to an asynchronous run is over, and the player must come back."""
 
     come_back_by: datetime | None = None
-    """None if nothing is lost by coming late."""
+    """The deadline for the next visit, or None if nothing is lost by coming late."""
 
 
 class ConnectionLost(FairdrawError):

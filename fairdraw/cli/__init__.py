@@ -1,6 +1,8 @@
 """The `fairdraw` command. One file a command; each imports what it needs only when it runs."""
 
-from collections.abc import Callable
+import os
+import sys
+from collections.abc import Callable, Container
 from typing import Annotated
 
 import typer
@@ -29,17 +31,8 @@ from fairdraw.cli.run import run
 from fairdraw.cli.show import show
 from fairdraw.cli.verify import verify
 
-app = typer.Typer(cls=Group, no_args_is_help=True, pretty_exceptions_enable=False)
-
-
-def _add_panel(panel: str, commands: dict[str, Callable[..., None]]) -> None:
-    for name, command in commands.items():
-        app.command(name, cls=Command, rich_help_panel=panel)(command)
-
-
-_add_panel(
-    "On this machine",
-    {
+_PANELS: dict[str, dict[str, Callable[..., None]]] = {
+    "On this machine": {
         "game": game,
         "plan": plan,
         "run": run,
@@ -48,10 +41,7 @@ _add_panel(
         "log": log,
         "compare": compare,
     },
-)
-_add_panel(
-    "Between machines",
-    {
+    "Between machines": {
         "keygen": keygen,
         "create": create,
         "list": list_runs,
@@ -64,11 +54,8 @@ _add_panel(
         "attest": attest,
         "attack": attack,
     },
-)
-_add_panel("Services", {"ledger": ledger, "evaluator": evaluator})
-for experiment in lab.registered_commands:
-    experiment.cls = Command
-app.add_typer(lab, name="lab", cls=Group, rich_help_panel="Research")
+    "Services": {"ledger": ledger, "evaluator": evaluator},
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -79,7 +66,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def fairdraw(
     version: Annotated[
         bool,
@@ -97,5 +83,32 @@ def fairdraw(
     """
 
 
+def application(named: Container[str] | None = None) -> typer.Typer:
+    """The whole program, or one in which only the `named` commands have more than their summaries.
+
+    Typer makes every flag of every command before it reads a word, and there are hundreds.
+    """
+    program = typer.Typer(cls=Group, no_args_is_help=True, pretty_exceptions_enable=False)
+    program.callback()(fairdraw)
+    for panel, commands in _PANELS.items():
+        for name, command in commands.items():
+            register = program.command(
+                name, cls=Command, help=command.__doc__, rich_help_panel=panel
+            )
+            register(command if named is None or name in named else lambda: None)
+    for experiment in lab.registered_commands:
+        experiment.cls = Command
+    research = lab if named is None or "lab" in named else typer.Typer(help=lab.info.help)
+    program.add_typer(research, name="lab", cls=Group, rich_help_panel="Research")
+    return program
+
+
+app = application()
+
+
 def main() -> None:
-    shell.run_to_exit(lambda: app(prog_name="fairdraw"))
+    """Run the command line, and exit with its status."""
+    # Completion reads its words from the environment, and a file may have options of any command.
+    needs_all = "_FAIRDRAW_COMPLETE" in os.environ or any("--config" in word for word in sys.argv)
+    program = app if needs_all else application(sys.argv[1:])
+    shell.run_to_exit(lambda: program(prog_name="fairdraw"))

@@ -89,6 +89,7 @@ def tell(message: str) -> None:
 
 
 def print_json(document: object) -> None:
+    """Print the result as one JSON document."""
     print(json.dumps(document, indent=2, allow_nan=False), flush=True)
 
 
@@ -108,19 +109,23 @@ def progress_bar() -> Iterator[Progress]:
         console=console(stderr=True),
         transient=True,
     )
-    tasks: dict[bool, progress.TaskID] = {}
+    task: progress.TaskID | None = None
+    had_total = False
 
     def update(stage: str, done: int, total: int) -> None:
-        # It appears with the first news, so that a question can be asked before it.
-        if (known := total > 0) not in tasks:
-            bar.start()
-            while tasks:
-                bar.remove_task(tasks.popitem()[1])
-            tasks[known] = bar.add_task(stage, total=total or None)
-        bar.update(tasks[known], description=stage, completed=done, total=total or None)
+        nonlocal task, had_total
+        if task is None:
+            bar.start()  # Only now, so that a question can be asked before the first news.
+        elif had_total and not total:
+            bar.remove_task(task)  # A task of Rich's cannot forget its total.
+            task = None
+        if task is None:
+            task = bar.add_task(stage, total=total or None)
+        had_total = total > 0
+        bar.update(task, description=stage, completed=done, total=total or None)
 
     try:
         yield update
     finally:
-        if tasks:
+        if task is not None:
             bar.stop()

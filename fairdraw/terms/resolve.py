@@ -129,7 +129,7 @@ def sealed_shape(game: Game) -> SealedShape | None:
 
 
 def _for_predictions(options: Options) -> Options:
-    """Predictions are always sealed, which takes `binding`, and never make a party pay in."""
+    """The options with what sealed predictions need: `binding`, and that nobody pays in."""
     if not options.draws_coalitions:
         raise BadInput(
             f"a game of predictions needs a margin, such as {option('within', '1%')}, or "
@@ -202,13 +202,14 @@ def _copied(options: Options) -> dict[str, Any]:
 
 
 def _rule_name(options: Options) -> str:
+    """The rule that is named, or that `samples` implies, or else the protocol's default."""
     rules = protocol_named(str(options.protocol)).rules
     is_fixed = options.samples is not None and "fixed" in rules
     rule = options.rule or ("fixed" if is_fixed else rules[0])
     rule_named(rule)
     if rule == "fixed" and options.samples is None:
         raise BadInput(f"{option('rule', 'fixed')} needs {option('samples')}")
-    if rule != "fixed" and options.samples is not None and options.rule:
+    if options.rule not in (None, "fixed") and options.samples is not None:
         raise BadInput(
             f"{option('rule', rule)} works out the number of samples itself; leave out "
             f"{option('samples')}"
@@ -266,6 +267,7 @@ def _in_whole_coins(amount: Fraction | None, pot: str | None) -> Fraction | None
 
 
 def _worth(options: Options, game: Game) -> tuple[Fraction, Fraction]:
+    """The range of the game's values, as declared or else as derived."""
     if options.worth is None:
         if game.worth is None:
             raise BadInput(
@@ -283,6 +285,7 @@ def _worth(options: Options, game: Game) -> tuple[Fraction, Fraction]:
 
 
 def _pot(options: Options, game: Game) -> str | None:
+    """The pot as the terms spell it."""
     if options.pot is None:
         return None
     pot = parse_pot(str(options.pot))
@@ -301,6 +304,7 @@ def _settling(options: Options, game: Game) -> str:
 
 
 def _too_long(options: Options, parameters: Parameters, game: Game) -> str:
+    """The error for a run of orders that needs more samples than the limit."""
     years = parameters.samples // _SAMPLES_A_YEAR
     duration = f": about {Decimal(years):.2g} years at 100,000 a second" if years else ""
     cause = f"Γ = {float(parameters.gamma):.4g} and " if parameters.gamma else ""

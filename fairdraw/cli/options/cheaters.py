@@ -1,4 +1,4 @@
-"""The flags that say who cheats, and how."""
+"""Makes an `Attack` of its flags, which a command may be given in part or not at all."""
 
 from typing import Annotated, Any
 

@@ -75,6 +75,7 @@ def grouped(command: Command) -> Command:
 
 
 def _group_of(annotation: Any) -> _Group | None:
+    """The group that a command's parameter stands for, if it stands for one."""
     build, *marks = _with_metadata(annotation)
     group = next((mark.group for mark in marks if isinstance(mark, FlagsOf)), build)
     if not (dataclasses.is_dataclass(group) or typing.is_typeddict(group)):
@@ -95,18 +96,20 @@ def _parameters(group: Any) -> dict[str, inspect.Parameter]:
     return {field.name: _for_typer(field) for field in fields}
 
 
+@functools.cache
 def _for_typer(field: inspect.Parameter) -> inspect.Parameter:
-    """A field that the command line alone has is annotated for Typer already."""
+    """A field as Typer's parameter. One that has no `Flag` is annotated for Typer already."""
     hint, *marks = _with_metadata(field.annotation)
     flag = next((mark for mark in marks if isinstance(mark, Flag)), None)
     if flag is None:
         return field.replace(kind=_KEYWORD)
     name = flag.name or "--" + field.name.replace("_", "-")
+    kind = _typed_as(hint)
     has_default = field.default not in (field.empty, None, False, ())
     option = typer.Option(
         name,
         help=flag.help,
-        metavar=flag.metavar or _choices(_typed_as(hint)),
+        metavar=flag.metavar or _choices(kind),
         rich_help_panel=flag.panel,
         show_default=flag.default or (str(field.default) if has_default else False),
         min=flag.least,
@@ -114,7 +117,7 @@ def _for_typer(field: inspect.Parameter) -> inspect.Parameter:
     )
     # Two groups may have a field of one name, such as `budget`, but never one flag.
     unique = field.name if flag.name is None else f"{field.name}_as_{name[2:].replace('-', '_')}"
-    annotation = Annotated[_typed_as(hint) | None, option]  # type: ignore[valid-type]
+    annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
     return inspect.Parameter(unique, _KEYWORD, default=None, annotation=annotation)
 
 
