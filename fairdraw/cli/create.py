@@ -60,7 +60,6 @@ def create(
     """
     from fairdraw.options.quantities import milliseconds
     from fairdraw.roles import operator, organiser
-    from fairdraw.terms.advice import advice_on_creating
     from fairdraw_common.display.invitation import letter
     from fairdraw_common.results.numbers import duration
 
@@ -68,7 +67,7 @@ def create(
     token, ca_file = credentials.token(required=True) or "", credentials.ca_file
     invitation = proposal.create(ledger, token, ca_file)
     print(invitation, flush=True)
-    for warning in advice_on_creating(proposal.game, proposal.options):
+    for warning in proposal.advice():
         shell.tell(warning)
     if not options.asynchronous:
         wait = duration(milliseconds("join_timeout", options.join_timeout))

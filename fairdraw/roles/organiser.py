@@ -13,6 +13,7 @@ from fairdraw.games.data.binding import in_format_3
 from fairdraw.games.questions import Questions
 from fairdraw.options.terms import Options
 from fairdraw.roles.roster import attester_of, referee_of, roster_of
+from fairdraw.terms.advice import advice_on_creating
 from fairdraw.terms.resolve import resolve, sealed_shape
 from fairdraw_common.chain.transcript import Header
 from fairdraw_common.encoding.keys import SigningKey
@@ -23,7 +24,7 @@ from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.games.predictions.contest import Outcomes
-from fairdraw_common.limits import MAX_ATTESTATION_BYTES, MAX_HEADER_BYTES
+from fairdraw_common.limits import MAX_ATTESTATION_BYTES, MAX_EVALUATIONS, MAX_HEADER_BYTES
 from fairdraw_common.names import check_names
 from fairdraw_common.results.estimators import estimator_of
 from fairdraw_common.sampling.parameters import Parameters
@@ -70,6 +71,11 @@ class Proposal:
     keys: Mapping[str, str]
     custodian: Member | None = None
     referee: Referee | None = None
+
+    def advice(self) -> list[str]:
+        """What the organiser should hear of these terms."""
+        most = _most_attested(len(self.keys)) if self.custodian else MAX_EVALUATIONS
+        return advice_on_creating(self.game, self.options, most)
 
     def create(self, ledger: str, token: str, ca_file: str | Path | None = None) -> str:
         """Create the run, and return its invitation."""
@@ -151,7 +157,7 @@ def _for_custodian(options: Options, game: Game) -> Options:
         )
     players, parameters = len(game.players), resolve(options, game)
     check_pot(parameters, game)
-    most = MAX_ATTESTATION_BYTES // line_bytes(players) - _SPARE_LINES
+    most = _most_attested(players)
     asked = estimator_of(parameters).most_values(parameters, players)
     if asked <= most:
         return options
@@ -162,6 +168,11 @@ def _for_custodian(options: Options, game: Game) -> Options:
         f"{most:,}. Use {option('protocol', 'binding')} with {option('within')}, and leave out "
         f"{option('evaluations')}"
     )
+
+
+def _most_attested(players: int) -> int:
+    """How many values fit in one attestation."""
+    return MAX_ATTESTATION_BYTES // line_bytes(players) - _SPARE_LINES
 
 
 def as_in_terms(game: Game, parameters: Parameters) -> Game:

@@ -120,18 +120,22 @@ def under(protocol: str, parameters: Parameters) -> Parameters:
 
 
 def wanted_margin(game: Game, parameters: Parameters) -> Fraction | None:
-    """The margin that the terms aim at, in the game's units. None if that cannot be foreseen."""
+    """The margin that the terms aim at, in the game's units. None if they give none."""
     if parameters.within is not None and parameters.coin is None:
         return parameters.within
     if parameters.within is None and parameters.evaluations is not None:
         return best_margin(game, parameters, parameters.evaluations)
-    total = known_total(game)
-    if total is None:
-        return None
+    total = best_total(game)
     if parameters.within is not None:
         part = (parameters.within - (parameters.coin or 0)) / Fraction(parameters.pot or 0)
         return part * total if total > 0 else None
     return abs(parameters.epsilon * (parameters.range or total / len(game.players))) or None
+
+
+def best_total(game: Game) -> Fraction:
+    """What the shares sum to. For predictions that are not yet made, the most: a skill of 1."""
+    total = known_total(game)
+    return Fraction(1) if total is None else total
 
 
 def best_margin(
@@ -143,8 +147,7 @@ def best_margin(
 
 def as_stated(margin: Fraction, game: Game, parameters: Parameters) -> Fraction:
     """A margin in the units of `within`: money if there is a pot to split."""
-    total = None if parameters.coin is None else known_total(game)
-    if parameters.coin is None or total is None or total <= 0:
+    if parameters.coin is None or (total := best_total(game)) <= 0:
         return margin
     return margin * Fraction(parameters.pot or 0) / total + parameters.coin
 

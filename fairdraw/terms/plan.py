@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from fairdraw.arguments import checked
 from fairdraw.options.terms import Options
-from fairdraw.terms.advice import foreseen_warnings, likely_evaluations, recommendation
+from fairdraw.terms.advice import foreseen_warnings, recommendation
 from fairdraw.terms.choices import Choice, choices, stratified_choice
 from fairdraw.terms.resolve import sized_parameters
+from fairdraw.terms.settlement import likely_evaluations
 from fairdraw.valuing.evaluation import calculator_of
 from fairdraw_common.games.game import Game
 from fairdraw_common.results.notebook import Rows, as_frame, as_html

@@ -11,13 +11,16 @@ from typer.testing import CliRunner
 from fairdraw import BadInput, Options, define_game, plan
 from fairdraw.cli import app
 from fairdraw.cli.shell import as_flag
+from fairdraw.roles.organiser import propose
 from fairdraw.terms.advice import advice_before, advice_on_creating, foreseen_warnings
 from fairdraw.terms.resolve import resolve
+from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.games.kinds.max_gamma import MaxGamma
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.voting import Voting
 from fairdraw_common.values.source import AtHand
 from fairdraw_common.verifier import verify_transcript
+from fairdraw_player.storage.keyfile import public_line
 from tests.support.errors import refused
 from tests.support.memory import EXAMPLES, MemoryRun, example
 
@@ -165,3 +168,16 @@ def test_advice_never_stops_a_run_that_can_be_played():
         options = Options(**given)
         assert list(advice_before(game, options, demonstration=False)) == []
         assert advice_on_creating(game, options) == []
+
+
+def test_advice_keeps_to_what_a_custodian_can_attest():
+    game = define_game([f"p{n}" for n in range(60)], lambda members: len(members) / 60)
+    keys = [public_line(SigningKey.generate().public, name) for name in (*game.players, "lab")]
+    given = {"pot": "100000.00", "protocol": "binding", "within": "0.1%", "worth": "0:1"}
+
+    def proposed(options):
+        return propose(game, keys[:-1], Options(**options), custodian=keys[-1])
+
+    (warning,) = proposed(given).advice()
+    assert "--evaluations" not in warning.partition("Use ")[2]
+    assert proposed(following(warning, given)).advice() == []

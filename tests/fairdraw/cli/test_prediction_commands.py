@@ -10,10 +10,12 @@ from typer.testing import CliRunner
 import fairdraw
 from fairdraw.cli import app
 from fairdraw.games.predictions import read_outcomes
+from fairdraw.roles.organiser import propose
+from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.statements.outcomes import seal_of
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.rest import Rest
-from fairdraw_player.storage.keyfile import load_key
+from fairdraw_player.storage.keyfile import load_key, public_line
 from tests.support.errors import refused
 
 OUTCOMES = np.random.default_rng(0).normal(100, 20, 40).round(2)
@@ -101,6 +103,15 @@ def test_outcomes_that_exist_are_sealed_and_not_in_the_terms(create, folder):
     assert header.terms.seal == seal_of(key, header.terms.nonce, outcomes)
     assert header.terms.referee.name == "The payer"
     assert not any(str(outcome).encode() in header.encode() for outcome in OUTCOMES)
+
+
+def test_a_budget_that_gives_a_party_a_veto_is_foreseen_before_anyone_predicts():
+    questions = fairdraw.load_questions(questions="questions.csv", target="value")
+    keys = [public_line(SigningKey.generate().public, f"p{number}") for number in range(30)]
+    options = fairdraw.Options(pot="9000.00", within="10%", evaluations=20_000)
+    (warning,) = propose(questions, keys, options, referee="keys/payer.pub").advice()
+    assert "any party can leave the run incomplete" in warning
+    assert warning.endswith("Use --protocol binding --within 30, without --evaluations.")
 
 
 @pytest.mark.parametrize(
