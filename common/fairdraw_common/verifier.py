@@ -60,7 +60,7 @@ class OwnResult(Result):
 
     terms: Terms
     values: str | None
-    """The digest of a costly game's values, where it is known."""
+    """The digest of a costly game's values, or of a referee's outcomes, where it is known."""
     costly: bool
 
 
@@ -212,7 +212,7 @@ def _not_json_lines(first: bytes) -> str | None:
 def _pin(terms: Terms, run: bytes | None) -> None:
     """Refuse terms that are not those of `run`.
 
-    Against colluders who put a key of their own under an honest player's name.
+    Colluders could otherwise put a key of their own under an honest player's name.
     """
     if run is not None and terms.run != run:
         raise InvalidTranscript(

@@ -1,5 +1,7 @@
 """`fairdraw attest`"""
 
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +26,10 @@ def attest(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the attestation and the report here.")
     ] = None,
+    yes: Annotated[
+        bool,
+        typer.Option("--yes", "-y", help="Send outcomes unasked, even if a party has not opened."),
+    ] = False,
     ca_file: CaFileOption = None,
     as_json: shell.JsonFlag = False,
 ) -> None:
@@ -34,8 +40,20 @@ def attest(
     Example: fairdraw attest "$INVITATION" --key lab.key --game data/ --test test.csv
     """
     from fairdraw.roles import custodian
+    from fairdraw_common.names import listed
 
     game = copy.own(computing)
+
+    def confirm(left_out: Sequence[str]) -> None:
+        shell.tell(
+            f"The ledger shows no opened predictions of {listed(left_out)}. If they did open, it "
+            "is showing you a false chain to learn the outcomes."
+        )
+        asked = sys.stdin.isatty() and not yes
+        if asked and not typer.confirm("Send the outcomes?", err=True):
+            shell.tell("Nothing was sent.")
+            raise typer.Exit(shell.EXIT_INCOMPLETE)
+
     with shell.progress_bar() as progress:
         report = custodian.attest(
             invitation,
@@ -46,6 +64,7 @@ def attest(
             out=out,
             ca_file=ca_file,
             progress=progress,
+            confirm=confirm,
             **computing,
         )
     show_report(report, as_json=as_json)

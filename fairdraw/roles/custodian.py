@@ -5,7 +5,7 @@ import itertools
 import shutil
 import tempfile
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -55,6 +55,7 @@ def attest(
     out: str | Path | None = None,
     ca_file: str | Path | None = None,
     progress: Progress | None = None,
+    confirm: Callable[[Sequence[str]], None] | None = None,
     **computing: Unpack[Computing],
 ) -> Report:
     """Sign and post what a closed run still needs, and return the report that follows.
@@ -63,6 +64,9 @@ def attest(
     gives `truth`, a file or DataFrame of outcomes, with options for it such as `decimal` in
     `reading`. Doing so again changes nothing, and after a failed upload it computes nothing again.
     `out` receives the transcript, the attestation and the report.
+
+    If some parties' predictions were not opened, `confirm` is given their names before the outcomes
+    are sent, and may raise to keep those secret.
     """
     where, signer = Invitation.parse(invitation, ca_file), load_key(Path(key))
 
@@ -81,7 +85,8 @@ def attest(
         if terms.referee:
             # No value is signed, so the outcomes go first and nobody waits for this machine.
             read = outcomes_reader(truth, reading)
-            ledger().attest(where.run, [sign_outcomes(work, terms, signer, Path(key), read)])
+            attestation = sign_outcomes(work, terms, signer, Path(key), read, confirm)
+            ledger().attest(where.run, [attestation])
             result = result_of(OnDisk(work.path), where.run, own, progress)
             _keep(work, result, folder)
         else:

@@ -14,7 +14,7 @@ NONCE = "00" * 32
 class RefereedRun(ScriptedRun):
     """`script` is as in `ScriptedRun`. With `sealed`, the terms seal the outcomes."""
 
-    def __init__(self, script=None, *, sealed=True, parties=5):
+    def __init__(self, script=None, *, sealed=True, parties=5, **terms):
         self.stored, answers, self.outcomes = forecasts(parties)
         super().__init__(
             self.stored,
@@ -23,7 +23,7 @@ class RefereedRun(ScriptedRun):
             seal=seal_of(REFEREE, NONCE, self.outcomes) if sealed else None,
             pot="1000.00",
             negative="zero",
-            **BINDING,
+            **BINDING | terms,
         )
         self.finish()
 

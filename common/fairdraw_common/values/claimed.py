@@ -108,7 +108,7 @@ class Claimed(ValueSource):
         with self._own_copy() as ready:
             own = original_of(ready)
             assert isinstance(own, CostlyGame)
-            # Against blaming the claimant for what is wrong with the verifier's own copy.
+            # A fault in the verifier's own copy must not be blamed on the claimant.
             check_pins(own, self.terms.pins)
             for start in range(0, len(rows), _AT_ONCE):
                 masks = self.table.masks[rows[start : start + _AT_ONCE]].tolist()
@@ -166,7 +166,10 @@ class Claimed(ValueSource):
         # Without an estimator's guess, the mean value of each size will do.
         guesses = self._guesses(masks, guess) if guess else _means_by_size(sizes, values)
         always = self.checks_extremes & ((sizes <= 1) | (sizes >= players - 1))
-        drawn = draw_spot_check(np.abs(values - guesses)[~always], count, np.random.default_rng())
+        distances = np.abs(values - guesses)
+        if self.terms.pins is None:  # Nothing else checks these two, which scale every share.
+            distances[(sizes == 0) | (sizes == players)] = np.inf
+        drawn = draw_spot_check(distances[~always], count, np.random.default_rng())
         return np.concatenate([used[always], used[~always][drawn]])
 
     def _guesses(self, masks: NDArray[Any], guess: Guess) -> NDArray[np.float64]:

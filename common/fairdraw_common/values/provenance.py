@@ -29,7 +29,7 @@ class Provenance:
 
     basis: ValuesBasis = "computed"
     digest: str | None = None
-    """The digest of the values, if somebody signed them."""
+    """The digest of the values or outcomes that a custodian or a referee signed."""
     scored_test: ScoredTest | None = None
     """That of the verifier's own copy of the game, if it has one."""
     outcomes: OutcomesBasis | None = None

@@ -104,6 +104,7 @@ class Refereed(ValueSource):
         if not stated.opens_seal(self.terms):
             raise self._fault("other outcomes than those that it sealed in the terms")
         signed.check_head(head)
+        self._found = replace(self._found, digest=signed.statement.values)
         return stated.outcomes
 
     def _in_words(self, outcome: float) -> str:
@@ -122,7 +123,8 @@ class Refereed(ValueSource):
         return NotAttested(
             f"there is no attestation from the referee {self.terms.referee.name}, and without the "
             "outcomes there are no shares. A referee that stays silent vetoes the run. Whoever has "
-            f"the outcomes can work the shares out with {option('truth')}"
+            f"the outcomes can work the shares out with {option('truth')}. But if the referee says "
+            "that it has attested, the ledger may have passed the outcomes to a party: do not pay"
         )
 
 

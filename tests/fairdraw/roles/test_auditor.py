@@ -41,6 +41,17 @@ def test_the_folder_that_verify_writes_needs_no_other_file(run, folder, tmp_path
     assert fairdraw.verify(tmp_path / "spot", spot_check=3).basis == "claimed"
 
 
+def test_a_spot_check_takes_in_the_total_since_no_pin_does(folder):
+    everybody = max((folder / "values.jsonl").read_bytes().splitlines()[1:])
+    false = everybody.replace(b'000"}', b'001"}')
+    (folder / "values.jsonl").write_bytes(
+        (folder / "values.jsonl").read_bytes().replace(everybody, false)
+    )
+    for _ in range(4):
+        with pytest.raises(InvalidTranscript, match="team 01, team 02, team 03, team 04, team 05"):
+            fairdraw.verify(folder, spot_check=4)
+
+
 def test_outcomes_are_compared_from_a_frame_or_a_file(run, folder, tmp_path):
     outcomes_of(run).to_csv(file := tmp_path / "truth.csv", sep=";", decimal=",", index=False)
     assert fairdraw.verify(folder, truth=outcomes_of(run)).outcomes == "checked"

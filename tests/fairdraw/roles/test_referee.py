@@ -1,5 +1,6 @@
 """A referee shows its outcomes only once they can no longer help anyone."""
 
+import time
 from pathlib import Path
 
 import pytest
@@ -14,10 +15,12 @@ from tests.support.refereed import RefereedRun
 from tests.support.scripted import REFEREE
 
 
-def sign(run, folder, transcript=None):
+def sign(run, folder, transcript=None, confirm=None):
     work = OutFolder(folder / "work")
     work.save_transcript([transcript or run.transcript])
-    return sign_outcomes(work, run.terms, REFEREE, folder / "payer.key", lambda _: run.outcomes)
+    return sign_outcomes(
+        work, run.terms, REFEREE, folder / "payer.key", lambda _: run.outcomes, confirm
+    )
 
 
 def test_a_ledger_that_forks_gets_only_one_chain_attested(tmp_path):
@@ -27,6 +30,31 @@ def test_a_ledger_that_forks_gets_only_one_chain_attested(tmp_path):
     with pytest.raises(LedgerFault, match="may have passed the outcomes to a party"):
         sign(late, tmp_path)
     assert sign(other := RefereedRun(sealed=False), tmp_path) == other.attestation()
+
+
+def test_a_second_set_of_outcomes_is_not_signed(tmp_path):
+    sign(run := RefereedRun(sealed=False), tmp_path)
+    run.outcomes += 1
+    with refused("you have signed other outcomes for this run"):
+        sign(run, tmp_path)
+
+
+@pytest.mark.parametrize("height", [1, 2])
+def test_a_chain_without_some_party_gets_no_outcomes_before_the_closing_time(tmp_path, height):
+    early, late = ({"asynchronous": True, "closes": int(time.time()) + s} for s in (3600, -1))
+    with pytest.raises(FairdrawError, match="without team 05, but .* are open until"):
+        sign(RefereedRun({(height, 0): "absent"}, **early), tmp_path)
+    assert sign(RefereedRun(**early), tmp_path)
+    assert sign(RefereedRun({(height, 0): "absent"}, **late), tmp_path)
+
+
+def test_a_referee_that_declines_a_chain_can_still_attest_the_true_one(tmp_path):
+    def decline(left_out):
+        raise LookupError(left_out)
+
+    with pytest.raises(LookupError, match="team 04"):
+        sign(RefereedRun({(2, 1): "absent"}), tmp_path, confirm=decline)
+    assert sign(RefereedRun(), tmp_path, confirm=decline)
 
 
 def test_a_ledger_that_only_says_that_the_run_is_closed_gets_nothing(tmp_path):
