@@ -1,9 +1,11 @@
 """Verifies a run wherever it is: in a file, in a folder or on a ledger."""
 
+import filecmp
+import hashlib
 import logging
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
@@ -21,7 +23,7 @@ from fairdraw.folder.read import (
     is_url,
     unpacked,
 )
-from fairdraw.folder.write import ATTESTATION, RECEIPTS, VALUES, OutFolder
+from fairdraw.folder.write import ATTESTATION, RECEIPTS, VALUES, CannotWrite, OutFolder
 from fairdraw.games.own_copy import OwnCopy, OwnGame
 from fairdraw.games.predictions import read_outcomes
 from fairdraw.options.computing import Computing
@@ -168,7 +170,20 @@ def copy_run(source: RunFiles, folder: OutFolder) -> None:
     """Copy a run's transcript and any attestation into a folder."""
     folder.save_transcript(source.transcript)
     if attestation := source.attestation():
-        folder.write(ATTESTATION, bounded(attestation))
+        save_attestation(attestation, folder)
+
+
+def save_attestation(chunks: Iterable[bytes], folder: OutFolder) -> None:
+    """Write an attestation into a folder. One that differs is set aside, since it may be proof."""
+    arrived, held = folder.write(f".{ATTESTATION}", bounded(chunks)), folder.path / ATTESTATION
+    try:
+        if held.exists() and not filecmp.cmp(held, arrived, shallow=False):
+            with held.open("rb") as file:
+                stamp = hashlib.file_digest(file, "sha256").hexdigest()[:12]
+            held.replace(held.with_stem(f"{held.stem}-{stamp}"))
+        arrived.replace(held)
+    except OSError as error:
+        raise CannotWrite(f"cannot replace {held}: {error.strerror}") from None
 
 
 def pinned_run(source: str, run: str | None) -> bytes | None:

@@ -61,10 +61,11 @@ def _refuse_before_closing_time(terms: Terms, left_out: Sequence[str]) -> None:
     """Until then, those who are left out of this chain may still be playing on another."""
     closes = terms.parameters.closes
     if closes is not None and time.time() < closes:
+        until = f"{datetime.fromtimestamp(closes, UTC):%Y-%m-%d %H:%M} UTC"
         raise FairdrawError(
             f"the ledger shows a closed run without {listed(left_out)}, but by this machine's "
-            f"clock commitments are open until {datetime.fromtimestamp(closes, UTC):%Y-%m-%d %H:%M} "
-            "UTC. The outcomes were not sent: repeat this command after that time"
+            f"clock commitments are open until {until}. The outcomes were not sent: repeat this "
+            "command after that time"
         )
 
 

@@ -101,6 +101,15 @@ def test_compare_shows_a_referee_that_signed_two_sets_of_outcomes(run, folder, t
     assert (found.same, "signed other outcomes in" in found.statement) == (False, True)
 
 
+def test_another_attestation_does_not_erase_the_one_that_a_folder_holds(run, folder, tmp_path):
+    for outcomes in (run.outcomes, run.outcomes + 1, run.outcomes + 1):
+        other = signed_outcomes(REFEREE, run.terms, run.chain.head.hex(), outcomes)
+        (tmp_path / "bare/attestation.jsonl").write_bytes(other)
+        fairdraw.verify(tmp_path / "bare", out=folder)
+    held = sorted(folder.glob("*attestation*"))
+    assert [file.read_bytes() for file in held] == [run.attestation(), other]
+
+
 def test_a_zip_file_is_checked_as_its_folder_is(folder, tmp_path):
     assert fairdraw.verify(zipped(folder), out=tmp_path / "copy") == fairdraw.verify(folder)
     assert fairdraw.verify(tmp_path / "copy") == fairdraw.verify(folder)

@@ -42,7 +42,7 @@ def test_a_second_set_of_outcomes_is_not_signed(tmp_path):
 @pytest.mark.parametrize("height", [1, 2])
 def test_a_chain_without_some_party_gets_no_outcomes_before_the_closing_time(tmp_path, height):
     early, late = ({"asynchronous": True, "closes": int(time.time()) + s} for s in (3600, -1))
-    with pytest.raises(FairdrawError, match="without team 05, but .* are open until"):
+    with pytest.raises(FairdrawError, match=r"without team 05, but .* are open until"):
         sign(RefereedRun({(height, 0): "absent"}, **early), tmp_path)
     assert sign(RefereedRun(**early), tmp_path)
     assert sign(RefereedRun({(height, 0): "absent"}, **late), tmp_path)
