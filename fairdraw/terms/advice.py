@@ -146,7 +146,7 @@ def _bad_payouts(game: Game, parameters: Parameters) -> Iterator[str]:
         if parameters.sealed:
             yield "together the predictions do not beat the baseline, so there is nothing to pay."
         else:
-            yield "the shares sum to less than 0, so the pot is split by their opposites."
+            yield "the shares sum to less than 0, so there will be nothing to pay on."
     elif two_sided or not parameters.negative:
         margin = in_coins(parameters, _widest_margin(parameters, game))
         pot = in_coins(parameters, Fraction(parameters.pot))
