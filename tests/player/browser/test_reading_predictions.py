@@ -65,7 +65,10 @@ REFUSED = {
     "“inf” is not": (NUMBERS, f"{HEADER}{FIRST},inf\n"),
     "row 2, column “sales value”: the number is too large": (NUMBERS, f"{HEADER}{FIRST},4e38\n"),
     "rows 2 and 3 answer the same": (NUMBERS, f"{HEADER}{FIRST},1\n0{FIRST},1\n"),
-    "no row matches a question": (NUMBERS, f"{HEADER}1,10/01/2026,1\n"),
+    "Row 2 has “10/01/2026” in the column “day”, where a question has “2026-01-10”": (
+        NUMBERS,
+        f"{HEADER}1,10/01/2026,1\n",
+    ),
     "every prediction in it is blank": (NUMBERS, f"{HEADER}{FIRST},\n"),
     "no column headed “sales value”": (NUMBERS, f"place,day,guess\n{FIRST},1\n"),
     "two columns are headed “day”": (NUMBERS, f"place,day,day,sales value\n{FIRST},x,1\n"),
@@ -121,6 +124,16 @@ def test_both_refuse_a_bad_file_and_the_page_names_the_place(read_by_both):
     assert python == dict.fromkeys(REFUSED)
     for cause, message in page.items():
         assert cause.removesuffix(".gz") in message
+
+
+def test_the_page_refuses_a_file_past_its_limits(js):
+    make = 'new File([start, piece.repeat(times)], "big.csv")'
+    read = READ.replace("name, content", "start, piece, times")
+    read = read.replace("new File([p.fromBase64(content)], name)", make)
+    files = [(HEADER, "\n", 10**6), (HEADER, "x", 2**26), (HEADER, ",", 5000)]
+    *large, wide = js(read, *((NUMBERS.document(), *file) for file in files))
+    assert all("over 64 MB or 1,000,000 lines" in message for message in large)
+    assert wide == "row 2 has over 5,000 cells"
 
 
 def test_numbers_round_to_the_same_float32(read_by_both):

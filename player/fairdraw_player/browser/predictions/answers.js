@@ -36,8 +36,8 @@ export function blankFile(game) {
  */
 export function readAnswers(game, text) {
   const { header, columns, rows, delimiter } = tableOf(game, text);
-  const { known, unknown } = matched(game, columns, rows);
-  if (!known.length) throw new BadInput("no row matches a question. Start from the file of questions that this page offers");
+  const { known, unknown, stray } = matched(game, columns, rows);
+  if (!known.length) throw new BadInput(`no row matches a question${stray ? whyUnmatched(game, columns, stray) : ""}`);
   const given = known.filter(({ cells }) => columns.predicted.some((column) => !NO_ANSWER.test(cells[column] ?? "")));
   if (!given.length) throw new BadInput("every prediction in it is blank");
   const byColumn = columns.predicted.map((column) => {
@@ -108,21 +108,35 @@ function columnsIn({ ids, quantile, classes, target }, header) {
   };
 }
 
-/** The `known` rows, each with its `question` and its `level`, and the number of `unknown` ones. */
+/** The `known` rows, each with its `question` and its `level`, the number of `unknown` ones, and the first such `stray`. */
 function matched(game, columns, rows) {
-  const keyOf = (cells) => JSON.stringify(cells.map(idKey));
+  // Most ids come many times.
+  const keys = new Map();
+  const keyOfCell = (cell) => keys.get(cell) ?? keys.set(cell, JSON.stringify(idKey(cell))).get(cell);
+  const keyOf = (cells) => cells.map(keyOfCell).join();
   const questions = new Map(game.questions.map((cells, question) => [keyOf(cells), question]));
   const levels = new Map(game.levels.map((level, at) => [levelKey(Number(level)), at]));
   const levelIn = (cell) => levels.get(levelKey(numberUnder(".", cell) ?? numberUnder(",", cell)));
   const known = [];
-  let unknown = 0;
+  let [unknown, stray] = [0, null];
   for (const { number, cells } of rows) {
     const question = questions.get(keyOf(columns.ids.map((column) => cells[column] ?? "")));
     const level = columns.level === null ? 0 : levelIn(cells[columns.level] ?? "");
-    if (question === undefined || level === undefined) unknown += 1;
+    if (question === undefined || level === undefined) [unknown, stray] = [unknown + 1, stray ?? { number, cells }];
     else known.push({ number, cells, question, level });
   }
-  return { known, unknown };
+  return { known, unknown, stray };
+}
+
+/** The first of a row's ids that no question has, in sentences. A spreadsheet has often respelled a date. */
+function whyUnmatched({ ids, questions }, columns, { number, cells }) {
+  for (const [at, column] of columns.ids.entries()) {
+    const [given, key] = [cells[column] ?? "", idKey(cells[column] ?? "")];
+    if (questions.some((asked) => idKey(asked[at]) === key)) continue;
+    const found = `Row ${number} has “${given.slice(0, 40)}” in the column “${ids[at]}”, where a question has “${questions[0][at].slice(0, 40)}”`;
+    return `. ${found}. If your spreadsheet has changed them, format that column as the questions have it`;
+  }
+  return "";
 }
 
 /** The number, if it can be a prediction. `place` names its cell. */

@@ -3,10 +3,10 @@
 import { BadInput } from "party/protocol/faults.js";
 
 export const DELIMITERS = [",", ";", "\t", "|"];
-const MOST_BYTES = 64 << 20;
+const [MOST_BYTES, MOST_LINES, MOST_COLUMNS] = [64 << 20, 1_000_000, 5000];
 const STARTS_A_FORMULA = /^[=+\-@](?!\d*\.?\d+$)/;
 
-/** The text of a chosen file, which may be gzipped. It must be in UTF-8, or have a byte-order mark. */
+/** A chosen file's text, with plain line ends. It may be gzipped, and must be UTF-8 or have a byte-order mark. */
 export async function textOf(file) {
   const content = file.name.toLowerCase().endsWith(".gz") ? await gunzipped(file) : file;
   if (content.size > MOST_BYTES) throw tooLarge();
@@ -19,7 +19,9 @@ export async function textOf(file) {
   if (/[\0\ufffd]/.test(reader.result)) {
     throw new BadInput("it is not a CSV file in UTF-8. In your spreadsheet, choose “Save as” and then “CSV UTF-8”");
   }
-  return reader.result;
+  const text = reader.result.replace(/\r\r\n|\r\n?/g, "\n");
+  if (text.split("\n", MOST_LINES + 1).length > MOST_LINES) throw tooLarge();
+  return text;
 }
 
 async function gunzipped(file) {
@@ -34,19 +36,22 @@ async function gunzipped(file) {
   }
 }
 
-const tooLarge = () => new BadInput(`it is larger than ${MOST_BYTES >> 20} MB. Leave out the rows that answer no question`);
+function tooLarge() {
+  const limits = `${MOST_BYTES >> 20} MB or ${MOST_LINES.toLocaleString("en")} lines`;
+  return new BadInput(`it has over ${limits}. Leave out the rows that answer no question`);
+}
 
 /** Yields each row that holds something, as its line's `number` and its `cells`, without padding or empty last ones. */
 export function* rowsOf(text, delimiter) {
-  const source = text.replace(/\r\r\n|\r\n?/g, "\n");
   const cell = new RegExp(` *(?:"([^"]*(?:""[^"]*)*)" *|(?![ "])([^${delimiter}\n]*))([${delimiter}\n]|$)`, "y");
-  for (let line = 1; cell.lastIndex < source.length; line += 1) {
+  for (let line = 1; cell.lastIndex < text.length; line += 1) {
     const [number, cells] = [line, []];
     for (let end = delimiter; end === delimiter; ) {
-      const found = cell.exec(source);
+      const found = cell.exec(text);
       if (!found) throw new BadInput(`row ${number}: check its quotes`);
       cells.push((found[2] ?? found[1].replaceAll('""', '"')).trim());
       if (found[1]) line += found[1].split("\n").length - 1;
+      if (cells.length > MOST_COLUMNS) throw new BadInput(`row ${number} has over ${MOST_COLUMNS.toLocaleString("en")} cells`);
       end = found[3];
     }
     while (cells.at(-1) === "") cells.pop();
