@@ -46,7 +46,7 @@ export function whatWasRead({ file, answered, skipped }) {
 }
 
 function choosing({ kept, game, hints }, setDraft) {
-  const chooser = field("Your file of predictions", "A CSV file. It stays in this browser until everyone has committed.", {
+  const chooser = field("Your file of predictions", "A CSV file. Its numbers stay in this browser until the commitments have closed.", {
     name: "file",
     type: "file",
   });
@@ -87,7 +87,7 @@ function confirming(seat, { file, answers, unknown, headings }, setDraft) {
         p(`It skips ${count(summary.skipped)}, such as “`, quoted(nameOf(answers.indexOf(null))), "”. Those count as the baseline's answers."),
       unknown > 0 && p(`Left out, because they match no question: ${counted(unknown, "row")}.`),
       game.classes.length === 2 && p(`Each number is taken as the probability of “${listed([game.classes[1]])}”.`),
-      p(`The numbers are from ${listed(headings)}, and go from ${least} to ${most}.`),
+      p(`The numbers under ${listed(headings.map((heading) => `“${heading}”`))} go from ${least} to ${most}.`),
     ),
     table(
       [game.ids.join(", "), "Your prediction"],

@@ -49,7 +49,10 @@ function whoIsCovered({ grinding_bits: bits, sealed }) {
   const weak = "A cheat may well make that many. If anyone then misses a step, the promise is void. Such terms are for experiments.";
   return [
     sealed
-      ? p(strong("If you do not commit and open in time, you get nothing."), ` If you do, you are covered whoever else drops out, ${limit}.`)
+      ? p(
+          strong("If you do not commit and open in time, or the ledger leaves out either step, you get nothing."),
+          ` Otherwise you are covered, ${limit}. The amounts are those of the parties who open.`,
+        )
       : p(`You are covered even if you miss a step, ${limit}.`),
     bits < SAFE_GRINDING_BITS && notice("bad", "That limit is too low for real money", p(weak)),
   ];
