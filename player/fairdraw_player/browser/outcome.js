@@ -84,11 +84,14 @@ export class Outcome {
     return restFor(address, this.kept, this.#vault.key);
   }
 
+  /** The evaluator's checked `report`, or the `problem` with it, or neither if no evaluator is known. */
   async #askEvaluator() {
     if (!this.evaluator) this.#named = (await this.#rest(this.kept.ledger).hints())?.evaluator;
     if (!this.evaluator) return {};
     try {
-      return { report: await checkedResult(await this.#rest(this.evaluator).report(), this.party.chain) };
+      const report = await this.#rest(this.evaluator).report();
+      const { game } = await this.#vault.header(this.kept.run);
+      return { report: await checkedResult(report, this.party.chain, game) };
     } catch (problem) {
       if (problem instanceof Fault) return { problem };
       throw problem;

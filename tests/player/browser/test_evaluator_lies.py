@@ -4,18 +4,18 @@ import json
 
 import pytest
 
-from fairdraw_common.display.colour import coloured_verdict
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.results.report import Report
-from tests.player.browser.test_protocol import chain_of
 from tests.support.custody import CustodyRun
 from tests.support.memory import MemoryRun, example
+from tests.support.refereed import RefereedRun
+from tests.support.scripted import forecasts
 
-CHECK = """async ([[terms, lines], report]) => {
+CHECK = """async ([[{ terms, game }, lines], report]) => {
     let chain = new p.Chain(await p.digest(terms), terms);
     for (const line of lines) chain = await chain.after(p.decodeMessage(line));
-    return p.checkedResult(report, chain).then(({ tone }) => tone, (fault) => fault.message);
+    return p.checkedResult(report, chain, game).then(({ tone }) => tone, (no) => no.message);
 }"""
 HARMFUL = Table("abc", [0, 4, 3, 9, -2, 1, 0, 6])
 
@@ -29,6 +29,11 @@ def first_withholds(run, entries):
         entries.pop(0, None)
 
 
+def case_of(run):
+    header, *blocks = run.transcript.decode().splitlines()
+    return json.loads(header), blocks
+
+
 def lie(run, *players, **changes):
     """The run's chain and a false report of it, whose digest fits its figures."""
     report = run.report().model_dump(mode="json")
@@ -40,36 +45,76 @@ def lie(run, *players, **changes):
     ]
     fields = {name: value for name, value in report.items() if name in Report.model_fields}
     report["result"] = Report.model_validate_json(json.dumps(fields)).result
-    return chain_of(run), report
+    return case_of(run), report
 
 
-def test_its_colour_is_pythons_on_true_reports(js):
+def true_reports():
+    """Runs with every kind of verdict, each with its report."""
     fourteen, money = example("coauthors-14.json"), {"pot": "9000.00"}
-    runs = [
-        MemoryRun(Pair(3), protocol="seeded", epsilon="0.02", **money).finish(),
-        MemoryRun(Pair(3), protocol="seeded", epsilon="0.5", **money).finish(),
-        MemoryRun(Pair(3), protocol="seeded", samples=500).finish(),
-        MemoryRun(Pair(3), protocol="seeded").finish(without_the_first),
-        MemoryRun(Pair(3), protocol="seeded").finish(first_withholds),
-        MemoryRun(Pair(3), protocol="seeded", grinding_bits=80, epsilon="0.5").finish(
-            without_the_first
-        ),
-        MemoryRun(fourteen, within="200.00", **money).finish(),
-        MemoryRun(fourteen, within="1.00", evaluations=300, **money).finish(),
-        MemoryRun(fourteen, within="0.5").finish(first_withholds),
-        MemoryRun(HARMFUL, within="1.00", **money).finish(),
-        MemoryRun(HARMFUL, within="1.00", negative="zero", pot="9" * 30 + ".000").finish(),
-    ]
-    reports = [run.report() for run in runs]
-    runs.append(CustodyRun())
-    reports.append(runs[-1].verified(runs[-1].attestation()).report)
-    expected = [coloured_verdict(report).tone for report in reports]
-    cases = [
-        (chain_of(run), report.model_dump(mode="json"))
-        for run, report in zip(runs, reports, strict=True)
-    ]
-    assert js(CHECK, *cases) == expected
+    binding = {"protocol": "binding", "within": "200.00", **money}
+    for game, options, edit in (
+        (Pair(3), {"protocol": "seeded", "epsilon": "0.02", **money}, None),
+        (Pair(3), {"protocol": "seeded", "epsilon": "0.5", **money}, None),
+        (Pair(3), {"protocol": "seeded", "samples": 500}, None),
+        (Pair(3), {"protocol": "seeded"}, without_the_first),
+        (Pair(3), {"protocol": "seeded"}, first_withholds),
+        (Pair(3), {"protocol": "seeded", "grinding_bits": 80, "epsilon": "0.5"}, without_the_first),
+        (fourteen, {"within": "200.00", **money}, None),
+        (fourteen, {"within": "1.00", "evaluations": 300, **money}, None),
+        (fourteen, {"within": "0.5"}, first_withholds),
+        (HARMFUL, {"within": "1.00", **money}, None),
+        (HARMFUL, {"within": "1.00", "negative": "zero", "pot": "9" * 30 + ".000"}, None),
+        (Pair(3), binding, first_withholds),
+        (Pair(3), binding, lambda run, entries: entries.clear()),
+        (Pair(12), binding | {"within": "4000.00"}, None),
+        (Pair(3), binding | {"grinding_bits": 8}, None),
+        (Pair(3), binding | {"grinding_bits": 8}, without_the_first),
+    ):
+        run = MemoryRun(game, **options).finish(edit)
+        yield run, run.report()
+    custody = CustodyRun()
+    yield custody, custody.verified(custody.attestation()).report
+    for script in ({}, {(1, 0): "absent", (1, 1): "malformed", (2, 2): "inverted"}):
+        sealed = RefereedRun(script)
+        yield sealed, sealed.verified(sealed.attestation())
+    worthless = RefereedRun(sealed=False)
+    worthless.outcomes[:] = 50
+    yield worthless, worthless.verified(worthless.attestation())
+
+
+def test_its_colour_is_pythons_even_if_the_evaluator_calls_everything_green(js):
+    reports = [(case_of(run), report.model_dump(mode="json")) for run, report in true_reports()]
+    expected = [report["verdict"]["tone"] for _, report in reports]
     assert set(expected) == {"good", "warn", "bad"}
+    assert js(CHECK, *reports) == expected
+    for _, report in reports:
+        report["verdict"] |= {"tone": "good", "warnings": []}
+    assert js(CHECK, *reports) == expected
+
+
+def test_a_warning_in_the_terms_is_shown_though_the_evaluator_leaves_it_out(js):
+    (header, lines), report = lie(MemoryRun(Pair(3), within="0.01").finish())
+    fragile = forecasts(3, combine="mean")[0]
+    games = [{"kind": "data", "warnings": ["Birch holds the test rows."]}, fragile.document()]
+    cases = [((header | {"game": game}, lines), report) for game in games]
+    found = js(CHECK.replace("({ tone }) => tone", "(r) => [r.tone, ...r.warnings]"), *cases)
+    assert found == [["warn", "Birch holds the test rows."], ["warn", *fragile.contest.warnings]]
+
+
+def test_lies_about_sealed_predictions(js):
+    run = RefereedRun({(1, 0): "absent"}, sealed=False)
+    run.report = lambda: run.verified(run.attestation())
+    absent, present = run.report().players[:2]
+    assert absent.left_out
+    swapped = [{"share": one.share, "payout": str(one.payout)} for one in (present, absent)]
+    lies = {
+        "opened no predictions": lie(run, *swapped),
+        "who did not commit": lie(run, {"absent": 0}),
+        "covers other parties": lie(run, guarantee={"covers": run.terms.names}),
+        "calls the outcomes sealed": lie(run, outcomes="sealed"),
+    }
+    for cause, answer in zip(lies, js(CHECK, *lies.values()), strict=True):
+        assert cause in answer
 
 
 @pytest.mark.parametrize(
@@ -125,7 +170,7 @@ def test_it_refuses_a_report_that_is_not_of_its_chain_or_contradicts_itself(js, 
     report = run.report().model_dump(mode="json")
     first, *others = report["players"]
     lies = {
-        coloured_verdict(run.report()).tone: {},
+        run.report().verdict.tone: {},
         "another run": {"run": "00" * 32},
         "another record": {"head": "00" * 32},
         "other parties": {"players": others},
@@ -137,7 +182,7 @@ def test_it_refuses_a_report_that_is_not_of_its_chain_or_contradicts_itself(js, 
         },
         "asks you to sign": {"result": "00" * 32},
     }
-    cases = [(chain_of(run), report | changes) for changes in lies.values()]
+    cases = [(case_of(run), report | changes) for changes in lies.values()]
     for cause, message in zip(lies, js(CHECK, *cases), strict=True):
         assert cause in message
     censored = MemoryRun(trio, protocol="seeded").finish(without_the_first)

@@ -19,7 +19,7 @@ export class Chain {
   closed = false;
   /** Each player's commitment, in the open phase. */
   commitments = new Map();
-  /** For each draw that has ended, the players who `opened` and those who `withheld`. */
+  /** For each draw that has ended, the players who `withheld`, and those who were `absent`. */
   draws = [];
   /** The players whose values made the seed. Empty if there is none, or the run was cut short. */
   contributors = [];
@@ -99,7 +99,8 @@ export class Chain {
       const isOpened = payloads.has(player) && (await this.#opens(player, payloads.get(player), promised));
       (isOpened ? opened : withheld).push(player);
     }
-    const draws = [...this.draws, { opened, withheld }];
+    const absent = this.drawers.filter((player) => !this.commitments.has(player));
+    const draws = [...this.draws, { withheld, absent }];
     if (!protocolOf(this.terms.parameters).redraws) return { phase: "close", draws, contributors: opened };
     const drawers = this.drawers.filter((player) => !withheld.includes(player));
     return {

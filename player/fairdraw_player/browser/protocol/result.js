@@ -5,7 +5,6 @@
 
 import { fromBase64, hex } from "party/protocol/bytes.js";
 import { demand } from "party/protocol/faults.js";
-import { SAFE_GRINDING_BITS } from "party/protocol/formats.js";
 import { Fraction, powerOfTen } from "party/protocol/fraction.js";
 import {
   byCodePoint,
@@ -24,11 +23,11 @@ import {
 } from "party/protocol/json.js";
 import { decimalPlaces } from "party/protocol/parameters.js";
 import { namesOf } from "party/protocol/terms.js";
+import { TONES, judged } from "party/protocol/verdict.js";
 
 /** Shares come as doubles, so sums of them are compared to within this part of their size. */
 const SLACK = 1e-9;
 const PIN_UNIT = 1e-12;
-const TONES = ["bad", "warn", "good"];
 
 const number = where(Number.isFinite);
 const bound = orNull(where((value) => Number.isFinite(value) && value >= 0));
@@ -37,6 +36,7 @@ const PLAYER = having({
   name: text,
   share: orNull(number),
   withheld: count,
+  absent: count,
   epsilon: bound,
   margin: bound,
   payout: optional(matching(/^-?\d{1,400}\.\d{2,18}$/)),
@@ -61,14 +61,14 @@ const REPORT = having({
 });
 
 /**
- * Returns the report of this closed chain, or throws `Malformed` with the reason to disbelieve it. The report gains:
+ * Returns the report of this closed chain and game, or throws `Malformed` with the reason to disbelieve it. The report gains:
  *
  * - `inGame`: the names of the players of its game.
  * - `covered`: the names that its guarantee covers.
  * - `unprotected`: those of them whom the draw does not protect, and who are covered only if the shares are exact.
- * - `tone`: the verdict's colour.
+ * - `tone`, `warnings` and `objections`, as `judged` gives them.
  */
-export async function checkedResult(report, chain) {
+export async function checkedResult(report, chain, game) {
   demand(report?.run === chain.run, "it is about another run");
   const head = hex(fromBase64(chain.head));
   demand(report.head === head, "it is about another record of this run than the one that you hold");
@@ -80,10 +80,10 @@ export async function checkedResult(report, chain) {
   const unprotected = covered.filter((name) => !chain.protects(namesOf(terms).indexOf(name)));
   const inGame = chain.inGame.map((player) => terms.roster[player].name);
   const result = { ...report, inGame, covered, unprotected };
-  for (const check of [checkParties, checkShares, checkPayouts, checkCover, checkMargins]) check(result, chain);
+  for (const check of [checkParties, checkSources, checkShares, checkPayouts, checkCover, checkMargins]) check(result, chain);
   const signed = await resultDigest(status, covered, players);
   demand(report.result === signed, "its figures are not those that it asks you to sign");
-  return { ...result, tone: toneOf(result, chain) };
+  return { ...result, ...judged(result, chain, game) };
 }
 
 /** The digest of a result, as under "Receipts" in docs/protocol.md. */
@@ -109,11 +109,17 @@ function checkParties({ players, inGame, covered }, { terms, draws }) {
   const sorted = (some) => canonical(some.toSorted(byCodePoint));
   demand(sorted(players.map(({ name }) => name)) === sorted(names), "it names other parties");
   demand(sorted(covered) === sorted(inGame.filter((name) => covered.includes(name))), "it covers other parties");
-  for (const { name, withheld, share } of players) {
+  for (const { name, withheld, absent, share } of players) {
     demand(inGame.includes(name) || !share, "it gives a share to a party that opened no predictions");
-    const times = draws.filter((draw) => draw.withheld.includes(names.indexOf(name))).length;
-    demand(withheld === times, "it is wrong about who did not open");
+    const times = (conduct) => draws.filter((draw) => draw[conduct].includes(names.indexOf(name))).length;
+    demand(withheld === times("withheld"), "it is wrong about who did not open");
+    demand(absent === times("absent"), "it is wrong about who did not commit");
   }
+}
+
+/** Against a report that passes the referee's word off as sealed. */
+function checkSources({ outcomes }, { terms }) {
+  demand(outcomes !== "sealed" || terms.seal, "it calls the outcomes sealed, and the terms seal none");
 }
 
 /** Against shares that do not sum to the game's total, which the pins fix where there are any. */
@@ -175,24 +181,4 @@ function checkMargins({ players, covered, status, total }, { terms }) {
   const isUnderstated = ({ margin, payout_margin: inMoney }) =>
     inMoney !== undefined && (!pot || Number(inMoney) < least(margin) * (1 - SLACK));
   demand(!players.some(isUnderstated), "its margins in money are narrower than its margins for the shares");
-}
-
-/**
- * The evaluator's colour, but never a better one than the terms, the chain and the report's own figures allow.
- *
- * The rule itself is `verdict_on` in Python, and a test holds this to it on true reports.
- */
-function toneOf({ players, inGame, covered, unprotected, total, verdict }, { terms, contributors }) {
-  const { rule, pot, sealed, grinding_bits: bits } = terms.parameters;
-  const reservations = [
-    !verdict.pay || verdict.warnings.length > 0,
-    rule === "fixed",
-    unprotected.length > 0,
-    inGame.length < players.length,
-    players.some(({ payout }) => payout?.startsWith("-")),
-    bits !== null && bits < SAFE_GRINDING_BITS && contributors.length < players.length,
-  ];
-  const isNothingToPay = (pot || sealed) && total <= 0;
-  const best = covered.length < inGame.length || isNothingToPay ? "bad" : reservations.some(Boolean) ? "warn" : "good";
-  return TONES.find((tone) => tone === best || tone === verdict.tone);
 }

@@ -1,6 +1,7 @@
 // A game's document in plain words. The page does no arithmetic on it, and only shows what it says.
 
 import { Fraction } from "party/protocol/fraction.js";
+import { warningsOf } from "party/protocol/verdict.js";
 import { facts, h, more, note, notice, p, quoted, table } from "party/screens/dom.js";
 import { count, counted, decimal, listed } from "party/screens/words.js";
 
@@ -46,17 +47,19 @@ const KINDS = new Map(
   }),
 );
 
+/** What a group of parties is worth, with the organiser's figures and any warnings. */
 export function describeGame(game) {
   try {
-    return (KINDS.get(game.kind) ?? UNKNOWN)(game);
+    const warnings = warningsOf(game).map((warning) => p(quoted(warning)));
+    return [(KINDS.get(game.kind) ?? UNKNOWN)(game), warnings.length > 0 && notice("warn", "Read this before you join", warnings)];
   } catch {
     return [p(h("strong", "The organiser's figures cannot be read. Do not join until they have explained why."))];
   }
 }
 
-/** Only format 3 has the sizes, the warnings and the options that mend a file. */
+/** A data game, with every column. Only format 3 has the sizes, and the options that mend a file. */
 function describeData(game) {
-  const { players, model, target, metric, numbers, texts, sizes, dropped, missing, positive, warnings } = game;
+  const { players, model, target, metric, numbers, texts, sizes, dropped, missing, positive } = game;
   const all = (label, names) => names?.length > 0 && [label, h("ul.parties", names.map((name) => h("li", quoted(name))))];
   return [
     p(`A group's value is how well its pooled data predicts ${named(target)}, with the model ${named(model)} and the score ${named(metric)}.`),
@@ -70,19 +73,16 @@ function describeData(game) {
       sizes && ["Test set", counted(Number(game.test_size), "row")],
     ),
     sizes && byParty("Rows", players, sizes),
-    warnings?.length > 0 && notice("warn", "Warnings about the data", warnings.map((warning) => p(quoted(warning)))),
   ];
 }
 
-function describePredictions({ target, questions, metric, combine, baseline, classes }) {
+function describePredictions({ target, questions, metric, combine, baseline }) {
   const yardstick = baseline === null ? "the best constant guess" : "the organiser's predictions, which are in the terms";
-  const risk = "So one party's absurd numbers can leave nothing to pay on. A median withstands them.";
   return [
     p(
       `Each party predicts ${named(target)} for ${counted(questions.length, "question")}. A group's prediction is the ${combine} of its members'. `,
       `Its value is the part of the baseline's error that it removes, by the score ${named(metric)}. The baseline is ${yardstick}.`,
     ),
-    combine === "mean" && !classes.length && notice("warn", "Predictions are combined by their mean", p(risk)),
   ];
 }
 

@@ -77,6 +77,7 @@ function result(outcome, report) {
     !report.covered.includes(own.name) && notCovered(outcome.party),
     report.unprotected.length > 0 && onlyIfExact(report.unprotected),
     verdictNotice(report),
+    whoMissedAStep(chain),
     p(
       strong("These figures and this verdict are the evaluator's word."),
       " This page has checked that they fit your run and each other, but it cannot redo the sums.",
@@ -89,17 +90,26 @@ function result(outcome, report) {
   return { title: "The result", news: signing.news, body };
 }
 
-function verdictNotice({ verdict, guarantee, tone }) {
+/** The evaluator's verdict, under the page's own title if the page objects to it. */
+function verdictNotice({ verdict, guarantee, tone, warnings, objections }) {
   const reasons = [guarantee.statement, verdict.draw, verdict.cause, verdict.advice].filter(Boolean);
-  const isOverruled = verdict.tone && verdict.tone !== tone;
+  const isOverruled = objections.length > 0;
   const overruling = tone === "bad" ? "Do not pay on these figures" : "Have an auditor check these figures before anyone pays";
   return notice(
     tone,
     isOverruled ? overruling : verdict.headline,
-    isOverruled && p(`This page's own record gives less assurance than the evaluator, which says: “${verdict.headline}”`),
+    isOverruled && p(`${objections.join(" ")} The evaluator is surer than that, and says: “${verdict.headline}”`),
     reasons.map((reason) => p(reason)),
-    verdict.warnings.map((warning) => p(strong("Warning: "), warning)),
+    warnings.map((warning) => p(strong("Warning: "), warning)),
   );
+}
+
+/** Who did not commit or open, by this browser's own record, whatever the evaluator says of the draw. */
+function whoMissedAStep({ terms, draws }) {
+  const names = (conduct) => [...new Set(draws.flatMap((draw) => draw[conduct]))].map((player) => terms.roster[player].name);
+  const [withheld, absent] = [names("withheld"), names("absent")];
+  const missed = [withheld.length && `${listed(withheld)} committed and did not open`, absent.length && `${listed(absent)} missed a commitment`];
+  return missed.some(Boolean) && note(`By this browser's own record, ${missed.filter(Boolean).join(", and ")}.`);
 }
 
 /** Why the guarantee does not cover this party, as far as its own chain shows. */

@@ -10,7 +10,7 @@ import { number } from "fairdraw/format.js";
 const LETTERS = "-coaw";
 const WORDS = [null, "committed", "opened", "absent", "withheld"];
 const GRAVITY = Uint8Array.from({ length: 128 }, (_, code) => Math.max(0, LETTERS.indexOf(String.fromCharCode(code))));
-const [NARROWEST, WIDEST, ROOM_FOR_A_WORD, ROOM_FOR_A_TICK] = [4, 110, 62, 46];
+const [NARROWEST, ROOM_FOR_A_WORD, ROOM_FOR_A_DIGIT] = [4, 66, 8];
 
 /** The grid's `canvas`, with the `axis` that goes above it, the `veil` over rounds to come, and a `legend`. */
 export class Grid {
@@ -29,7 +29,7 @@ export class Grid {
     const crowding = (rounds.length * NARROWEST) / width;
     this.#roundsInColumn = crowding > 1 ? 2 * Math.ceil(crowding / 2) : 1;
     const columns = Math.ceil(rounds.length / this.#roundsInColumn);
-    this.#columnWidth = Math.min(WIDEST, width / columns);
+    this.#columnWidth = width / columns;
     const cells = new Uint8Array(columns * rows.length);
     rounds.forEach(({ conduct }, at) => {
       const first = Math.floor(at / this.#roundsInColumn) * rows.length;
@@ -78,7 +78,7 @@ export class Grid {
   /** Numbers the rounds in steps of 1, 2 or 5 times a power of ten. */
   #label(rounds) {
     const across = this.#columnWidth / this.#roundsInColumn;
-    const least = Math.max(1, ROOM_FOR_A_TICK / across);
+    const least = Math.max(1, (ROOM_FOR_A_DIGIT * (number(rounds).length + 2)) / across);
     const power = 10 ** Math.floor(Math.log10(least));
     const step = power * [1, 2, 5, 10].find((factor) => factor * power >= least);
     const ticks = Array.from({ length: Math.floor(rounds / step) }, (_, at) => (at + 1) * step);

@@ -181,7 +181,7 @@ function blankRow(name, gridCell) {
 /** Writes a player's figures into its row. A bar is full at `scale`. */
 function fillRow(row, player, victim, scale) {
   const part = (name) => row.querySelector(`.${name}`);
-  const along = (value) => `${Math.min(100, (100 * Math.abs(value ?? 0)) / scale || 0)}%`;
+  const along = (value) => `${Math.min(100, (100 * Math.max(value, 0)) / scale || 0)}%`;
   row.classList.toggle("victim", player === victim);
   row.classList.toggle("withholder", player.withheld > 0);
   update(part("count"), player.withheld > 0 && number(player.withheld));
@@ -210,7 +210,7 @@ function whoWithheld({ violated, players }, isOver) {
 function whatItCost({ violated, players, victim }, sense, isOver) {
   if (!violated.length || players[0].fair === null) return null;
   if (players.every(({ share }) => share === null)) return isOver ? null : "There are no shares yet.";
-  if (!victim) return "Nobody who never withheld is worse off than with its fair share.";
+  if (!victim) return "It has cost the others nothing: none is worse off than with its fair share.";
   const [verb, side] = sense === "gain" ? ["gets", "less"] : ["pays", "more"];
   const part = victim.fair > 0 ? `, which is ${number(Number(((100 * victim.loss) / victim.fair).toPrecision(2)))}% ${side}` : "";
   const fate = `${verb} ${brief(victim.share)} where its fair share is ${brief(victim.fair)}${part}`;
