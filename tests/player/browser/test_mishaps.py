@@ -4,9 +4,12 @@ import json
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import expect
 
 import fairdraw
+from fairdraw_common.values.source import AtHand
+from fairdraw_common.verifier import verify_transcript
 from tests.player.browser.person import PASSPHRASE, Computer, Person, keys_with, static_host
 from tests.support.network import NetworkRun, until
 
@@ -161,10 +164,29 @@ def test_a_clock_that_is_ahead_gives_no_late_date(stage, person):
     assert date == now + timedelta(milliseconds=stage.terms.parameters.round_timeout_ms)
 
 
-def test_storage_of_version_1_opens(person):
+def transcript_in(person, sample):
+    """Puts a stored sample into the browser, and saves the transcript of its one run."""
     person.sees("Make your key")
-    for record in json.loads(Path(__file__).with_name("storage-v1.json").read_text()):
+    for record in json.loads(Path(__file__).with_name(sample).read_text()):
         person.page.evaluate(RESTORE, record)
     person.page.route("http://**", lambda route: route.abort())
-    transcript = person.come_back().sees("Where is the result?").save("Save the transcript")
+    return person.come_back().sees("Where is the result?").save("Save the transcript")
+
+
+def test_storage_of_version_1_opens_and_can_be_written_to(person):
+    transcript = transcript_in(person, "storage-v1.json")
     assert fairdraw.verify(transcript).guaranteed == "all"
+    before = transcript.read_bytes()
+    # The route above answers for it.
+    person.type("The evaluator's address", "http://127.0.0.1:9").press("Fetch the result")
+    person.sees("The evaluator has given no result").come_back()
+    assert (
+        person.sees("The evaluator has given no result").save("Save the tr").read_bytes() == before
+    )
+
+
+def test_storage_of_version_2_opens(person):
+    transcript = transcript_in(person, "storage-v2.json").read_bytes()
+    own_outcomes = AtHand(truth=lambda contest: np.arange(800.0))
+    report = verify_transcript([transcript], at_hand=own_outcomes).report
+    assert [player.left_out for player in report.players] == [None] * 3

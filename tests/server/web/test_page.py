@@ -79,6 +79,13 @@ def test_it_waits_for_parties_then_the_custodian_then_signatures(page, ledger, e
     expect(card(page, "Signatures")).to_contain_text("on the custodian's values: a.")
     assert not is_green(headline)
 
+    verdict, bundle = headline.inner_text(), downloaded(page, "Download all (zip)").path()
+    page.goto(f"{evaluator.url}/#/verify")
+    page.get_by_label("Your invitation").fill(str(run.invitation))
+    page.locator("input[type=file]").set_input_files(bundle)
+    expect(headline).to_have_text(verdict)
+    expect(card(page, "Signatures")).to_contain_text("b signed another result.")
+
 
 def test_the_list_gives_label_pot_and_verdict_of_the_rows_in_view(page, ledger, evaluator, trio):
     hidden = NetworkRun(ledger, trio, samples=2).play()

@@ -1,13 +1,16 @@
 // Numbers, dates and lists in words.
 
+const formatOf = (digits) => new Intl.NumberFormat("en", digits);
+// Made once, since playback writes hundreds of numbers a frame. Each pair is plain, then padded.
+const LARGE = [0, 2].map((least) => formatOf({ minimumFractionDigits: least, maximumFractionDigits: 2 }));
+const SMALL = [1, 5].map((least) => formatOf({ minimumSignificantDigits: least, maximumSignificantDigits: 5 }));
+
 /** A number to five digits, or two decimals if it is large. With `padded`, its trailing zeros stay, so that it lines up with others like it. */
 export function number(value, padded = false) {
   const size = Math.abs(value);
   if (size >= 1e15 || (size && size < 1e-4)) return value.toExponential(2);
-  const digits = size >= 1000
-    ? { minimumFractionDigits: padded ? 2 : 0, maximumFractionDigits: 2 }
-    : { minimumSignificantDigits: padded ? 5 : 1, maximumSignificantDigits: 5 };
-  return (value + 0).toLocaleString("en", digits);
+  const [plain, withZeros] = size >= 1000 ? LARGE : SMALL;
+  return (padded ? withZeros : plain).format(value + 0);
 }
 
 export function counted(count, thing) {
@@ -25,9 +28,10 @@ export function date(iso) {
   return new Date(iso).toLocaleString("en-GB", parts);
 }
 
+/** Names with commas between. Of many, only the first `most`. */
 export function listed(names, most = 6) {
-  const more = names.length > most ? ` and ${names.length - most} more` : "";
-  return names.slice(0, most).join(", ") + more;
+  if (names.length <= most + 1) return names.join(", ");
+  return `${names.slice(0, most).join(", ")} and ${names.length - most} more`;
 }
 
 export function capital(text) {

@@ -165,11 +165,13 @@ export class Rounds {
   }
 }
 
-/** The roster numbers of everyone or, of many players, of the victim and those who withheld most. */
+/** The roster numbers of everyone or, of many players, of the victim and the first of those who withheld. */
 function mostTelling({ players, victim }) {
-  const weight = (player) => (players[player] === victim ? Infinity : players[player].withheld);
   const numbers = [...players.keys()];
-  return players.length <= MOST_ROWS ? numbers : numbers.sort((a, b) => weight(b) - weight(a)).slice(0, MOST_ROWS);
+  if (players.length <= MOST_ROWS) return numbers;
+  // Counts would have the rows change places at every round.
+  const rank = (at) => (players[at] === victim ? 0 : players[at].withheld ? 1 : 2);
+  return numbers.sort((a, b) => rank(a) - rank(b)).slice(0, MOST_ROWS);
 }
 
 function blankRow(name, gridCell) {

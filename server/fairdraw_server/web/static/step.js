@@ -107,7 +107,7 @@ export function howItWasDrawn({ page, step }) {
       el("li", {}, el("strong", {}, `Round ${number(step.round + 1)}, open. `), "Each shows its value. Whoever waits for the others knows the result first, and can refuse it by withholding."),
       el("li", {}, el("strong", {}, "Combine. "), page.combining)),
     step.moves.some((move) => move.conduct === "withheld" && move.value) && el("p", {}, WHY_SHOWN),
-    el("p.note", {}, "Unfold a commitment to see its nonce, and the bytes that hash to it."),
+    el("p.note", {}, "Unfold a commitment to see its nonce, and a command that recomputes it."),
     moves,
     shown.length < step.moves.length && el("button.more", { onclick: showAll }, `Show all ${step.moves.length} players`),
   ];
