@@ -102,12 +102,13 @@ def long_run(players, rounds):
     for number in range(1, rounds + 1):
         kind = "commit" if number % 2 else "open"
         event = {"round": number, "kind": kind, "text": "", "conduct": kind[0] * players}
-        events.append(event | {"withholdings": [], "shares": None})
+        events.append(event | {"withholdings": [], "absent": [], "shares": None})
     events[rounds // 2] |= {
         "conduct": "o" * (players - 1) + "w",
         "withholdings": [{"player": names[-1], "count": 1, "sample": 0}],
         "shares": [1] * (players - 2) + [0.5, 1.5],
     }
+    events[-2]["absent"] = names[:1]
     return events
 
 
@@ -128,6 +129,7 @@ def test_one_withholding_stays_visible_among_a_million_cells(page, ledger, evalu
     rounds = card(page, "Round by round")
     expect(rounds.locator(".told")).to_contain_text("Round 10,000 of 10,000")
     expect(rounds.locator(".story")).to_contain_text("p100 withheld once, in round 5,000.")
+    expect(rounds.locator(".story")).to_contain_text("p1 missed at least one commitment.")
     expect(rounds.locator("tbody bdi").nth(0)).to_have_text("p99")
     press(rounds, "Show the other 84 players")
     red = page.evaluate(RED_CELLS, [100, 500])

@@ -24,6 +24,8 @@ export class Rounds {
   #frame = null;
   /** The roster numbers of the players on show. */
   #rows = [];
+  /** The characters in the longest figure so far. */
+  #widest = 0;
   #isUnfolded = false;
   #onSample = null;
   #story = el("p.story");
@@ -148,12 +150,16 @@ export class Rounds {
   /** Brings everything but the grid's cells to the round on show. */
   #show() {
     const [{ rounds, violated, fair, sense, isClosed }, event] = [this.timeline, this.#event];
-    const standing = this.timeline.after(this.#round);
+    const state = this.timeline.after(this.#round);
     const isOver = isClosed && this.#round === rounds.length;
-    const scale = 1.25 * Math.max(...standing.players.map((player) => Math.abs((fair ? player.fair : player.share) ?? 0)));
-    this.#rows.forEach((player, at) => fillRow(this.#body.rows[at], standing.players[player], standing.victim, scale));
-    update(this.#story, whoWithheld(standing, isOver), " ", whatItCost(standing, sense, isOver));
-    this.#story.classList.toggle("bad", standing.violated.length > 0);
+    const scale = 1.25 * Math.max(...state.players.map((player) => Math.abs((fair ? player.fair : player.share) ?? 0)));
+    // The columns of figures only ever widen, so that the grid stands still.
+    const figures = this.#rows.flatMap((at) => [state.players[at].share, state.players[at].fair]);
+    this.#widest = Math.max(this.#widest, ...figures.map((figure) => brief(figure).length));
+    this.node.style.setProperty("--widest", `${0.58 * this.#widest}rem`);
+    this.#rows.forEach((player, at) => fillRow(this.#body.rows[at], state.players[player], state.victim, scale));
+    update(this.#story, whoWithheld(state, isOver), " ", whatItCost(state, sense, isOver), whoWasAbsent(state));
+    this.#story.classList.toggle("bad", state.violated.length > 0);
     this.node.classList.toggle("no-fair", !fair);
     const rest = !isClosed && rounds.length >= MOST_ROUNDS - 1 && " The page holds no more rounds: fairdraw log prints them all.";
     update(this.#told, el("strong", {}, `Round ${number(event.round)} of ${number(rounds.length)}, ${event.kind}: `), event.text, rest);
@@ -206,6 +212,10 @@ function whoWithheld({ violated, players }, isOver) {
   const [first, last] = [violated[0], violated.at(-1)].map(({ round }) => number(round));
   const when = first === last ? `in round ${first}` : `from round ${first} to round ${last}`;
   return [el("strong.by", {}, listed(withholders.map(({ name }) => name))), ` withheld ${times === 1 ? "once" : `${number(times)} times`}, ${when}.`];
+}
+
+function whoWasAbsent({ absent }) {
+  return absent.length > 0 && ` ${listed(absent)} missed at least one commitment.`;
 }
 
 /** What that has cost the victim, in a sentence, if the fair shares are known. */

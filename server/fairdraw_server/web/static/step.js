@@ -4,7 +4,6 @@ import { el, fill, fold, table } from "fairdraw/dom.js";
 import { capital, number } from "fairdraw/format.js";
 
 const MOST_PLACES = 20;
-const LONGEST_PREIMAGE = 4096;
 const WHY_SHOWN =
   "A withheld value can be shown here because its player sent its opening with every bit inverted, as the built-in adversaries do. " +
   "That is no valid opening, but inverted again it matches the commitment. A cheater that stays silent shows nothing.";
@@ -91,7 +90,7 @@ export function howItWasDrawn({ page, step }) {
       el("th", { scope: "row" }, el("bdi", {}, move.player), " ", move.conduct !== "opened" && el(`span.tag.${move.conduct === "withheld" ? "bad" : ""}`, {}, move.conduct),
         move.why && el("span.note", {}, move.why)),
       el("td", {}, move.commitment && long(move.commitment, howToCheck(move))),
-      el("td", {}, move.value ? long(spell(move.value)) : move.commitment && el("span.note", {}, "never shown")));
+      el("td", {}, move.value ? long(spell(move.value)) : move.commitment && el("span.note", {}, move.conduct === "opened" || move.nonce ? "too long to show" : "never shown")));
   const shown = step.moves.filter(({ conduct }, at) => at < MOST_PLACES || conduct === "withheld");
   const moves = table("moves", ["Player", "Commitment", "Value"], shown.map(row));
 
@@ -107,7 +106,7 @@ export function howItWasDrawn({ page, step }) {
       el("li", {}, el("strong", {}, `Round ${number(step.round + 1)}, open. `), "Each shows its value. Whoever waits for the others knows the result first, and can refuse it by withholding."),
       el("li", {}, el("strong", {}, "Combine. "), page.combining)),
     step.moves.some((move) => move.conduct === "withheld" && move.value) && el("p", {}, WHY_SHOWN),
-    el("p.note", {}, "Unfold a commitment to see its nonce, and a command that recomputes it."),
+    step.moves.some((move) => move.preimage) && el("p.note", {}, "Unfold a commitment to see its nonce, and a command that recomputes it."),
     moves,
     shown.length < step.moves.length && el("button.more", { onclick: showAll }, `Show all ${step.moves.length} players`),
   ];
@@ -116,8 +115,7 @@ export function howItWasDrawn({ page, step }) {
 /** What it takes to check a commitment by hand, if its value was ever shown. */
 function howToCheck({ nonce, preimage }) {
   if (!preimage) return null;
-  const command = preimage.length <= LONGEST_PREIMAGE ? `echo ${preimage} | xxd -r -p | sha256sum` : "fairdraw log INVITATION --sample K";
   return el("dl.opening", {},
     el("dt", {}, "Nonce, which keeps the value from being guessed"), el("dd", {}, el("code", {}, nonce)),
-    el("dt", {}, "This gives the commitment"), el("dd", {}, el("code", {}, command)));
+    el("dt", {}, "This gives the commitment"), el("dd", {}, el("code", {}, `echo ${preimage} | xxd -r -p | sha256sum`)));
 }

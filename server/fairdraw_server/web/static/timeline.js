@@ -18,6 +18,8 @@ export class Timeline {
   rounds = [];
   /** The rounds in which anyone withheld. */
   violated = [];
+  /** By name, the first round in which a player was absent. */
+  #firstAbsence = new Map();
   isClosed = false;
   /** The report's shares, which stand at the last round of a closed run. */
   finalShares = null;
@@ -43,13 +45,14 @@ export class Timeline {
     } else {
       // Not every round comes with shares, so the last that did stands until the next.
       this.rounds.push({ ...event, shares: event.shares ?? this.rounds.at(-1)?.shares });
+      for (const name of event.absent) if (!this.#firstAbsence.has(name)) this.#firstAbsence.set(name, event.round);
       if (event.withholdings.length) this.violated.push(this.rounds.at(-1));
     }
   }
 
   /**
-   * Where things stood after a round: `violated` up to it, each player's `withheld` count and `share`, and the
-   * `victim`. Of those who had never withheld, that is the one furthest on the wrong side of its fair share.
+   * Where things stood after a round: the rounds `violated` up to it, who had been `absent`, the `players` with their
+   * figures, and the `victim`. Of those who had never withheld, that is the one furthest from its fair share, to its cost.
    */
   after(round) {
     const violated = this.violated.filter((event) => event.round <= round);
@@ -64,6 +67,7 @@ export class Timeline {
       return { name, withheld: withheld.get(name), share, fair, loss };
     });
     const hurt = players.filter((player) => violated.length && !player.withheld && player.loss > 0);
-    return { violated, players, victim: hurt.toSorted((a, b) => b.loss - a.loss)[0] };
+    const absent = this.players.filter((name) => this.#firstAbsence.get(name) <= round);
+    return { violated, absent, players, victim: hurt.toSorted((a, b) => b.loss - a.loss)[0] };
   }
 }
