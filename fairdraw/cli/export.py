@@ -21,7 +21,7 @@ def export(
     ] = False,
     force: Annotated[
         bool,
-        typer.Option("--force", help="Remove it even if its custodian or referee failed it."),
+        typer.Option("--force", help="Remove it even if it is not settled."),
     ] = False,
     ledger: LedgerOption = DEFAULT_LEDGER,
 ) -> None:
@@ -30,6 +30,7 @@ def export(
     Example: fairdraw export "$INVITATION" --out archive/q3 --remove --token-file operator.token
     """
     from fairdraw.roles import operator
+    from fairdraw_common.display.invitation import unsigned_by
     from fairdraw_common.names import listed, printable
 
     invitation, token = str(operator.locate(run, ledger)), credentials.token(required=remove)
@@ -39,7 +40,5 @@ def export(
     print(printable(f"Exported to {out}{', and removed from the ledger' if remove else ''}."))
     if not (out / "report.json").exists():
         shell.tell("Its chain is sound. It has no report, since the ledger lacks its values.")
-    signed = {receipt.name for receipt in status.receipts or ()}
-    unsigned = [name for name in status.players if name not in signed]
-    if remove and unsigned:
+    if remove and (unsigned := unsigned_by(status)):
         shell.tell(f"{listed(unsigned)} signed no receipt, and may need a copy of the folder.")

@@ -11,10 +11,12 @@ from fairdraw.roles.auditor import copy_run, verify
 from fairdraw_common.api.rest import RunStatus
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.chain.transcript import file_chunks, lines_of, parse_run_id
-from fairdraw_common.display.invitation import awaited_attester
+from fairdraw_common.display.invitation import awaited_attester, unsigned_by
 from fairdraw_common.errors import BadInput, CustodianFault, InvalidTranscript, NotFound, option
 from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.limits import MAX_TIMEOUT_MS
+from fairdraw_common.names import listed
+from fairdraw_common.values.refereed import RefereeFault
 from fairdraw_common.verifier import read_header, verified_block
 from fairdraw_player.net.address import Invitation, LedgerAddress
 from fairdraw_player.net.rest import Rest
@@ -57,10 +59,8 @@ def extend(
     The default is one round timeout. A round whose clock has not started gets the time when it
     does. `token` is the operator's.
     """
-    run, by_ms = (
-        Invitation.parse(invitation, ca_file),
-        None if by is None else milliseconds("by", by),
-    )
+    run = Invitation.parse(invitation, ca_file)
+    by_ms = None if by is None else milliseconds("by", by)
     if by_ms is not None and not 0 < by_ms <= MAX_TIMEOUT_MS:
         raise BadInput(f"{option('by')} must be more than 0 and at most 30 days, not {by!r}")
     rest = Rest(run.ledger, token)
@@ -83,19 +83,18 @@ def export(
 ) -> RunStatus:
     """Copy all that the ledger holds of a closed run into a folder, and check the copy.
 
-    With `remove`, which needs the operator's `token`, the ledger then forgets the run for good. A
-    run whose custodian or referee is silent, or has signed something false, is removed only with
-    `force`.
+    With `remove`, which needs the operator's `token`, the ledger then forgets the run for good.
+    That also needs `force` if the run is not settled: if a party to an asynchronous run has signed
+    no receipt, or the custodian or referee is silent or has signed something false.
     """
     where = Invitation.parse(invitation, ca_file)
     rest, source = Rest(where.ledger, token), OnLedger(where, token)
     before = rest.status(where.run)
     if before.state != "closed":
         raise BadInput("only a run that has ended can be exported; `fairdraw cancel` ends one")
-    awaited = awaited_attester(before)
-    if remove and awaited and not force:
+    if remove and not force and (awaited := _awaited(before)):
         raise BadInput(
-            f"the run is waiting for {awaited}, and can have no result once it is removed. "
+            f"the run is waiting for {awaited}, which cannot happen once it is removed. "
             f"{option('force')} removes it all the same"
         )
     folder, receipts = OutFolder(Path(out)), source.receipts()
@@ -103,13 +102,22 @@ def export(
     folder.save_receipts(receipts)
     try:
         _check_copy(folder, where.run)
-    except CustodianFault:
+    except (CustodianFault, RefereeFault):
         if not force:  # The chain is sound, and the folder holds the proof of the fault.
             raise
     if not remove:
         return before
     attested = (folder.path / ATTESTATION).exists()
     return rest.remove(where.run, receipts=len(receipts), attested=attested)
+
+
+def _awaited(status: RunStatus) -> str | None:
+    """Who may still need the ledger for a closed run, and for what."""
+    if attester := awaited_attester(status):
+        return attester
+    # The players of any other run were there at its close, and hold the transcript.
+    unsigned = unsigned_by(status) if status.asynchronous and status.samples else []
+    return f"{listed(unsigned)} to collect the result" if unsigned else None
 
 
 def _check_copy(folder: OutFolder, run: bytes) -> None:
@@ -121,5 +129,6 @@ def _check_copy(folder: OutFolder, run: bytes) -> None:
         verified_block(chain, line)
     if not chain.machine.closed:
         raise InvalidTranscript(f"{folder.transcript} lacks its closing block")
-    if not is_costly(game) or (folder.path / ATTESTATION).exists():
+    needs_no_outcomes = header.terms.referee and not chain.machine.sampler.samples
+    if not is_costly(game) or needs_no_outcomes or (folder.path / ATTESTATION).exists():
         verify(folder.transcript, run=run.hex(), out=folder.path)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from fairdraw.folder.read import OnDisk
 from fairdraw.folder.write import ATTESTATION, OutFolder
 from fairdraw.games.own_copy import OwnCopy
-from fairdraw.roles.auditor import result_of, with_signatures
+from fairdraw.roles.auditor import result_of, save_attestation, with_signatures
 from fairdraw_common.chain.gate import Chain
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import ConnectionLost, FairdrawError, MoreToDo, NotAttested, NotFound
 from fairdraw_common.names import printable
 from fairdraw_common.progress import Progress
 from fairdraw_common.results.report import Report
-from fairdraw_common.statements.attestation import attester_in_words, bounded
+from fairdraw_common.statements.attestation import attester_in_words
 from fairdraw_common.statements.receipt import Receipt
 from fairdraw_common.values.attested import FalseValue
 from fairdraw_common.verifier import OwnResult
@@ -97,7 +97,7 @@ class Settler:
         """Copy any attestation into the folder. If the ledger cannot be asked, return why."""
         try:
             if attestation := self.ledger().attestation(self.chain.terms.run):
-                self.folder.write(ATTESTATION, bounded(attestation))
+                save_attestation(attestation, self.folder)
         except (ConnectionLost, NotFound) as outage:
             return outage
         return None
@@ -147,7 +147,7 @@ class Settler:
     def _exchange(self, own: Receipt | None) -> Sequence[Receipt]:
         """Post the player's receipt, if it signs one, and return those that the ledger holds.
 
-        Only an outage is raised. A ledger that refuses the receipt changes nothing else.
+        Only an outage is raised. If the ledger refuses, the receipt is still kept in the folder.
         """
         ledger, run = self.ledger(), self.chain.terms.run
         try:
@@ -155,8 +155,5 @@ class Settler:
         except ConnectionLost:
             raise
         except FairdrawError as error:
-            _log.warning(
-                "The ledger did not take your receipt, so it is only in your own folder: %s",
-                printable(str(error)),
-            )
+            _log.warning("The ledger refused to exchange receipts: %s", printable(str(error)))
         return ()

@@ -147,6 +147,12 @@ def awaited_attester(status: RunStatus) -> str | None:
     return f"the custodian {status.custodian} to attest" if status.custodian else None
 
 
+def unsigned_by(status: RunStatus) -> list[str]:
+    """The players from whom the ledger has no receipt."""
+    signed = {receipt.name for receipt in status.receipts or ()}
+    return [name for name in status.players if name not in signed]
+
+
 def state_of(status: RunStatus) -> Iterator[str]:
     """Who is awaited and until when or, after the close, who has signed."""
     if status.state == "halted":
@@ -189,6 +195,5 @@ def _after_the_close(status: RunStatus) -> Iterator[str]:
         yield f"Signed the result {result[:12]}… ({_BASES[basis]}): {listed(names, _MOST_NAMES)}."
     if len({result for result, _ in signers}) > 1:
         yield "The parties have signed different results. `fairdraw compare` finds out why."
-    signed = {receipt.name for receipt in status.receipts}
-    if unsigned := [name for name in status.players if name not in signed]:
+    if unsigned := unsigned_by(status):
         yield f"No receipt yet from {listed(unsigned, _MOST_NAMES)}."

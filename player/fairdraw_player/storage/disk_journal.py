@@ -110,7 +110,7 @@ class DiskJournal(Journal):
         self._note(self._records.append(record), record)
 
     def _note_found(self, place: int, record: JournalRecord) -> None:
-        # Against two processes that play one run, and would sign two entries for a round.
+        # Another process has written to this run. If both went on, they could sign a round twice.
         if self._is_loaded and record.run == self._run:
             raise in_use(self._path)
         self._note(place, record)

@@ -3,6 +3,8 @@
 import base64
 import time
 from datetime import UTC, datetime
+from functools import partial
+from hashlib import sha256
 
 import numpy as np
 import pandas as pd
@@ -10,14 +12,16 @@ import pytest
 
 import fairdraw
 from fairdraw.games.questions import Questions
+from fairdraw_common.chain.blocks import block_hash
 from fairdraw_common.encoding.keys import SigningKey
 from fairdraw_common.errors import NotAttested
 from fairdraw_common.limits import MAX_SEALED_NUMBERS
+from fairdraw_common.statements.attestation import Attestation
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.event_loop import run_to_end
 from fairdraw_player.net.websocket import Client
 from fairdraw_player.party import Party
-from fairdraw_player.storage.keyfile import public_line
+from fairdraw_player.storage.keyfile import load_key, public_line
 from tests.support.errors import refused
 from tests.support.forecasts import made_up
 from tests.support.network import SHORT_ROUND, LedgerService, cli, until
@@ -149,6 +153,24 @@ def test_a_commitment_after_the_closing_time_does_not_count(ledger, tmp_path):
     assert (report.player("west").left_out, report.player("west").payout) == ("absent", 0)
     assert (report.verdict.pay, report.verdict.tone) == (True, "warn")
     assert [receipt.name for receipt in run.status.receipts] == ["north"]
+    with refused("waiting for south, west to collect the result"):
+        fairdraw.export(run.invitation, tmp_path / "archive", token=ledger.token, remove=True)
+
+
+def test_a_run_whose_referee_signed_nonsense_is_removed_only_by_force(ledger, tmp_path):
+    run = Forecasters(tmp_path, ledger)
+    for name in (*NAMES, *NAMES):
+        run.commit(name)
+    where, lines = Invitation.parse(run.invitation), b"nonsense\n"
+    terms, (*_, closing) = ledger.rest.header(where.run).terms, ledger.rest.blocks(where.run, 0)
+    head, referee = block_hash(terms, closing).hex(), load_key(tmp_path / "payer.key")
+    signed = Attestation.signed(referee, where.run.hex(), head, sha256(lines).hexdigest())
+    ledger.rest.attest(where.run, [signed.encode() + b"\n" + lines])
+    export = partial(fairdraw.export, run.invitation, tmp_path / "archive", token=ledger.token)
+    with pytest.raises(fairdraw.InvalidTranscript, match="referee payer"):
+        export()
+    export(remove=True, force=True)
+    assert (tmp_path / "archive/attestation.jsonl").read_bytes().endswith(lines)
 
 
 def test_the_most_numbers_that_terms_allow_fit_every_limit_on_the_way(ledger):

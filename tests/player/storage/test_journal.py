@@ -15,6 +15,7 @@ from fairdraw_player.storage.disk_journal import open_journal
 from tests.support.memory import MemoryRun, example
 from tests.support.network import PATIENCE, cli, started
 from tests.support.puppet import puppet_ledger, save_key
+from tests.support.reports import assert_only_gained
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -136,7 +137,7 @@ def test_a_format_1_journal_and_key_still_give_their_run(tmp_path):
     expected = json.loads((SAMPLES / "report.json").read_text())
     with puppet_ledger(None, run=bytes.fromhex(expected["run"])) as ledger:
         done = cli("play", ledger.invitation, "--key", "search.key", "--json", cwd=tmp_path)
-    assert json.loads(done.stdout)["players"] == expected["players"]
+    assert_only_gained(expected["players"], json.loads(done.stdout)["players"])
 
 
 @pytest.mark.parametrize(

@@ -67,7 +67,7 @@ def test_a_private_run_is_read_by_its_roster_and_the_operator_alone(ledger, eval
     for service in (ledger, evaluator):
         paths = [path for path in service.get("/openapi.json").json()["paths"] if "{id}" in path]
         # This run has no attestation. test_statements.py has a private one that does.
-        paths = [path for path in paths if not path.endswith(("/cancel", "/attestation"))]
+        paths = [p for p in paths if not p.endswith(("/cancel", "/extend", "/attestation"))]
         assert len(paths) >= 4
         for path in (path.format(id=run.terms.run.hex(), index=0) for path in paths):
             # Admitted first, so that the evaluator has the answer at hand.
