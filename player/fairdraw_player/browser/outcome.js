@@ -89,9 +89,11 @@ export class Outcome {
     if (!this.evaluator) this.#named = (await this.#rest(this.kept.ledger).hints())?.evaluator;
     if (!this.evaluator) return {};
     try {
+      // The receipts come first, so that an honest evaluator has seen them all.
+      const receipts = await this.#rest(this.kept.ledger).receipts();
       const report = await this.#rest(this.evaluator).report();
       const { game } = await this.#vault.header(this.kept.run);
-      return { report: await checkedResult(report, this.party.chain, game) };
+      return { report: await checkedResult(report, this.party.chain, game, receipts) };
     } catch (problem) {
       if (problem instanceof Fault) return { problem };
       throw problem;

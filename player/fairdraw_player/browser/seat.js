@@ -32,6 +32,8 @@ export class Seat {
   #askedRound = -1;
   #datedRound = -1;
   #isAttending = false;
+  /** This lasts for one visit, since it rests on no more than the ledger's hint that it is too late to commit. */
+  #isOnlyFollowing = false;
 
   constructor(vault, run, onChange) {
     [this.#vault, this.#journal, this.#onChange] = [vault, vault.journal(run), onChange];
@@ -50,7 +52,9 @@ export class Seat {
 
   /** Whether the run waits for the person's predictions. Until then the page does not connect. */
   get needsPredictions() {
-    return Boolean(this.kept.terms.parameters.sealed) && this.kept.predictions === undefined;
+    const { terms, predictions, blocks } = this.kept;
+    const mayCommit = !blocks.some(({ kind }) => kind !== "start");
+    return Boolean(terms.parameters.sealed) && !predictions && mayCommit && !this.#isOnlyFollowing;
   }
 
   /** Whether the person may leave: nothing is due, and the dates in `kept` are those of this round. */
@@ -76,8 +80,9 @@ export class Seat {
     this.#onChange();
   }
 
-  /** Keeps the predictions to commit to, or null for none, and then plays. The first choice stands. */
+  /** Keeps the predictions to commit to, or takes null for none, and then plays. The first choice stands. */
   async givePredictions(predictions) {
+    if (!predictions) this.#isOnlyFollowing = true;
     if (this.needsPredictions) await this.#journal.keep({ predictions });
     this.game = null;
     this.attend();

@@ -121,7 +121,8 @@ def test_a_party_that_comes_after_the_close_seals_nothing(person):
         # Even if the ledger then says that the commitments are still open.
         stage.welcome(stage.lines[:2])
         person.sees("This draw goes on without you", "get nothing")
-        stage.caller.send(stage.block(1))
-        stage.close_round()
-        stage.close_round()
+
+        # Only a signed block shuts the party out for good.
+        stage.answer(stage.invitation, json.dumps({"round": 1}))
+        person.come_back().sees("Hand in your predictions")
         assert stage.caller.remaining_posts() == []

@@ -83,7 +83,7 @@ def test_a_censored_commitment_is_never_opened_and_the_person_is_told(stage, per
     receipts = []
 
     def take(route):
-        receipts.append(route.request.post_data)
+        receipts.extend(filter(None, [route.request.post_data]))
         route.fulfill(headers=ANY_PAGE)
 
     person.page.route(f"{stage.invitation}/receipts", take)

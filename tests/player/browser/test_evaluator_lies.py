@@ -7,6 +7,7 @@ import pytest
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.table import Table
 from fairdraw_common.results.report import Report
+from fairdraw_common.statements.receipt import Receipt
 from tests.support.custody import CustodyRun
 from tests.support.memory import MemoryRun, example
 from tests.support.refereed import RefereedRun
@@ -43,6 +44,9 @@ def lie(run, *players, **changes):
         player | (players[at] if at < len(players) else {})
         for at, player in enumerate(report["players"])
     ]
+    for player in report["players"]:
+        if player.get("payout", "") is None:
+            del player["payout"]
     fields = {name: value for name, value in report.items() if name in Report.model_fields}
     report["result"] = Report.model_validate_json(json.dumps(fields)).result
     return case_of(run), report
@@ -101,6 +105,19 @@ def test_a_warning_in_the_terms_is_shown_though_the_evaluator_leaves_it_out(js):
     assert found == [["warn", "Birch holds the test rows."], ["warn", *fragile.contest.warnings]]
 
 
+def test_a_dispute_that_the_evaluator_hides_is_found_in_the_receipts(js):
+    run = MemoryRun(Pair(3), within="0.01").finish()
+    report = run.report()
+    agreed = Receipt.signed(run.keys[0], run.terms, report.head, report.result, None, "computed")
+    dispute = Receipt.disputing(run.keys[1], run.terms, report.head)
+    agreed, dispute = (receipt.model_dump(mode="json") for receipt in (agreed, dispute))
+    lists = [[agreed, dispute | {"player": 2}, None, dispute | {"player": 3}], [agreed, dispute]]
+    check = CHECK.replace("report]", "report, receipts]").replace("game).", "game, receipts).")
+    check = check.replace("({ tone }) => tone", "(r) => [r.tone, ...r.objections]")
+    found = js(check, *((*lie(run), receipts) for receipts in lists))
+    assert found == [["good"], ["warn", "Something else has been signed by p2."]]
+
+
 def test_lies_about_sealed_predictions(js):
     run = RefereedRun({(1, 0): "absent"}, sealed=False)
     run.report = lambda: run.verified(run.attestation())
@@ -147,6 +164,7 @@ def test_each_figure_that_can_be_refuted_is(js):
         ("below zero", lie(run, {"payout": str(a.payout + 10)}, {}, {"payout": "-10.00"})),
         ("not in proportion", lie(run, {"payout": str(b.payout)}, {"payout": str(a.payout)})),
         ("add up to the pot", lie(run, {}, {}, {"payout": "0.000"})),
+        ("add up to the pot", lie(run, *[{"payout": None}] * 3)),
         ("add up to the game's total", lie(run, {}, {}, {"share": 2 * c.share})),
         ("add up to the game's total", lie(custody, *doubled, total=2 * custody.computed.total)),
         ("who did not open", lie(run, {"withheld": 1})),

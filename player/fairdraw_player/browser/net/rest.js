@@ -35,6 +35,14 @@ export class Rest {
     return json(await this.#ask("/allocation"));
   }
 
+  /** The receipts that a ledger holds, unchecked. None if it gives no list. */
+  async receipts() {
+    const answer = await this.#ask("/receipts", { seconds: HINT_SECONDS })
+      .then(json)
+      .catch(() => null);
+    return Array.isArray(answer?.receipts) ? answer.receipts : [];
+  }
+
   async post(receipt) {
     await this.#ask("/receipts", { method: "POST", body: JSON.stringify(receipt) });
   }

@@ -82,6 +82,17 @@ export const exactly = (fields) => (value, place) => {
   );
 };
 
+/** Whether a value has a shape. */
+export function fits(shape, value) {
+  try {
+    shape(value, "it");
+    return true;
+  } catch (fault) {
+    if (fault instanceof Malformed) return false;
+    throw fault;
+  }
+}
+
 function isObject(value) {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }

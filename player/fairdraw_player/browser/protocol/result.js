@@ -22,6 +22,7 @@ import {
   where,
 } from "party/protocol/json.js";
 import { decimalPlaces } from "party/protocol/parameters.js";
+import { dissenters } from "party/protocol/receipts.js";
 import { namesOf } from "party/protocol/terms.js";
 import { TONES, judged } from "party/protocol/verdict.js";
 
@@ -66,9 +67,10 @@ const REPORT = having({
  * - `inGame`: the names of the players of its game.
  * - `covered`: the names that its guarantee covers.
  * - `unprotected`: those of them whom the draw does not protect, and who are covered only if the shares are exact.
+ * - `dissenters`: the names whose `receipts` sign something else.
  * - `tone`, `warnings` and `objections`, as `judged` gives them.
  */
-export async function checkedResult(report, chain, game) {
+export async function checkedResult(report, chain, game, receipts = []) {
   demand(report?.run === chain.run, "it is about another run");
   const head = hex(fromBase64(chain.head));
   demand(report.head === head, "it is about another record of this run than the one that you hold");
@@ -83,6 +85,7 @@ export async function checkedResult(report, chain, game) {
   for (const check of [checkParties, checkSources, checkShares, checkPayouts, checkCover, checkMargins]) check(result, chain);
   const signed = await resultDigest(status, covered, players);
   demand(report.result === signed, "its figures are not those that it asks you to sign");
+  result.dissenters = await dissenters(receipts, report, terms);
   return { ...result, ...judged(result, chain, game) };
 }
 
@@ -132,9 +135,10 @@ function checkShares({ players, total }, { terms: { pins } }) {
 }
 
 /** Against amounts that are not the pot, split in proportion to the shares. */
-function checkPayouts({ players }, { terms }) {
+function checkPayouts({ players, total }, { terms }) {
   const { pot, negative } = terms.parameters;
-  if (players.every(({ payout }) => payout === undefined)) return;
+  const isDue = pot && total > 0 && players[0].share !== null;
+  if (!isDue && players.every(({ payout }) => payout === undefined)) return;
   const isMoney = ({ payout }) => pot && payout?.split(".")[1].length === decimalPlaces(pot);
   const paid = () => players.reduce((total, { payout }) => total.plus(payout), Fraction.of(0));
   demand(players.every(isMoney) && paid().compare(pot) === 0, "its amounts do not add up to the pot");

@@ -4,16 +4,17 @@ import { base64, concat, fromBase64, fromHex, hex, sha256, tag, u8, u16, u32, u6
 import { isSigned } from "party/protocol/keys.js";
 
 export const KINDS = ["start", "commit", "open", "close"];
+export const BASES = ["computed", "attested", "shown"];
 const ONLY_LANE = 0;
-const SHOWN = 2;
 
+/** The commitment to a record, for the commit block at this height. */
 export async function commitment(run, height, player, record) {
   return base64(
     await sha256(tag("commit"), fromHex(run), u64(height), u32(ONLY_LANE), u16(player), fromBase64(record)),
   );
 }
 
-/** `block` needs only the `height` and `previous` of the block that is to hold the entry. */
+/** The bytes that an entry signs. `block` needs only the `height` and `previous` of the block that is to hold the entry. */
 export async function entryMessage(run, block, { player, payload }) {
   const place = concat(fromHex(run), u64(block.height), u16(player), fromBase64(block.previous));
   return concat(tag("entry"), place, await sha256(fromBase64(payload)));
@@ -36,22 +37,26 @@ export async function sealedHash(run, ledger, block) {
   return (await isSigned(ledger, concat(tag("seal"), fromBase64(hash)), block.signature)) ? hash : null;
 }
 
+/** The message that proves this key to a ledger, and asks for the blocks from `height` on. */
 export async function hello(key, run, player, nonce, height) {
   const signature = await key.sign(concat(tag("hello"), fromHex(run), fromBase64(nonce)));
   return { type: "hello", proofs: [{ player, signature }], height, live: false };
 }
 
-/** `expires` is in seconds since 1970. */
+/** A pass to read a private run. `expires` is in seconds since 1970. */
 export async function readPass(key, run, expires) {
   const signature = await key.sign(concat(tag("pass"), fromHex(run), u64(expires)));
   return `${key.public}.${expires}.${hex(fromBase64(signature))}`;
 }
 
-/** `head` and `result` are in hex. */
+/** The bytes that a receipt signs. */
+export function receiptMessage({ run, head, result, values, player, basis }) {
+  const digests = fromHex(run + head + result + (values ?? "00".repeat(32)));
+  return concat(tag("receipt", 2), digests, u16(player), u8(BASES.indexOf(basis)));
+}
+
+/** This key's receipt for a result that it was shown. `head` and `result` are in hex. */
 export async function shownReceipt(key, run, player, head, result) {
-  const noValues = new Uint8Array(32);
-  const signature = await key.sign(
-    concat(tag("receipt", 2), fromHex(run + head + result), noValues, u16(player), u8(SHOWN)),
-  );
-  return { type: "receipt", format: 1, run, head, player, result, values: null, basis: "shown", signature };
+  const receipt = { type: "receipt", format: 1, run, head, player, result, values: null, basis: "shown" };
+  return { ...receipt, signature: await key.sign(receiptMessage(receipt)) };
 }

@@ -43,13 +43,14 @@ function faultsIn({ inGame, covered, total }, { terms: { parameters } }) {
 }
 
 /** The reasons for care, as sentences. */
-function reservationsOn({ players, inGame, unprotected, verdict }, { terms, contributors }, warnings) {
+function reservationsOn({ players, inGame, unprotected, dissenters, verdict }, { terms, contributors }, warnings) {
   const { rule, pot, negative, grinding_bits: bits } = terms.parameters;
   const widest = Math.max(...players.map((player) => Number(player.payout_margin ?? 0)));
   const isClean = contributors.length === players.length;
   return [
     !verdict.pay && "The evaluator itself does not say to pay.",
     warnings.length > 0 && "There are warnings.",
+    dissenters.length > 0 && `Something else has been signed by ${dissenters.join(", ")}.`,
     rule === "fixed" && "The terms promise no accuracy.",
     unprotected.length > 0 && "Not everyone had a part in the draw.",
     inGame.length < players.length && "Not everyone's predictions were opened.",

@@ -160,6 +160,7 @@ export class Rounds {
     this.#rows.forEach((player, at) => fillRow(this.#body.rows[at], state.players[player], state.victim, scale));
     update(this.#story, whoWithheld(state, isOver), " ", whatItCost(state, sense, isOver), whoWasAbsent(state));
     this.#story.classList.toggle("bad", state.violated.length > 0);
+    this.node.classList.toggle("was-violated", violated.length > 0);
     this.node.classList.toggle("no-fair", !fair);
     const rest = !isClosed && rounds.length >= MOST_ROUNDS - 1 && " The page holds no more rounds: fairdraw log prints them all.";
     update(this.#told, el("strong", {}, `Round ${number(event.round)} of ${number(rounds.length)}, ${event.kind}: `), event.text, rest);
