@@ -41,7 +41,7 @@ def take_defaults_from(context: typer.Context, file: Path | None) -> None:
             defaults[parameter.name] = _default(parameter, value, folder)
             parameter.process_value(context, defaults[parameter.name])
         except (ValueError, typer.BadParameter) as error:
-            raise BadInput(f"{file}: {key}: {error}") from None
+            raise BadInput(f"{file}: {key}: {str(error).removeprefix('Value error, ')}") from None
     context.default_map = defaults
 
 

@@ -26,7 +26,7 @@ from tests.support.memory import EXAMPLES, MemoryRun, example
 
 POT = {"pot": "1000.00"}
 CHANNELS = example("channels.csv")
-FUNCTION = define_game([f"p{n}" for n in range(24)], lambda members: len(members) / 24)
+FUNCTION = define_game([f"p{n}" for n in range(21)], lambda members: len(members) / 21)
 
 
 def following(advice, given):
@@ -58,7 +58,7 @@ def assert_pays(game, options):
     [
         POT | {"range": 2},
         POT | {"range": 1, "rule": "known", "budget": 5, "batch": 4, "epsilon": "0.1"},
-        POT | {"within": "50%", "worth": "0:1", "negative": "zero"},
+        POT | {"within": "50%", "worth": "0:1"},
         {"evaluations": 3000, "worth": "0:1"},
     ],
     ids=str,
@@ -71,7 +71,7 @@ def test_the_recommendation_of_a_plan(given):
     ("game", "given", "trouble"),
     [
         (CHANNELS, POT | {"samples": 30}, "expect a margin of"),
-        (CHANNELS, POT | {"within": "40%"}, "expect a margin of"),
+        (CHANNELS, POT | {"within": "40%", "negative": "zero"}, "expect a margin of"),
         (CHANNELS, {"evaluations": 2}, "too few for any margin"),
         (Pair(12), POT | {"within": "3%", "evaluations": 30}, "Expect an incomplete run"),
         (
