@@ -74,7 +74,8 @@ def _print_sample(reader: "TranscriptReader", sample: int, *, as_json: bool) -> 
     for step in steps:
         lines += ["", *_step_lines(step, protocol)]
     lines += ["", _result(sample, steps[-1].order)]
-    lines.append("To check a commitment: echo HASHED | xxd -r -p | sha256sum")
+    if any(move.preimage for step in steps for move in step.moves):
+        lines.append("To check a commitment: echo HASHED | xxd -r -p | sha256sum")
     print(printable("\n".join(lines)))
 
 

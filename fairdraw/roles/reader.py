@@ -20,7 +20,8 @@ from fairdraw_common.verifier import read_header, verified_block
 from fairdraw_player.net.address import Invitation
 from fairdraw_player.net.rest import Rest
 
-_POLL_SECONDS = 0.25
+_SHORTEST_WAIT, _LONGEST_WAIT = 0.25, 10
+"""In seconds, between two looks at the ledger. The quieter the run, the longer."""
 _GIVE_UP_SECONDS = 600
 _log = logging.getLogger("fairdraw.player")
 
@@ -105,11 +106,11 @@ def _growing_lines(
     ledger: Callable[[], Rest], run: bytes, is_over: Callable[[], bool]
 ) -> Iterator[bytes]:
     """A run's lines as the ledger gets them, until `is_over`. An outage is waited out."""
-    read, lost_at = 0, None
+    read, news_at, lost_at = 0, time.monotonic(), None
     while not is_over():
         try:
             for line in ledger().lines(run, read):
-                read += 1
+                read, news_at = read + 1, time.monotonic()
                 yield line
             lost_at = None
         except ConnectionLost as error:
@@ -119,7 +120,8 @@ def _growing_lines(
                 lost_at = time.monotonic()
                 _log.warning("No answer from the ledger (%s); trying again.", error)
         if not is_over():
-            time.sleep(_POLL_SECONDS)
+            quiet = time.monotonic() - news_at
+            time.sleep(min(max(quiet / 10, _SHORTEST_WAIT), _LONGEST_WAIT))
 
 
 def _named_faults(lines: Iterable[bytes]) -> Iterator[bytes]:

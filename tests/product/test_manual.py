@@ -46,6 +46,14 @@ def test_the_rest_tour(reader):
     assert printed.count('"status":"complete"') == 1
 
 
+def test_how_it_works(reader):
+    one_sample, defended, binding = reader.follow("docs/how-it-works.md").split("\nRun ")[1:]
+    assert re.search(r"^p1\D* 0 +1 ", one_sample, re.MULTILINE)
+    assert 0.9 <= float(re.search(r"^p1 +(\S+)", defended, re.MULTILINE)[1]) <= 1.1
+    assert "Guaranteed for all 14 players: you can pay" in defended
+    assert "(binding, stratified)" in binding
+
+
 def test_the_python_page(reader):
     assert reader.follow("docs/python.md").startswith("search 4")
 

@@ -127,6 +127,8 @@ class Narrator:
         batch, withholdings = openings.step.batch, self._withholdings_in(openings)
         opened = [player for player in openings.commitments if player not in withholdings]
         text = f"{len(opened)} of {len(opened)} opened {self._what(batch)}"
+        if not openings.commitments:
+            text = "nobody had committed, so nobody opened"
         if withholdings:
             text = f"{self._who_withheld(list(withholdings.values()))}; {len(opened)} opened"
         self._withholdings += sum(one.count for one in withholdings.values())
@@ -184,8 +186,10 @@ class Narrator:
     def _what(self, batch: Batch) -> str:
         """What the step under way is drawing."""
         step = f"{self._protocol.step_name} {self._step_in_batch}"
+        if self._terms.parameters.sealed:
+            return "their predictions and the seed"
         if self._protocol.samples_are_untouched:
-            return step
+            return "the seed" if self._step_in_batch == 1 else f"a new seed, in {step}"
         first, last = (sample + 1 for sample in _samples_of(batch))
         samples = f"sample {first:,}" if first == last else f"samples {first:,} to {last:,}"
         return samples if len(batch.layout.drawers) == 1 else f"{samples}, {step}"

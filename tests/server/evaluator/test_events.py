@@ -1,15 +1,17 @@
 """A run can be watched while it is open, over real sockets: by pages, a stream, or `log`."""
 
 import json
+import time
 from contextlib import contextmanager
 
 import httpx
 
 from fairdraw import Attack
+from fairdraw_common.api.passes import issue_pass
 from tests.support.memory import example
-from tests.support.network import PATIENCE, NetworkRun, cli, started
+from tests.support.network import PATIENCE, NetworkRun, cli, started, until
 from tests.support.raw import call
-from tests.support.seat import play_round, seated
+from tests.support.seat import play_out, play_round, seated
 
 
 @contextmanager
@@ -104,3 +106,14 @@ def test_a_private_run_stays_private_once_it_has_been_watched(ledger, evaluator,
         assert stream.status_code == 404
     assert not cli("log", run.invitation, status=2).stdout
     assert "close" in cli("log", run.invitation, "--token-file", ledger.token_file).stdout
+
+
+def test_a_pass_that_expires_ends_no_other_stream(ledger, evaluator, trio):
+    run = NetworkRun(ledger, trio, samples=2, batch=1, private=True)
+    players, path = seated(run, [0, 1, 2]), run.invitation.path
+    with listening(evaluator, run, authorization=f"Bearer {ledger.token}") as stream:
+        assert next(stream.events)[1]["kind"] == "start"
+        fleeting = issue_pass(run.keys[0], run.terms.run, int(time.time()) + 1)
+        until(lambda: evaluator.get(f"{path}/events", fleeting).status_code == 404)
+        play_out(*players)
+        assert [event["round"] for _, event in stream.events] == [1, 2, 3, 4, 5]

@@ -14,6 +14,7 @@ from fastapi import Request
 from starlette.requests import ClientDisconnect
 
 from fairdraw_common.chain.gate import Chain
+from fairdraw_common.errors import NotFound
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.games.reordered import in_order
@@ -60,8 +61,13 @@ class Chronicle(RunWork[None]):
 
     def do(self, job: Job[None]) -> None:
         while True:
-            for line in self.follower.news(job):
-                self._add(line)
+            try:
+                for line in self.follower.news(job):
+                    self._add(line)
+            except NotFound:
+                # One reader's pass has expired, which must not end the others' streams.
+                if not (self._chain and self.terms.parameters.private):
+                    raise
             self._looks += 1
             if self.closed:
                 return

@@ -93,6 +93,7 @@ async def _follow(
                 await asyncio.to_thread(ledger.status, chronicle.follower.run)
             checked_at = time.monotonic()
             yield format_sse_event(comment="alive")
+        chronicle.follower.ledger = ledger
         chronicle.job.watch(FOLLOWED_SECONDS)
         closed, error = chronicle.closed, chronicle.error
         events = chronicle.events.read(start, _EVENTS_AT_ONCE)
