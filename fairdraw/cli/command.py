@@ -60,12 +60,12 @@ def lay_out(command: Any, context: Any) -> None:
     command.help = re.sub(r"(?<!\n)\n(?!\n|Example:)", " ", command.help or "")
     first: tuple[str, ...] = getattr(command.callback, "leading", ())
     for option in command.get_params(context):
-        if not isinstance(option, TyperOption):
+        if option.param_type_name != "option":
             continue
         _word_plainly(option)
         if key_of(option) in first:
             option.rich_help_panel = _FIRST
-        elif first and option.rich_help_panel is None:
+        elif first and getattr(option, "rich_help_panel", None) is None:  # --help may lack one.
             option.rich_help_panel = _LAST
 
     def place(parameter: Any) -> tuple[int, int]:
