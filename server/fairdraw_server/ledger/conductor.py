@@ -71,6 +71,8 @@ class Conductor(ABC):
         self.halted: str | None = None
         self.latest: str | None = None
         """The block before the open round, which is all that most connections need."""
+        self.has_moved = asyncio.Event()
+        """Set once this process has stored a block of the run, or has found that it cannot."""
         self._metrics = metrics
         self._writer = BlockWriter(run, key)
         self._attached: set[Link] = set()
@@ -101,6 +103,7 @@ class Conductor(ABC):
             if not cut_short:
                 self._take_stock(self.round, loop.time() - began)
             self._open_round()
+            self.has_moved.set()
             for link in self._attached:
                 link.wake()
         ending = "run cancelled" if self._cancelled else "run closed"
@@ -153,6 +156,7 @@ class Conductor(ABC):
     def halt(self, cause: str) -> None:
         """Sign nothing more until a restart, and tell every connection why."""
         self.halted = cause
+        self.has_moved.set()
         event("run halted", logging.ERROR, run=self.run.id, cause=cause)
         for link in self._attached:
             link.refuse(cause, retry=True)

@@ -86,6 +86,9 @@ class Ledger:
             self.conductors[run] = conductor
             self._conduct(conductor)
         event("run created", run=run, players=len(terms.roster), samples=terms.parameters.samples)
+        if terms.parameters.asynchronous:
+            # Its first block waits for nobody, and the invitation is to name the first deadline.
+            await conductor.has_moved.wait()
         return conductor.run
 
     async def cancel(self, run: ArchivedRun) -> None:

@@ -8,8 +8,10 @@ import pytest
 
 import fairdraw
 from fairdraw.roles import operator
+from fairdraw_common.encoding.keys import SigningKey
 from tests.fairdraw.roles.test_visits import FIRST, GAME, SECOND, THIRD, Parties
 from tests.support.errors import refused
+from tests.support.memory import make_header
 from tests.support.network import SHORT_ROUND, LedgerService, NetworkRun, cli, until
 from tests.support.relay import Relay
 
@@ -25,6 +27,14 @@ def assert_all_can_be_paid(parties):
     assert "you can pay" in reports[-1].verdict.headline
     assert len(parties.status.receipts) == len(GAME.players)
     return reports[-1]
+
+
+def test_a_new_run_has_its_first_deadline_by_the_time_that_it_is_announced(ledger, trio):
+    keys = [SigningKey.generate() for _ in trio.players]
+    terms = {"protocol": "binding", "within": "0.1", "asynchronous": True}
+    created = ledger.rest.create(make_header(trio, keys, ledger.rest.ledger_key(), **terms))
+    assert (created.phase, created.waiting_for) == ("commit", tuple(trio.players))
+    assert timedelta(hours=47) < created.deadline - created.now <= timedelta(days=2)
 
 
 def test_one_never_comes(ledger, tmp_path):

@@ -90,7 +90,7 @@ def test_a_visit_with_a_lost_journal_says_so_at_once(ledger, tmp_path):
 def test_a_waiting_player_leaves_its_key_free_for_other_runs(ledger, tmp_path):
     parties = Parties(tmp_path, ledger)
     with started("play", parties.invitation, "--key", f"{FIRST}.key", "--yes", cwd=tmp_path):
-        until(lambda: FIRST not in parties.status.waiting_for)
+        until(lambda: parties.status.committed == 1)
         with refused("in use by another player"):
             parties.visit(FIRST)
         options = fairdraw.Options(asynchronous=True)
