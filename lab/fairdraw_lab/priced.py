@@ -2,13 +2,12 @@
 
 The optimal attack saves its budget for later samples. In a batch those are drawn beside this one,
 so their chances pass while it waits. This policy puts a price on a violation instead. For each
-price it knows the best play in one sample, and how many violations that is expected to take. In
-each step it goes by the highest price at which the rest of the run should use up the budget.
+price it knows the best play in one sample, and how many violations that is expected to take. It
+takes a chance that pays at a higher price than the budget's last violation would fetch later.
 """
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
 from fairdraw_common.sampling.protocols.batch import Mask
 from fairdraw_lab.limits import require_memory, short_count
@@ -36,7 +35,7 @@ class PricedPolicy:
 
     def withheld(
         self, others: Mask, drawn: Mask, cheaters: Mask, budget: int, later_samples: int
-    ) -> tuple[Mask, NDArray[np.intp]]:
+    ) -> tuple[Mask, list[int]]:
         """Who should withhold in these lanes, and the lanes in which any does, the best first.
 
         The masks are players × lanes: who is left besides the victim, who is placed next if nobody
@@ -45,18 +44,21 @@ class PricedPolicy:
         here, next_ = self._states.states_of(others), self._states.states_of(others & ~drawn)
         goes_on = np.asarray((others & drawn).any(axis=0))[:, None]
         accepted = np.where(goes_on, self._loss[next_], self._states.own_loss[here, None])
-        gains = self._forced[here] - accepted
-        spent = np.where(
-            gains > self._margin, self._spent_forcing[here], goes_on * self._spent[next_]
-        )
-        expected = spent.sum(axis=0) + later_samples * self._spent[-1]
-        # Chances vary, and an unspent violation does no harm, so it aims a little too high.
-        price = int(np.flatnonzero(expected >= budget + np.sqrt(budget) / 2).max(initial=0))
-        lanes = np.flatnonzero(gains[:, price] > self._margin)
-        withheld = np.zeros_like(others)
-        for lane in lanes:
-            withheld[self._withholders(others[:, lane], cheaters[:, lane], price), lane] = True
-        return withheld, lanes[np.argsort(-gains[lanes, price], kind="stable")]
+        pays = self._forced[here] > accepted + self._margin
+        to_come = np.where(pays, self._spent_forcing[here] - 1, goes_on * self._spent[next_])
+        expected = to_come.sum(axis=0) + later_samples * self._spent[-1]
+        # Both a chance and a violation are valued in steps of price.
+        offers, withheld, taken = pays.sum(axis=1), np.zeros_like(others), []
+        # Among equals the last lane comes first, since under a rate it can afford the most.
+        for lane in np.argsort(offers, kind="stable")[::-1].tolist():
+            if budget < 1 or not offers[lane] or offers[lane] < _value_of_last(budget, expected):
+                break
+            price = int(np.flatnonzero(pays[lane])[-1])
+            chosen = self._withholders(others[:, lane], cheaters[:, lane], price)
+            withheld[chosen, lane] = True
+            budget -= len(chosen)
+            taken.append(lane)
+        return withheld, taken
 
     def _withholders(self, others: Mask, cheaters: Mask, price: int) -> list[int]:
         """The best set of one or more to withhold in one lane, built one member at a time."""
@@ -70,6 +72,16 @@ class PricedPolicy:
             if forced[best] <= loss[best] + self._margin:
                 break
         return chosen
+
+
+def _value_of_last(budget: int, expected: Floats) -> float:
+    """At how many of the prices the whole budget would be spent later, on average.
+
+    The violations to come at each price are about Poisson, with the `expected` mean. A logistic
+    curve stands in for that distribution's tail.
+    """
+    deviations = (expected - budget + 0.5) / np.sqrt(np.maximum(expected, 1e-9))
+    return float((1 + np.tanh(0.85 * deviations)).sum() / 2)
 
 
 @njit(cache=True)

@@ -44,7 +44,10 @@ def worst_case(
     ] = "seq",
     punish: Annotated[
         Literal["transient", "perpetual"],
-        typer.Option(help="With perpetual, a violator is placed first for good."),
+        typer.Option(
+            help="With perpetual, a violator is placed first for good.",
+            metavar="transient|perpetual",
+        ),
     ] = "transient",
     json: shell.JsonFlag = False,
 ) -> None:

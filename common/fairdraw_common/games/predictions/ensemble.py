@@ -22,9 +22,10 @@ from fairdraw_common.games.numbers import UNIT
 from fairdraw_common.games.predictions.combining import COMBINERS, Combiner
 from fairdraw_common.games.predictions.contest import Answers, Contest, Outcomes
 from fairdraw_common.games.predictions.metrics import METRICS, Metric
+from fairdraw_common.games.predictions.shortcuts import FOR_A_MEAN, Shortcut
 
 _STEPS = 10**6
-_COALITIONS_A_BATCH = 512
+_COALITIONS_A_BATCH = 256
 _SUMS_HELD_AT_ONCE = 1 << 21
 _SUM_TOLERANCE = 1e-5
 _ABSURD = 1000
@@ -47,14 +48,15 @@ class Ensemble:
 
     def __call__(self, masks: Sequence[int]) -> list[int]:
         """The value of each coalition, in multiples of UNIT."""
-        members, values = self._members(masks), np.zeros(len(masks))
-        combiner, metric = self._combiner, self._metric
+        members, steps = self._members(masks), np.zeros(len(masks), np.int64)
+        left = np.flatnonzero(members.any(axis=1))
         with _blas().limit(limits=1):  # More threads would only slow products this small.
-            for rows in self._batches(members, held=metric.needs_all_questions):
-                batch = members[rows]
-                losses = metric.losses(combiner.sums(batch), combiner.divisors(batch))
-                values[rows] = _skill(losses, self._baseline_loss)
-        steps = np.rint(values * _STEPS).astype(np.int64)
+            if self._shortcut:
+                losses, off_by = self._shortcut.losses(members[left])
+                steps[left] = self._steps(losses + off_by)
+                left = left[steps[left] != self._steps(np.maximum(losses - off_by, 0))]
+            if len(left):
+                steps[left] = self._steps(self._losses(members[left]))
         return list((steps * (UNIT.denominator // _STEPS)).tolist())
 
     @cached_property
@@ -110,6 +112,18 @@ class Ensemble:
         values[:, np.equal(references, 0)] = np.nan
         return values
 
+    def _steps(self, losses: Floats) -> NDArray[np.int64]:
+        """The values that these losses give, in millionths."""
+        return np.asarray(np.rint(_skill(losses, self._baseline_loss) * _STEPS), np.int64)
+
+    def _losses(self, members: Memberships) -> Floats:
+        """Each nonempty coalition's loss, by the stated order of work."""
+        combiner, metric, losses = self._combiner, self._metric, np.empty(len(members))
+        for rows in self._batches(members, held=metric.needs_all_questions):
+            batch = members[rows]
+            losses[rows] = metric.losses(combiner.sums(batch), combiner.divisors(batch))
+        return losses
+
     def _members(self, masks: Sequence[int]) -> Memberships:
         size = (len(self.answers) + 7) // 8
         packed = np.frombuffer(b"".join(mask.to_bytes(size, "little") for mask in masks), np.uint8)
@@ -144,10 +158,18 @@ class Ensemble:
 
     @cached_property
     def _combiner(self) -> Combiner:
+        return COMBINERS[self.contest.combine](self._everyones_numbers())
+
+    @cached_property
+    def _shortcut(self) -> Shortcut | None:
+        kind = FOR_A_MEAN.get(type(self._metric)) if self.contest.combine == "mean" else None
+        return kind(self._everyones_numbers(), self._metric) if kind else None
+
+    def _everyones_numbers(self) -> NDArray[np.float32]:
         numbers = np.empty((len(self.answers), *self.contest.shape), np.float32)
         for party, own in enumerate(self.answers.values()):
             numbers[party] = self._to_combine(own)
-        return COMBINERS[self.contest.combine](numbers)
+        return numbers
 
     def _to_combine(self, answers: Answers) -> NDArray[np.float32]:
         """What the metric takes of these answers, with the baseline's for skipped questions."""

@@ -141,6 +141,33 @@ def test_a_mean_adds_in_order_of_name_where_the_order_matters():
     assert sums.ravel().tolist() == [1] * 16
 
 
+@pytest.mark.parametrize("metric", ["squared", "absolute", "pinball", "brier"])
+@pytest.mark.parametrize("spread", [0, 12])
+def test_a_shortcut_stays_within_its_bound(metric, spread):
+    contest, answers, outcomes = made_up(metric, "mean", parties=9, classes=4)
+    draw = np.random.default_rng(2)
+    for own in answers.values():
+        own *= 10.0 ** -draw.integers(0, 1 + spread, own.shape)
+    ensemble = Ensemble(
+        contest, answers, outcomes * 10.0**-spread if metric != "brier" else outcomes
+    )
+    members = ensemble._members(range(1, 512))
+    estimates, off_by = ensemble._shortcut.losses(members)
+    assert (np.abs(estimates - ensemble._losses(members)) <= off_by).all()
+    assert (off_by < 1e-9 * estimates).all()
+
+
+def test_where_a_shortcut_cannot_tell_the_value_is_worked_out_in_full():
+    contest, answers, outcomes = made_up("squared", "mean", parties=3)
+    huge = np.full(contest.shape, 2.0**100, np.float32)
+    cancelling = {"a": huge, "b": -huge, "c": answers["p000"]}
+    # The first two errors add up to exactly 0, which leaves a third of the last one.
+    alone = 1 - values(Ensemble(contest, cancelling, outcomes), [4])[0]
+    assert values(Ensemble(contest, cancelling, outcomes), [7]) == pytest.approx(
+        [1 - alone / 9], abs=1e-6
+    )
+
+
 def test_the_values_are_the_same_on_every_machine():
     """The inputs use only integer arithmetic, so every NumPy makes the same."""
     digest = hashlib.sha256()
