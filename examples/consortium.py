@@ -14,33 +14,8 @@ from pathlib import Path
 import numpy as np
 from sklearn.datasets import load_breast_cancer
 
-SIZES = [
-    8,
-    25,
-    12,
-    30,
-    6,
-    16,
-    20,
-    10,
-    14,
-    35,
-    9,
-    18,
-    11,
-    22,
-    7,
-    15,
-    28,
-    13,
-    5,
-    17,
-    24,
-    10,
-    19,
-    8,
-    18,
-]
+SIZES = (8, 25, 12, 30, 6, 16, 20, 10, 14, 35, 9, 18, 11)
+SIZES += (22, 7, 15, 28, 13, 5, 17, 24, 10, 19, 8, 18)
 MISLABELLED = "clinic-07"
 
 

@@ -1,5 +1,7 @@
 """One honest author against 13 rushing co-authors, over a real network of processes."""
 
+import os
+import sys
 from pathlib import Path
 
 import fairdraw
@@ -30,4 +32,5 @@ for row in rows:
     print("{:<16}{:>12}{:>25}{:>9}".format(*row).rstrip())
 print(f"\n{defended.guarantee.statement}\n")
 print(f"The transcript is {out / 'transcript.jsonl'}. Check it offline:")
-print(f"  .venv/bin/fairdraw verify {out / 'transcript.jsonl'} --run {defended.run}")
+command = os.path.relpath(Path(sys.executable).with_name("fairdraw"))
+print(f"  {command} verify {out / 'transcript.jsonl'} --run {defended.run}")

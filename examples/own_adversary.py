@@ -1,7 +1,7 @@
 """An adversary of your own. From the checkout:
 
 fairdraw run examples/pair-8.json --samples 200 --victim p1 \\
-    --adversary examples.own_adversary:SecondChance
+    --adversary examples/own_adversary.py
 """
 
 import numpy as np
