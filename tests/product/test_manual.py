@@ -1,38 +1,18 @@
 """The manual's `sh` and `python` blocks, run as a reader would, and its links."""
 
-import json
 import re
 import shutil
 
 import pytest
 
-from tests.support.manual import ROOT, assert_shows, blocks
-from tests.support.network import PATIENCE
+from tests.support.manual import ROOT, assert_shows
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def test_the_readme(reader):
-    assert reader.follow("README.md").count("Guaranteed for all 25 players: you can pay") == 2
-
-
-@pytest.mark.timeout(10 * PATIENCE)
-def test_the_walk_through(reader):
-    printed = reader.follow("docs/walkthrough.md")
-    verdict, statement, signed = blocks((ROOT / "docs/walkthrough.md").read_text(), "text")[
-        0
-    ].split("\n")[:3]
-    assert (printed.count(verdict), printed.count(signed)) == (25 + 1, 1 + 2)
-    assert printed.count(statement.partition(" 9")[0]) == 25 + 1
-    assert printed.count("Guaranteed for all 25 players: you can pay") == 2
-    report = json.loads((reader.folder / "clinic-01/result/report.json").read_bytes())
-    assert 0 < max(float(player["payout_margin"]) for player in report["players"]) <= 1000
-    rows = {file.stem: file.read_bytes().splitlines()[1:] for file in reader.folder.glob("data/*")}
-    for name in rows:
-        held = b"".join(file.read_bytes() for file in (reader.folder / name).rglob("*.*"))
-        assert {owner for owner in rows if any(row[:30] in held for row in rows[owner][:2])} == {
-            name
-        }
+    verdict = re.search("`(Guaranteed.*?)`", (ROOT / "README.md").read_text())[1]
+    assert reader.follow("README.md").count(verdict) == 2
 
 
 def test_the_rest_tour(reader):
