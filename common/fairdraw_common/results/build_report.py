@@ -112,6 +112,7 @@ def build_report(
         estimate.guarantee,
         about,
         bounded=game.worth is not None,
+        own_copy=_own_copy(game),
         cut_short=machine.cut_short,
         clean=estimate.clean,
         copied_from=dict(provenance.copied_from),

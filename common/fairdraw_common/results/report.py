@@ -133,6 +133,8 @@ class Grounds:
     about: About
     bounded: bool
     """Whether the game knows a range for its values, so that none need be declared."""
+    own_copy: str | None
+    """The options by which a verifier names its own copy of a costly game."""
     cut_short: bool
     clean: bool | None
     """Whether the draw was clean, under a protocol that tells draws apart."""

@@ -150,7 +150,7 @@ def _cause(report: Report, grounds: Grounds) -> str:
 def _when_all_are_covered(report: Report, grounds: Grounds) -> _Ruling:
     """The ruling on a run that guarantees everyone. The gravest reservation leads."""
     everyone, again = _everyone(report), _new_run(report, grounds)
-    if unsettled := _values_in_doubt(report, everyone):
+    if unsettled := _values_in_doubt(report, grounds, everyone):
         return unsettled
     if report.status != "complete":
         but = "but less closely than agreed: pay only if all accept these margins."
@@ -194,7 +194,7 @@ def _everyone(report: Report) -> str:
     return f"Guaranteed for {who}"
 
 
-def _values_in_doubt(report: Report, everyone: str) -> _Ruling | None:
+def _values_in_doubt(report: Report, grounds: Grounds, everyone: str) -> _Ruling | None:
     """The ruling on values or outcomes that nobody answers for, or that a party disputes."""
     if report.basis == "claimed":
         return _Ruling(
@@ -219,8 +219,8 @@ def _values_in_doubt(report: Report, everyone: str) -> _Ruling | None:
                 f"{report.custodian}, are false. Only the data can show who is right."
             ),
             advice=(
-                "Have someone who holds the data run `fairdraw verify FOLDER --game GAME`, with "
-                "--test for a data game. It either convicts the custodian, or ends the dispute."
+                f"Have someone who holds the data run `fairdraw verify FOLDER {grounds.own_copy}`. "
+                "It either convicts the custodian, or ends the dispute."
             ),
         )
     return None
@@ -280,8 +280,8 @@ def _new_run(report: Report, grounds: Grounds) -> str:
     if parameters.negative:
         flags += f" --negative {parameters.negative}"
     return (
-        f"Agree on a new run that no cheater can spoil: `fairdraw run GAME {flags}`, or `fairdraw "
-        f"create` with the same options.{worth}"
+        f"Agree on a new run that no cheater can spoil: `fairdraw run GAME {flags}`, or the same "
+        f"with `fairdraw create`. GAME stands for the game and any options that read it.{worth}"
     )
 
 

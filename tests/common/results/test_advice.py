@@ -6,6 +6,7 @@ from contextlib import nullcontext
 
 import pytest
 
+import fairdraw
 from fairdraw import Attack
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.python import PythonGame
@@ -98,6 +99,22 @@ def test_the_command_works_as_it_is_printed():
     assert shown.startswith(f"Guaranteed for all 8 players{PAY}")
 
 
+def members(coalition):
+    return len(coalition) ** 2
+
+
+def test_after_a_spot_check_a_whole_check_says_to_pay(tmp_path):
+    game = fairdraw.define_game(list("abcde"), members)
+    run = MemoryRun(game, within="1%", worth="0:25", pot="10.00").finish()
+    (tmp_path / "transcript.jsonl").write_bytes(run.transcript)
+    fairdraw.verify(tmp_path, game=game, out=tmp_path)
+    brief = fairdraw.verify(tmp_path, game=game, spot_check=1, out=tmp_path).verdict
+    assert (brief.pay, brief.tone) == (False, "warn")
+    assert "if the published values are true: do not pay" in brief.headline
+    assert brief.advice == "Run the same `fairdraw verify` without --spot-check."
+    assert fairdraw.verify(tmp_path, game=game).verdict.headline.endswith(PAY)
+
+
 def test_a_dispute_stops_payment_until_the_data_settle_it():
     run = CustodyRun("abcd", within="1.00", worth="0:1")
     dispute = Receipt.disputing(run.keys[1], run.terms, run.chain.head.hex())
@@ -109,7 +126,7 @@ def test_a_dispute_stops_payment_until_the_data_settle_it():
     assert (trusting.report.verdict.pay, trusting.report.verdict.tone) == (True, "good")
     assert (verdict(trusting).pay, verdict(trusting).tone) == (False, "warn")
     assert verdict(trusting).cause.startswith("b signed that the values of the custodian, lab,")
-    assert "`fairdraw verify FOLDER --game GAME`" in verdict(trusting).advice
+    assert "`fairdraw verify FOLDER --utility MODULE:FUNCTION`" in verdict(trusting).advice
     checked = verdict(run.verified(run.attestation(), with_data=True))
     assert (checked.pay, ": you can pay" in checked.headline) == (True, True)
     assert "does not bear that out" in checked.warnings[0]

@@ -2,6 +2,7 @@
 
 import json
 import re
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -20,9 +21,11 @@ TERMS = {"pot": "1000.00", "negative": "zero", **BINDING}
 class Settlement:
     """Five teams forecast 200 days. `change` may replace their answers before they are sealed."""
 
-    def __init__(self, script=None, change=lambda answers: answers, combine="median", days=200):
+    def __init__(
+        self, script=None, change=lambda answers: answers, combine="median", days=200, **terms
+    ):
         game, answers, self.outcomes = forecasts(5, days, combine=combine)
-        self.run = ScriptedRun(game, script, answers=change(answers), **TERMS).finish()
+        self.run = ScriptedRun(game, script, answers=change(answers), **TERMS | terms).finish()
         self.names, head = game.players, self.run.chain.head.hex()
         self.attestation = signed_outcomes(REFEREE, self.run.terms, head, self.outcomes)
 
@@ -75,6 +78,14 @@ def test_a_party_whose_predictions_were_not_opened_is_named_in_amber(script, why
     assert did in player.why[0]
     assert verdict.draw.startswith("The draw was clean") == clean
     assert sum(each.payout for each in report.players) == 1000
+
+
+def test_after_too_few_evaluations_the_advised_terms_can_be_paid_on():
+    short = Settlement(evaluations=14, within=Fraction(10)).report().verdict
+    assert not short.pay
+    within = re.search(r"`fairdraw create` with --within (\S+) and no --evaluations", short.advice)
+    again = Settlement(within=Fraction(within[1])).report().verdict
+    assert (again.tone, again.headline.endswith("you can pay on these figures.")) == ("good", True)
 
 
 def test_if_nobody_opens_there_is_nothing_to_pay():
