@@ -54,6 +54,10 @@ def show_explanation(report: "Report", player: "PlayerReport") -> None:
         figure = amount(player.payout, report.currency)
     _paragraph([f"{player.name}: {figure}"], "bold", first=True)
     _paragraph(player.why, first=True)
+    at = report.players.index(player)
+    _paragraph(f"{heading}: {cells[at]}" for heading, cells in figure_columns(report).items())
+    if player.name not in report.covered:
+        _paragraph([f"The guarantee does not cover {player.name}."], first=True)
     if report.verdict:
         _paragraph([report.verdict.headline], f"bold {_COLOURS[report.verdict.tone]}")
     _paragraph(report.reasons, first=True)

@@ -44,10 +44,12 @@ def reason_columns(report: "Report", places: int | None = None) -> dict[str, lis
     from fairdraw_common.results.explanation import part_of_pot
 
     players = report.players
-    lose = "Others lose without it" if report.sense == "gain" else "Others save without it"
+    alone, lose = "Adds alone", "Others lose without it"
+    if report.sense == "cost":
+        alone, lose = "Costs alone", "Others save without it"
     columns = {
         "Brought": [p.brought or "-" for p in players],
-        "Adds alone": [share(p.alone, places) for p in players],
+        alone: [share(p.alone, places) for p in players],
         lose: [share(p.last, places) for p in players],
         "Part of the pot": [part_of_pot(p, report) for p in players],
         "Luck of the test (estimate)": [amount(p.luck) for p in players],

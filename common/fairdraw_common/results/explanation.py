@@ -21,7 +21,7 @@ WHY_LEFT_OUT = {
 """What a party did whose sealed predictions are not in the game. Each suits one name or several."""
 
 _OUTCOMES = {
-    "sealed": "Sealed in the terms by {referee}, the referee, before any prediction was made",
+    "sealed": "Sealed in the terms by {referee}, the referee, before any prediction was opened",
     "stated": "Stated by {referee}, the referee, after the predictions were open",
     "checked": "Stated by {referee}, the referee, and the same as this verifier's own",
     "own": "This verifier's own, since {referee}, the referee, has stated none",
@@ -65,9 +65,9 @@ def why_nothing(player: PlayerReport, report: Report) -> str | None:
     if player.payout != 0 or player.share is None or player.share > 0:
         return None
     if player.share == 0:
-        return "It adds nothing on average, so its amount is 0."
+        return "The draw found that it adds nothing on average, so its amount is 0."
     effect = "worsens the others' result" if report.sense == "gain" else "lowers the others' cost"
-    return f"On average it {effect}, so its share is negative. That comes to an amount of 0."
+    return f"The draw found that on average it {effect}. That negative share comes to 0."
 
 
 def is_paid(report: Report) -> bool:
@@ -104,23 +104,27 @@ def _rule_of_payment(report: Report, grounds: Grounds) -> str:
 
 
 def _reasons(player: PlayerReport, report: Report, divisor: float) -> Iterator[str]:
-    name = player.name
+    """Whoever gets nothing is first told why."""
+    name, nothing = player.name, why_nothing(player, report)
     if player.left_out:
-        yield f"{name} is not in the game. {why_nothing(player, report)}"
+        yield f"{name} is not in the game. {nothing}"
         return
     if player.share is None:
         yield f"{name} has no share, because nothing was drawn."
         return
+    if nothing:
+        yield nothing
     if player.brought:
-        yield f"{name} brought {player.brought}."
+        yield f"What {name} brought: {player.brought}."
     if player.alone is not None and player.last is not None:
         yield f"{_alone(player.alone, name, report)} {_without(player.last, report)}"
-    yield (
-        f"Averaged over all orders in which the players could join, {name} adds "
-        f"{number(player.share)} of the total {number(report.total)}. That is its share."
-    )
-    if player.payout is not None:
-        yield _payment(player, report, divisor)
+    yield _share(player, report)
+    if player.payout is not None and not nothing:
+        yield (
+            f"Its amount is {amount(report.pot)} × {player.share:,.12g} ÷ {divisor:,.12g}, which "
+            f"is {amount(player.payout, report.currency)}, or {part_of_pot(player, report)} of the "
+            "pot."
+        )
     if player.luck:
         figure = "amount" if report.pot else "share"
         yield (
@@ -145,8 +149,9 @@ def _without(adds: float, report: Report) -> str:
     return f"Without it, the others would {change}."
 
 
-def _payment(player: PlayerReport, report: Report, divisor: float) -> str:
-    return why_nothing(player, report) or (
-        f"Its amount is {amount(report.pot)} × {player.share:,.12g} ÷ {divisor:,.12g}, which is "
-        f"{amount(player.payout, report.currency)}, or {part_of_pot(player, report)} of the pot."
-    )
+def _share(player: PlayerReport, report: Report) -> str:
+    adds = f"{player.name} adds {number(player.share)} of the total {number(report.total)}"
+    if player.margin == 0:
+        return f"Averaged over all orders in which the players could join, {adds}."
+    exact = "" if player.exact is None else f" The exact figure is {number(player.exact)}."
+    return f"By the draw's estimate, {adds}, on average over the orders of joining.{exact}"

@@ -159,8 +159,8 @@ def _when_all_are_covered(report: Report, grounds: Grounds) -> _Ruling:
     if wide and not _margin_was_agreed(report, grounds):
         but = "but only to a wide margin that nobody asked for: do not pay unless all accept it."
         return _Ruling(f"{everyone}, {but}", "warn", advice=otherwise)
-    bits = grounds.parameters.grinding_bits
-    if grounds.clean is False and bits and bits < SAFE_GRINDING_BITS:
+    bits = grounds.parameters.grinding_bits or SAFE_GRINDING_BITS
+    if grounds.clean is False and report.guarantee.margin and bits < SAFE_GRINDING_BITS:
         but = f"but only if nobody computed 2^{bits} hashes: do not pay unless all accept that."
         return _Ruling(f"{everyone}, {but}", "warn", advice=otherwise)
     if report.guarantee.kind == "expected":
@@ -321,10 +321,13 @@ def _draw(report: Report, grounds: Grounds) -> str | None:
     absent = [player.name for player in report.in_game if player.absent]
     causes = [f"{listed(withheld)} committed but gave no valid opening"] if withheld else []
     causes += [f"{listed(absent)} gave no commitment"] if absent else []
+    unclean = f"The draw was not clean: {', and '.join(causes)}."
+    hashes = f"2^{grounds.parameters.grinding_bits} hashes"
+    if report.guarantee.margin == 0:
+        return f"{unclean} The shares are exact, so nothing rests on the limit of {hashes}."
     return (
-        f"The draw was not clean: {', and '.join(causes)}. Cheating, lateness and censorship look "
-        "alike. More coalitions were valued to make up for it, so the margins hold for everyone, "
-        f"provided that nobody computed more than 2^{grounds.parameters.grinding_bits} hashes."
+        f"{unclean} Cheating, lateness and censorship look alike. The margins allow for it, and "
+        f"hold for everyone, provided that nobody computed more than {hashes}."
     )
 
 

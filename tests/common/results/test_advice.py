@@ -23,7 +23,12 @@ PAY = ": you can pay on these figures."
 CHANNELS, COAUTHORS = example("channels.csv"), example("coauthors-14.json")
 HARMFUL = Table("abc", [0, 6, 5, 12, -3, 2, 1, 8])
 LOSING = Table("ab", [0, -1, -2, -4])
-UNBOUNDED = PythonGame("abcd", "f", "0" * 64, source=lambda masks: [m % 12 * 10**12 for m in masks])
+UNBOUNDED = PythonGame(
+    "abcdefgh",
+    "f",
+    "0" * 64,
+    source=lambda masks: [(m.bit_count() + 9 * (m == 1)) * 10**12 for m in masks],
+)
 
 
 def never_comes(run, entries):
@@ -63,7 +68,7 @@ CASES = {
     "a wide margin": (CHANNELS, None, {"protocol": "seeded", "epsilon": "0.5", "pot": "90.00"}),
     "on average": (CHANNELS, None, {"rule": "expected", "budget": 1, "epsilon": "0.5"}),
     "certificates": (HARMFUL, None, {"samples": 99, "pot": "80.00", "negative": "zero"}),
-    "a false range": (UNBOUNDED, None, {"within": "0.1", "worth": "0:3"}),
+    "a false range": (UNBOUNDED, None, {"within": "0.1", "worth": "0:8"}),
     "a loss": (LOSING, withholds, {"samples": 3}),
     "few hashes": (
         COAUTHORS,

@@ -113,7 +113,7 @@ def test_under_binding_the_verdict_says_which_draw_it_was_and_who_made_it_so():
         if run.machine.phase == "open":
             entries.pop(1)
 
-    game, terms = example("coauthors-14.json"), {"protocol": "binding", "within": "5%"}
+    game, terms = example("coauthors-14.json"), {"protocol": "binding", "within": "20%"}
     clean, spoiled = (report_of(game, edit=edit, **terms).verdict for edit in (None, spoil))
     for verdict in (clean, spoiled):
         assert verdict.headline == "Guaranteed for all 14 players: you can pay on these figures."
@@ -123,6 +123,8 @@ def test_under_binding_the_verdict_says_which_draw_it_was_and_who_made_it_so():
     who = f"{game.players[1]} committed but gave no valid opening, and {game.players[2]} gave no"
     assert spoiled.draw.startswith(f"The draw was not clean: {who}")
     assert "2^80 hashes" in spoiled.draw
+    exact = report_of(Pair(3), edit=spoil, **terms).verdict
+    assert "The shares are exact, so nothing rests on the limit" in exact.draw
 
 
 def test_a_certificate_counts_where_the_rule_promises_nothing():

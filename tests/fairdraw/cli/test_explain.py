@@ -9,6 +9,8 @@ from fractions import Fraction
 import pytest
 
 import fairdraw
+from fairdraw import Attack
+from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.table import Table
 from tests.support.custody import CustodyRun
 from tests.support.memory import MemoryRun
@@ -34,9 +36,10 @@ def test_a_party_that_gets_nothing_is_told_why(folder, tmp_path):
     bundle = shutil.make_archive(tmp_path / "run", "zip", folder)
     first, *reasons = cli("explain", bundle, "cedar").stdout.splitlines()
     assert first == "cedar: 0.00 EUR"
-    assert reasons[0] == "Alone, cedar is worth -3. Without it, the others would do better, by 4."
-    assert reasons[2].startswith("On average it worsens the others' result")
-    assert reasons[2] in (folder / "report.html").read_text("utf-8").replace("&#39;", "'")
+    assert reasons[1] == "Alone, cedar is worth -3. Without it, the others would do better, by 4."
+    assert "on average it worsens the others' result" in reasons[0]
+    assert "Margin: ± 0.01" in reasons
+    assert reasons[0] in (folder / "report.html").read_text("utf-8").replace("&#39;", "'")
 
 
 def test_the_sum_can_be_redone_from_the_sentence(folder):
@@ -47,6 +50,13 @@ def test_the_sum_can_be_redone_from_the_sentence(folder):
     )
     assert abs(pot * share / divisor - Fraction(ash.payout)) < Fraction(1, 100)
     assert f"{ash.payout / Decimal(900):.2%} of the pot" in ash.why[-1]
+
+
+def test_a_victims_share_is_not_passed_off_as_its_shapley_value():
+    report = MemoryRun(Pair(8), Attack("shift", victim="p1"), samples=40).finish().report()
+    sentence = report.player("p1").why[-1]
+    assert sentence.startswith("By the draw's estimate, p1 adds 0")
+    assert sentence.endswith("The exact figure is 1.")
 
 
 def test_a_custodians_run_is_explained_from_the_values_that_it_signed():

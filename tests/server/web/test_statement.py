@@ -70,7 +70,7 @@ def test_a_run_with_no_guarantee_leads_with_that(show):
     headline = page.locator("h2").first
     expect(headline).to_have_text("No guarantee: do not pay on these figures.")
     expect(card(page, "Verdict")).to_contain_text(f"Cause{verdict.cause}")
-    expect(card(page, "Verdict")).to_contain_text(f"Next step{verdict.advice}")
+    expect(card(page, "Verdict")).to_contain_text(f"Next step{verdict.advice.replace('`', '')}")
     assert not is_green(headline)
 
 

@@ -36,7 +36,7 @@ def test_it_names_what_was_measured_and_its_luck_is_a_plain_bootstraps(dealt, tm
         "accuracy",
         True,
     )
-    assert report.player("o7").why[0] == "o7 brought 30 rows."
+    assert "What o7 brought: 30 rows." in report.player("o7").why
     picks = np.random.default_rng(0).integers(200, size=(400, 200))
     shares = np.maximum(shapley(game.scored_test.rescored(range(256), picks), 8), 0)
     plain = (100_000 * shares / shares.sum(axis=0)).std(axis=1)
