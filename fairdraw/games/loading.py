@@ -24,7 +24,7 @@ from fairdraw_common.games.game import Game, Sense
 from fairdraw_common.games.kinds.python import PythonGame
 
 _OF_ANY_SHEET = ("decimal", "sheet", "encoding")
-_OF_DATA_FILES = ("owner", "text", "drop", "missing", "all_warnings", *_OF_ANY_SHEET)
+_OF_DATA_FILES = ("owner", "text", "drop", "missing", "list_doubts", *_OF_ANY_SHEET)
 # The reader spells these itself, so that quota=12 is as good as "12".
 _ANY_SPELLING = ("quota", "estate", "column", "journey", "members", "keep", "skip")
 

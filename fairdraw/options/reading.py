@@ -119,6 +119,6 @@ class DataOptions:
             "VALUE",
         ),
     ] = None
-    all_warnings: Annotated[
+    list_doubts: Annotated[
         bool, _of_data("List every doubt about the data, the minor ones too, with its rows.")
     ] = False

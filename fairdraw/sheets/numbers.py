@@ -49,6 +49,8 @@ MISSING_NUMBERS = MISSING | {
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number under either decimal mark."""
+    if _SHORT_DECIMAL.fullmatch(cell):
+        return True
     try:
         return bool(_readings(cell, list(_MARKS)))
     except BadInput:

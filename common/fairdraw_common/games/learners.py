@@ -35,6 +35,8 @@ class ModelKind:
     depends_on_order: bool = False
     """Whether its values can change with the order of the columns, which also orders the rows."""
     depends_on_processor: bool = False
+    slow_from: int | None = None
+    """From how many features our own arithmetic can be slower than scikit-learn's refit."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ _TREE = {
 }
 
 MODELS = {
-    "ridge": ModelKind("a ridge regression", {"alpha": _PENALTY}),
+    "ridge": ModelKind("a ridge regression", {"alpha": _PENALTY}, slow_from=300),
     "logistic": ModelKind(
         "a logistic regression",
         {"C": _PENALTY, "max_iter": Parameter(100, (1, 10_000)), "class_weight": _CLASS_WEIGHT},

@@ -6,11 +6,9 @@ sort otherwise, makes another game whose digests the agreed files still match. S
 worked out again from the checker's test file, and compared.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
-from fairdraw.games.data.checks.finding import title_of
 from fairdraw.games.data.files import DataFiles, RowReader, as_in
 from fairdraw.games.data.mending import may_mean
 from fairdraw.games.data.rows import Data, Rows
@@ -18,8 +16,6 @@ from fairdraw.games.data.sheet import DataSheet, Respell
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.kinds.data import Columns, DataGame
 from fairdraw_common.names import heading_key, listed
-
-Result = TypeVar("Result")
 
 _REMAKE = "Ask the organiser to create the run from the agreed test file"
 
@@ -108,13 +104,15 @@ def choices_made(game: DataGame, sheet: DataSheet) -> list[str]:
     return lines
 
 
-def check_disclosed(game: DataGame, warnings: Iterable[str]) -> None:
-    """Refuse format 3 terms that keep from the parties a warning which the files draw."""
+def check_disclosed(game: DataGame, warnings: Sequence[str]) -> None:
+    """Refuse format 3 terms whose warnings are not those that the files draw."""
     if game.disclosure is None:
         return
-    told = set(map(title_of, game.disclosure.warnings))
-    if hidden := [warning for warning in warnings if title_of(warning) not in told]:
+    told = game.disclosure.warnings
+    if hidden := [warning for warning in warnings if warning not in told]:
         raise BadInput(f"these files draw a warning that the terms leave out. {hidden[0]}")
+    if unfounded := [warning for warning in told if warning not in warnings]:
+        raise BadInput(f"the terms hold a warning that these files do not draw. {unfounded[0]}")
 
 
 def check_settings(game: DataGame, own: DataGame) -> None:

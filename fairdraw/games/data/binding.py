@@ -196,10 +196,21 @@ def _game_of(data: Data, learning: Learning, disclosure: Disclosure | None) -> D
 def _bound(game: DataGame, calculator: RowsCalculator, findings: Sequence[Finding]) -> DataGame:
     """The game with its values and its reading."""
     files, agreed = calculator.files, calculator.agreed
-    remarks = [*agreed.remarks, *scikit_learn_advice(game)]
+    remarks = [*agreed.remarks, *_speed_note(game, calculator.scorer), *scikit_learn_advice(game)]
     game = _with_values(game, calculator)
-    game.reading = reading_of(game, agreed.data, findings, remarks, files.all_warnings)
+    game.reading = reading_of(game, agreed.data, findings, remarks, files.list_doubts)
     return game
+
+
+def _speed_note(game: DataGame, scorer: Scorer) -> list[str]:
+    features, slow_from = scorer.task.test.features.shape[1], game.learning.model_kind.slow_from
+    if slow_from is None or features < slow_from:
+        return []
+    return [
+        f"With {features:,} features, a value of {game.learning.model} can take longer than a "
+        "refit by scikit-learn, since its arithmetic gives the same bits on every machine. "
+        "`fairdraw plan` gives the time to expect; --jobs and --drop shorten it."
+    ]
 
 
 def _with_values(game: DataGame, calculator: RowsCalculator) -> DataGame:

@@ -36,7 +36,7 @@ class DataFiles:
     decimal: DecimalMark | None = None
     sheet: str | None = None
     encoding: str | None = None
-    all_warnings: bool = False
+    list_doubts: bool = False
     tell: Callable[[str], None] | None = field(default=None, compare=False)
     """Is told, line by line, how they were read."""
 

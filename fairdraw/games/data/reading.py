@@ -1,6 +1,5 @@
 """Says what a data game's files were taken to hold, and what in them looks wrong."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from fairdraw.games.data.checks.finding import KINDS, Finding, warnings_of
@@ -18,7 +17,7 @@ def reading_of(
     data: Data,
     findings: Sequence[Finding],
     remarks: Sequence[str],
-    all_warnings: bool,
+    list_doubts: bool,
 ) -> Reading:
     """`remarks` are about the game as a whole, and come last."""
     test, columns, learning = data.test, game.columns, game.learning
@@ -36,9 +35,9 @@ def reading_of(
         f"Model: {learning.model}, scored by {learning.metric}. It predicts {columns.target!r} "
         f"({aim}) from {len(numbers) + len(texts):,} of the columns"
         + (f", with these as text: {listed(texts)}." if texts else ", all numbers."),
-        *(data.notes if all_warnings else _first_notes(data.notes)),
+        *(data.notes if list_doubts else _first_notes(data.notes)),
         *(f"Warning: {warning[0].lower()}{warning[1:]}" for warning in warnings),
-        *([one.with_rows() for one in findings] if all_warnings else _counted(findings)),
+        *([one.with_rows() for one in findings] if list_doubts else _counted(findings)),
         *remarks,
     ]
     facts = {
@@ -71,17 +70,20 @@ def _which_f1(classes: Sequence[str], positive: str | None) -> str:
 def _first_notes(notes: Sequence[str]) -> Sequence[str]:
     if len(notes) <= _NOTES_SHOWN + 1:
         return notes
-    more = f"{len(notes) - _NOTES_SHOWN:,} more notes on the files are listed by --all-warnings."
+    more = f"{len(notes) - _NOTES_SHOWN:,} more notes on the files are listed by --list-doubts."
     return [*notes[:_NOTES_SHOWN], more]
 
 
 def _counted(findings: Sequence[Finding]) -> list[str]:
     """One line for all the minor findings, which also says how to see any finding's rows."""
-    minor = Counter(KINDS[one.kind][0].lower() for one in findings if not one.serious)
+    minor: dict[str, dict[str, None]] = {}
+    for one in findings:
+        if not one.serious:
+            minor.setdefault(KINDS[one.kind][0].lower(), {})[one.owner or str(one.column)] = None
     if minor:
-        kinds = "; ".join(f"{title} ({count:,})" for title, count in minor.items())
-        return [f"Minor doubts: {kinds}. --all-warnings lists all, with their rows."]
-    return ["--all-warnings lists the rows."] if any(one.rows for one in findings) else []
+        kinds = "; ".join(f"{title} ({listed(list(where), 3)})" for title, where in minor.items())
+        return [f"Minor doubts: {kinds}. --list-doubts gives each, with its rows."]
+    return ["--list-doubts gives the rows."] if any(one.rows for one in findings) else []
 
 
 def _rows_by_owner(findings: Sequence[Finding], kind: str) -> dict[str, int]:

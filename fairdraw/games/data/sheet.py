@@ -195,13 +195,11 @@ class DataSheet:
             records = part if decimal == part.decimal else replace(part, decimal=decimal)
             numbers = records.floats(column, blank=math.nan, missing=blanks | words)
         except BadInput as error:
-            strays = (cell for cell in cells if cell not in blanks and not is_number(cell))
-            if (stray := next(strays, None)) is None:
+            strays = sorted(cell for cell in distinct - blanks if not is_number(cell))
+            if not strays:
                 raise
             raise BadInput(
-                f"{error.template}. If it stands for a missing cell, give "
-                f"{option('missing', stray[:40])}; if the column holds categories, give "
-                f"{option('text', name)}"
+                f"{error.template}. {_advice(name, strays, distinct - blanks)}"
             ) from None
         if marks := sorted(distinct & (MISSING_NUMBERS - MISSING)):
             self._note(f"in {name!r}, took {listed(list(map(repr, marks)))} for a missing cell")
@@ -280,6 +278,16 @@ class DataSheet:
                 f"{self.records.place(left_out[0])}"
             )
         return np.asarray(is_record & has_target)
+
+
+def _advice(column: str, strays: Sequence[str], cells: Collection[str]) -> str:
+    """What to do about the cells of a column of numbers that are no numbers."""
+    if len(strays) > 2 or len(strays) == len(cells):
+        advice = "Write plain numbers, as the test file does"
+    else:
+        marks = " ".join(option("missing", stray[:40]) for stray in strays)
+        advice = f"Correct it or delete its row, or if it stands for a missing cell give {marks}"
+    return f"{advice}; if the column holds categories, give {option('text', column)}"
 
 
 def _as_mark(cell: str) -> object:

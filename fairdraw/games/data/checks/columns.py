@@ -24,13 +24,13 @@ _CHANCE = 1e-6
 """A game has thousands of pairs of an owner and a column, and honest ones must all pass."""
 _FEW_ROWS = 20
 _ROWS_TO_JUDGE_BY = 20_000
+_REPEATED_DIGITS = [int(digit * length) for digit in "789" for length in range(2, 10)]
 _CODES_FOR_MISSING = [-1, -9] + [
-    sign * (10**digits - less)
+    sign * code
     for sign in (1, -1)
-    for digits in range(2, 10)
-    for less in (1, 2, 0.1)
+    for code in (*_REPEATED_DIGITS, 98, 997, 998, 9997, 9998, 99.9, 999.9, 9999.9)
 ]
-"""Surveys and instruments write 99, -999, 9998 or 999.9 where they have no value."""
+"""Surveys and instruments write 99, 888, -999 or 999.9 where they have no value."""
 _ID_HEADING = re.compile(r"(?i:(.*[\W_])?(id|no|nr|number|key|index))|.*[a-z]I[Dd]")
 _DATE_OR_MEASURE = re.compile(r"\W{0,2}\d[\d.,]* ?[^\d]{1,12}|.*\d[-/.:]\w+[-/.: ]\d.*|\d+[-:]\d+")
 
@@ -72,12 +72,13 @@ class _Column:
         return _outliers(self.pooled[~np.isnan(self.pooled)], self.test)
 
     @cached_property
-    def test_sizes(self) -> Floats:
+    def test_measured(self) -> Floats:
         return self.measured(self.test)
 
     def measured(self, cells: Floats) -> Floats:
         """The cells that show a unit. Zero is zero in any, and an outlier is reported apart."""
-        return cells[~np.isnan(cells) & ~np.isin(cells, [0, *self.outliers])]
+        known = cells[np.abs(cells) > 0]
+        return known[~np.isin(known, self.outliers)] if self.outliers else known
 
 
 @dataclass(frozen=True)
@@ -89,9 +90,14 @@ class _Cells:
     """None for the test file."""
     rows: Rows
 
-    @property
+    @cached_property
     def values(self) -> NDArray[Any]:
         return self.rows.column(self.column.name)
+
+    def test_could_lack(self, count: int) -> bool:
+        """Whether a test drawn from all owners' rows could well have missed so many of them."""
+        tests = len(self.column.test)
+        return (1 - count / (len(self.column.pooled) - tests)) ** tests > 0.05
 
     def finding(
         self,
@@ -130,9 +136,9 @@ def column_findings(data: Data, regression: bool) -> Iterator[Finding]:
 def _checks_for(column: _Column) -> tuple[list[_Check], list[_Check]]:
     """The checks of the test file's cells, and those of each owner's."""
     if column.holds_classes:
-        return [_unlearnt_classes], [_unknown_texts]
+        return [_unlearnt_classes], [_unknown_texts, _unlike]
     if column.holds_numbers:
-        return [_far_values], [_other_currency, _far_values, _other_scale, _more_blanks]
+        return [_far_values], [_other_currency, _far_values, _other_scale, _more_blanks, _unlike]
     return [_lone_texts], [_more_blanks, _unknown_texts]
 
 
@@ -151,26 +157,34 @@ class _Leaks:
         self._regression = regression
 
     def of(self, column: _Column) -> Finding | None:
-        cells = column.pooled[self._sample]
+        cells, target = column.pooled[self._sample], column.data.columns.target
         filled = ~_is_blank(cells)
-        order = np.argsort(cells[filled], kind="stable")
-        cells, targets = cells[filled][order], self._targets[filled][order]
-        steps = np.diff(targets)
-        if not column.holds_numbers:  # Texts have no order, so only equal ones are neighbours.
-            steps = steps[cells[1:] == cells[:-1]]
-        if len(steps) < max(2 * _FEW_ROWS, len(self._sample) // 2):
+        if self._tells(cells[filled], self._targets[filled], column.holds_numbers):
+            what = f"{column.name!r} alone tells {target!r} in nearly every row"
+        elif not filled.all() and self._tells(filled, self._targets, is_ordered=False):
+            what = f"whether {column.name!r} is filled in tells {target!r} in nearly every row"
+        else:
             return None
+        return Finding("leak", what, column=column.name, way_out=column.drop)
+
+    def _tells(self, cells: NDArray[Any], targets: NDArray[np.intp], is_ordered: bool) -> bool:
+        order = np.argsort(cells, kind="stable")
+        steps, equal = np.diff(targets[order]), cells[order][1:] == cells[order][:-1]
+        if not is_ordered:  # Only equal cells are neighbours.
+            steps = steps[equal]
+        if len(steps) < max(2 * _FEW_ROWS, len(self._sample) // 2):
+            return False
         if self._regression:
             disagreement, by_chance = np.square(steps).mean(), 2 * targets.var()
         else:
             parts = np.bincount(targets) / len(targets)
-            borders = np.count_nonzero(parts) - 1 if column.holds_numbers else 0
+            borders = np.count_nonzero(parts) - 1 if is_ordered else 0
             disagreement = (np.count_nonzero(steps) - borders) / len(steps)
             by_chance = 1 - np.square(parts).sum()
-        if by_chance * len(steps) < _FEW_ROWS or disagreement > 0.02 * by_chance:
-            return None
-        what = f"{column.name!r} alone tells {column.data.columns.target!r} in nearly every row"
-        return Finding("leak", what, column=column.name, way_out=column.drop)
+        # A good measurement can come close to the target. A mere flag that does is a copy of it.
+        is_flag = np.count_nonzero(~equal) == 1
+        tolerated = (0.2 if is_flag else 0.02) * by_chance
+        return bool(by_chance * len(steps) >= _FEW_ROWS and disagreement <= tolerated)
 
 
 def _serial(column: _Column) -> Finding | None:
@@ -251,27 +265,31 @@ def _other_currency(cells: _Cells) -> Finding | None:
 def _other_scale(cells: _Cells) -> Finding | None:
     """Many values beyond all the test rows', or nearly all of another order of magnitude."""
     column = cells.column
-    own, test = column.measured(cells.values), column.test_sizes
+    own, test = column.measured(cells.values), column.test_measured
     if not len(own) or not len(test):
         return None
     sizes, test_sizes = np.abs(own), np.abs(test)
-    beyond = [own < test.min(), own > test.max(), sizes > test_sizes.max()]
-    differs = _clearly_more(max(map(np.count_nonzero, beyond)), len(own), 0, len(test), by=0.4)
-    ratio = np.median(sizes) / np.median(test_sizes)
+    sides = [own < test.min(), own > test.max(), sizes > test_sizes.max()]
+    beyond = int(max(map(np.count_nonzero, sides)))
+    differs = _clearly_more(beyond, len(own), 0, len(test), by=0.4)
+    ratio = _median(sizes) / _median(test_sizes)
     if not differs and not 1 / 30 < ratio < 30:
         low, high = np.quantile(test_sizes, [0.05, 0.95])
         unusual = np.count_nonzero(sizes < low if ratio < 1 else sizes > high)
         differs = _clearly_more(unusual, len(own), len(test) // 20, len(test), by=0.7)
     if not differs:
         return None
-    what = f"is mostly {_middle(own)}, and the test file's {_middle(test)}"
-    return cells.finding("scale", what, np.isin(cells.values, own), column.drop)
+    what = f"is mostly {_middle(cells.values)}, and the test file's {_middle(column.test)}"
+    # A small owner may be unusual and honest, as the one airline that flies to Hawaii is.
+    is_just_unusual = 1 / 8 < ratio < 8 and cells.test_could_lack(beyond)
+    return cells.finding(
+        "scale", what, np.isin(cells.values, own), column.drop, not is_just_unusual
+    )
 
 
 def _far_values(cells: _Cells) -> Finding | None:
     column = cells.column
-    far = np.isin(cells.values, column.outliers)
-    if not far.any():
+    if not column.outliers or not (far := np.isin(cells.values, column.outliers)).any():
         return None
     value = Counter(cells.values[far].tolist()).most_common(1)[0][0]
     far, rest = cells.values == value, column.pooled[~np.isin(column.pooled, column.outliers)]
@@ -304,7 +322,27 @@ def _unknown_texts(cells: _Cells) -> Finding | None:
     serious = _clearly_more(
         unknown.sum(), len(unknown), unique, len(column.test), by=0.15, chance=1e-4
     )
+    serious = serious and not cells.test_could_lack(int(unknown.sum()))
     return cells.finding("codes", what, unknown, column.drop, serious)
+
+
+def _unlike(cells: _Cells) -> Finding | None:
+    """Values that the test rows have too, in very different proportions. Honest owners differ."""
+    own, test = (np.sort(c[~_is_blank(c)]) for c in (cells.values, cells.column.test))
+    if not len(own) or not len(test):
+        return None
+    # The largest gap between the two distributions, as Kolmogorov and Smirnov measure it.
+    points = np.concatenate([own, test])
+    below, test_below = (side.searchsorted(points, "right") for side in (own, test))
+    at = np.abs(below / len(own) - test_below / len(test)).argmax()
+    lower = _clearly_more(below[at], len(own), test_below[at], len(test), by=0.35)
+    if not lower and not _clearly_more(test_below[at], len(test), below[at], len(own), by=0.35):
+        return None
+    what = (
+        f"is {shown([points[at]])} or less in {below[at] / len(own):.0%} of its rows, and in "
+        f"{test_below[at] / len(test):.0%} of the test file's"
+    )
+    return cells.finding("unlike", what, np.zeros(len(cells.values), bool), None, serious=False)
 
 
 def _unlearnt_classes(cells: _Cells) -> Finding | None:
@@ -367,7 +405,11 @@ def _pooled(data: Data, name: str) -> NDArray[Any]:
     return np.concatenate([rows.column(name) for rows in (data.test, *data.owners.values())])
 
 
+def _median(values: Floats) -> float:
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])
+
+
 def _middle(values: Floats) -> str:
     """The range that holds the middle four fifths of the values, in words."""
-    low, high = np.quantile(values, [0.1, 0.9], method="nearest")
+    low, high = np.nanquantile(values, [0.1, 0.9], method="nearest")
     return f"{low:.6g}" if low == high else f"{low:.6g} to {high:.6g}"

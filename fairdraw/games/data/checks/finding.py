@@ -20,20 +20,24 @@ KINDS = {
         "A copy takes part of the original's share. Leave each row with one owner",
     ),
     "leak": ("A column gives the target away", "Then nobody's rows matter. Remove it"),
-    "classes": ("Classes that differ from the test file's", "Spell them alike in all files"),
+    "classes": (
+        "Classes that differ from the test file's",
+        "Spell them alike in all files, and give the test rows of every class",
+    ),
     "currency": ("Money in another currency", "Convert it to one currency"),
     "scale": ("Another range or unit", "Convert it to the test file's unit"),
     "outliers": ("Values far from all others", "Correct or empty those cells"),
-    "blanks": ("Missing cells", "A missing number counts as the mean. Fill them in"),
+    "blanks": ("Missing cells", "They teach a model nothing. Fill them in"),
     "codes": ("Texts that no test row has", "They count for nothing. Spell them as the test does"),
     "serial": ("A serial number", "A model can only be misled by it. Remove it"),
     "idle": (
         "A column gives next to nothing",
         "Write dates and measures as plain numbers, and remove names",
     ),
+    "unlike": ("Rows unlike the test rows", "They may be honest, and still help little"),
     "rare": ("Rare texts", "They count for nothing"),
 }
-"""Each kind's title and advice, gravest first. The titles are part of format 3: see `title_of`."""
+"""Each kind's title and advice, gravest first."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,11 @@ class Finding:
 
 
 def warnings_of(findings: Sequence[Finding]) -> list[str]:
-    """One warning for each kind of serious finding. Terms hold these, so every party sees them."""
+    """One warning for each kind of serious finding.
+
+    Terms of format 3 hold these, and a checker works them out again. So when they are given, and
+    their words, are part of that format: a change needs a later one.
+    """
     warnings = []
     for kind, (title, advice) in KINDS.items():
         if not (found := [one for one in findings if one.serious and one.kind == kind]):
@@ -75,11 +83,6 @@ def warnings_of(findings: Sequence[Finding]) -> list[str]:
         printable = "".join(c if is_printable(c) else ascii(c)[1:-1] for c in warning)
         warnings.append(printable[:MAX_SENTENCE])
     return warnings
-
-
-def title_of(warning: str) -> str:
-    """What a warning is about. A checker compares this with the terms, and not the wording."""
-    return warning.partition(":")[0]
 
 
 def shown(cells: Sequence[str | float], most: int = 3) -> str:

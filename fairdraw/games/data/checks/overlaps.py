@@ -14,8 +14,8 @@ from fairdraw.games.data.checks.finding import Finding
 from fairdraw.games.data.rows import Data, Rows
 
 _CHANCE = 1e-4
-_UNEVENNESS = 3
-"""One owner's rows may be this much likelier to match than the average row, and still be honest."""
+_UNEVEN_WITH_TEST, _UNEVEN_WITH_OWNERS = 3, 10
+"""How much likelier than the average an honest owner's rows may be to match. Rivals are alike."""
 _CORRELATION = 100
 """Rows are taken to be at most this much likelier to match than with independent columns."""
 _LEAST_PART = 0.01
@@ -26,15 +26,20 @@ def overlap_findings(data: Data) -> Iterator[Finding]:
     in_test = Counter(data.test.hashes)
     holders = Counter(row for own in counts.values() for row in own)
     rate = _matching_rate(data.test, [in_test, *counts.values()])
+    digests = Counter(rows.digest for rows in data.owners.values())
     all_rows = sum(map(len, data.owners.values()))
     for name, rows in data.owners.items():
         own = counts[name]
         if shared := _places(rows, in_test.__contains__):
-            serious = own == in_test or _beyond_chance(in_test, own.__contains__, len(rows), rate)
+            serious = own == in_test or _beyond_chance(
+                in_test, own.__contains__, _UNEVEN_WITH_TEST * len(rows), rate
+            )
             what = f"{len(shared):,} of {name}'s {len(rows):,} rows are test rows"
             yield _finding("test-rows", what, serious, name, rows, shared)
         if shared := _places(rows, lambda row: holders[row] > 1):
-            serious = _beyond_chance(own, lambda row: holders[row] > 1, all_rows - len(rows), rate)
+            tries = _UNEVEN_WITH_OWNERS * (all_rows - len(rows))
+            is_a_twin = digests[rows.digest] > 1 and len(rows) > 1
+            serious = is_a_twin or _beyond_chance(own, lambda row: holders[row] > 1, tries, rate)
             what = f"{len(shared):,} of {name}'s {len(rows):,} rows are another's too"
             yield _finding("copies", what, serious, name, rows, shared)
 
@@ -50,15 +55,15 @@ def _places(rows: Rows, is_shared: Callable[[bytes], bool]) -> list[int]:
 
 
 def _beyond_chance(
-    file: Counter[bytes], is_elsewhere: Callable[[bytes], bool], elsewhere: int, rate: float
+    file: Counter[bytes], is_elsewhere: Callable[[bytes], bool], tries: int, rate: float
 ) -> bool:
-    """Whether too many of a file's unique rows are among the so many rows elsewhere."""
+    """Whether too many of a file's unique rows are elsewhere, each after so many tries."""
     unique = [row for row, count in file.items() if count == 1]
     matched = sum(map(is_elsewhere, unique))
-    if matched < max(2, _LEAST_PART * min(len(unique), elsewhere)):
+    if matched < max(2, _LEAST_PART * min(len(unique), tries)):
         return False
     own_rate = 2 * _twins(file) / (len(unique) * file.total())
-    by_chance = -math.expm1(-_UNEVENNESS * max(rate, own_rate) * elsewhere)
+    by_chance = -math.expm1(-max(rate, own_rate) * tries)
     return exceeds_rate(matched, len(unique), by_chance, _CHANCE)
 
 
@@ -68,12 +73,14 @@ def _matching_rate(test: Rows, files: list[Counter[bytes]]) -> float:
     typical = sorted(files, key=lambda file: _twins(file) / file.total())[:-1]
     pairs = sum(file.total() ** 2 for file in typical) / 2
     # Where no twins were seen, there may be one that was missed, unless the columns are many.
-    if_independent = math.prod(
-        sum(count**2 for count in Counter(map(str, test.column(name).tolist())).values())
-        / len(test) ** 2
-        for name in test.columns.names
-    )
+    if_independent = math.prod(_equal_cells(test, name) for name in test.columns.names)
     return sum(map(_twins, typical)) / pairs + min(1 / pairs, _CORRELATION * if_independent)
+
+
+def _equal_cells(test: Rows, column: str) -> float:
+    """About how likely two rows are to be equal in this column."""
+    counts = Counter(map(str, test.column(column).tolist())).values()
+    return (2 + sum(count * (count - 1) for count in counts)) / len(test) ** 2
 
 
 def _twins(file: Counter[bytes]) -> int:

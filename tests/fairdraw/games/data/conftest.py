@@ -10,6 +10,8 @@ import numpy as np
 import pytest
 from sklearn import datasets
 
+from tests.fairdraw.games.data.farms import save_all
+
 
 def frame(name):
     if name == "penguins":
@@ -33,3 +35,10 @@ def dealt(tmp_path_factory):
         return folder
 
     return deal
+
+
+@pytest.fixture
+def farms(tmp_path, monkeypatch):
+    """The clean files of `farms.py`, in the working folder."""
+    monkeypatch.chdir(tmp_path)
+    save_all()

@@ -8,12 +8,14 @@ import struct
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 from fairdraw import load_game
 from fairdraw.games.data.files import DataFiles
+from fairdraw.games.data.models import refitted
 from fairdraw.games.loading import check_own_rows
 from fairdraw.games.own_copy import OwnCopy
 from fairdraw_common.games.kinds import from_document
@@ -126,15 +128,15 @@ def test_the_reading_reports_what_would_move_a_payout():
     assert reading.facts["of_other_classes"] == {"o3": 1}
     assert reading.facts["texts"] == ["island", "sex"]
     assert sum(line.startswith("Warning") for line in reading.lines) == 3
-    assert "Minor doubts: texts that no test row has (1)." in reading.lines[-1]
-    assert "o4's 'sex' is 'm.' in 1 of 15 rows" in load(all_warnings=True).reading.lines[-1]
+    assert "Minor doubts: texts that no test row has (o4)." in reading.lines[-1]
+    assert "o4's 'sex' is 'm.' in 1 of 15 rows" in load(list_doubts=True).reading.lines[-1]
     assert any("took 'MALE' and 'male' as one" in line for line in reading.lines)
     assert any("o3.csv: left out 1 of its rows" in line for line in reading.lines)
 
 
 def test_a_misspelt_text_in_the_test_rows_is_reported():
     edit("test.csv", lambda rows: rows.assign(sex=["male.", *rows.sex[1:]]))
-    assert load(all_warnings=True).reading.lines[-1].endswith("'male.' (test.csv, row 2).")
+    assert load(list_doubts=True).reading.lines[-1].endswith("'male.' (test.csv, row 2).")
 
 
 def test_a_column_of_codes_is_text_on_request():
@@ -168,6 +170,11 @@ def test_a_column_of_codes_is_text_on_request():
         ({"decimal": ","}, "--decimal must be 'point' or 'comma'"),
         ({"modle": "knn"}, "there is no argument --modle"),
         ({"path": pd.DataFrame()}, "read from files"),
+        ({"positive": "Gentoo"}, "--metric accuracy treats all classes alike"),
+        ({"metric": "f1", "positive": "Emu"}, "--positive Emu is no class .* 'adelie', "),
+        ({"baseline": "test.csv"}, "--baseline is for a game of predictions"),
+        ({"truth": "test.csv"}, "--test is not for a game of predictions"),
+        ({"test": None, "model": None}, "needs --test and --model. If .* predictions.* --truth"),
         ({"sense": "cost"}, "--sense is not for"),
         ({"owner": "site"}, "--owner is for one file"),
         ({"test": "nowhere.csv"}, "nowhere.csv: No such file"),
@@ -241,6 +248,17 @@ def test_another_scikit_learn_is_spoken_of():
     terms = from_document(load(model="tree").document() | {"scikit_learn": "0.9"})
     with evaluating(terms, own=DataFiles("data", "test.csv")) as game:
         assert "scikit-learn==0.9" in game.reading.lines[-1]
+
+
+@pytest.mark.parametrize(("python", "needs_another"), [((3, 11, 9), True), ((3, 12, 0), False)])
+def test_a_scikit_learn_that_this_python_cannot_have_is_spoken_of(
+    monkeypatch, python, needs_another
+):
+    terms = from_document(load(model="tree").document() | {"scikit_learn": "1.10.99"})
+    monkeypatch.setattr(refitted, "sys", SimpleNamespace(version_info=python))
+    (advice,) = refitted.scikit_learn_advice(terms)
+    assert ("under Python 3.12 or later" in advice) == needs_another
+    assert advice.endswith("pip install scikit-learn==1.10.99")
 
 
 def test_a_party_checks_its_rows_with_no_test_file_and_no_scikit_learn():

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,12 @@ from sklearn.preprocessing import StandardScaler
 
 from fairdraw import load_game
 from fairdraw.games.data.arithmetic import OwnersSums
-from fairdraw.games.data.encoding import ONE
+from fairdraw.games.data.binding import in_format_3
+from fairdraw.games.data.encoding import ONE, Encoded
+from fairdraw.games.data.metrics import SCORES
 from fairdraw.valuing.evaluation import calculator_of
 from fairdraw_common.games.algorithms.arithmetic import log
+from fairdraw_common.games.learners import METRICS, MODELS, ModelKind
 
 CLASSIFIERS = {
     "ridge": (linear_model.RidgeClassifier, {"alpha": 0.5}),
@@ -157,3 +161,69 @@ def test_sums_too_large_for_a_float_stay_exact():
 def test_the_logarithm_is_right_to_the_last_digits():
     values = [1e-300, 1e-9, 0.5, 0.999, 1, 1.5, 3, 2.0**60]
     assert log(np.array(values)) == pytest.approx(list(map(math.log, values)), 1e-15, 1e-15)
+
+
+@pytest.mark.parametrize(("name", "positive"), [("breast_cancer", 0), ("wine", 1)])
+def test_f1_is_that_of_the_positive_class(dealt, name, positive):
+    game = load(dealt(name), model="ridge", metric="f1", positive=positive)
+    task = calculator_of(game).scorer.task
+    fitted = linear_model.RidgeClassifier().fit(task.train.features / ONE, task.train.targets)
+    predicted = fitted.predict(task.test.features / ONE)
+    (expected,) = metrics.f1_score(task.test.targets, predicted, labels=[positive], average=None)
+    assert game.value(range(8)) == pytest.approx(expected, abs=0.51e-6)
+    assert game.digest != load(dealt(name), model="ridge", metric="f1").digest
+
+
+@pytest.mark.parametrize("metric", ["accuracy", "r2"])
+@pytest.mark.parametrize("k", [1, 4, 50])
+def test_in_format_3_equally_near_rows_share_the_last_places(tmp_path, metric, k):
+    draw = np.random.default_rng(k)
+    (tmp_path / "data").mkdir()
+    for name, size in {"data/a": 2, "data/b": 9, "data/c": 25, "test": 30}.items():
+        # Half of the rows lie on a coarse grid, where they tie.
+        points = (
+            draw.integers(0, 3, (size, 2)) + draw.random((size, 2)) * (np.arange(size) % 2)[:, None]
+        )
+        rows = pd.DataFrame(points, columns=["x", "y"]).assign(target=draw.integers(0, 3, size))
+        rows.to_csv(tmp_path / f"{name}.csv", index=False)
+    game = in_format_3(load(tmp_path, model="knn", metric=metric, parameters={"n_neighbors": k}))
+    scorer = calculator_of(game).scorer
+    train, members = scorer.task.train, (np.arange(1, 8)[:, None] >> np.arange(3)) % 2 == 1
+    scores = scorer.learner.scores(members)
+    for coalition, chosen in enumerate(members[:, scorer.task.owner]):
+        targets, places = train.targets[chosen], min(k, chosen.sum())
+        for row, point in enumerate(scorer.task.test.features):
+            apart = np.square(train.features[chosen] - point).sum(axis=1)
+            last = np.sort(apart)[places - 1]
+            weights = (apart < last) + (apart == last) * (places - (apart < last).sum()) / (
+                apart == last
+            ).sum()
+            expected = (
+                [weights @ targets / places] if metric == "r2" else np.bincount(targets, weights, 3)
+            )
+            assert scores[:, coalition, row] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "metric"), [("diabetes", "r2"), ("breast_cancer", "auc"), ("wine", "f1")]
+)
+def test_a_redrawn_test_is_scored_as_scikit_learn_scores_it(dealt, name, metric):
+    game = load(dealt(name), model="ridge", metric=metric, parameters=CLASSIFIERS["ridge"][1])
+    task, size = game.scored_test.task, game.scored_test.size
+    picks = np.vstack([np.random.default_rng(0).integers(0, size, (2, size)), np.zeros(size, int)])
+    values = game.scored_test.rescored([0, 1, 77, 255], picks)
+    assert np.isnan(values[:, 2]).all()
+    for pick, column in zip(picks[:2], values.T, strict=False):
+        redrawn = replace(task, test=Encoded(task.test.features[pick], task.test.targets[pick]))
+        expected = [refitted(redrawn, mask, "ridge", metric) for mask in (0, 1, 77, 255)]
+        assert column == pytest.approx(expected, abs=1e-6)
+
+
+def test_each_metric_of_the_table_has_its_function():
+    assert SCORES.keys() == METRICS.keys()
+
+
+def test_a_model_of_scikit_learn_is_added_by_one_entry(dealt, monkeypatch):
+    kind = ModelKind("a discriminant", {}, "discriminant_analysis.LinearDiscriminantAnalysis")
+    monkeypatch.setitem(MODELS, "lda", kind)
+    assert load(dealt("wine"), model="lda").value(range(8)) > 0.9
