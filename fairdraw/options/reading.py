@@ -35,10 +35,14 @@ class Hints:
         Sequence[str], _of_file("The members' column. Repeat it for several.", "NAME")
     ] = ()
     journey: Annotated[
-        str | None, _of_file("In a log of touches, the column that says whose each is.", "NAME")
+        str | None,
+        _of_file(
+            "In a log with a row for each contact, the column that names the customer.", "NAME"
+        ),
     ] = None
     separator: Annotated[
-        str | None, _of_file("All that parts the names in a cell, such as '; and'.", "MARKS")
+        str | None,
+        _of_file("Every mark that separates the names in a cell, such as '; and'.", "MARKS"),
     ] = None
     keep: Annotated[
         Sequence[str], _of_file("This is one player, whatever it looks like.", "NAME")
