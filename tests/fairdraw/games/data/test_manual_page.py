@@ -11,8 +11,8 @@ from tests.support.network import PATIENCE, cli
 @pytest.mark.timeout(10 * PATIENCE)
 def test_the_clinics_settle_and_refuse_terms_from_another_test_file(reader):
     printed = reader.follow("docs/data-games.md")
-    assert printed.count("on the custodian's word: you can pay") == 4 + 1
-    assert printed.count("Guaranteed for all 4 players: you can pay") == 1 + 1
+    assert printed.count("on the custodian's word: you can pay") == 3
+    assert printed.count("Guaranteed for all 3 players: you can pay on these figures.") == 1 + 1
 
     folder = reader.folder
     ledger = re.match(r"http://[^/]+", (folder / "invitation.txt").read_text())[0]
