@@ -25,7 +25,7 @@ from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.games.predictions.contest import Outcomes
 from fairdraw_common.limits import MAX_ATTESTATION_BYTES, MAX_EVALUATIONS, MAX_HEADER_BYTES
-from fairdraw_common.names import check_names
+from fairdraw_common.names import MAX_PLAYERS, check_names, listed
 from fairdraw_common.results.estimators import estimator_of
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.statements.outcomes import seal_of
@@ -75,7 +75,12 @@ class Proposal:
     def advice(self) -> list[str]:
         """What the organiser should hear of these terms."""
         most = _most_attested(len(self.keys)) if self.custodian else MAX_EVALUATIONS
-        return advice_on_creating(self.game, self.options, most)
+        lines = advice_on_creating(self.game, self.options, most)
+        if self.referee:
+            # Here the roster alone says who plays, and it may have held the referee's key.
+            parties, referee = listed(list(self.keys), MAX_PLAYERS), self.referee.member.name
+            lines.insert(0, f"The parties are {parties}. The referee, {referee}, is not one.")
+        return lines
 
     def create(self, ledger: str, token: str, ca_file: str | Path | None = None) -> str:
         """Create the run, and return its invitation."""

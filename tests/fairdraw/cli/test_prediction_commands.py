@@ -109,7 +109,8 @@ def test_a_budget_that_gives_a_party_a_veto_is_foreseen_before_anyone_predicts()
     questions = fairdraw.load_questions(questions="questions.csv", target="value")
     keys = [public_line(SigningKey.generate().public, f"p{number}") for number in range(30)]
     options = fairdraw.Options(pot="9000.00", within="10%", evaluations=20_000)
-    (warning,) = propose(questions, keys, options, referee="keys/payer.pub").advice()
+    parties, warning = propose(questions, keys, options, referee="keys/payer.pub").advice()
+    assert parties.endswith("p8, p9. The referee, The payer, is not one.")
     assert "any party can leave the run incomplete" in warning
     assert warning.endswith("Use --protocol binding --within 30, without --evaluations.")
 
