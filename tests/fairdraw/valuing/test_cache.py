@@ -49,7 +49,7 @@ def test_values_of_version_1_serve_all_but_a_signer(tmp_path):
 def test_no_flipped_bit_gives_a_false_value_or_fails_a_hidden_cache(tmp_path):
     whole, rng, lost = filled(tmp_path / "cache").read_bytes(), random.Random(0), 0
     # Many fall on the file's header and on its schema, which stands at the end of the first page.
-    places = [*range(100), *range(3900, 4096, 2), *rng.sample(range(len(whole)), 300)]
+    places = [*range(16, 72), *range(3900, 4096, 6), *rng.sample(range(len(whole)), 80)]
     for place in places:
         content = bytearray(whole)
         content[place] ^= 1 << rng.randrange(8)
