@@ -14,7 +14,7 @@ class SharesFile(OutFolder):
     """Writes exact shares, and refuses at once a place where that would destroy something."""
 
     def __init__(self, out: Path, game_file: Path) -> None:
-        """`out` is a folder, unless it ends in .csv."""
+        """Checks the place to write to. `out` is a folder, unless it ends in .csv."""
         self.file = out if out.suffix.lower() == ".csv" else out / "shares.csv"
         super().__init__(self.file.parent)
         if self.file.name.lower() == "shares.csv" and self.transcript.exists():

@@ -18,14 +18,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fairdraw_common.games.about import ScoredTest
+from fairdraw_common.games.algorithms.arithmetic import Floats
 from fairdraw_common.games.game import Memberships
 from fairdraw_common.results.estimators.estimator import Share
 from fairdraw_common.sampling.parameters import Parameters, decimal_places
-
-Floats = NDArray[np.float64]
 
 _TESTS = 100
 _MOST_ITEMS = 1000

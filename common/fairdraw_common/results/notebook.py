@@ -11,17 +11,18 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
-Rows = Sequence[Mapping[str, Any]]
+FigureRows = Sequence[Mapping[str, Any]]
+Rows = FigureRows
 
 
-def as_frame(rows: Rows) -> "pandas.DataFrame":
+def as_frame(rows: FigureRows) -> "pandas.DataFrame":
     """The rows as a DataFrame."""
     with needs_extra("notebook", "to_frame()"):
         import pandas
     return pandas.DataFrame(rows)
 
 
-def as_html(headline: str, lines: Iterable[str], rows: Rows) -> str:
+def as_html(headline: str, lines: Iterable[str], rows: FigureRows) -> str:
     """A headline, sentences and a table as HTML. Columns that hold nothing are left out."""
     columns = [name for name in rows[0] if any(row.get(name) is not None for row in rows)]
     head = "".join(f"<th>{escape(name)}</th>" for name in columns)

@@ -9,7 +9,7 @@ from pydantic import Field, PlainSerializer, PrivateAttr, computed_field
 from fairdraw_common.encoding import canonical
 from fairdraw_common.encoding.models import Answer, unless_unset
 from fairdraw_common.games.about import About
-from fairdraw_common.results.notebook import Rows, as_frame, as_html, new_axes
+from fairdraw_common.results.notebook import FigureRows, as_frame, as_html, new_axes
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.statements.receipt import Basis
 from fairdraw_common.values.provenance import OutcomesBasis, ValuesBasis, WhyLeftOut
@@ -281,7 +281,7 @@ class Report(Answer):
     def _headline(self) -> str:
         return self.verdict.headline if self.verdict else f"Run {self.run}"
 
-    def _rows(self) -> Rows:
+    def _rows(self) -> FigureRows:
         covered = self.covered
         return [
             p.model_dump(exclude={"why"}) | {"covered": p.name in covered} for p in self.players
