@@ -9,6 +9,7 @@ _NOISE = Fraction(1, 10**13)
 
 
 def is_noise(game: Game, difference: Fraction) -> bool:
+    """Whether a difference is not 0, and yet vanishes beside the game's total."""
     return 0 < abs(difference) < _NOISE * (abs(game.total) + abs(game.baseline))
 
 

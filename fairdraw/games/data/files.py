@@ -94,6 +94,7 @@ class RowReader:
         respell = as_in(test_rows)
         for name, path in paths.items():
             sheet = self.sheet(path)
+            _check_has(sheet, columns)
             found = sheet.rows_by_owner(columns, self.files.owner, respell)
             owners |= {name: found[""]} if self.files.owner is None else found
             notes += sheet.notes
@@ -128,6 +129,18 @@ class RowReader:
             )
         paths, others = sheets_in(path, but=[self.files.test])
         return paths, [f"Not taken as owners' files: {listed(others)}."] if others else []
+
+
+def _check_has(sheet: DataSheet, columns: Columns) -> None:
+    """Refuse an owner's file that lacks a column of the test file."""
+    for name in columns.names:
+        try:
+            sheet.records.find(name)
+        except BadInput as error:
+            if name == columns.target or sheet.records.headings.matching(name):
+                raise
+            way_out = f"If the model is not to use it, give {option('drop', name)}"
+            raise BadInput(f"{error.template}. {way_out}") from None
 
 
 def as_in(test: Rows) -> Respell:

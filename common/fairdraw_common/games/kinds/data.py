@@ -160,7 +160,7 @@ class DataGame(CostlyGame):
         self.learning = learning
         self.scikit_learn = scikit_learn
         self.disclosure = disclosure
-        self.least_format = 3 if disclosure else 2  # type: ignore[misc, unused-ignore]
+        self.least_format = 3 if disclosure else 2
         if self.positive is not None and not learning.metric_kind.has_positive_class:
             raise BadInput(
                 f"{option('metric', learning.metric)} treats all classes alike, so "

@@ -235,6 +235,8 @@ def test_a_mark_for_missing_cells_can_be_a_number_in_one_column():
 def test_a_dropped_column_is_as_if_no_file_had_it():
     clean = load().counts(EVERY)
     change(["test", "east"], "Lot No", lambda _, index: index)
+    with refused("mill.csv: there is no column 'Lot No'.* give --drop Lot No"):
+        load()
     assert load(drop="lot_no").counts(EVERY) == clean
     with refused("--drop names the target"):
         load(drop=["tonnes"])
