@@ -42,7 +42,10 @@ class Party:
         entropy: Entropy = os.urandom,
         predictions: Mapping[str, ArrayLike] | None = None,
     ) -> None:
-        """`predictions` are by name, for terms that seal them. A skipped question's row is NaN."""
+        """Play these keys, from where the journal left off.
+
+        `predictions` are by name, for terms that seal them. A skipped question's row is NaN.
+        """
         self.predictions = predictions or {}
         self.terms = terms
         self.keys = {seat_of(key, terms): key for key in keys}

@@ -17,7 +17,7 @@ _WAKE_SECONDS = 0.1
 
 
 def run_to_end(work: Coroutine[Any, Any, None]) -> None:
-    """On a loop and a thread of its own. An interrupt cancels the work and waits for it."""
+    """Run a coroutine on a loop and thread of its own. An interrupt cancels it and waits."""
     loop = new_event_loop()
     task = loop.create_task(work)
     # An interrupt can leave an Event's own lock broken, which it cannot do to a bare lock.

@@ -11,7 +11,7 @@ _SOCKS = ("socks5", "socks5h")
 
 
 def proxy_for(url: str) -> str | None:
-    """A URL that both libraries read alike. This machine is never reached through a proxy."""
+    """The proxy through which to reach a URL, if any. This machine is never reached by one."""
     target = urlsplit(url)
     if _is_loopback(target.hostname or "") or proxy_bypass(target.netloc.rpartition("@")[2]):
         return None
@@ -28,7 +28,7 @@ def without_credentials(proxy: str) -> str:
 
 
 def _checked(setting: str, variable: str) -> str:
-    """No error quotes the setting, which may hold a password."""
+    """The proxy's URL in one spelling. No error quotes it, since it may hold a password."""
     try:
         parts = urlsplit(setting if "://" in setting else f"http://{setting}")
         user, password = (

@@ -44,7 +44,7 @@ class Rest:
     def __init__(
         self, address: LedgerAddress, token: str | None = None, *, read_timeout: float | None = 60
     ) -> None:
-        """`token` is the operator's token or a read pass."""
+        """Call the service at `address` with `token`: the operator's, or a read pass."""
         if token is not None and not (token.isascii() and token.isprintable()):
             raise BadInput("the token holds characters that no token has")
         self._address = address

@@ -85,7 +85,7 @@ class Client:
         on_block: Callable[[], None] = lambda: None,
         once: bool = False,
     ) -> None:
-        """With `once`, the client leaves an asynchronous run when it has done what is due now."""
+        """Play for `party`. With `once`, leave an asynchronous run when nothing more is due."""
         self._once = once
         self._has_left = False
         self._party = party

@@ -59,7 +59,7 @@ class RoundClock:
 
     @property
     def deadline(self) -> float | None:
-        """In seconds since 1970, if there is no outage. None until the clock has started."""
+        """When the clock will run out, in seconds since 1970. None until it has started."""
         return time.time() + self.left if self.running else None
 
     @property

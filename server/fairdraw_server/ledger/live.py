@@ -57,7 +57,7 @@ class LiveConductor(Conductor):
             self._wake_if_over()
 
     async def extend(self, seconds: float) -> None:
-        """In memory only, since after a restart every player is excused in any case."""
+        """Move the deadline, in memory only: after a restart every player is excused anyway."""
         self._require_open_round()
         self.timekeeper.extend(seconds)
 

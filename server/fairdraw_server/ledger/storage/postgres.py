@@ -67,7 +67,7 @@ class PostgresStore(Store):
             return self._reader.execute(query.replace("?", "%s"), arguments, binary=True).fetchall()
 
     def check(self) -> None:
-        """Also check the writing session, since the lock lives as long as that does."""
+        """Raise unless both sessions answer. The lock lives as long as the writing one does."""
         with self._writing, _failures():
             self._writer.execute("SELECT 1")
         super().check()
