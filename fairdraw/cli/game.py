@@ -8,10 +8,10 @@ import typer
 
 from fairdraw.cli import display, shell
 from fairdraw.cli.command import leading
-from fairdraw.cli.display import number
 from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.options.computing import Computing
+from fairdraw_common.results.numbers import counted, number
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -99,7 +99,7 @@ def _shares(facts: dict[str, Any]) -> "Table":
 
 def _show(facts: dict[str, Any]) -> None:
     console, players = shell.console(), facts["players"]
-    among = display.counted(len(players), "player")
+    among = counted(len(players), "player")
     console.print(f"A {facts['sense']} of {number(facts['total'])} to share among {among}.")
     if baseline := facts["baseline"]:
         console.print(f"The baseline of {number(baseline)}, with nobody, is not shared out.")

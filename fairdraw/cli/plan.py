@@ -11,6 +11,7 @@ from fairdraw.cli.options.game import GameOptions
 from fairdraw.cli.options.groups import grouped
 from fairdraw.cli.options.terms import LocalTerms
 from fairdraw.options.computing import Computing
+from fairdraw_common.results.numbers import counted, number
 
 if TYPE_CHECKING:
     from fairdraw.terms.plan import Plan
@@ -56,7 +57,7 @@ def _cells(row: Mapping[str, Any]) -> list[str]:
         samples, evaluations, remark = _count(row["samples"]), _count(row["evaluations"]), ""
     else:
         samples, evaluations = "-", f"≥ {_count(row['evaluations'])}"
-        remark = f"±{display.number(row['margin'])}"
+        remark = f"±{number(row['margin'])}"
     size = [_count(row["rounds"]), describe_bytes(row["bytes"])]
     remark = remark if row["allowed"] else "too large"
     return [row["protocol"], row["bound"], row["rule"], samples, *size, evaluations, remark]
@@ -76,7 +77,7 @@ def _time(planned: "Plan", computing: Computing) -> list[str]:
     return [
         f"A coalition takes {_roughly(planned.seconds_per_evaluation)} to value here, so expect "
         f"these options to take {_roughly(planned.expected_seconds / jobs)} on "
-        f"{display.counted(jobs, 'core')}."
+        f"{counted(jobs, 'core')}."
     ]
 
 

@@ -24,7 +24,6 @@ EXIT_INCOMPLETE = 1
 EXIT_BAD_INPUT = 2
 EXIT_INVALID = 3
 EXIT_MORE_TO_DO = 4
-EXIT_INTERRUPTED = 130
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 

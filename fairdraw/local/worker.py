@@ -109,6 +109,7 @@ _ROLES: dict[str, Callable[[Launcher], None]] = {
 
 
 def main() -> None:
+    """Play the role that the command line names, and send any error to the launcher."""
     launcher = Launcher()
     logging.getLogger("fairdraw").setLevel(logging.CRITICAL)  # The launcher does the telling.
     try:

@@ -34,7 +34,7 @@ def recommendation(game: Game, options: Options, found: Sequence[Choice]) -> str
         return "Compute it exactly instead: `fairdraw game` does so at once, and anyone can check."
     parameters, players = sized_parameters(options, game), len(game.players)
     advised = settlement(game, options)
-    costs = [choice.evaluations for choice in found if found[0].margin is None]
+    costs = [choice.evaluations for choice in found if found[0].draws_orders]
     if advised:
         costs.append(likely_evaluations(advised.choice.evaluations, parameters, players))
     can_enumerate = is_costly(game) and players <= MAX_ENUMERATED and not parameters.sealed

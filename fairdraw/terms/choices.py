@@ -45,9 +45,13 @@ class Choice:
     """Under `binding`: the least for the same margin if a party withholds or stays away."""
 
     @property
+    def draws_orders(self) -> bool:
+        return estimator_of_rule(self.rule).draws_orders
+
+    @property
     def flags(self) -> str:
         """The flags that select it."""
-        if self.margin is None:
+        if self.draws_orders:
             extra = " --bound tight" if self.bound == "tight" else ""
             return f"--protocol {self.protocol}{extra}"
         within = f"--within {self.margin:.12g}"

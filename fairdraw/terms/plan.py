@@ -13,7 +13,7 @@ from fairdraw.terms.resolve import sized_parameters
 from fairdraw.terms.settlement import likely_evaluations
 from fairdraw.valuing.evaluation import calculator_of
 from fairdraw_common.games.game import Game
-from fairdraw_common.results.notebook import Rows, as_frame, as_html
+from fairdraw_common.results.notebook import FigureRows, as_frame, as_html
 
 if TYPE_CHECKING:
     import pandas
@@ -41,7 +41,7 @@ class Plan:
     """For a costly game: the time that the given options would spend on values, on one core."""
 
     @property
-    def rows(self) -> Rows:
+    def rows(self) -> FigureRows:
         """Each distinct choice, as a dict."""
         distinct = dict.fromkeys((*self.choices, self.stratified, self.binding))
         return [asdict(choice) for choice in distinct if choice]

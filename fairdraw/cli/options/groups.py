@@ -23,7 +23,6 @@ import typer
 
 from fairdraw.options.flags import Flag
 
-Command = Callable[..., None]
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
 
 
@@ -53,7 +52,7 @@ class _Group:
         return self.build(**{name: value for name, value in values.items() if value is not None})
 
 
-def grouped(command: Command) -> Command:
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each of the command's groups as its flags, and pass the command the groups."""
     groups: dict[str, _Group] = {}
     flat: list[inspect.Parameter] = []
