@@ -68,7 +68,7 @@ class Verification:
     """Checks one block at a time, and hands the randomness that it finds to the estimator."""
 
     def __init__(self, terms: Terms, game: Game | None = None) -> None:
-        """Without a `game` that has its values, batches are held until `estimate_with`."""
+        """Start before block 0. Without a `game`, batches are held until `estimate_with`."""
         self.chain = Chain(terms)
         self.last_step: VerifiedBlock | None = None
         """The latest block that ended a step, with its openings."""

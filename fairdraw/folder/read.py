@@ -16,7 +16,7 @@ from fairdraw_common.limits import MAX_RECEIPTS_A_PLAYER
 from fairdraw_common.names import MAX_PLAYERS
 from fairdraw_common.statements.attestation import Attestation
 from fairdraw_common.statements.receipt import Receipt
-from fairdraw_common.values.lines import digest_of_lines
+from fairdraw_common.values.lines import FORMAT, digest_of_lines
 from fairdraw_player.net.address import Invitation, LedgerAddress
 from fairdraw_server.web.bundle import unpack
 
@@ -133,11 +133,17 @@ def unpacked(place: str) -> Iterator[str]:
 
 
 def _is_attestation(path: Path) -> bool:
-    """Whether a file starts as an attestation does, and so is not one of bare values."""
-    with suppress(Malformed):
-        Attestation.decode(next(lines_of(file_chunks(path)), b""))
-        return True
-    return False
+    """True for an attestation, and False for bare values. Any other file is refused."""
+    try:
+        first = next(lines_of(file_chunks(path)), b"")
+        if FORMAT.encode() in first:
+            return False
+        Attestation.decode(first)
+    except Malformed as error:
+        raise InvalidTranscript(
+            f"{path} starts neither as values nor as an attestation does: {error}"
+        ) from None
+    return True
 
 
 def _is_zip(path: Path) -> bool:

@@ -71,7 +71,7 @@ class SignedLines:
     """
 
     def __init__(self, terms: Terms, chunks: Iterable[bytes], limit: int | None = None) -> None:
-        """`limit` is the most bytes that this attestation can need, if that is known."""
+        """Read and check the statement. `limit` is the most bytes that the whole can need."""
         self.signer = attester_in_words(terms)
         self._digest = hashlib.sha256()
         self._lines = _readable_lines(bounded(chunks, limit))

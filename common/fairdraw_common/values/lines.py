@@ -12,6 +12,7 @@ from fairdraw_common.errors import Malformed
 from fairdraw_common.games.kinds.costly import UNIT, CostlyGame
 from fairdraw_common.terms.pins import flags_of, mask_of_flags
 
+FORMAT = "fairdraw-values"
 VERSION = 1
 _COUNT = re.compile(r"-?[0-9]{1,53}")
 _AS_WRITTEN = re.compile(rb'\{"coalition":"([01]+)","value":"(-?[0-9]{1,53})"\}')
@@ -69,7 +70,7 @@ def _entry(line: bytes, players: int) -> tuple[int, int]:
 
 def _header(game: CostlyGame) -> canonical.Document:
     return {
-        "format": "fairdraw-values",
+        "format": FORMAT,
         "version": VERSION,
         "game": game.values_digest,
         "players": sorted(game.players),

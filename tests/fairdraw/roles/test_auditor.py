@@ -80,6 +80,8 @@ def test_values_names_either_an_attestation_or_bare_values(folder, tmp_path):
     assert fairdraw.verify(alone, values=folder / "attestation.jsonl") == fairdraw.verify(folder)
     values = (folder / "values.jsonl").rename(tmp_path / "published")
     assert fairdraw.verify(folder, values=values, spot_check=1).basis == "claimed"
+    with pytest.raises(InvalidTranscript, match="neither as values nor as an attestation"):
+        fairdraw.verify(alone, values=folder / "shares.csv")
 
 
 def test_a_copy_of_the_game_can_refute_the_runs_predictions_but_not_replace_them(run, folder):
