@@ -20,7 +20,7 @@ def cores() -> int:
 
 @contextmanager
 def process_pool(size: int, prepare: Callable[[], None] | None = None) -> Iterator[Executor]:
-    """Each process calls `prepare` first."""
+    """A pool of `size` processes, each of which calls `prepare` first."""
     # Each process already has a core, so its libraries should not start a thread for every core.
     limits = {name: os.environ.get(name, "1") for name in _THREAD_LIMITS}
     pool = loky.ProcessPoolExecutor(

@@ -13,6 +13,7 @@ _OWN_SEAT = Seat(Path("/data/latest"))
 
 
 def main(role: str, arguments: list[str]) -> None:
+    """Play the container's role. Any role that is not named here is a command run from its seat."""
     if os.environ["FOLDER"]:
         os.chdir("/folder")
     elif role != "cli":

@@ -45,7 +45,7 @@ def _serve(client: socket.socket, ledger: Address, complained: threading.Event) 
 
 
 def _copy(source: socket.socket, sink: socket.socket) -> None:
-    """Until either side ends, which also ends the copy in the other direction."""
+    """Copy bytes until either side ends, which also ends the copy in the other direction."""
     with suppress(OSError):
         sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         while data := source.recv(_CHUNK_BYTES):

@@ -36,7 +36,7 @@ class TranscriptReader:
         self._game = in_order(game, header.terms.names)
 
     def events(self) -> Iterator[Event]:
-        """One for each block."""
+        """An event for each block, as it is checked."""
         cheap_game = None if is_costly(self._game) else self._game
         return map(
             Narrator(self.chain, self._game.about.sentence, cheap_game).event, self._blocks()

@@ -73,7 +73,7 @@ class Narrator:
     """Turns each verified block of one chain into its event."""
 
     def __init__(self, chain: Chain, about: str, game: Game | None) -> None:
-        """`game` is in roster order, and is None if its values are not to be had cheaply."""
+        """Narrate this chain. `game` is in roster order, or None if its values are not cheap."""
         self._machine, self._about, self._game = chain.machine, about, game
         self._terms: Terms = chain.terms
         self._protocol = chain.machine.sampler.protocol
@@ -81,7 +81,7 @@ class Narrator:
         self._sums = np.zeros(len(self._terms.names))
 
     def event(self, verified: VerifiedBlock) -> Event:
-        """To be called for every block in turn, as soon as the chain has taken it."""
+        """The block's event. Call it for every block in turn, as soon as the chain has taken it."""
         tell = {
             "start": self._start,
             "commit": self._commit,

@@ -83,25 +83,25 @@ def evaluator_app(
 
     @app.get("/v1/runs", tags=["runs"], responses=failures(422, 503))
     def list_runs(ledger: Ledger, start: PageStart = 0, limit: RunLimit = 50) -> RunPage:
-        """As the ledger lists them."""
+        """The runs, as the ledger lists them."""
         return ledger.run_page(start, limit)
 
     @app.get("/v1/runs/{id}", tags=["runs"], responses=_READING)
     async def get_run(run_id: RunId, ledger: Ledger) -> RunStatus:
-        """As the ledger describes it. An open run is verified for as long as it is asked about."""
+        """The run's status on the ledger. An open run is verified while it is asked about."""
         return await runs.status(ledger, bytes.fromhex(run_id))
 
     @app.get(
         "/v1/runs/{id}/transcript", tags=["runs"], responses=_READING, response_class=JsonLines
     )
     def get_transcript(run_id: RunId, ledger: Ledger) -> JsonLines:
-        """As the ledger serves it."""
+        """The transcript so far, as the ledger serves it."""
         ledger.status(bytes.fromhex(run_id))  # Refuse before the answer has begun.
         return JsonLines(ledger.transcript(bytes.fromhex(run_id)))
 
     @app.get("/v1/runs/{id}/receipts", tags=["runs"], responses=_READING)
     def get_receipts(run_id: RunId, ledger: Ledger) -> ReceiptList:
-        """As the ledger serves them."""
+        """The receipts, as the ledger serves them."""
         ledger.status(bytes.fromhex(run_id))
         return ReceiptList(receipts=ledger.receipts(bytes.fromhex(run_id)))
 
@@ -109,7 +109,7 @@ def evaluator_app(
         "/v1/runs/{id}/attestation", tags=["runs"], responses=_READING, response_class=JsonLines
     )
     def get_attestation(run_id: RunId, ledger: Ledger) -> JsonLines:
-        """As the ledger serves it."""
+        """The custodian's or referee's attestation, as the ledger serves it."""
         if (chunks := ledger.attestation(bytes.fromhex(run_id))) is None:
             raise NotFound("there is no such run, or it has no attestation")
         return JsonLines(chunks)

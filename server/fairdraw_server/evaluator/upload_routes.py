@@ -17,13 +17,15 @@ _UPLOADING: dict[str, Any] = {
     "responses": failures(400, 408, 409, 413, 422, 429, 503),
     "openapi_extra": LINES_BODY,
 }
-Pinned = Annotated[
+ExpectedRun = Annotated[
     str | None, Query(pattern=RUN_ID, description="Without it, nobody checks whose keys signed.")
 ]
 
 
 def serve_uploads(app: FastAPI, uploads: Uploads) -> None:
-    async def uploaded(request: Request, run: Pinned = None) -> Result:
+    """Add the routes that verify what is sent to them."""
+
+    async def uploaded(request: Request, run: ExpectedRun = None) -> Result:
         return await uploads.verify(request, bytes.fromhex(run) if run else None)
 
     Upload = Annotated[Result, Depends(uploaded)]

@@ -28,7 +28,10 @@ class _Arrival:
 
 
 class Arrivals:
-    """If there are too many, the longest silent makes room. If they hold too much, the largest."""
+    """Receives uploads, within limits on their number and their total size.
+
+    If there are too many, the longest silent is cut off. If they hold too much, the largest is.
+    """
 
     def __init__(self) -> None:
         self._by_silence = BoundedSet(MAX_ARRIVING, SILENT_SECONDS)

@@ -24,7 +24,7 @@ _current: ContextVar["Job[Any]"] = ContextVar("job")
 
 
 def give_way(stage: str = "", done: int = 0, total: int = 0) -> None:
-    """For the job on this thread. It fits wherever a `Progress` does."""
+    """Let other jobs take their turn, if this thread's has had its own. It fits as a `Progress`."""
     _current.get().give_way()
 
 
@@ -93,7 +93,7 @@ class Job(Generic[T]):
             self._queue.changed.notify_all()
 
     def stop(self, error: Exception) -> None:
-        """Its waiters hear at once, and its thread ends when it next gives way."""
+        """Fail the job. Its waiters hear at once, and its thread ends when it next gives way."""
         self._end(lambda: self.outcome.set_exception(error))
 
     def give_way(self) -> None:

@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 class Turns:
-    """So many jobs at once. A newcomer that finds no room takes the place of the largest."""
+    """Runs up to `room` jobs in turns. A newcomer that finds no room displaces the largest."""
 
     def __init__(self, doing: str, room: int, *, kept_seconds: float = 0) -> None:
         self._queue = Queue(kept_seconds)
