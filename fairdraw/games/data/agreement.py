@@ -190,7 +190,7 @@ def _compare_columns(game: DataGame, test: DataSheet, files: DataFiles) -> Other
 
 
 def _other_order(game: DataGame, ours: dict[str, str], path: str) -> OtherOrder | None:
-    """`ours` has the checker's spelling of each of the terms' columns."""
+    """The order that the checker's spellings, `ours`, give the columns, if it can move a value."""
     terms, theirs = game.columns, {own: name for name, own in ours.items()}
 
     def respelled(columns: Columns, spelling: dict[str, str]) -> Columns:

@@ -7,7 +7,7 @@ stay below 2⁵³, since nothing in it is rounded. LAPACK and `sum` do not.
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.games.data.rows import Floats
+from fairdraw_common.games.algorithms.arithmetic import Floats
 from fairdraw_common.games.game import Memberships
 
 EXACT_BITS = 53

@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.games.data.rows import Data, Floats, Rows, classes_of
+from fairdraw.games.data.rows import Data, Rows, classes_of
 from fairdraw_common.errors import BadInput, option
+from fairdraw_common.games.algorithms.arithmetic import Floats
 
 ONE = 2**12
 LARGEST = 64 * ONE

@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
-from fairdraw.games.data.rows import Floats
 from fairdraw.sheets.numbers import MISSING_NUMBERS, TOTAL_WORD
 from fairdraw.sheets.records import Records
+from fairdraw_common.games.algorithms.arithmetic import Floats
 
 YES_OR_NO = {"true": 1, "yes": 1, "false": 0, "no": 0}
 """Words that stand for 1 and 0, in lower case."""

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fairdraw.games.data.rows import Floats
-from fairdraw_common.games.algorithms.arithmetic import ordered_sum
+from fairdraw_common.games.algorithms.arithmetic import Floats, ordered_sum
 
 Score = Callable[[Floats, NDArray[Any], int | None], Floats]
 """From a model's scores, the true targets and any positive class: each coalition's value."""

@@ -19,7 +19,7 @@ def reading_of(
     remarks: Sequence[str],
     list_doubts: bool,
 ) -> Reading:
-    """`remarks` are about the game as a whole, and come last."""
+    """What was read, then the warnings and doubts, and last the `remarks` on the whole game."""
     test, columns, learning = data.test, game.columns, game.learning
     sizes = {name: len(rows) for name, rows in data.owners.items()}
     numbers = [name for name in columns.numbers if name != columns.target]

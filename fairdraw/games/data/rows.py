@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.encoding import canonical
+from fairdraw_common.games.algorithms.arithmetic import Floats
 from fairdraw_common.games.kinds.data import Columns, Respelling
-
-Floats = NDArray[np.float64]
 
 _TAG = b"fairdraw/2/rows\0"
 _MISSING = 0x7FF8 << 48

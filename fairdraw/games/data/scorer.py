@@ -11,8 +11,9 @@ from fairdraw.games.data.encoding import encode
 from fairdraw.games.data.metrics import SCORES
 from fairdraw.games.data.models import learner_for
 from fairdraw.games.data.models.learner import Learner
-from fairdraw.games.data.rows import Data, Floats, classes_of, spelled
+from fairdraw.games.data.rows import Data, classes_of, spelled
 from fairdraw_common.errors import BadInput, option
+from fairdraw_common.games.algorithms.arithmetic import Floats
 from fairdraw_common.games.game import Memberships
 from fairdraw_common.games.kinds.data import DataGame
 from fairdraw_common.games.numbers import UNIT

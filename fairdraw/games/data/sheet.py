@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw.games.data.mending import YES_OR_NO, summary_labels, summary_rows
-from fairdraw.games.data.rows import Floats, Rows
+from fairdraw.games.data.rows import Rows
 from fairdraw.options.reading import DecimalMark
 from fairdraw.sheets.numbers import MISSING, MISSING_NUMBERS, currency_of, is_number, required_mark
 from fairdraw.sheets.records import Records
 from fairdraw.sheets.text import encoding_note
 from fairdraw_common.errors import BadInput, option
+from fairdraw_common.games.algorithms.arithmetic import Floats
 from fairdraw_common.games.fields import at, tidy_name
 from fairdraw_common.games.kinds.data import Columns, Respelling, check_column_count
 from fairdraw_common.games.numbers import parse_decimal

@@ -22,6 +22,7 @@ class _Repeated:
 
 
 def read_json(text: str, hints: Hints) -> tuple[Game, Account]:
+    """The game that a JSON file describes. Hints may add to the file, and not contradict it."""
     document = _parse(text)
     if isinstance(document, dict):
         for key in ("kind", "sense", "quota", "estate"):

@@ -24,6 +24,7 @@ from fairdraw_common.games.numbers import Exact, parse_number
 
 
 def read_voting(sheet: Sheet) -> Game:
+    """The vote that a coalition wins if its members' weights reach the user's quota."""
     weights = _amounts(sheet, "voting")
     if sheet.hints.quota is None:
         raise BadInput(
@@ -38,6 +39,7 @@ def read_voting(sheet: Sheet) -> Game:
 
 
 def read_bankruptcy(sheet: Sheet) -> Game:
+    """The game in which the user's estate is shared among these claims."""
     claims = _amounts(sheet, "bankruptcy")
     if sheet.hints.estate is None:
         raise BadInput(f"a list of claims needs {option('estate')}, what there is to share")
@@ -47,6 +49,7 @@ def read_bankruptcy(sheet: Sheet) -> Game:
 
 
 def read_airport(sheet: Sheet) -> Game:
+    """The game in which a coalition pays the largest of its members' costs."""
     return Airport(_amounts(sheet, "airport"), sheet.hints.sense or "cost")
 
 

@@ -29,7 +29,7 @@ class Learning:
 
     @classmethod
     def read(cls, fields: Field) -> Self:
-        """From the fields `model`, `parameters` and `metric`, which must suit each other."""
+        """Read the fields `model`, `parameters` and `metric`, which must suit each other."""
         model, metric = fields["model"].choice(MODELS), fields["metric"].choice(METRICS)
         given, known = fields["parameters"], MODELS[model].parameters
         if "random_state" in given:

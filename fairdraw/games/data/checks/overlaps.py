@@ -22,6 +22,7 @@ _LEAST_PART = 0.01
 
 
 def overlap_findings(data: Data) -> Iterator[Finding]:
+    """For each owner, its rows that the test has too, and those that another owner has too."""
     counts = {name: Counter(rows.hashes) for name, rows in data.owners.items()}
     in_test = Counter(data.test.hashes)
     holders = Counter(row for own in counts.values() for row in own)

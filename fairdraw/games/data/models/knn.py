@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fairdraw.games.data.encoding import Task, check_fits
 from fairdraw.games.data.models.learner import Learner
-from fairdraw.games.data.rows import Floats
+from fairdraw_common.games.algorithms.arithmetic import Floats
 from fairdraw_common.games.game import Memberships
 from fairdraw_common.games.kinds.data import DataGame
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from fairdraw.games.data.encoding import Task
-from fairdraw.games.data.rows import Floats
+from fairdraw_common.games.algorithms.arithmetic import Floats
 from fairdraw_common.games.game import Memberships
 from fairdraw_common.games.kinds.data import DataGame
 

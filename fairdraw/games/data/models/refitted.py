@@ -12,8 +12,8 @@ import numpy as np
 
 from fairdraw.games.data.encoding import ONE, Task
 from fairdraw.games.data.models.learner import Learner
-from fairdraw.games.data.rows import Floats
 from fairdraw_common.errors import needs_extra, option
+from fairdraw_common.games.algorithms.arithmetic import Floats
 from fairdraw_common.games.game import Memberships
 from fairdraw_common.games.kinds.data import DataGame
 from fairdraw_common.games.kinds.learning import Learning

@@ -5,7 +5,7 @@ import numpy as np
 from fairdraw.games.data.arithmetic import EXACT_BITS, OwnersSums, cross_products, solve
 from fairdraw.games.data.encoding import ONE, Task, check_fits
 from fairdraw.games.data.models.learner import Learner
-from fairdraw.games.data.rows import Floats
+from fairdraw_common.games.algorithms.arithmetic import Floats
 from fairdraw_common.games.game import Memberships
 from fairdraw_common.games.kinds.data import DataGame
 

@@ -18,6 +18,7 @@ _MONEY = re.compile(r"amount|royalt|fee|revenue|prize|grant$|payment|budget|cred
 
 
 def read_edges(sheet: Sheet) -> Game:
+    """The game in which each row's weight is split equally among its members."""
     members = _member_columns(sheet)
     of_authors = bool(_AUTHORS.fullmatch(headings.word(sheet.heading(members[0]))))
     weight = _weight_column(sheet, members, of_authors)

@@ -27,6 +27,7 @@ _MEANING = (
 
 
 def read_paths(sheet: Sheet) -> Game:
+    """The game in which each conversion is split equally among its path's channels."""
     sheet.grid.check_width(sheet.width)
     members = _member_columns(sheet)
     if (journey := _journey_column(sheet, members)) is None:

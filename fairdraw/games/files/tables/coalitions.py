@@ -25,7 +25,7 @@ _MASK = re.compile(r"0|[1-9][0-9]{0,8}|0b[01]{1,30}|0x[0-9a-fA-F]{1,7}")
 
 
 class _Bits(dict[str, int]):
-    """Each spelling's bit."""
+    """Gives each spelling of a name its player's bit, numbering new players as they come."""
 
     def __init__(self, numbering: Numbering) -> None:
         self._numbering = numbering

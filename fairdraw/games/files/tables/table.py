@@ -16,6 +16,7 @@ from fairdraw_common.games.numbers import Exact
 
 
 def read_table(sheet: Sheet) -> Game:
+    """The game in which each coalition is worth what its row says."""
     if sheet.width < 2:
         raise BadInput("a table needs a column of coalitions and a column of values")
     sheet.grid.check_width(sheet.width)
