@@ -67,7 +67,10 @@ def strategy_named(name: str | type[Strategy]) -> type[Strategy]:
 
 
 def _only_strategy_in(file: str) -> type[Strategy]:
-    namespace, _ = load_named("adversary", f"{file}:__dict__", Path.cwd())
+    try:
+        namespace, _ = load_named("adversary", f"{file}:__dict__", Path.cwd())
+    except BadInput as error:
+        raise BadInput(error.template.replace(":__dict__", "")) from None
     assert isinstance(namespace, dict)
     found = {
         one

@@ -4,24 +4,29 @@ Each entry is somebody's code, so it is loaded and played in a process of its ow
 hangs or kills its process loses only its own row.
 """
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, wait
+import math
+import time
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from threading import Event
+from typing import TypeVar
+
+import numpy as np
 
 from fairdraw.games.own_copy import OwnCopy
 from fairdraw.options.attack import Attack
 from fairdraw.options.computing import Computing
 from fairdraw.options.terms import Options
 from fairdraw.processes import cores, process_pool
-from fairdraw.roles.cheaters import plot_of, strategy_named
+from fairdraw.roles.cheaters import descriptions, plot_of, strategy_named
 from fairdraw.terms.resolve import resolve
 from fairdraw.user_code import describe
 from fairdraw.valuing.exact import tabulated
 from fairdraw_common.attacks.strategy import Plot, Strategy
-from fairdraw_common.errors import BadInput, FairdrawError, option
+from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED
 from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.costly import is_costly
@@ -30,7 +35,9 @@ from fairdraw_common.sampling.rules import rule_of
 from fairdraw_lab.ranking import Ranking, rank
 from fairdraw_lab.simulator import RunFigures, Simulation
 from fairdraw_lab.states import States
-from fairdraw_lab.worst_case import RECURRENCES, WorstCase, after_samples
+from fairdraw_lab.worst_case import WorstCase, after_samples, solver_for
+
+T = TypeVar("T")
 
 _OPTIMUM_WORK = 10**10
 """The optimum is left out if it could take more updates than this: some seconds."""
@@ -57,51 +64,58 @@ def rank_adversaries(
     if is_costly(game) and not parameters.sealed:
         # A table can be sent to each entry's process, and spares them all the same computation.
         if len(game.players) > MAX_ENUMERATED:
-            raise BadInput(f"a costly game can be ranked on with up to {MAX_ENUMERATED} players")
+            raise BadInput(f"ranking takes a costly game of up to {MAX_ENUMERATED} players")
         with OwnCopy(computing=computing).evaluating(game, progress) as ready:
             game = tabulated(ready, exact=True)
     plot, names = plot_of(attack, game, parameters), list(dict.fromkeys(adversaries))
-    finished, stop = list[None](), Event()
-    played = partial(_played, plot, seed, runs, timeout, partial(finished.append, None), stop)
+    examination = _Examination(plot, seed, runs, timeout)
     with ThreadPoolExecutor(processes or cores()) as threads:
         try:
-            honest, *entries = (threads.submit(played, name) for name in (Strategy, *names))
+            honest, *entries = (threads.submit(examination.play, one) for one in (Strategy, *names))
             while wait([honest, *entries], _POLL_SECONDS).not_done:
-                progress("Runs", len(finished), runs * (1 + len(names)))
+                progress("Runs", len(examination.finished), runs * (1 + len(names)))
         finally:
-            stop.set()
-    if isinstance(unharmed := honest.result(), str):
-        raise BadInput(f"even with nobody cheating, {unharmed}")
-    results = {name: entry.result() for name, entry in zip(names, entries, strict=True)}
-    return rank(plot, unharmed, results, _optimum(plot))
-
-
-def _played(
-    plot: Plot,
-    seed: int,
-    runs: int,
-    timeout: float,
-    tick: Callable[[], None],
-    stop: Event,
-    adversary: str | type[Strategy],
-) -> list[RunFigures] | str:
-    """The figures of each run, or why there are none, in words that may name options."""
-    found = []
-    with process_pool(1, partial(_keep, (plot, adversary, seed))) as pool:
+            examination.stopped.set()
+    played, failures = {}, {}
+    for name, entry in zip(names, entries, strict=True):
         try:
-            for number in range(runs):
-                future, waited = pool.submit(_outcome, number), 0.0
-                while wait([future], _POLL_SECONDS).not_done:
-                    waited += _POLL_SECONDS
-                    if waited > timeout or stop.is_set():
-                        return f"run {number + 1:,} took over {timeout:g} s ({option('timeout')})"
-                if isinstance(outcome := future.result(), str) or stop.is_set():
-                    return str(outcome)
-                found.append(outcome)
-                tick()
-        except BrokenExecutor:
-            return f"its process died in run {len(found) + 1:,}"
-    return found
+            played[name] = entry.result()
+        except BadInput as error:
+            failures[name] = error.template
+    return rank(plot, honest.result(), played, failures, _optimum(plot))
+
+
+@dataclass(frozen=True)
+class _Examination:
+    """What all the entries play, each from a thread that waits for its process."""
+
+    plot: Plot
+    seed: int
+    runs: int
+    timeout: float
+    finished: list[RunFigures] = field(default_factory=list)
+    stopped: Event = field(default_factory=Event)
+
+    def play(self, adversary: str | type[Strategy]) -> list[RunFigures]:
+        """The figures of each run. `BadInput` says why an entry has none."""
+        found: list[RunFigures] = []
+        with process_pool(1, partial(_keep, (self.plot, adversary, self.seed))) as pool:
+            try:
+                self._result(pool.submit(_warm_up), "starting", math.inf)
+                for number in range(self.runs):
+                    run = pool.submit(_outcome, number)
+                    found.append(self._result(run, f"run {number + 1:,}", self.timeout))
+                    self.finished.append(found[-1])
+            except BrokenExecutor:
+                raise BadInput(f"its process died in run {len(found) + 1:,}") from None
+        return found
+
+    def _result(self, future: Future[T], what: str, seconds: float) -> T:
+        deadline = time.monotonic() + seconds
+        while not self.stopped.is_set() and time.monotonic() < deadline:
+            if wait([future], _POLL_SECONDS).done:
+                return future.result()
+        raise BadInput(f"{what} took over {seconds:g} s ({option('timeout')})")
 
 
 def _keep(entry: tuple[Plot, str | type[Strategy], int]) -> None:
@@ -117,21 +131,26 @@ def _simulation() -> Simulation:
     return Simulation(unaimed, strategy, seed, paired=True)
 
 
-def _outcome(number: int) -> RunFigures | str:
+def _warm_up() -> None:
+    """Do what is ours and slow before the clock starts: imports, and a built-in's preparation."""
+    if _entry[1] in descriptions():
+        _simulation().coalition(np.random.default_rng(0))
+
+
+def _outcome(number: int) -> RunFigures:
     try:
         return _simulation().outcome(number)
-    except FairdrawError as error:
-        return error.template
+    except BadInput:
+        raise
     except BaseException as error:  # Such as the SystemExit of an entry that calls exit().
-        return f"it raised {describe(error)}"
+        raise BadInput(f"it raised {describe(error)}") from None
 
 
 def _optimum(plot: Plot) -> WorstCase | None:
-    """The victim's expected share under the optimal attack, if that is known for this plot."""
+    """The optimal attack's result, if that is known for this plot."""
     parameters, players = plot.parameters, len(plot.game.players)
     fixed = not rule_of(parameters, players).watches_violations
-    model = (parameters.protocol, parameters.punish)
-    if not fixed or plot.rate is not None or plot.favour is not None or model not in RECURRENCES:
+    if not fixed or plot.rate is not None or plot.favour is not None:
         return None
     if parameters.protocol == "naive" and len(plot.coalition) < players - 1:
         return None
@@ -139,6 +158,7 @@ def _optimum(plot: Plot) -> WorstCase | None:
     samples = 1 if plot.budget is None and parameters.punish == "transient" else parameters.samples
     budget = players if plot.budget is None else plot.budget
     with suppress(BadInput):  # The game has too many states, or the lab's extra is missing.
-        states = States(plot.game, plot.victim, plot.coalition)
-        return after_samples(states, budget, samples, model=model, most_work=_OPTIMUM_WORK)
+        if solver := solver_for(parameters.protocol, parameters.punish):
+            states = States(plot.game, plot.victim, plot.coalition)
+            return after_samples(states, budget, samples, solver=solver, most_work=_OPTIMUM_WORK)
     return None

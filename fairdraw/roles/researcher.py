@@ -27,7 +27,7 @@ from fairdraw_common.progress import Progress, no_progress
 from fairdraw_lab.simulator import RunFigures, Simulation
 from fairdraw_lab.states import States
 from fairdraw_lab.summary import Summary, summarise
-from fairdraw_lab.worst_case import RECURRENCES, WorstCase, after_samples, least_samples
+from fairdraw_lab.worst_case import WorstCase, after_samples, least_samples, solver_for
 
 _CHUNKS_A_PROCESS = 100
 _LEAST_EPSILON = Fraction(1, 10**9)
@@ -113,8 +113,7 @@ def worst_case(
     allowed = _LEAST_EPSILON if epsilon is None else exact("epsilon", epsilon)
     if not _LEAST_EPSILON <= allowed < 1:
         raise BadInput(f"{option('epsilon')} must be at least 1e-9 and below 1, not {epsilon}")
-    model = (protocol.lower().removesuffix("perm"), punish)
-    if model not in RECURRENCES:
+    if (solver := solver_for(protocol.lower().removesuffix("perm"), punish)) is None:
         raise BadInput(
             f"the worst case is known for {option('protocol', 'seq')}, and with transient "
             f"punishment for {option('protocol', 'naive')}"
@@ -130,8 +129,8 @@ def worst_case(
     with OwnCopy(computing=computing).evaluating(game, progress) as ready:
         states = States(ready, player)
     if samples is None:
-        return least_samples(states, [(budget, allowed)], stage, model)[0]
-    return after_samples(states, budget, samples, stage, model)
+        return least_samples(states, [(budget, allowed)], stage, solver)[0]
+    return after_samples(states, budget, samples, stage, solver)
 
 
 def _check_least(**limits: tuple[int | None, int]) -> None:

@@ -61,15 +61,14 @@ class Ranking:
 def rank(
     plot: Plot,
     honest: Sequence[RunFigures],
-    entries: Mapping[str, Sequence[RunFigures] | str],
+    played: Mapping[str, Sequence[RunFigures]],
+    failures: Mapping[str, str],
     optimum: WorstCase | None,
 ) -> Ranking:
-    """Grade each entry by its runs. An entry that failed has the reason in their place."""
+    """Grade the entries that played all their runs, and list the others with their reasons."""
     sign = 1 if plot.game.sense == "gain" else -1
-    played = {name: runs for name, runs in entries.items() if not isinstance(runs, str)}
     shares, unharmed = {name: _shares(runs) for name, runs in played.items()}, _shares(honest)
     in_order = sorted(shares, key=lambda name: sign * shares[name].mean())
-    most_harm = sign * (optimum.shapley - optimum.expected) if optimum else None
 
     def graded(name: str) -> Graded:
         share, violations = shares[name], np.array([run.violations for run in played[name]])
@@ -82,15 +81,24 @@ def rank(
             behind_best=Mean.of(sign * (share - shares[in_order[0]])),
             violations=float(violations.mean()),
             unspent=None if None in limits else float((np.array(limits) - violations).mean()),
-            behind_optimum=None if most_harm is None else Mean.of(most_harm - harm),
+            behind_optimum=_behind(optimum, share, unharmed, sign) if optimum else None,
         )
 
-    failed = [Graded(name, runs) for name, runs in entries.items() if isinstance(runs, str)]
+    failed = [Graded(name, reason) for name, reason in failures.items()]
     shapley = float(plot.game.shapley[plot.victim]) if plot.game.shapley else None
     rows = (*map(graded, in_order), *failed)
     return Ranking(
         len(honest), shapley, Mean.of(unharmed), optimum.expected if optimum else None, rows
     )
+
+
+def _behind(optimum: WorstCase, share: Floats, unharmed: Floats, sign: int) -> Mean:
+    """How far the shares are from the optimum, by the more precise of two unbiased estimates.
+
+    Taking off the luck of the same runs without cheating helps, unless the attack undoes that luck.
+    """
+    gaps, luck = sign * (share - optimum.expected), sign * (unharmed - optimum.shapley)
+    return Mean.of(min(gaps, gaps - luck, key=np.var))
 
 
 def _shares(runs: Sequence[RunFigures]) -> Floats:

@@ -160,8 +160,13 @@ class Simulation:
                     [self.seed, number, samples, steps, side]
                 ).state
 
-        coalition = Coalition(self.strategy, self._cheaters_plot, cheaters)
-        return play(self.plot, coalition, honest.bytes(32), honest.bytes, start_afresh)
+        return play(
+            self.plot, self.coalition(cheaters), honest.bytes(32), honest.bytes, start_afresh
+        )
+
+    def coalition(self, random: np.random.Generator) -> Coalition:
+        """The cheaters of one run, with a new instance of the strategy."""
+        return Coalition(self.strategy, self._cheaters_plot, random)
 
     @cached_property
     def _cheaters_plot(self) -> Plot:

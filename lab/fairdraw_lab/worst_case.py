@@ -1,8 +1,7 @@
 """The victim's expected share under the optimal attack, and the samples it needs."""
 
-import importlib
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -11,15 +10,12 @@ import numpy as np
 from fairdraw_common.errors import BadInput, needs_extra, option
 from fairdraw_common.progress import StageProgress, no_stage_progress
 from fairdraw_lab.limits import WORK_LIMIT, short_count
+from fairdraw_lab.naive import NaiveRecurrence
 from fairdraw_lab.recurrence import Recurrence
 from fairdraw_lab.states import States
 
-RECURRENCES = {
-    ("seq", "transient"): "seq.SeqRecurrence",
-    ("seq", "perpetual"): "perpetual.PerpetualRecurrence",
-    ("naive", "transient"): "naive.NaiveRecurrence",
-}
-"""By protocol and punishment. They are imported when needed, since two of them need Numba."""
+Solver = Callable[[States, int], Recurrence]
+"""Makes a recurrence from the states and the budget. The default is that of plain seq."""
 
 _TIE = 1e-11
 """A loss within this part of what ε allows counts as allowed: exact ties are common."""
@@ -37,16 +33,36 @@ class WorstCase:
     """The victim's Shapley value."""
 
 
+def solver_for(protocol: str, punish: str) -> Solver | None:
+    """The recurrence for this protocol and punishment, if there is one. Two of them need Numba."""
+    match protocol, punish:
+        case "naive", "transient":
+            return NaiveRecurrence
+        case "seq", "transient":
+            return _seq_solver()
+        case "seq", "perpetual":
+            with needs_extra("lab", "the worst case"):
+                from fairdraw_lab.perpetual import PerpetualRecurrence
+            return PerpetualRecurrence
+    return None
+
+
+def _seq_solver() -> Solver:
+    with needs_extra("lab", "the worst case"):
+        from fairdraw_lab.seq import SeqRecurrence
+    return SeqRecurrence
+
+
 def after_samples(
     states: States,
     budget: int,
     samples: int,
     progress: StageProgress = no_stage_progress,
-    model: tuple[str, str] = ("seq", "transient"),
+    solver: Solver | None = None,
     most_work: int | None = None,
 ) -> WorstCase:
     """The expected share after `samples` (T) samples, against `budget` (C) violations."""
-    recurrence = _recurrence(model, states, min(budget, samples * (states.players - 1)))
+    recurrence = (solver or _seq_solver())(states, min(budget, samples * (states.players - 1)))
     if not recurrence.settles and samples * recurrence.work > (most_work or WORK_LIMIT):
         raise BadInput(
             f"{short_count(samples)} samples of {short_count(recurrence.work)} updates each are "
@@ -64,7 +80,7 @@ def least_samples(
     states: States,
     goals: Sequence[tuple[int, Fraction]],
     progress: StageProgress = no_stage_progress,
-    model: tuple[str, str] = ("seq", "transient"),
+    solver: Solver | None = None,
 ) -> list[WorstCase]:
     """For each (budget, ε), the least T whose expected loss is at most ε·φ a sample."""
     if states.scale == 0:
@@ -74,7 +90,7 @@ def least_samples(
             "the victim's Shapley value is not positive, so no fraction of it can be promised. "
             f"Give {option('samples')} instead of {option('epsilon')}."
         )
-    recurrence = _recurrence(model, states, max(budget for budget, _ in goals))
+    recurrence = (solver or _seq_solver())(states, max(budget for budget, _ in goals))
     columns = [recurrence.column(budget) for budget, _ in goals]
     allowed = [float(epsilon) * states.shapley * (1 + _TIE) for _, epsilon in goals]
     # A violation costs the victim at most the range of its marginal contributions.
@@ -97,14 +113,6 @@ def least_samples(
             error = recurrence.tolerance(chunk[-1])
             found[goal] = _worst_case(states, math.ceil(loss / allowed[goal]), loss, error)
     return [found[goal] for goal in range(len(goals))]
-
-
-def _recurrence(model: tuple[str, str], states: States, budget: int) -> Recurrence:
-    module, name = RECURRENCES[model].split(".")
-    with needs_extra("lab", "the worst case"):
-        kind = getattr(importlib.import_module(f"fairdraw_lab.{module}"), name)
-    recurrence: Recurrence = kind(states, budget)
-    return recurrence
 
 
 def _worst_case(states: States, samples: int, loss: float, error: float) -> WorstCase:

@@ -15,7 +15,7 @@ from fairdraw_common.games.kinds.lower_bound import LowerBound
 from fairdraw_lab.ranking import rank
 from fairdraw_lab.simulator import Simulation
 from tests.support.memory import EXAMPLES, example
-from tests.support.network import cli
+from tests.support.network import SHORT_ROUND, cli
 
 ENTRY = "import os, sys, time\nfrom fairdraw import Strategy\nclass Mine(Strategy):\n"
 
@@ -30,7 +30,7 @@ def test_entries_that_fail_hang_or_die_lose_only_their_own_rows(tmp_path):
         (tmp_path / name).write_text(f"{ENTRY}    {body}\n")
     entries = [part for name in (*bodies, "constant", "shift") for part in ("--adversary", name)]
     terms = ("--samples", 20, "--victim", "p1", "--attack-budget", 3, "--runs", 30)
-    limits = ("--timeout", "15s", "--processes", 2, "--json")
+    limits = ("--timeout", f"{SHORT_ROUND:g}s", "--processes", 2, "--json")
     done = cli("lab", "rank", EXAMPLES / "pair-8.json", *terms, *entries, *limits, cwd=tmp_path)
     ranking = json.loads(done.stdout)
     shift, constant, *failed = ranking["entries"]
@@ -39,7 +39,7 @@ def test_entries_that_fail_hang_or_die_lose_only_their_own_rows(tmp_path):
     assert abs(shift["behind_optimum"]["mean"]) < 3 * shift["harm"]["standard_error"] < 0.2
     assert constant["behind_best"]["mean"] > 0.15
     assert [entry["failure"] for entry in failed] == [
-        "run 1 took over 15 s (--timeout)",
+        f"run 1 took over {SHORT_ROUND:g} s (--timeout)",
         "its process died in run 1",
         "the adversary's Mine.withold() would never be called; did you mean withhold()?",
     ]
@@ -52,7 +52,7 @@ def ranked(game, budget, strategies, runs, **terms):
         list(map(Simulation(plot, strategy_named(one), 0, paired=True).outcome, range(runs)))
         for one in (Strategy, *strategies)
     )
-    ranking = rank(plot, honest, dict(zip(strategies, played, strict=True)), None)
+    ranking = rank(plot, honest, dict(zip(strategies, played, strict=True)), {}, None)
     return {entry.adversary: entry for entry in ranking.entries}
 
 

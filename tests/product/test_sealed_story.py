@@ -103,10 +103,10 @@ def test_a_forecast_from_its_questions_to_its_audit(browser, tmp_path):  # noqa:
         assert PAY in visit("north", status=0)
 
     (tmp_path / "north/result").rename(tmp_path / "auditor/result")
-    audit = cli("verify", "result", "--run", invitation, "--json", cwd=tmp_path / "auditor")
-    report = json.loads(audit.stdout)
-    assert report["verdict"]["headline"].endswith(f"on the referee's word: {PAY}.")
-    assert fairdraw.verify(tmp_path / "auditor/result").signatures.unsigned == ("south",)
+    audit = cli("verify", "result", "--run", invitation, cwd=tmp_path / "auditor").stdout
+    assert f"all 3 players, on the referee's word: {PAY}" in audit
+    assert "No receipt yet from south." in audit
+    report = json.loads((tmp_path / "auditor/result/report.json").read_bytes())
 
     def worth(*names):
         combined = np.median([guesses[name].value for name in names], axis=0)

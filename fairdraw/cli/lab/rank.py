@@ -69,7 +69,7 @@ def rank(
     if json:
         shell.print_json(asdict(ranking))
     else:
-        _show(ranking, attack.victim)
+        _show(ranking)
 
 
 def _with_flags(entry: "Graded") -> "Graded":
@@ -77,12 +77,12 @@ def _with_flags(entry: "Graded") -> "Graded":
     return replace(entry, failure=entry.failure and BadInput(entry.failure).worded(shell.as_flag))
 
 
-def _show(ranking: "Ranking", victim: str) -> None:
+def _show(ranking: "Ranking") -> None:
     from fairdraw_common.names import printable
 
     best = ranking.entries[0]
     columns: dict[str, Callable[[Any], str]] = {
-        f"Share of {victim}": lambda entry: _with_error(entry.share),
+        "Share": lambda entry: _with_error(entry.share),
         "Harm": lambda entry: _with_error(entry.harm),
         "Behind best": lambda entry: "" if entry is best else _with_error(entry.behind_best),
     }
@@ -107,7 +107,8 @@ def _show(ranking: "Ranking", victim: str) -> None:
         console.print(f"Shapley value: {ranking.shapley:,.10g}")
     if ranking.optimum is not None:
         console.print(
-            f"Expected share under the optimal attack, at --batch 1: {ranking.optimum:.6g}"
+            f"Optimum: {ranking.optimum:.6g}, the victim's expected share under the best attack at "
+            "--batch 1. A larger batch can beat it."
         )
     for entry in ranking.entries:
         if entry.failure:
