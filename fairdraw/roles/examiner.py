@@ -71,7 +71,8 @@ def rank_adversaries(
     examination = _Examination(plot, seed, runs, timeout)
     with ThreadPoolExecutor(processes or cores()) as threads:
         try:
-            honest, *entries = (threads.submit(examination.play, one) for one in (Strategy, *names))
+            honest = threads.submit(examination.play, Strategy)
+            entries = [threads.submit(examination.play, name) for name in names]
             while wait([honest, *entries], _POLL_SECONDS).not_done:
                 progress("Runs", len(examination.finished), runs * (1 + len(names)))
         finally:

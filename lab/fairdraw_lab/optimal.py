@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
+from fairdraw_common.games.algorithms.arithmetic import Indices
 from fairdraw_common.sampling.protocols.batch import Mask
 from fairdraw_lab.policy import Policy
 from fairdraw_lab.priced import PricedPolicy
@@ -46,9 +47,7 @@ class Optimal(Strategy):
             budget = None if budget is None else budget - len(chosen)
         return withheld
 
-    def _side_by_side(
-        self, policy: PricedPolicy, rush: Rush, others: Mask, lanes: np.typing.NDArray[np.intp]
-    ) -> Mask:
+    def _side_by_side(self, policy: PricedPolicy, rush: Rush, others: Mask, lanes: Indices) -> Mask:
         """Withhold in the best of the `lanes`, which are those where the victim is not placed."""
         later = max(0, self.plot.parameters.samples - rush.batch.first - rush.batch.size)
         withheld = np.zeros_like(rush.own)

@@ -20,7 +20,7 @@ from fairdraw_lab.states import Floats, Int64s, States
 
 
 class PerpetualRecurrence(Recurrence):
-    """Its columns are the sets of punished cheaters, the largest first and the empty one last."""
+    """The victim's loss for each set of punished cheaters, the largest first and the empty last."""
 
     # Once a cheater is punished the victim may gain in every later sample, without end.
     settles = False

@@ -75,10 +75,10 @@ class PricedPolicy:
 
 
 def _value_of_last(budget: int, expected: Floats) -> float:
-    """At how many of the prices the whole budget would be spent later, on average.
+    """What the budget's last violation is expected to fetch if it is kept, in steps of price.
 
-    The violations to come at each price are about Poisson, with the `expected` mean. A logistic
-    curve stands in for that distribution's tail.
+    That is the number of prices at which the whole budget would be spent later. The violations to
+    come are about Poisson, with the `expected` means, and a logistic curve stands in for that tail.
     """
     deviations = (expected - budget + 0.5) / np.sqrt(np.maximum(expected, 1e-9))
     return float((1 + np.tanh(0.85 * deviations)).sum() / 2)

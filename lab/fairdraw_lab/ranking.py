@@ -13,7 +13,7 @@ from fairdraw_lab.worst_case import WorstCase
 
 
 @dataclass(frozen=True)
-class Mean:
+class Average:
     """A mean over the runs."""
 
     mean: float
@@ -21,7 +21,7 @@ class Mean:
     """None after one run."""
 
     @classmethod
-    def of(cls, values: Floats) -> "Mean":
+    def of(cls, values: Floats) -> "Average":
         spread = Spread.of(values.tolist())
         return cls(spread.mean, spread.standard_error)
 
@@ -33,15 +33,15 @@ class Graded:
     adversary: str
     failure: str | None = None
     """Why it has no figures."""
-    share: Mean | None = None
-    harm: Mean | None = None
+    share: Average | None = None
+    harm: Average | None = None
     """Beyond that of the same runs with no cheating."""
-    behind_best: Mean | None = None
+    behind_best: Average | None = None
     """How much less harm it did than the first row, in the same runs."""
     violations: float | None = None
     unspent: float | None = None
     """None if the cheaters have no limit."""
-    behind_optimum: Mean | None = None
+    behind_optimum: Average | None = None
     """How much less harm it did than the optimal attack does in expectation, if that is known."""
 
 
@@ -51,7 +51,7 @@ class Ranking:
 
     runs: int
     shapley: float | None
-    honest: Mean
+    honest: Average
     """The victim's share with no cheating."""
     optimum: float | None
     """Its expected share under the optimal attack on samples that are drawn one at a time."""
@@ -76,9 +76,9 @@ def rank(
         harm = sign * (unharmed - share)
         return Graded(
             name,
-            share=Mean.of(share),
-            harm=Mean.of(harm),
-            behind_best=Mean.of(sign * (share - shares[in_order[0]])),
+            share=Average.of(share),
+            harm=Average.of(harm),
+            behind_best=Average.of(sign * (share - shares[in_order[0]])),
             violations=float(violations.mean()),
             unspent=None if None in limits else float((np.array(limits) - violations).mean()),
             behind_optimum=_behind(optimum, share, unharmed, sign) if optimum else None,
@@ -88,17 +88,17 @@ def rank(
     shapley = float(plot.game.shapley[plot.victim]) if plot.game.shapley else None
     rows = (*map(graded, in_order), *failed)
     return Ranking(
-        len(honest), shapley, Mean.of(unharmed), optimum.expected if optimum else None, rows
+        len(honest), shapley, Average.of(unharmed), optimum.expected if optimum else None, rows
     )
 
 
-def _behind(optimum: WorstCase, share: Floats, unharmed: Floats, sign: int) -> Mean:
+def _behind(optimum: WorstCase, share: Floats, unharmed: Floats, sign: int) -> Average:
     """How far the shares are from the optimum, by the more precise of two unbiased estimates.
 
     Taking off the luck of the same runs without cheating helps, unless the attack undoes that luck.
     """
     gaps, luck = sign * (share - optimum.expected), sign * (unharmed - optimum.shapley)
-    return Mean.of(min(gaps, gaps - luck, key=np.var))
+    return Average.of(min(gaps, gaps - luck, key=np.var))
 
 
 def _shares(runs: Sequence[RunFigures]) -> Floats:

@@ -79,7 +79,7 @@ def play(
         rounds, steps = rounds + 2, 0 if finished else steps + 1
     estimate = estimator.estimate()
     share, guarantee = estimate.shares[plot.victim], estimate.guarantee
-    has_margins = estimate.evaluations is not None and share.margin is not None
+    has_margins = estimator.two_sided and share.margin is not None
     return RunFigures(
         complete=estimate.complete,
         samples=sampler.samples if estimator.draws_orders else estimate.samples,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot
-from fairdraw_common.results.notebook import Rows, as_frame, as_html, new_axes
+from fairdraw_common.results.notebook import FigureRows, as_frame, as_html, new_axes
 from fairdraw_common.sampling.rules import rule_of
 from fairdraw_lab.simulator import RunFigures
 
@@ -75,7 +75,7 @@ class Summary:
     """Those that the share rests on, if any run used fewer than it drew."""
 
     @property
-    def rows(self) -> Rows:
+    def rows(self) -> FigureRows:
         """Each run's figures by name, for a table."""
         return [
             {"run": number, **asdict(one), "share": None if one.share is None else float(one.share)}

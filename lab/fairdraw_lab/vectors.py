@@ -62,6 +62,8 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 @_intrinsic
 def repeated(_: Any, number: Any) -> Any:
+    """A vector with this number in every place."""
+
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         vector = _DOUBLES(ir.Undefined)
         for place in range(WIDTH):

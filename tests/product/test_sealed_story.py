@@ -118,4 +118,4 @@ def test_a_forecast_from_its_questions_to_its_audit(browser, tmp_path):  # noqa:
         second = worth(name, one) - worth(one) + worth(name, other) - worth(other)
         share = (worth(name) + second / 2 + everyone - worth(one, other)) / 3
         assert float(player["payout"]) == pytest.approx(100_000 * share / everyone, abs=1)
-        assert f"{float(player['payout']):,.2f}" in page
+        assert (f"Your payout\n\n{float(player['payout']):,.2f}" in page) == (name == "west")

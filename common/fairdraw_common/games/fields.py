@@ -43,6 +43,7 @@ class Field:
         self.place = place
 
     def refuse(self, cause: object) -> NoReturn:
+        """Raise `BadInput` with this field's place in front of the cause."""
         raise BadInput(f"{self.place}: {cause}" if self.place else str(cause)) from None
 
     def __contains__(self, key: str) -> bool:
@@ -100,9 +101,11 @@ class Field:
         return int(number)
 
     def names(self) -> list[str]:
+        """A list of players' names, checked as a roster's are."""
         return self._checked([item.text() for item in self])
 
     def numbers_by_name(self) -> dict[str, Exact]:
+        """An object that gives a number for each player."""
         names = self._checked(list(self._object()))
         return {name: self[key].number() for name, key in zip(names, self._object(), strict=True)}
 

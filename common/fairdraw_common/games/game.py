@@ -84,11 +84,11 @@ class Game(ABC):
     @property
     @abstractmethod
     def unit(self) -> Fraction:
-        """What 1 stands for in `marginals`. Positive."""
+        """The positive amount that 1 stands for in `marginals` and `values`."""
 
     @abstractmethod
     def value(self, coalition: Collection[int]) -> Fraction:
-        """v(S)."""
+        """The value of one coalition, v(S)."""
 
     def values(self, members: Memberships) -> Worths:
         """v(S) for many coalitions at once, which need not be distinct."""
@@ -130,14 +130,17 @@ class Game(ABC):
 
     @cached_property
     def monotonicity(self) -> Holds:
+        """Whether no player ever adds less than nothing."""
         return None
 
     @cached_property
     def supermodularity(self) -> Holds:
+        """Whether a player never adds less to a larger coalition."""
         return None
 
     @cached_property
     def submodularity(self) -> Holds:
+        """Whether a player never adds more to a larger coalition."""
         return None
 
     @cached_property
@@ -157,16 +160,17 @@ class Game(ABC):
         return self.value({*coalition, player}) - self.value(coalition)
 
     def interchangeable(self, first: int, second: int) -> bool:
-        """True only if swapping the two is known to change no coalition's value."""
+        """Whether swapping two players is known to change no coalition's value."""
         return first == second
 
     @cached_property
     def digest(self) -> str:
+        """The SHA-256 of the document, by which terms name the game."""
         return canonical.digest(self.document())
 
     @cached_property
     def baseline(self) -> Fraction:
-        """v(∅), which is not shared out."""
+        """The value of nobody, v(∅), which is not shared out."""
         return self.value(())
 
     @cached_property

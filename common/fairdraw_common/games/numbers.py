@@ -41,7 +41,7 @@ def parse_number(text: str) -> Exact:
 
 
 def parse_decimal(text: str) -> Exact | None:
-    """Read as written, so that 0.1 is a tenth. None if it is no decimal number."""
+    """A decimal number exactly as written, so that 0.1 is a tenth. None if it is not one."""
     if len(text) > 1000 or not (match := _DECIMAL.fullmatch(text)):
         return None
     sign, whole, decimals, exponent = match.groups("")

@@ -22,7 +22,7 @@ from fairdraw_common.games.game import (
 )
 from fairdraw_common.names import listed
 
-Fact = TypeVar("Fact")
+T = TypeVar("T")
 
 
 class Reordered(Game):
@@ -91,7 +91,7 @@ class Reordered(Game):
     def interchangeable(self, first: int, second: int) -> bool:
         return self.original.interchangeable(self._there[first], self._there[second])
 
-    def _each(self, facts: tuple[Fact, ...] | None) -> tuple[Fact, ...] | None:
+    def _each(self, facts: tuple[T, ...] | None) -> tuple[T, ...] | None:
         return None if facts is None else tuple(facts[player] for player in self._there)
 
     def _renumbered(self, holds: Holds) -> Holds:

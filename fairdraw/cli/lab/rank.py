@@ -18,7 +18,7 @@ from fairdraw.options.computing import Computing
 from fairdraw_common.errors import BadInput
 
 if TYPE_CHECKING:
-    from fairdraw_lab.ranking import Graded, Mean, Ranking
+    from fairdraw_lab.ranking import Average, Graded, Ranking
 
 
 @leading("adversary", "victim", "attack-budget", "protocol", "samples", "runs")
@@ -115,7 +115,7 @@ def _show(ranking: "Ranking") -> None:
             console.print(printable(f"{entry.adversary} failed: {entry.failure}"))
 
 
-def _with_error(figure: "Mean") -> str:
+def _with_error(figure: "Average") -> str:
     """A mean, to the second digit of its standard error."""
     if not (error := figure.standard_error) or error < 1e-9 * abs(figure.mean):
         return f"{figure.mean + 0:.4g}"

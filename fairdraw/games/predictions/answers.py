@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from fairdraw.games.predictions.matching import (
-    Indices,
     bad_cell,
     first_repeat,
     matched,
@@ -16,7 +15,7 @@ from fairdraw.sheets.numbers import MISSING_NUMBERS, is_number
 from fairdraw.sheets.records import Records
 from fairdraw.sheets.text import encoding_note
 from fairdraw_common.errors import BadInput
-from fairdraw_common.games.algorithms.arithmetic import Floats
+from fairdraw_common.games.algorithms.arithmetic import Floats, Indices
 from fairdraw_common.games.predictions.contest import Answers, Contest, cell_key
 from fairdraw_common.names import listed
 

@@ -7,14 +7,12 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fairdraw.sheets.frame import is_frame
 from fairdraw.sheets.records import Records, read_records
 from fairdraw_common.errors import BadInput
+from fairdraw_common.games.algorithms.arithmetic import Indices
 from fairdraw_common.games.predictions.contest import Contest, cell_key
-
-Indices = NDArray[np.intp]
 
 
 def open_sheet(source: Any, what: str, heading: str, **hints: Any) -> Records:

@@ -1,7 +1,7 @@
 """Runs the experiments and writes what they give."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -12,13 +12,12 @@ import numpy as np
 
 from fairdraw_common.errors import BadInput
 from fairdraw_common.progress import Progress
+from fairdraw_common.results.notebook import FigureRows
 from fairdraw_lab.paper import figures
 from fairdraw_lab.paper.runs import attacked_shares
 from fairdraw_lab.paper.settings import GAMES, VICTIM, Settings
 from fairdraw_lab.states import States
 from fairdraw_lab.worst_case import least_samples
-
-Row = dict[str, Any]
 
 
 def regenerate(settings: Settings, folder: Path, seed: int, progress: Progress) -> list[Path]:
@@ -41,7 +40,7 @@ def regenerate(settings: Settings, folder: Path, seed: int, progress: Progress) 
     return paths
 
 
-def _sweeps(settings: Settings, name: str, progress: Progress) -> Iterator[Row]:
+def _sweeps(settings: Settings, name: str, progress: Progress) -> Iterator[dict[str, Any]]:
     """The least R at each point. One run of the recurrence serves every budget and ε of one n."""
     points: list[tuple[str, Any]] = [
         (varied, replace(settings.default, **dict[str, Any]({varied: value})))
@@ -70,7 +69,7 @@ def _sweeps(settings: Settings, name: str, progress: Progress) -> Iterator[Row]:
             }
 
 
-def _errors(settings: Settings, seed: int, progress: Progress) -> Iterator[Row]:
+def _errors(settings: Settings, seed: int, progress: Progress) -> Iterator[dict[str, Any]]:
     """The fraction of its Shapley value that the victim loses in each run."""
     for index, trial in enumerate(settings.trials):
         states = States(GAMES[trial.game](trial.players), VICTIM)
@@ -82,7 +81,7 @@ def _errors(settings: Settings, seed: int, progress: Progress) -> Iterator[Row]:
             yield {"game": trial.game, "run": run, "share": share, "error": error}
 
 
-def _write_csv(rows: Sequence[Row], path: Path) -> None:
+def _write_csv(rows: FigureRows, path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
         writer.writeheader()

@@ -1,20 +1,17 @@
 """The paper's two figures, drawn from the rows of the CSV files."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 from matplotlib.figure import Figure
 from matplotlib.ticker import StrMethodFormatter
 
+from fairdraw_common.results.notebook import FigureRows
 from fairdraw_lab.paper.settings import GAMES, Settings
-
-Rows = Sequence[Mapping[str, Any]]
 
 _AXES = {"players": "players n", "budget": "budget C", "epsilon": "ε"}
 _OURS, _THEORY = "#0072b2", "#d55e00"
 
 
-def least_samples(rows: Rows, settings: Settings) -> Figure:
+def least_samples(rows: FigureRows, settings: Settings) -> Figure:
+    """The least number of samples against n, C and ε, beside the paper's upper bound."""
     figure = Figure(figsize=(11, 6.4), dpi=110, layout="constrained")
     default = settings.default
     figure.suptitle(
@@ -37,7 +34,8 @@ def least_samples(rows: Rows, settings: Settings) -> Figure:
     return figure
 
 
-def errors(rows: Rows, settings: Settings) -> Figure:
+def errors(rows: FigureRows, settings: Settings) -> Figure:
+    """The distribution of the victim's loss over many runs, beside what it was promised."""
     figure = Figure(figsize=(11, 4.2), dpi=110, layout="constrained")
     figure.suptitle(f"The victim's loss in {settings.runs:,} runs under the optimal attack")
     panels = figure.subplots(1, len(settings.trials), squeeze=False)[0]

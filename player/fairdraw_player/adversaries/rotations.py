@@ -13,13 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.attacks.strategy import Rush
+from fairdraw_common.games.algorithms.arithmetic import Indices
 from fairdraw_common.games.game import Orders
 from fairdraw_common.sampling.protocols.batch import Batch, Mask, PlainReveal, Values
 
 UNREACHABLE = 10_000
 """More aborts than a roster has players. Twice this still fits in 16 bits."""
-
-Indices = NDArray[np.intp]
 
 
 def rotations(batch: Batch, coalition: Collection[int]) -> Values:

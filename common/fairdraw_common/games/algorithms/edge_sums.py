@@ -34,6 +34,7 @@ class EdgeSums:
             self._matrix[first, second] = self._matrix[second, first] = weights
 
     def values(self, members: Memberships) -> Worths:
+        """Each coalition's value: the weight of the edges that it holds whole."""
         values = np.zeros(len(members), self._type)
         if self._matrix is not None:
             # Floats multiply fastest, and are exact on sums that fit the narrower matrix.
@@ -48,6 +49,7 @@ class EdgeSums:
         return values
 
     def marginals(self, orders: Orders) -> Marginals:
+        """What each player adds in each order: the weight of the edges that it completes."""
         marginals = np.zeros(orders.shape, self._type)
         step = max(1, _BLOCK // orders.shape[1])
         for start in range(0, len(orders), step):
@@ -73,6 +75,7 @@ class EdgeSums:
         return added
 
     def _add_edges(self, flat: Marginals, who: Orders, cells: Orders) -> None:
+        """Credit each edge that is not in the matrix to its last member in each order."""
         players, samples = who.shape
         columns = np.arange(samples)
         positions = np.empty(who.shape, np.int16)

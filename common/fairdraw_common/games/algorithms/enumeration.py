@@ -14,20 +14,22 @@ from numpy.typing import NDArray
 from fairdraw_common.games.game import Counterexample, Holds
 from fairdraw_common.games.numbers import integer_type
 
-ValueTable = NDArray[Any]
+EveryValue = NDArray[Any]
 
 MAX_ENUMERATED = 20
 
 
 def mask_of(coalition: Iterable[int]) -> int:
+    """The integer whose bits are set for these players."""
     return sum(1 << int(player) for player in set(coalition))
 
 
 def members_of(mask: int) -> list[int]:
+    """The players whose bits are set in a mask."""
     return [player for player in range(mask.bit_length()) if mask >> player & 1]
 
 
-def subset_sums(weights: Sequence[int]) -> ValueTable:
+def subset_sums(weights: Sequence[int]) -> EveryValue:
     """The total weight of every coalition."""
     sums = np.zeros(1, integer_type(sum(weights)))
     for weight in weights:
@@ -45,7 +47,8 @@ def weigh_by_size(sums: Iterable[int], players: int) -> Fraction:
     return Fraction(orders, math.factorial(players))
 
 
-def shapley(values: ValueTable) -> list[Fraction]:
+def shapley(values: EveryValue) -> list[Fraction]:
+    """Each player's exact Shapley value, in the units of the values."""
     players = _players(values)
     sizes = subset_sums([1] * (players - 1)).astype(np.uint8)
     by_size = np.argsort(sizes, kind="stable")
@@ -57,12 +60,14 @@ def shapley(values: ValueTable) -> list[Fraction]:
     ]
 
 
-def bounds(values: ValueTable) -> list[tuple[int, int]]:
+def bounds(values: EveryValue) -> list[tuple[int, int]]:
+    """The least and the most that each player adds to any coalition."""
     each = (_added(values, player) for player in range(_players(values)))
     return [(int(added.min()), int(added.max())) for added in each]
 
 
-def monotonicity(values: ValueTable) -> Holds:
+def monotonicity(values: EveryValue) -> Holds:
+    """True if no player ever adds less than nothing, or else a case in which one does."""
     for player in range(_players(values)):
         added = _added(values, player)
         if added.min() < 0:
@@ -70,7 +75,7 @@ def monotonicity(values: ValueTable) -> Holds:
     return True
 
 
-def modularity(values: ValueTable, breaks: Callable[[ValueTable, ValueTable], ValueTable]) -> Holds:
+def modularity(values: EveryValue, breaks: Callable[[EveryValue, EveryValue], EveryValue]) -> Holds:
     """Whether no contribution `breaks(after, before)` when one more player joins first."""
     for player in range(_players(values)):
         added = _added(values, player)
@@ -84,7 +89,8 @@ def modularity(values: ValueTable, breaks: Callable[[ValueTable, ValueTable], Va
     return True
 
 
-def interchangeable(values: ValueTable, first: int, second: int) -> bool:
+def interchangeable(values: EveryValue, first: int, second: int) -> bool:
+    """Whether swapping two players leaves every coalition's value as it is."""
     if first == second:
         return True
     low, high = sorted((first, second))
@@ -92,20 +98,20 @@ def interchangeable(values: ValueTable, first: int, second: int) -> bool:
     return np.array_equal(split[:, 0, :, 1], split[:, 1, :, 0])
 
 
-def _players(values: ValueTable) -> int:
+def _players(values: EveryValue) -> int:
     return len(values).bit_length() - 1
 
 
-def _halves(values: ValueTable, player: int) -> tuple[ValueTable, ValueTable]:
-    """Without and with a player."""
+def _halves(values: EveryValue, player: int) -> tuple[EveryValue, EveryValue]:
+    """The values of the coalitions without a player, and of the same ones with it."""
     split = values.reshape(-1, 2, 1 << player)
     return split[:, 0], split[:, 1]
 
 
-def _added(values: ValueTable, player: int) -> ValueTable:
+def _added(values: EveryValue, player: int) -> EveryValue:
     """What a player adds to each coalition of the others, indexed without that player's bit."""
     without, with_player = _halves(values, player)
-    added: ValueTable = (with_player - without).ravel()
+    added: EveryValue = (with_player - without).ravel()
     return added
 
 

@@ -9,7 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from fairdraw_common.games.algorithms import enumeration
-from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED, ValueTable
+from fairdraw_common.games.algorithms.enumeration import MAX_ENUMERATED, EveryValue
 from fairdraw_common.games.numbers import integer_type
 
 # In additions of machine integers. These keep an answer within a second or two, and 100 MB.
@@ -19,9 +19,12 @@ _PYTHON_INTEGER_COST = 20
 
 
 def shapley_by_weight(
-    weights: Sequence[int], cap: int, worth: Callable[[ValueTable], ValueTable]
+    weights: Sequence[int], cap: int, worth: Callable[[EveryValue], EveryValue]
 ) -> list[Fraction] | None:
-    """None if too costly. `worth` rises from 0 at weight 0, and is constant from `cap` on."""
+    """Each player's Shapley value, by counting coalitions of each weight. None if too costly.
+
+    `worth` gives the value of a total weight. It rises from 0 at 0, and is constant from `cap` on.
+    """
     weights = [min(weight, cap) for weight in weights]
     players, classes = len(weights), Counter(weights)
     if len(classes) == 1 or not cap:

@@ -34,6 +34,7 @@ KINDS = {kind.kind: kind for kind in _CLASSES}
 
 
 def kind_of(fields: Field) -> type[Kind]:
+    """The class of game that a file or document names as its kind."""
     return KINDS[fields["kind"].choice(KINDS)]
 
 

@@ -41,12 +41,12 @@ class Airport(Weighted):
     def document(self) -> canonical.Document:
         return self._document()
 
-    def _worth(self, combined: Marginals) -> Marginals:
+    def _value_of(self, combined: Marginals) -> Marginals:
         return combined
 
     @cached_property
     def shapley(self) -> tuple[Fraction, ...]:
-        """Each stretch of runway is split equally among those who need it."""
+        """The Shapley values: each stretch of runway is split equally among those who need it."""
         shares, built = {0: Fraction(0)}, 0
         for rank, cost in enumerate(sorted(self._amounts)):
             shares[cost] = shares[built] + Fraction(cost - built, len(self.players) - rank)

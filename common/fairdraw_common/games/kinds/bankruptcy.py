@@ -41,13 +41,13 @@ class Bankruptcy(Convex, Weighted):
     def document(self) -> canonical.Document:
         return self._document(estate=str(self._threshold * self._step))
 
-    def _worth(self, combined: Marginals) -> Marginals:
+    def _value_of(self, combined: Marginals) -> Marginals:
         left: Marginals = np.maximum(0, combined + (self._threshold - self._sum))
         return left
 
     @cached_property
     def shapley(self) -> tuple[Fraction, ...] | None:
-        """Those of the dual game, in which claims are met in order of arrival."""
+        """The Shapley values, which are those of the game that meets claims in order of arrival."""
         estate = min(self._threshold, self._sum)
         shares = shapley_by_weight(self._amounts, estate, lambda total: np.minimum(total, estate))
         return None if shares is None else tuple(fair_share * self.unit for fair_share in shares)

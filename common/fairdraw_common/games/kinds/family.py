@@ -11,6 +11,7 @@ from fairdraw_common.names import MAX_PLAYERS
 
 
 def numbered(players: int) -> list[str]:
+    """The names p1 … pn."""
     return [f"p{number}" for number in range(1, players + 1)]
 
 

@@ -19,12 +19,12 @@ class Kind(Game):
     @classmethod
     @abstractmethod
     def from_file(cls, fields: Field) -> Self:
-        """From the JSON that people write."""
+        """Read the game from the JSON that people write."""
 
     @classmethod
     @abstractmethod
     def from_document(cls, fields: Field) -> Self:
-        """From what `document` gives. The caller checks that the spelling is canonical."""
+        """Read the game from what `document` gives. The caller checks that it is canonical."""
 
     @cached_property
     def _by_name(self) -> list[int]:
@@ -62,7 +62,7 @@ def by_player(orders: Orders, worth: Marginals, empty: int = 0) -> Marginals:
 
 
 def additivity(game: Game) -> Holds:
-    """For a supermodular game, whether it is submodular too, and the other way round.
+    """Whether a supermodular game is submodular too, or the other way round.
 
     In such a game a player's contribution goes from one of its bounds to the other as the rest
     join, so bisection finds a player whose joining changes it.

@@ -131,7 +131,7 @@ class Synergy(Kind):
 
     @cached_property
     def marginal_bounds(self) -> Bounds:
-        """Attained if the game is `_simple` or has a `_table`. Otherwise they may be wide."""
+        """Bounds on what each player adds, attained if the game is `_simple` or tabulated."""
         if self._table:
             return self._table.marginal_bounds
 
@@ -180,9 +180,11 @@ class Synergy(Kind):
         return self._first_alike[first] == self._first_alike[second]
 
     def _inside(self, edges: Iterable[Edge], members: set[int]) -> Fraction:
+        """The total weight of those of these edges that lie inside the members."""
         return self._unit * sum(self._edges[edge] for edge in edges if members.issuperset(edge))
 
     def _modularity(self, sign: int) -> Holds:
+        """Whether it is supermodular (`sign` 1) or submodular (−1), as far as the edges tell."""
         if -sign not in self._signs:
             return True
         if sign not in self._signs:
@@ -207,6 +209,7 @@ class Synergy(Kind):
 
     @cached_property
     def _signs(self) -> set[int]:
+        """The signs that occur among the weights of edges of two or more."""
         return {1 if count > 0 else -1 for edge, count in self._edges.items() if len(edge) > 1}
 
     @cached_property
@@ -226,6 +229,7 @@ class Synergy(Kind):
 
     @cached_property
     def _table(self) -> Table | None:
+        """The game as a table, if it is small and its facts cannot be read off its edges."""
         if self._simple or len(self.players) > _MAX_TABULATED:
             return None
         try:
@@ -247,7 +251,7 @@ class Synergy(Kind):
         return first_alike
 
     def _swaps(self, player: int, other: int) -> bool:
-        """For two players with equally many edges."""
+        """Whether swapping two players with equally many edges maps the edges onto themselves."""
         return all(
             self._edges.get(tuple(sorted(other if i == player else i for i in edge)))
             == self._edges[edge]

@@ -21,6 +21,7 @@ _INTEGER = re.compile(r"-?[0-9]{1,100}")
 
 
 def check_size(players: Sized) -> None:
+    """Refuse more players than a table can hold."""
     if len(players) > MAX_ENUMERATED:
         raise BadInput(
             f"a table holds at most {MAX_ENUMERATED} players; "
@@ -29,11 +30,12 @@ def check_size(players: Sized) -> None:
 
 
 def coalition_name(players: Sequence[str], mask: int) -> str:
+    """A coalition as messages name it, such as {north, south}."""
     return "{" + ", ".join(players[member] for member in members_of(mask)) + "}"
 
 
 class Table(Kind):
-    """`values[mask]` × `times` is the worth of the players whose bits are set in the mask."""
+    """A value for every coalition: `values[mask]` × `times`, for the players set in the mask."""
 
     kind = "table"
     _sentence = "A table gives the value of every coalition."
@@ -56,7 +58,7 @@ class Table(Kind):
     def from_masks(
         cls, players: Sequence[str], values: Mapping[int, Exact], sense: Sense, times: Exact = 1
     ) -> Self:
-        """From a value for every coalition. The empty one is worth 0 unless it is given."""
+        """Make a table from each mask's value. The empty coalition's is 0 unless it is given."""
         check_size(players)
         masks = range(1, 1 << len(players))
         if missing := [mask for mask in masks if mask not in values]:

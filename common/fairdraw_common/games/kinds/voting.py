@@ -50,7 +50,7 @@ class Voting(Weighted):
     def unit(self) -> Fraction:
         return Fraction(1)
 
-    def _worth(self, combined: Marginals) -> Marginals:
+    def _value_of(self, combined: Marginals) -> Marginals:
         return (combined >= self._threshold).astype(np.int64)
 
     @cached_property
@@ -77,7 +77,7 @@ class Voting(Weighted):
 
     @cached_property
     def supermodularity(self) -> Holds:
-        """Only if the players with a veto win by themselves."""
+        """Whether it is supermodular, which it is only if those with a veto win by themselves."""
         decisive = self._until_won(self._heaviest_first)[-1]
         if self._vetoes(decisive):
             return True
@@ -86,7 +86,7 @@ class Voting(Weighted):
 
     @cached_property
     def submodularity(self) -> Holds:
-        """Only if the players who cannot win alone cannot win together."""
+        """Whether it is submodular, which it is only if those who cannot win alone cannot win."""
         small = [i for i in self._heaviest_first if self._amounts[i] < self._threshold]
         if not self.value(small):
             return True
@@ -109,5 +109,6 @@ class Voting(Weighted):
         return sorted(range(len(self.players)), key=lambda player: -self._amounts[player])
 
     def _until_won(self, order: Sequence[int]) -> Sequence[int]:
+        """The first players of an order, up to the one with whom they reach the quota."""
         totals = accumulate(self._amounts[player] for player in order)
         return order[: 1 + sum(total < self._threshold for total in totals)]

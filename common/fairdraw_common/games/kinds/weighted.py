@@ -32,8 +32,8 @@ class Weighted(Kind):
         self._array = np.array(self._amounts, integer_type(self._sum + abs(self._threshold)))
 
     @abstractmethod
-    def _worth(self, combined: Marginals) -> Marginals:
-        """In multiples of `unit`, for amounts in multiples of `_step`."""
+    def _value_of(self, combined: Marginals) -> Marginals:
+        """The values, in multiples of `unit`, of combined amounts in multiples of `_step`."""
 
     @property
     def unit(self) -> Fraction:
@@ -43,15 +43,16 @@ class Weighted(Kind):
         return self._count(coalition) * self.unit
 
     def values(self, members: Memberships) -> Worths:
-        return self._worth(self._combine.reduce(members * self._array, axis=1))
+        return self._value_of(self._combine.reduce(members * self._array, axis=1))
 
     def marginals(self, orders: Orders) -> Marginals:
         combined = self._combine.accumulate(self._array.take(orders.astype(np.intp)), axis=1)
-        return by_player(orders, self._worth(combined), self._count(()))
+        return by_player(orders, self._value_of(combined), self._count(()))
 
     def _count(self, coalition: Collection[int]) -> int:
+        """A coalition's value, in multiples of `unit`."""
         amounts = self._array[list(set(coalition))]
-        return int(self._worth(self._combine.reduce(amounts, initial=0, keepdims=True))[0])
+        return int(self._value_of(self._combine.reduce(amounts, initial=0, keepdims=True))[0])
 
     def _document(self, **fields: object) -> canonical.Document:
         amounts = [str(self._amounts[player] * self._step) for player in self._by_name]

@@ -184,12 +184,16 @@ class Ensemble:
 
 
 def _loss_alone(metric: Metric, numbers: NDArray[np.float32]) -> float:
+    """The loss of one party's numbers, or of the baseline's."""
     sums = numbers.astype(np.float64)[:, :, None]
     return float(metric.losses([(slice(None), sums)], np.ones(1))[0])
 
 
 def _skill(losses: Floats, baseline_loss: float) -> Floats:
-    """Against a perfect baseline, a coalition is worth 0 if it is perfect too, and otherwise −1."""
+    """The values that these losses give, before rounding.
+
+    Against a perfect baseline, a coalition is worth 0 if it is perfect too, and otherwise −1.
+    """
     if not baseline_loss:
         return np.where(losses > 0, -1.0, 0.0)
     return np.maximum(-1.0, 1 - losses / baseline_loss)

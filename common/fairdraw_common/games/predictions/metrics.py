@@ -87,7 +87,10 @@ class Absolute(_OnErrors):
 
 
 class Pinball(_OnErrors):
-    """At level τ, an error e costs (1 − τ)·e if positive and −τ·e if not: |e|/2 + (1/2 − τ)·e."""
+    """The loss of quantiles: at level τ, an error e costs (1 − τ)·e if positive and else −τ·e.
+
+    Twice that is |e| + (1 − 2τ)·e, which needs only two sums for each level.
+    """
 
     predicts = "quantiles"
     words = "pinball loss"

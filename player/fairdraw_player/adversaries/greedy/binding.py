@@ -56,7 +56,7 @@ class GreedyBinding(Strategy):
         return withheld
 
     def _choices(self, rush: Rush) -> Iterator[Mask]:
-        """Nobody, then each one, then each two, and so on: no more than the terms allow for."""
+        """The sets of withholders to try, smallest first, and no more than the terms allow for."""
         members = self.rng.permutation(np.flatnonzero(rush.own[:, 0])).tolist()
         most = len(members) if rush.affordable is None else min(len(members), rush.affordable)
         subsets = chain.from_iterable(combinations(members, size) for size in range(most + 1))
@@ -82,7 +82,7 @@ class GreedyBinding(Strategy):
         return float(share), estimation.counted.evaluations
 
     def _game_of(self, draw: BindingBatch) -> Game:
-        """With sealed predictions, the game is that of the parties who open."""
+        """The game that this draw settles: with sealed predictions, that of those who open."""
         game, names = original_of(self.plot.game), self.plot.game.players
         if not isinstance(game, PredictionGame):
             return self.plot.game

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairdraw_common.attacks.strategy import Plot, Rush, Strategy
+from fairdraw_common.games.algorithms.arithmetic import Indices
 from fairdraw_common.sampling.protocols.batch import Mask
 from fairdraw_common.sampling.protocols.seq import UNPLACED, SeqBatch
 from fairdraw_player.adversaries.greedy.aim import NUMBERS_AT_ONCE, Aim, Scores
 from fairdraw_player.adversaries.greedy.budget import BudgetSaver
-from fairdraw_player.adversaries.rotations import Indices
 
 _ENDINGS = 32
 _MOST_KINDS = 32
