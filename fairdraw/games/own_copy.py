@@ -86,7 +86,7 @@ class OwnCopy:
     def serving(
         self, stored: Game, progress: Progress | None = None
     ) -> AbstractContextManager[Game]:
-        """`evaluating` for a service of many runs: a game that needs no copy is taken as it is."""
+        """Ready a game for a service of many runs, using this copy only if the game needs one."""
         if _lacks_values(stored):
             return self.evaluating(stored, progress)
         return OwnCopy(computing=self.computing | {"utility": None}).evaluating(stored, progress)

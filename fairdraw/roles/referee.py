@@ -58,7 +58,7 @@ def sign_outcomes(
 
 
 def _refuse_before_closing_time(terms: Terms, left_out: Sequence[str]) -> None:
-    """Until then, those who are left out of this chain may still be playing on another."""
+    """Refuse a chain while those whom it leaves out may still be committing on another."""
     closes = terms.parameters.closes
     if closes is not None and time.time() < closes:
         until = f"{datetime.fromtimestamp(closes, UTC):%Y-%m-%d %H:%M} UTC"

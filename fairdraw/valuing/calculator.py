@@ -39,7 +39,7 @@ class Calculator(ABC):
 
 
 class PlainCalculator(Calculator):
-    """For a game that carries its own source of values."""
+    """Computes values by the source that a game already carries, as one of predictions does."""
 
     def __init__(self, source: ValuesByMask) -> None:
         self._source = source

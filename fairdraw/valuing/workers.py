@@ -54,7 +54,7 @@ def calculate(calculator: Calculator, masks: Sequence[int]) -> Calculated:
 def start_workers(
     calculator: Calculator, jobs: int, scheduler: str | None
 ) -> AbstractContextManager[Workers]:
-    """`jobs` processes, one a core for 0, or else the workers of a Dask `scheduler`."""
+    """Start `jobs` processes (one a core for 0), or else connect to a Dask `scheduler`."""
     if jobs < 0:
         raise BadInput(f"{option('jobs')} cannot be negative")
     if scheduler is None:
@@ -65,7 +65,7 @@ def start_workers(
 
 
 def in_process(calculator: Calculator) -> Workers:
-    """No workers: each batch is computed as it is submitted."""
+    """Workers that compute each batch in this process, as it is submitted."""
     return Workers(partial(_finished, calculator), lambda: 1)
 
 

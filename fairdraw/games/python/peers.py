@@ -63,7 +63,7 @@ def _pydvl_values(utility: Any, members: Memberships) -> Any:
 
 
 def _is_a(thing: object, library: str, name: str) -> bool:
-    """`isinstance` for a class of a library that is not imported."""
+    """Whether `thing` is of the class with this name in a library, without importing that."""
     return any(
         (kind.__module__.partition(".")[0], kind.__name__) == (library, name)
         for kind in type(thing).__mro__
