@@ -20,6 +20,7 @@ from fairdraw_common.games.game import Game
 from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_common.games.predictions.contest import Answers, Contest, Outcomes
 from fairdraw_common.games.reordered import in_order, original_of
+from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.terms.terms import Terms
 from fairdraw_player.adversaries.corrupt_party import CorruptParty
 from fairdraw_player.net.address import Invitation
@@ -121,11 +122,7 @@ def attack_run(
     members = tuple(player for player in plot.coalition if player in held)
     if not members:
         raise BadInput("none of these keys is a cheater's: each is the victim's or an honest one")
-    if 2 * pace_ms >= (timeout := terms.parameters.round_timeout_ms):
-        raise BadInput(
-            f"{option('pace')} must be under half of this run's round timeout, "
-            f"{timeout / 1000:g} s, or the cheaters would miss their rounds"
-        )
+    check_pace(pace_ms, terms.parameters)
     plot = replace(plot, coalition=members)
     if predictions is not None:
         plot = replace(plot, predictions=predictions, outcomes=outcomes)
@@ -136,3 +133,12 @@ def attack_run(
     )
     run_to_end(Client(party, invitation).play())
     return party.violations
+
+
+def check_pace(pace_ms: int, parameters: Parameters) -> None:
+    """Refuse a pace at which the cheaters, who first wait for the others, would be late."""
+    if 2 * pace_ms >= (timeout := parameters.round_timeout_ms):
+        raise BadInput(
+            f"{option('pace')} must be under half of this run's round timeout, "
+            f"{timeout / 1000:g} s, or the cheaters would miss their rounds"
+        )

@@ -23,7 +23,9 @@ class Garbage(Strategy):
         # All zeros is no permutation, and the largest number is out of range.
         values[self._spoilers & (kinds == 1)] = 0
         values[self._spoilers & (kinds == 2)] = np.iinfo(values.dtype).max
-        self._well_formed = np.asarray((self._spoilers & batch.well_formed(values)).any(axis=0))
+        # Sealed predictions are put in afterwards, and make a value well formed.
+        sound = batch.well_formed(values) | (self.plot.parameters.sealed is not None)
+        self._well_formed = np.asarray((self._spoilers & sound).any(axis=0))
         self._decoys = batch.random_values(self.rng.bytes, 1)[0]
         return values
 

@@ -23,7 +23,8 @@ ODD += ["\ud800", "\x1b", [], [[]], [0, 0], ["a", "a"], {}, {"kind": "pair"}, *K
 
 
 def test_every_kind_keeps_its_stored_form():
-    assert {document["kind"] for document in STORED} == set(KINDS)
+    # Games of predictions have their samples in predictions/.
+    assert {document["kind"] for document in STORED} == set(KINDS) - {"predictions"}
     for document in STORED:
         assert from_document(document).digest == canonical.digest(document)
 

@@ -5,14 +5,19 @@ import pytest
 
 from fairdraw.options.attack import Attack
 from fairdraw.options.terms import Options
+from fairdraw.roles.cheaters import plot_of
 from fairdraw.roles.researcher import simulate
+from fairdraw_common.attacks.coalition import Coalition
 from fairdraw_common.attacks.strategy import Strategy
 from fairdraw_common.games.kinds.pair import Pair
 from fairdraw_common.games.kinds.predictions import PredictionGame
 from fairdraw_player.adversaries import ADVERSARIES
+from fairdraw_player.adversaries.corrupt_party import CorruptParty
+from fairdraw_player.party import Party
 from tests.common.results.stratified import games
 from tests.support.forecasts import made_up
 from tests.support.memory import MemoryRun
+from tests.support.scripted import BINDING, ScriptedRun
 
 ANY_PROTOCOL = [name for name, kind in ADVERSARIES.items() if kind.protocols is None]
 TERMS = {"protocol": "binding", "evaluations": 40}
@@ -44,6 +49,28 @@ def test_greedy_opens_the_subset_whose_seed_suits_it(favour, sign):
     moved = np.mean([float(run.share - game.shapley[0]) for run in attacked])
     assert sign * moved > 0.7 * np.std(honest)
     assert not any(run.missed for run in attacked)
+
+
+@pytest.mark.parametrize("name", ANY_PROTOCOL)
+def test_on_sealed_predictions_the_wire_and_the_simulator_count_the_same_violations(name):
+    game, attack = forecasts(), Attack(name, victim="p000", honest=["p001"])
+    [simulated] = runs_of(game, attack, evaluations=32)
+    answers = list(game.ensemble.answers.values())
+    run = ScriptedRun(game, answers=answers, **BINDING)
+    plot = plot_of(attack, game, run.terms.parameters)
+    coalition = Coalition(ADVERSARIES[name], plot, np.random.default_rng([0, 0]).spawn(2)[1])
+    honest = Party(run.terms, run.keys[:2], predictions=game.ensemble.answers)
+    cheaters = CorruptParty(run.terms, run.keys[2:], coalition)
+    while not run.chain.machine.closed:
+        posts = honest.posts()
+        for post in posts:
+            cheaters.see(post)
+        posts += [post for post in cheaters.posts() if post.round == run.chain.machine.height]
+        block = run.block([post.entry for post in posts])
+        run.step(block)
+        for party in (honest, cheaters):
+            party.receive(block, block.encode())
+    assert run.batches[0].withheld.sum() == simulated.violations == cheaters.violations
 
 
 def test_greedy_leaves_an_exact_answer_clean():
