@@ -124,7 +124,8 @@ export class Seat {
   async #keepDates(round, openAt) {
     if (round !== this.party.chain.height) return;
     try {
-      if (this.kept.terms.parameters.asynchronous) await this.#journal.keep(nextVisit(this.party.chain, this.hints, openAt));
+      if (this.kept.terms.parameters.asynchronous)
+        await this.#journal.keep(nextVisit(this.party.chain, this.hints, openAt));
       this.#datedRound = round;
     } catch (fault) {
       await this.#stop(fault);

@@ -169,6 +169,7 @@ def test_each_figure_that_can_be_refuted_is(js):
         ("add up to the game's total", lie(custody, *doubled, total=2 * custody.computed.total)),
         ("who did not open", lie(run, {"withheld": 1})),
         ("covers other parties", lie(run, guarantee={"covers": ["a", "a", "b"]})),
+        ("share is not valid", lie(orders, *[{"share": None}] * 3)),
         ("is not valid", lie(run, {"margin": -1.0})),
         ("less than the terms do", lie(run, {"payout_margin": "1.01"})),
         ("less than the terms do", lie(costly, {"margin": None})),

@@ -43,7 +43,9 @@ export function readAnswers(game, text) {
   const byColumn = columns.predicted.map((column) => {
     const place = (index) => `row ${given[index].number}, column “${header[column]}”`;
     const cells = given.map((row) => row.cells[column] ?? "");
-    return numbersOf(cells, place, delimiter === ",").map((number, index) => checkedNumber(game, number, () => place(index)));
+    return numbersOf(cells, place, delimiter === ",").map((number, index) =>
+      checkedNumber(game, number, () => place(index)),
+    );
   });
   const filled = given.map((row, index) => ({ ...row, numbers: byColumn.map((numbers) => numbers[index]) }));
   return { answers: gathered(game, filled), unknown, headings: columns.predicted.map((column) => header[column]) };
@@ -108,7 +110,10 @@ function columnsIn({ ids, quantile, classes, target }, header) {
   };
 }
 
-/** The `known` rows, each with its `question` and its `level`, the number of `unknown` ones, and the first such `stray`. */
+/**
+ * The `known` rows, each with its `question` and its `level`, the number of `unknown` ones, and the first such
+ * `stray`.
+ */
 function matched(game, columns, rows) {
   // Most ids come many times.
   const keys = new Map();
@@ -142,7 +147,8 @@ function whyUnmatched({ ids, questions }, columns, { number, cells }) {
 /** The number, if it can be a prediction. `place` names its cell. */
 function checkedNumber({ classes }, number, place) {
   if (Math.abs(number) > LARGEST_FLOAT32) throw new BadInput(`${place()}: the number is too large`);
-  if (classes.length && (number < 0 || number > 1)) throw new BadInput(`${place()}: ${number} is not a probability from 0 to 1`);
+  if (classes.length && (number < 0 || number > 1))
+    throw new BadInput(`${place()}: ${number} is not a probability from 0 to 1`);
   return number;
 }
 
@@ -164,9 +170,14 @@ function gathered(game, rows) {
     if (!own.length) return null;
     const lacking = levels.find((_, level) => !own[level]);
     if (lacking) {
-      throw new BadInput(`the question in row ${own.at(-1).number} has nothing at level ${lacking}. Give all of its levels, or none`);
+      throw new BadInput(
+        `the question in row ${own.at(-1).number} has nothing at level ${lacking}. Give all of its levels, or none`,
+      );
     }
     // Of two classes' columns only the second is kept. Adding 0 turns −0 into 0.
-    return own.flatMap(({ numbers }) => numbers).slice(-width).map((number) => Math.fround(number) + 0);
+    return own
+      .flatMap(({ numbers }) => numbers)
+      .slice(-width)
+      .map((number) => Math.fround(number) + 0);
   });
 }

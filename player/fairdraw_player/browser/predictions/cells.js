@@ -20,9 +20,15 @@ export const headingKey = (heading) => lookalikeKey(unguarded(heading)).replaceA
 
 /** A text that is equal for ids that match: 01 and 1.0, TRUE and true, or a date and its midnight. */
 export function idKey(cell) {
-  const text = unguarded(cell.replace(NO_WIDTH, "").replace(/\p{Zs}/gu, " ").trim()).normalize("NFC");
+  const text = unguarded(
+    cell
+      .replace(NO_WIDTH, "")
+      .replace(/\p{Zs}/gu, " ")
+      .trim(),
+  ).normalize("NFC");
   const [, sign, whole, decimals, exponent = 0] = (text.length <= LONGEST && NUMBER.exec(text)) || [];
-  if (sign === undefined) return `text ${MIDNIGHT.exec(text)?.[1] ?? (/^(true|false)$/i.test(text) ? text.toLowerCase() : text)}`;
+  if (sign === undefined)
+    return `text ${MIDNIGHT.exec(text)?.[1] ?? (/^(true|false)$/i.test(text) ? text.toLowerCase() : text)}`;
   const digits = (whole + decimals).replace(/^0+/, "");
   const significant = digits.replace(/0+$/, "");
   const power = Number(exponent) - decimals.length + digits.length - significant.length;
@@ -44,15 +50,23 @@ export function numbersOf(cells, place, isPointUsual) {
     marks = marks.filter((mark) => fitting.includes(mark));
     if (!marks.length) refuse(index, "has another decimal mark than the cells above it");
   });
-  const isDoubtful = (cell) => numberUnder(".", cell) !== numberUnder(",", cell) && (!isPointUsual || cell.includes(","));
+  const isDoubtful = (cell) =>
+    numberUnder(".", cell) !== numberUnder(",", cell) && (!isPointUsual || cell.includes(","));
   const doubtful = marks.length > 1 ? cells.findIndex(isDoubtful) : -1;
-  if (doubtful >= 0) refuse(doubtful, "could have a decimal mark or a thousands separator. Save the column with four decimals");
+  if (doubtful >= 0)
+    refuse(doubtful, "could have a decimal mark or a thousands separator. Save the column with four decimals");
   return cells.map((cell) => numberUnder(marks[0], cell));
 }
 
 /** What a cell is if this is its decimal mark, or null if it is then no number. */
 export function numberUnder(mark, cell) {
-  const plain = cell.length <= LONGEST ? cell.replace(/\p{Zs}/gu, " ").replace("−", "-").replaceAll("’", "'") : "";
+  const plain =
+    cell.length <= LONGEST
+      ? cell
+          .replace(/\p{Zs}/gu, " ")
+          .replace("−", "-")
+          .replaceAll("’", "'")
+      : "";
   const [, sign, digits, exponent = 0, percent] = SHOWN_NUMBER.exec(plain) ?? [];
   if (!digits) return null;
   const [grouped, decimals = "", ...more] = digits.split(mark);

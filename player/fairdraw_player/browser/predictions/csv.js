@@ -51,7 +51,8 @@ export function* rowsOf(text, delimiter) {
       if (!found) throw new BadInput(`row ${number}: check its quotes`);
       cells.push((found[2] ?? found[1].replaceAll('""', '"')).trim());
       if (found[1]) line += found[1].split("\n").length - 1;
-      if (cells.length > MOST_COLUMNS) throw new BadInput(`row ${number} has over ${MOST_COLUMNS.toLocaleString("en")} cells`);
+      if (cells.length > MOST_COLUMNS)
+        throw new BadInput(`row ${number} has over ${MOST_COLUMNS.toLocaleString("en")} cells`);
       end = found[3];
     }
     while (cells.at(-1) === "") cells.pop();

@@ -11,7 +11,8 @@ export const fromHex = (text) => Uint8Array.from(text.match(/../g), (pair) => pa
 export function base64(bytes) {
   // A call takes only so many arguments.
   const pieces = [];
-  for (let at = 0; at < bytes.length; at += 8192) pieces.push(String.fromCharCode.apply(null, bytes.subarray(at, at + 8192)));
+  for (let at = 0; at < bytes.length; at += 8192)
+    pieces.push(String.fromCharCode.apply(null, bytes.subarray(at, at + 8192)));
   return btoa(pieces.join("")).replaceAll("+", "-").replaceAll("/", "_");
 }
 

@@ -61,7 +61,10 @@ export class Chain {
     return (allowsForSteering ? this.inGame : this.contributors).includes(player);
   }
 
-  /** Checks the next block, and returns the chain with it. Step 7 is left out: no player's own guarantee rests on it. */
+  /**
+   * Checks the next block, and returns the chain with it. Step 7 is left out: no player's own guarantee rests on
+   * it.
+   */
   async after(block) {
     const check = (condition, otherwise) => {
       if (!condition) throw new LedgerFault(`block ${this.height}: ${otherwise}`);

@@ -14,7 +14,13 @@ export const SAFE_GRINDING_BITS = 80;
  * withholding, and any other ends after its first open round.
  */
 export const PROTOCOLS = {
-  seeded: { format: 1, rules: ["seeded", "fixed", "stratified"], takes: [], leastBits: SAFE_GRINDING_BITS, redraws: true },
+  seeded: {
+    format: 1,
+    rules: ["seeded", "fixed", "stratified"],
+    takes: [],
+    leastBits: SAFE_GRINDING_BITS,
+    redraws: true,
+  },
   binding: { format: 3, rules: ["stratified"], takes: ["closes", "sealed"], leastBits: 1, redraws: false },
 };
 

@@ -60,7 +60,10 @@ const PARAMETERS = {
   private: flag,
   evaluations: since(2, integer(2, 1e8)),
   worth: since(2, list(between(powerOfTen(41).times(-1), powerOfTen(41)), 2, 2)),
-  within: since(2, fraction((x) => x.compare(0) > 0 && x.compare(powerOfTen(41)) <= 0)),
+  within: since(
+    2,
+    fraction((x) => x.compare(0) > 0 && x.compare(powerOfTen(41)) <= 0),
+  ),
   negative: since(2, oneOf("zero")),
   asynchronous: since(2, oneOf(true)),
   label: since(2, line(200)),
@@ -105,7 +108,10 @@ function checkProtocol(parameters) {
   for (const name of Object.values(PROTOCOLS).flatMap((other) => other.takes)) {
     demand(takes.includes(name) || !(name in parameters), `the protocol ${protocol} does not take ${name}`);
   }
-  demand(bits === null ? redraws : bits >= leastBits, `the protocol ${protocol} needs grinding_bits of ${leastBits} or more`);
+  demand(
+    bits === null ? redraws : bits >= leastBits,
+    `the protocol ${protocol} needs grinding_bits of ${leastBits} or more`,
+  );
   demand(!closes || asynchronous, "closes is only for an asynchronous run");
   demand(!sealed || sealed.questions * sealed.numbers <= MOST_SEALED_NUMBERS, "there are too many predictions to seal");
   demand(!(sealed && pot) || negative, "with sealed predictions, a share below zero must be paid nothing");

@@ -35,7 +35,7 @@ const bound = orNull(where((value) => Number.isFinite(value) && value >= 0));
 const count = integer(0, Number.MAX_SAFE_INTEGER);
 const PLAYER = having({
   name: text,
-  share: orNull(number),
+  share: number,
   withheld: count,
   absent: count,
   epsilon: bound,
@@ -62,7 +62,8 @@ const REPORT = having({
 });
 
 /**
- * Returns the report of this closed chain and game, or throws `Malformed` with the reason to disbelieve it. The report gains:
+ * Returns the report of a chain that has a result, or throws `Malformed` with the reason to disbelieve it.
+ * The report gains:
  *
  * - `inGame`: the names of the players of its game.
  * - `covered`: the names that its guarantee covers.
@@ -82,7 +83,8 @@ export async function checkedResult(report, chain, game, receipts = []) {
   const unprotected = covered.filter((name) => !chain.protects(namesOf(terms).indexOf(name)));
   const inGame = chain.inGame.map((player) => terms.roster[player].name);
   const result = { ...report, inGame, covered, unprotected };
-  for (const check of [checkParties, checkSources, checkShares, checkPayouts, checkCover, checkMargins]) check(result, chain);
+  for (const check of [checkParties, checkSources, checkShares, checkPayouts, checkCover, checkMargins])
+    check(result, chain);
   const signed = await resultDigest(status, covered, players);
   demand(report.result === signed, "its figures are not those that it asks you to sign");
   result.dissenters = await dissenters(receipts, report, terms);
@@ -128,16 +130,15 @@ function checkSources({ outcomes }, { terms }) {
 /** Against shares that do not sum to the game's total, which the pins fix where there are any. */
 function checkShares({ players, total }, { terms: { pins } }) {
   const shares = players.map(({ share }) => share);
-  if (shares.every((share) => share === null)) return;
   const pinned = pins ? Number(BigInt(pins.at(-1).value) - BigInt(pins[0].value)) * PIN_UNIT : total;
   const isNear = (other) => Math.abs(sum(shares) - other) <= SLACK * sizeOf(shares);
-  demand(!shares.includes(null) && isNear(total) && isNear(pinned), "its shares do not add up to the game's total");
+  demand(isNear(total) && isNear(pinned), "its shares do not add up to the game's total");
 }
 
 /** Against amounts that are not the pot, split in proportion to the shares. */
 function checkPayouts({ players, total }, { terms }) {
   const { pot, negative } = terms.parameters;
-  const isDue = pot && total > 0 && players[0].share !== null;
+  const isDue = pot && total > 0;
   if (!isDue && players.every(({ payout }) => payout === undefined)) return;
   const isMoney = ({ payout }) => pot && payout?.split(".")[1].length === decimalPlaces(pot);
   const paid = () => players.reduce((total, { payout }) => total.plus(payout), Fraction.of(0));
@@ -166,7 +167,10 @@ function checkCover({ players, inGame, covered, unprotected, evaluations, status
   demand(isWhole || !verdict.pay, "it says to pay, though its own figures are not guaranteed for all");
 }
 
-/** Against a covered party with no margin, or with a wider one than a complete run may have, or a false one in money. */
+/**
+ * Against a covered party with no margin, or with a wider one than a complete run may have, or a false one in
+ * money.
+ */
 function checkMargins({ players, covered, status, total }, { terms }) {
   const { rule, epsilon, within, pot, negative } = terms.parameters;
   // Sealed predictions that are no better than the baseline have no payouts for `within` to be about.

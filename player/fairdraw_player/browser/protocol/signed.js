@@ -14,7 +14,10 @@ export async function commitment(run, height, player, record) {
   );
 }
 
-/** The bytes that an entry signs. `block` needs only the `height` and `previous` of the block that is to hold the entry. */
+/**
+ * The bytes that an entry signs. `block` needs only the `height` and `previous` of the block that is to hold the
+ * entry.
+ */
 export async function entryMessage(run, block, { player, payload }) {
   const place = concat(fromHex(run), u64(block.height), u16(player), fromBase64(block.previous));
   return concat(tag("entry"), place, await sha256(fromBase64(payload)));

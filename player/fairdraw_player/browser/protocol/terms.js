@@ -96,7 +96,10 @@ function checkTerms(terms) {
   demand(looks.size === roster.length + 1, "two names look alike, or one is blank");
   checkParameters(parameters, roster.length);
   demand(!custodian || (pins && custodian.key !== ledger), "a custodian needs pins, and another key than the ledger's");
-  demand(Boolean(referee) === Boolean(parameters.sealed), "terms have a referee if, and only if, predictions are sealed");
+  demand(
+    Boolean(referee) === Boolean(parameters.sealed),
+    "terms have a referee if, and only if, predictions are sealed",
+  );
   demand(!referee || !keys.has(referee.key), "the referee must have a key of its own, since it may know the outcomes");
   demand(!seal || referee, "only a referee can seal outcomes");
 }
@@ -135,7 +138,10 @@ function checkPins({ roster, parameters, pins }) {
   );
 }
 
-/** A text that is equal for names that look alike. A browser's newer Unicode may find a few more such pairs than 14.0. */
+/**
+ * A text that is equal for names that look alike. A browser's newer Unicode may find a few more such pairs than
+ * 14.0.
+ */
 export function lookalikeKey(name) {
   // JavaScript has no case folding. This gives the same classes, if the dotless i is left alone.
   const fold = (letter) => (letter === "ı" ? letter : letter.toLowerCase().toUpperCase().toLowerCase());

@@ -31,7 +31,11 @@ export function judged(report, chain, game) {
   // An evaluator of an earlier release gives no colour.
   const claimed = verdict.tone ?? (verdict.pay ? (verdict.warnings.length ? "warn" : "good") : allowed);
   const isOverruled = TONES.indexOf(allowed) < TONES.indexOf(claimed);
-  return { tone: isOverruled ? allowed : claimed, warnings, objections: isOverruled ? [...faults, ...reservations] : [] };
+  return {
+    tone: isOverruled ? allowed : claimed,
+    warnings,
+    objections: isOverruled ? [...faults, ...reservations] : [],
+  };
 }
 
 /** The reasons not to pay, as sentences. */
@@ -57,6 +61,9 @@ function reservationsOn({ players, inGame, unprotected, dissenters, verdict }, {
     players.some(({ payout }) => payout?.startsWith("-")) && "An amount is below zero.",
     pot && widest > Number(pot) * Math.max(0.1 / inGame.length, 0.01) && "A margin is over a tenth of the mean amount.",
     negative && rule !== "stratified" && "Under these terms no margin in money holds.",
-    !isClean && bits !== null && bits < SAFE_GRINDING_BITS && `The margins hold only if nobody made 2 to the power of ${bits} tries.`,
+    !isClean &&
+      bits !== null &&
+      bits < SAFE_GRINDING_BITS &&
+      `The margins hold only if nobody made 2 to the power of ${bits} tries.`,
   ].filter(Boolean);
 }

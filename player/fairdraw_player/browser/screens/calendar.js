@@ -15,7 +15,10 @@ export function wrongClock(hints) {
   return notice("warn", "This device's clock is ahead of the ledger's", p(advice));
 }
 
-/** A notice with a date and a button that saves it to a calendar. `run` has the `run` id, the `terms` and the `ledger`. */
+/**
+ * A notice with a date and a button that saves it to a calendar. `run` has the `run` id, the `terms` and the
+ * `ledger`.
+ */
 export function dateNotice(lead, by, run, look, ...content) {
   const date = h("time.date", { dateTime: new Date(by - (by % 1000)).toISOString() }, moment(by));
   const file = saver("Add it to my calendar", `fairdraw-${run.run.slice(0, 8)}.ics`, () => calendar(by, run), {
@@ -29,12 +32,22 @@ export function dateNotice(lead, by, run, look, ...content) {
 export function commitBy(run, hints) {
   const { closes, round_timeout_ms: timeout, sealed } = run.terms.parameters;
   const verb = sealed ? "Commit" : "Join";
-  if (closes) return dateNotice(`${verb} by`, 1000 * closes, run, "plain", p("This date is in the terms, and nobody can extend it."));
+  if (closes)
+    return dateNotice(
+      `${verb} by`,
+      1000 * closes,
+      run,
+      "plain",
+      p("This date is in the terms, and nobody can extend it."),
+    );
   if (!hints) return notice("warn", `${verb} now if you can`, p("The ledger does not say how much time is left."));
   return dateNotice(`${verb} by`, hints.deadline ?? hints.asked - hints.ahead + timeout, run, "plain");
 }
 
-/** An iCalendar file. The event ends at the deadline, and rings well before it. A later file replaces an earlier one. */
+/**
+ * An iCalendar file. The event ends at the deadline, and rings well before it. A later file replaces an earlier
+ * one.
+ */
 function calendar(by, kept) {
   const timeout = kept.terms.parameters.round_timeout_ms;
   const about =

@@ -14,7 +14,8 @@ export function ownFigure(player, parameters) {
 
 /** Every party's amount, from a checked report. */
 export function everyone({ players, covered, inGame }, parameters) {
-  const flagOf = (name) => !covered.includes(name) && h("span.flag", inGame.includes(name) ? " not covered" : " left out");
+  const flagOf = (name) =>
+    !covered.includes(name) && h("span.flag", inGame.includes(name) ? " not covered" : " left out");
   return table(
     ["Party", players[0].payout === undefined ? "Share" : "Amount"],
     players.map((player) => [[quoted(player.name), flagOf(player.name)], amountOf(player, parameters)]),
@@ -30,7 +31,7 @@ function headingOf({ payout }, { sense }) {
 
 function amountOf(player, parameters) {
   if (player.payout !== undefined) return money(player.payout, parameters);
-  return player.share === null ? "None" : share(player.share);
+  return share(player.share);
 }
 
 /** A player's margin in words. Only the rule stratified has one on both sides. */

@@ -51,7 +51,10 @@ const KINDS = new Map(
 export function describeGame(game) {
   try {
     const warnings = warningsOf(game).map((warning) => p(quoted(warning)));
-    return [(KINDS.get(game.kind) ?? UNKNOWN)(game), warnings.length > 0 && notice("warn", "Read this before you join", warnings)];
+    return [
+      (KINDS.get(game.kind) ?? UNKNOWN)(game),
+      warnings.length > 0 && notice("warn", "Read this before you join", warnings),
+    ];
   } catch {
     return [p(h("strong", "The organiser's figures cannot be read. Do not join until they have explained why."))];
   }
@@ -60,10 +63,21 @@ export function describeGame(game) {
 /** A data game, with every column. Only format 3 has the sizes, and the options that mend a file. */
 function describeData(game) {
   const { players, model, target, metric, numbers, texts, sizes, dropped, missing, positive } = game;
-  const all = (label, names) => names?.length > 0 && [label, h("ul.parties", names.map((name) => h("li", quoted(name))))];
+  const all = (label, names) =>
+    names?.length > 0 && [
+      label,
+      h(
+        "ul.parties",
+        names.map((name) => h("li", quoted(name))),
+      ),
+    ];
   return [
-    p(`A group's value is how well its pooled data predicts ${named(target)}, with the model ${named(model)} and the score ${named(metric)}.`),
-    p("Only the columns below count. Check them against the agreed test file: one that is missing changes the amounts."),
+    p(
+      `A group's value is how well its pooled data predicts ${named(target)}, with the model ${named(model)} and the score ${named(metric)}.`,
+    ),
+    p(
+      "Only the columns below count. Check them against the agreed test file: one that is missing changes the amounts.",
+    ),
     facts(
       all("Read as numbers", numbers),
       all("Read as text", texts),
@@ -77,7 +91,8 @@ function describeData(game) {
 }
 
 function describePredictions({ target, questions, metric, combine, baseline }) {
-  const yardstick = baseline === null ? "the best constant guess" : "the organiser's predictions, which are in the terms";
+  const yardstick =
+    baseline === null ? "the best constant guess" : "the organiser's predictions, which are in the terms";
   return [
     p(
       `Each party predicts ${named(target)} for ${counted(questions.length, "question")}. A group's prediction is the ${combine} of its members'. `,

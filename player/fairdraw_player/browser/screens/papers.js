@@ -28,9 +28,14 @@ export function receipt(outcome, report) {
     p(
       "A receipt tells the others that you were shown these figures, for every party. It moves no money. Signing is up to you, and has no deadline.",
     ),
-    isLeftOut && p(strong("You were left out, and the others may take your receipt as consent to be paid on these figures.")),
+    isLeftOut &&
+      p(strong("You were left out, and the others may take your receipt as consent to be paid on these figures.")),
     form(
-      { label: "Sign that I was shown this result", act: () => outcome.sign(report), look: isLeftOut ? "plain" : "main" },
+      {
+        label: "Sign that I was shown this result",
+        act: () => outcome.sign(report),
+        look: isLeftOut ? "plain" : "main",
+      },
       isLeftOut && tick("I accept these figures, although I was left out"),
     ),
   ];
@@ -48,13 +53,18 @@ export function record(outcome) {
   const ownCopy = [
     p("With the transcript that this browser holds, an auditor can check the run without trusting the evaluator."),
     saver("Save the transcript", transcript, () => outcome.transcript()),
-    isAttested && saver(terms.referee ? "Save the referee's outcomes" : "Save the custodian's values", attestation, () => outcome.attestation()),
+    isAttested &&
+      saver(terms.referee ? "Save the referee's outcomes" : "Save the custodian's values", attestation, () =>
+        outcome.attestation(),
+      ),
   ];
   const ownCommand = isAttested ? command(transcript, "--values", attestation) : command(transcript);
   if (!report) return section("The record of the run", ownCopy, more("What the auditor types", ownCommand));
   return section(
     "The record of the run",
-    p("Keep this file with your accounts. It holds the statement, the receipts so far, and all that an auditor needs to check them."),
+    p(
+      "Keep this file with your accounts. It holds the statement, the receipts so far, and all that an auditor needs to check them.",
+    ),
     saver("Save the whole record", bundle, () => outcome.bundle()),
     more(
       "For an auditor",

@@ -22,7 +22,8 @@ export function questionsSaver(run, game) {
 /** What the party is to write in the file. */
 export function whatToFillIn({ target, quantile, levels, classes }) {
   const column = `the column “${listed([target])}”`;
-  if (quantile !== null) return `Each question has ${counted(levels.length, "row")}, one for each quantile level. Write that quantile in ${column}.`;
+  if (quantile !== null)
+    return `Each question has ${counted(levels.length, "row")}, one for each quantile level. Write that quantile in ${column}.`;
   if (classes.length > 2) return "Write the probability of each class, from 0 to 1, in its column.";
   if (classes.length) return `Write the probability of “${listed([classes[1]])}”, from 0 to 1, in ${column}.`;
   return `Write your prediction in ${column}.`;
@@ -36,7 +37,11 @@ export function predictionsScreen(seat, redraw) {
     redraw();
   };
   const { title, body } =
-    hints?.round > 1 ? tooLate(seat) : drafts.get(seat) ? confirming(seat, drafts.get(seat), setDraft) : choosing(seat, setDraft);
+    hints?.round > 1
+      ? tooLate(seat)
+      : drafts.get(seat)
+        ? confirming(seat, drafts.get(seat), setDraft)
+        : choosing(seat, setDraft);
   return screen({ title, above: quoted(titleOf(kept)) }, body);
 }
 
@@ -46,10 +51,14 @@ export function whatWasRead({ file, answered, skipped }) {
 }
 
 function choosing({ kept, game, hints }, setDraft) {
-  const chooser = field("Your file of predictions", "A CSV file. Its numbers stay in this browser until the commitments have closed.", {
-    name: "file",
-    type: "file",
-  });
+  const chooser = field(
+    "Your file of predictions",
+    "A CSV file. Its numbers stay in this browser until the commitments have closed.",
+    {
+      name: "file",
+      type: "file",
+    },
+  );
   const body = [
     h("p.lead", "You have joined, but you take part only once you have committed to your predictions."),
     section(
@@ -57,7 +66,10 @@ function choosing({ kept, game, hints }, setDraft) {
       p(`${whatToFillIn(game)} A question that you leave blank counts as the baseline's answer.`),
       questionsSaver(kept.run, game),
     ),
-    section("2. Choose your file", form({ label: "Read my file", act: async ({ file }) => setDraft(await draftOf(game, file)) }, chooser)),
+    section(
+      "2. Choose your file",
+      form({ label: "Read my file", act: async ({ file }) => setDraft(await draftOf(game, file)) }, chooser),
+    ),
     kept.terms.parameters.asynchronous && commitBy(kept, hints),
   ];
   return { title: "Hand in your predictions", body };
@@ -84,7 +96,11 @@ function confirming(seat, { file, answers, unknown, headings }, setDraft) {
       summary.skipped || unknown ? "warn" : "quiet",
       whatWasRead(summary),
       summary.skipped > 0 &&
-        p(`It skips ${count(summary.skipped)}, such as “`, quoted(nameOf(answers.indexOf(null))), "”. Those count as the baseline's answers."),
+        p(
+          `It skips ${count(summary.skipped)}, such as “`,
+          quoted(nameOf(answers.indexOf(null))),
+          "”. Those count as the baseline's answers.",
+        ),
       unknown > 0 && p(`Left out, because they match no question: ${counted(unknown, "row")}.`),
       game.classes.length === 2 && p(`Each number is taken as the probability of “${listed([game.classes[1]])}”.`),
       p(`The numbers under ${listed(headings.map((heading) => `“${heading}”`))} go from ${least} to ${most}.`),
@@ -94,7 +110,9 @@ function confirming(seat, { file, answers, unknown, headings }, setDraft) {
       given.slice(0, SHOWN).map((question) => [quoted(nameOf(question)), spelled(answers[question])]),
     ),
     given.length > SHOWN && note(`These are the first ${SHOWN}.`),
-    p("Once you have committed, nobody can change these predictions, and nor can you. When all are opened, everyone who can read the run sees them."),
+    p(
+      "Once you have committed, nobody can change these predictions, and nor can you. When all are opened, everyone who can read the run sees them.",
+    ),
     form({ label: "Commit to these predictions", act: commit }),
     button.link("Choose another file", () => setDraft(null)),
   ];
@@ -103,7 +121,9 @@ function confirming(seat, { file, answers, unknown, headings }, setDraft) {
 
 function tooLate(seat) {
   const body = [
-    p("The ledger says that it takes no more commitments, so you are not in this run's game and get nothing. Tell the organiser if that is wrong."),
+    p(
+      "The ledger says that it takes no more commitments, so you are not in this run's game and get nothing. Tell the organiser if that is wrong.",
+    ),
     form({ label: "Follow the run without taking part", act: () => seat.givePredictions(null) }),
   ];
   return { title: "The commitments have closed", body };

@@ -14,7 +14,9 @@ export function promise(parameters) {
     const margin = pot ? money(within, parameters) : decimal(within);
     return [
       p(strong(`Every ${pot ? "amount" : "share"} will be within ${margin} of the fair one.`), ` ${odds}`),
-      p(`If ${count(evaluations)} groups are too few to get that close, the result will say so, and give a wider margin.`),
+      p(
+        `If ${count(evaluations)} groups are too few to get that close, the result will say so, and give a wider margin.`,
+      ),
       cover,
     ];
   }
@@ -43,10 +45,13 @@ export function promise(parameters) {
 
 function whoIsCovered({ grinding_bits: bits, sealed }) {
   if (bits === null) {
-    return p("You are covered only if you take your steps in time and the ledger records them. The result will say whether you are.");
+    return p(
+      "You are covered only if you take your steps in time and the ledger records them. The result will say whether you are.",
+    );
   }
   const limit = `as long as no cheat can make 2 to the power of ${bits} tries`;
-  const weak = "A cheat may well make that many. If anyone then misses a step, the promise is void. Such terms are for experiments.";
+  const weak =
+    "A cheat may well make that many. If anyone then misses a step, the promise is void. Such terms are for experiments.";
   return [
     sealed
       ? p(

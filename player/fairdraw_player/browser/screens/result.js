@@ -2,7 +2,21 @@
 
 import { serviceAddress } from "party/net/address.js";
 import { Malformed } from "party/protocol/faults.js";
-import { button, facts, field, form, h, more, note, notice, p, quoted, screen, section, strong } from "party/screens/dom.js";
+import {
+  button,
+  facts,
+  field,
+  form,
+  h,
+  more,
+  note,
+  notice,
+  p,
+  quoted,
+  screen,
+  section,
+  strong,
+} from "party/screens/dom.js";
 import { everyone, ownFigure } from "party/screens/figures.js";
 import { receipt, record } from "party/screens/papers.js";
 import { listed, sentence, titleOf } from "party/screens/words.js";
@@ -37,7 +51,9 @@ function contentOf(outcome) {
     );
   const { custodian, referee } = chain.terms;
   if (answer.problem.code === "not-attested" && (custodian || referee)) {
-    const [role, task] = custodian ? ["custodian", "value the groups that were drawn"] : ["referee", "state the outcomes"];
+    const [role, task] = custodian
+      ? ["custodian", "value the groups that were drawn"]
+      : ["referee", "state the outcomes"];
     const lead = h("p.lead", "The draw is made. Now ", quoted((custodian ?? referee).name), ` has to ${task}.`);
     return waiting(`Waiting for the ${role}`, lead, again);
   }
@@ -83,7 +99,8 @@ function result(outcome, report) {
       " This page has checked that they fit your run and each other, but it cannot redo the sums.",
     ),
     more("See everyone's figures", everyone(report, parameters)),
-    report.measured?.length > 0 && more("See what was measured", facts(...report.measured.map(({ label, text }) => [label, text]))),
+    report.measured?.length > 0 &&
+      more("See what was measured", facts(...report.measured.map(({ label, text }) => [label, text]))),
     whichEvaluator(outcome),
     section("Your receipt", signing.body),
   ];
@@ -94,7 +111,8 @@ function result(outcome, report) {
 function verdictNotice({ verdict, guarantee, tone, warnings, objections }) {
   const reasons = [guarantee.statement, verdict.draw, verdict.cause, verdict.advice].filter(Boolean);
   const isOverruled = objections.length > 0;
-  const overruling = tone === "bad" ? "Do not pay on these figures" : "Have an auditor check these figures before anyone pays";
+  const overruling =
+    tone === "bad" ? "Do not pay on these figures" : "Have an auditor check these figures before anyone pays";
   return notice(
     tone,
     isOverruled ? overruling : verdict.headline,
@@ -106,9 +124,13 @@ function verdictNotice({ verdict, guarantee, tone, warnings, objections }) {
 
 /** Who did not commit or open, by this browser's own record, whatever the evaluator says of the draw. */
 function whoMissedAStep({ terms, draws }) {
-  const names = (conduct) => [...new Set(draws.flatMap((draw) => draw[conduct]))].map((player) => terms.roster[player].name);
+  const names = (conduct) =>
+    [...new Set(draws.flatMap((draw) => draw[conduct]))].map((player) => terms.roster[player].name);
   const [withheld, absent] = [names("withheld"), names("absent")];
-  const missed = [withheld.length && `${listed(withheld)} committed and did not open`, absent.length && `${listed(absent)} missed a commitment`];
+  const missed = [
+    withheld.length && `${listed(withheld)} committed and did not open`,
+    absent.length && `${listed(absent)} missed a commitment`,
+  ];
   return missed.some(Boolean) && note(`By this browser's own record, ${missed.filter(Boolean).join(", and ")}.`);
 }
 
@@ -120,7 +142,11 @@ function notCovered({ chain, player }) {
   const step = chain.draws.some(({ withheld }) => withheld.includes(player)) ? "opening" : "commitment";
   const why = `Your ${step} came too late, or the ledger left it out.`;
   if (chain.terms.parameters.sealed) {
-    return notice("bad", "Your predictions were not part of the game", p(`${why} If you were in time, tell the organiser.`));
+    return notice(
+      "bad",
+      "Your predictions were not part of the game",
+      p(`${why} If you were in time, tell the organiser.`),
+    );
   }
   const risk = "The others could have steered the draw, and no promise protects you.";
   return notice("bad", "Your number was not part of the draw", p(`${why} ${risk}`));

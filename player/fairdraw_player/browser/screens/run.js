@@ -63,9 +63,11 @@ function working({ link, kept, advice }) {
 /** The screen's title and body while nothing is due from the person. */
 function waiting({ party, kept }) {
   const { phase, drawers } = party.chain;
-  if (phase === "close") return { title: "The draw is over", body: [p("The ledger is closing the run."), noDeadline()] };
+  if (phase === "close")
+    return { title: "The draw is over", body: [p("The ledger is closing the run."), noDeadline()] };
   if (!drawers.includes(party.player)) {
-    const why = "Your commitment was not opened in time, or the ledger did not record it. The draw goes on without you.";
+    const why =
+      "Your commitment was not opened in time, or the ledger did not record it. The draw goes on without you.";
     return { title: "You are out of the draw", body: [p(why), noDeadline()] };
   }
   const [title, now, why] = stage(party);
@@ -85,7 +87,10 @@ function whenToComeBack(kept, why) {
   }
   if (!backBy) return noDeadline();
   const early = backFrom
-    ? [strong(`Come after ${moment(backFrom)}`), ", when the commitments close. Before then there may be nothing to do."]
+    ? [
+        strong(`Come after ${moment(backFrom)}`),
+        ", when the commitments close. Before then there may be nothing to do.",
+      ]
     : "If you come back and nothing is due yet, it gives you a new date.";
   const closing = "You can close this page. Left open, it carries on by itself.";
   return dateNotice("Come back by", backBy, kept, "main", p(why), p(early), p(closing));

@@ -5,7 +5,10 @@ const formatOf = (digits) => new Intl.NumberFormat("en", digits);
 const LARGE = [0, 2].map((least) => formatOf({ minimumFractionDigits: least, maximumFractionDigits: 2 }));
 const SMALL = [1, 5].map((least) => formatOf({ minimumSignificantDigits: least, maximumSignificantDigits: 5 }));
 
-/** A number to five digits, or two decimals if it is large. With `padded`, its trailing zeros stay, so that it lines up with others like it. */
+/**
+ * A number to five digits, or two decimals if it is large. With `padded`, its trailing zeros stay, so that it
+ * lines up with others like it.
+ */
 export function number(value, padded = false) {
   const size = Math.abs(value);
   if (size >= 1e15 || (size && size < 1e-4)) return value.toExponential(2);

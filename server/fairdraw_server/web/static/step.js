@@ -12,7 +12,10 @@ function withholdersIn(step) {
   return step.moves.filter((move) => move.conduct === "withheld").map((move) => move.player);
 }
 
-/** What a player gets: its share of the whole run if one step decides it, and else what the player adds in this order. */
+/**
+ * What a player gets: its share of the whole run if one step decides it, and else what the player adds in this
+ * order.
+ */
 function amountOf(name, outcome, page) {
   return page.outcome.shares ? outcome?.shares?.[name] : outcome?.adds?.[outcome.order.indexOf(name)];
 }

@@ -52,7 +52,7 @@ export class Timeline {
 
   /**
    * Where things stood after a round: the rounds `violated` up to it, who had been `absent`, the `players` with their
-   * figures, and the `victim`. Of those who had never withheld, that is the one furthest from its fair share, to its cost.
+   * figures, and the `victim`. Of those who had never withheld, that is the one that has lost most.
    */
   after(round) {
     const violated = this.violated.filter((event) => event.round <= round);
