@@ -4,7 +4,7 @@ protocol/     what is checked and signed; it knows of no screen, socket or datab
 predictions/  the party's file of predictions, from its bytes to its answers
 storage/      the key and the journal, under a passphrase
 net/          the invitation, REST and the websocket
-offer.js, seat.js and outcome.js    one run: before, during and after the draw
+offer.js, seat.js and closed.js     one run: before, during and after the draw
 screens/      what the person sees
 app.js        which screen comes when
 """

@@ -1,9 +1,9 @@
 // A key's place in one run that it has joined. It does whatever is due for as long as the page is open.
 
+import { ClosedRun } from "party/closed.js";
 import { localNetworkAdvice } from "party/net/address.js";
 import { Link, pause } from "party/net/link.js";
 import { restFor } from "party/net/rest.js";
-import { Outcome } from "party/outcome.js";
 import { Fault, LedgerConvicted, RolledBack } from "party/protocol/faults.js";
 import { protocolOf } from "party/protocol/formats.js";
 import { Party } from "party/protocol/party.js";
@@ -24,7 +24,7 @@ export class Seat {
   /** What stopped this visit. One that ends the run for good is in `kept.halt` too. */
   fault = null;
   /** What follows the close, once the run is closed. */
-  outcome = null;
+  closedRun = null;
   #vault;
   #journal;
   #onChange;
@@ -103,8 +103,8 @@ export class Seat {
     this.#onChange();
     this.#watch(this.link);
     await this.link.play();
-    this.outcome = new Outcome(this.#vault, this.party, this.#onChange);
-    if (this.party.chain.hasResult) await this.outcome.inquire();
+    this.closedRun = new ClosedRun(this.#vault, this.party, this.#onChange);
+    if (this.party.chain.hasResult) await this.closedRun.inquire();
   }
 
   /** Called after each message. Once nothing more is due in a round, it works out when to come back. */

@@ -18,36 +18,39 @@ import {
   strong,
 } from "party/screens/dom.js";
 import { everyone, ownFigure } from "party/screens/figures.js";
-import { receipt, record } from "party/screens/papers.js";
+import { receipt, record } from "party/screens/record.js";
 import { listed, sentence, titleOf } from "party/screens/words.js";
 
-export function resultScreen(outcome) {
-  const { title, news, body } = contentOf(outcome);
-  return screen({ title, news, above: quoted(titleOf(outcome.kept)) }, body, record(outcome));
+export function resultScreen(closedRun) {
+  const { title, news, body } = contentOf(closedRun);
+  return screen({ title, news, above: quoted(titleOf(closedRun.kept)) }, body, record(closedRun));
 }
 
-function contentOf(outcome) {
+function contentOf(closedRun) {
   const {
     answer,
     evaluator,
     party: { chain },
-  } = outcome;
+  } = closedRun;
   if (!chain.hasResult) return noResult(chain);
-  if (answer?.report) return result(outcome, answer.report);
+  if (answer?.report) return result(closedRun, answer.report);
   const noDeadline = notice(
     "quiet",
     "You have no more deadlines",
     p("Come back whenever you like. Left open, this page shows the result as soon as there is one."),
   );
-  const again = button.main("Look again now", () => outcome.inquire());
-  const waiting = (title, ...content) => ({ title, body: [content, noDeadline, evaluator && whichEvaluator(outcome)] });
+  const again = button.main("Look again now", () => closedRun.inquire());
+  const waiting = (title, ...content) => ({
+    title,
+    body: [content, noDeadline, evaluator && whichEvaluator(closedRun)],
+  });
   if (!answer || (evaluator && !answer.problem))
     return waiting("Fetching the result", h("p.lead", "The draw is made. The evaluator is working out the shares."));
   if (!evaluator)
     return waiting(
       "Where is the result?",
       h("p.lead", "The draw is made. An evaluator works out the shares from it."),
-      evaluatorForm(outcome, "main"),
+      evaluatorForm(closedRun, "main"),
     );
   const { custodian, referee } = chain.terms;
   if (answer.problem.code === "not-attested" && (custodian || referee)) {
@@ -83,14 +86,14 @@ function noResult({ cutShort }) {
 }
 
 /** The party's own amount and its reasons come first, then the verdict. All else is folded away. */
-function result(outcome, report) {
-  const { chain, player } = outcome.party;
+function result(closedRun, report) {
+  const { chain, player } = closedRun.party;
   const { parameters, roster } = chain.terms;
   const own = report.players.find(({ name }) => name === roster[player].name);
-  const signing = receipt(outcome, report);
+  const signing = receipt(closedRun, report);
   const body = [
     ownFigure(own, parameters),
-    !report.covered.includes(own.name) && notCovered(outcome.party),
+    !report.covered.includes(own.name) && notCovered(closedRun.party),
     report.unprotected.length > 0 && onlyIfExact(report.unprotected),
     verdictNotice(report),
     whoMissedAStep(chain),
@@ -101,7 +104,7 @@ function result(outcome, report) {
     more("See everyone's figures", everyone(report, parameters)),
     report.measured?.length > 0 &&
       more("See what was measured", facts(...report.measured.map(({ label, text }) => [label, text]))),
-    whichEvaluator(outcome),
+    whichEvaluator(closedRun),
     section("Your receipt", signing.body),
   ];
   return { title: "The result", news: signing.news, body };
@@ -157,17 +160,17 @@ function onlyIfExact(names) {
   return notice("warn", "Not everyone had a part in the draw", p(why));
 }
 
-function whichEvaluator(outcome) {
-  const chooser = outcome.kept.evaluator ? "you chose" : "the ledger named";
+function whichEvaluator(closedRun) {
+  const chooser = closedRun.kept.evaluator ? "you chose" : "the ledger named";
   return [
-    note(`The evaluator is ${outcome.evaluator}, which ${chooser}.`),
-    more("Use another evaluator", evaluatorForm(outcome, "plain")),
+    note(`The evaluator is ${closedRun.evaluator}, which ${chooser}.`),
+    more("Use another evaluator", evaluatorForm(closedRun, "plain")),
   ];
 }
 
-function evaluatorForm(outcome, look) {
+function evaluatorForm(closedRun, look) {
   return form(
-    { label: "Fetch the result", look, act: ({ address }) => outcome.chooseEvaluator(serviceAddress(address)) },
+    { label: "Fetch the result", look, act: ({ address }) => closedRun.chooseEvaluator(serviceAddress(address)) },
     field("The evaluator's address", "Ask the organiser for it, or use one that your own side runs.", {
       name: "address",
       inputMode: "url",

@@ -17,7 +17,7 @@ export function runScreen(seat, redraw) {
   const { kept, halt, fault, party } = seat;
   if (halt) return halt.evidence ? stop.convicted(halt, kept) : stop.rolledBack(halt, kept);
   if (fault) return stop.interrupted(fault, kept, () => seat.attend());
-  if (seat.outcome) return resultScreen(seat.outcome);
+  if (seat.closedRun) return resultScreen(seat.closedRun);
   if (seat.game) return predictionsScreen(seat, redraw);
   const { title, body } = seat.mayLeave ? waiting(seat) : working(seat);
   const awaited = seat.mayLeave ? awaitedBy(seat) : "";

@@ -3,11 +3,11 @@
 import { downloadLink, failure, json, passes, pause, poll } from "fairdraw/api.js";
 import { banner, el, field, fill, loading, setTitle, update } from "fairdraw/dom.js";
 import { sentence } from "fairdraw/format.js";
-import { hasResult, liveCards, nameOf } from "fairdraw/live.js";
+import { hasResult, liveCards, nameOf } from "fairdraw/progress.js";
 import { arrange, ownCard } from "fairdraw/result.js";
 import { Rounds } from "fairdraw/rounds.js";
 import { fetchStatement, withControls } from "fairdraw/statement.js";
-import { stepThrough } from "fairdraw/steps.js";
+import { stepThrough } from "fairdraw/stepper.js";
 
 const RECEIPTS_MS = 3000;
 

@@ -3,7 +3,7 @@
 import { json, passes, poll } from "fairdraw/api.js";
 import { banner, el, fill, loading, setTitle, update } from "fairdraw/dom.js";
 import { date, listed, money } from "fairdraw/format.js";
-import { hasResult, nameOf, stateOf } from "fairdraw/live.js";
+import { hasResult, nameOf, stateOf } from "fairdraw/progress.js";
 
 const PAGE = 25;
 const VERDICT_MS = 15_000;

@@ -10,7 +10,7 @@ import { shownReceipt } from "party/protocol/signed.js";
 const RETRY_MS = 10_000;
 
 /** One party's closed run. `onChange` is called whenever there may be something new to show. */
-export class Outcome {
+export class ClosedRun {
   /** The evaluator's checked `report`, or the `problem` in getting it. Null until it has been asked. */
   answer = null;
   #named = null;

@@ -4,8 +4,8 @@ import { canonical } from "party/protocol/json.js";
 import { form, h, more, note, notice, p, saver, section, strong, tick } from "party/screens/dom.js";
 
 /** The form that signs a receipt, or the news that it is signed. */
-export function receipt(outcome, report) {
-  const { receipt: signed, isDelivered, run } = outcome.kept;
+export function receipt(closedRun, report) {
+  const { receipt: signed, isDelivered, run } = closedRun.kept;
   const isThis = signed?.result === report.result;
   const copy = isThis && saver("Save my receipt", `receipt-${run.slice(0, 8)}.jsonl`, () => `${canonical(signed)}\n`);
   if (isThis && isDelivered) {
@@ -15,7 +15,7 @@ export function receipt(outcome, report) {
       body: [notice("good", news, p("The ledger has your receipt. You are finished, and need not come back.")), copy],
     };
   }
-  const { chain, player } = outcome.party;
+  const { chain, player } = closedRun.party;
   const isLeftOut = !chain.protects(player) || !report.covered.includes(chain.terms.roster[player].name);
   const body = [
     signed &&
@@ -33,7 +33,7 @@ export function receipt(outcome, report) {
     form(
       {
         label: "Sign that I was shown this result",
-        act: () => outcome.sign(report),
+        act: () => closedRun.sign(report),
         look: isLeftOut ? "plain" : "main",
       },
       isLeftOut && tick("I accept these figures, although I was left out"),
@@ -43,19 +43,19 @@ export function receipt(outcome, report) {
 }
 
 /** The files to keep: the evaluator's zip file once there is a result, and this browser's own transcript. */
-export function record(outcome) {
-  const { run, terms } = outcome.kept;
-  const report = outcome.answer?.report;
+export function record(closedRun) {
+  const { run, terms } = closedRun.kept;
+  const report = closedRun.answer?.report;
   const [transcript, attestation] = ["transcript", "attestation"].map((what) => `${what}-${run.slice(0, 8)}.jsonl`);
   const bundle = `fairdraw-${run.slice(0, 8)}.zip`;
   const isAttested = Boolean(report && (terms.custodian || terms.referee));
   const command = (file, ...options) => h("p.code", ["fairdraw verify", file, "--run", run, ...options].join(" "));
   const ownCopy = [
     p("With the transcript that this browser holds, an auditor can check the run without trusting the evaluator."),
-    saver("Save the transcript", transcript, () => outcome.transcript()),
+    saver("Save the transcript", transcript, () => closedRun.transcript()),
     isAttested &&
       saver(terms.referee ? "Save the referee's outcomes" : "Save the custodian's values", attestation, () =>
-        outcome.attestation(),
+        closedRun.attestation(),
       ),
   ];
   const ownCommand = isAttested ? command(transcript, "--values", attestation) : command(transcript);
@@ -65,7 +65,7 @@ export function record(outcome) {
     p(
       "Keep this file with your accounts. It holds the statement, the receipts so far, and all that an auditor needs to check them.",
     ),
-    saver("Save the whole record", bundle, () => outcome.bundle()),
+    saver("Save the whole record", bundle, () => closedRun.bundle()),
     more(
       "For an auditor",
       command(bundle),
