@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import threading
+import zipfile
 from contextlib import contextmanager
 
 import pytest
@@ -110,9 +111,9 @@ def test_a_run_with_firefox_closed_between_commit_and_open(
     with visit(tmp_path, page_file) as firefox:
         firefox.submit("Unlock", PASSPHRASE).submit("Fetch the result", evaluator.url)
         firefox.submit("Sign that I was shown this result").sees("You have signed this result")
-        firefox.submit("Save the transcript")
-        saved = tmp_path / f"transcript-{run.terms.run.hex()[:8]}.jsonl"
-        until(lambda: saved.exists() and saved.stat().st_size)
+        firefox.submit("Save the whole record")
+        saved = tmp_path / f"fairdraw-{run.terms.run.hex()[:8]}.zip"
+        until(lambda: zipfile.is_zipfile(saved))
 
     report = fairdraw.verify(saved, run=run.terms.run.hex())
     assert report.guaranteed == "all"
