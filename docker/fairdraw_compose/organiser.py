@@ -21,6 +21,7 @@ from fairdraw.options.attack import Attack
 from fairdraw.options.computing import Computing
 from fairdraw.options.quantities import milliseconds
 from fairdraw.options.terms import Options
+from fairdraw.roles.attacker import check_pace
 from fairdraw.roles.cheaters import plot_of, strategy_named
 from fairdraw.terms.advice import cheaper_choice
 from fairdraw.valuing.evaluation import evaluating
@@ -62,20 +63,11 @@ def set_up_demonstration(
     """Create a run for the demonstration's three honest players and its coalition."""
     creation = Creation(source, options, computing, ledger, credentials, custodian)
     players = creation.game.players
-    victim = players[index_of(cheaters.get("victim", players[0]), players)]
-    others = [name for name in players if name not in (victim, cheaters.get("favour"))]
-    spared = cheaters.get("honest") or others[: min(len(_PLAYERS), len(players) - 1) - 1]
-    cheaters = cheaters | {"victim": victim, "honest": spared}
-    honest = [victim, *_named(spared, players, but=victim)]
-    if len(honest) > len(_PLAYERS):
-        raise BadInput("the demonstration has three honest players; for more, use open seats")
-    _refuse_futile_run(attack_of(cheaters), creation)
+    cheaters, honest = _cast(cheaters, players)
+    _refuse_futile_run(creation, attack_of(cheaters), pace, out)
     is_long = creation.parameters.samples > _LONG_RUN_SAMPLES
     if is_long and (advice := cheaper_choice(creation.game, creation.options)):
         shell.tell(advice)
-    milliseconds("pace", pace or 0)
-    if out:
-        OutFolder(out)
     coalition = [name for name in players if name not in honest]
     cast = {service: honest[place : place + 1] for place, service in enumerate(_PLAYERS)}
     cast |= {"coalition": coalition, "story": []}
@@ -132,8 +124,24 @@ def _named(texts: Sequence[str], players: Sequence[str], but: str | None = None)
     return [players[place] for place in sorted(places) if players[place] != but]
 
 
-def _refuse_futile_run(attack: Attack | None, creation: Creation) -> None:
-    """Refuse a game or an attack on which a party would fail, since the rest would wait for it."""
+def _cast(cheaters: Cheaters, players: Sequence[str]) -> tuple[Cheaters, list[str]]:
+    """The cheaters' flags with a victim filled in, and the honest players, the victim first."""
+    victim = players[index_of(cheaters.get("victim", players[0]), players)]
+    others = [name for name in players if name not in (victim, cheaters.get("favour"))]
+    spared = cheaters.get("honest") or others[: min(len(_PLAYERS), len(players) - 1) - 1]
+    honest = [victim, *_named(spared, players, but=victim)]
+    if len(honest) > len(_PLAYERS):
+        raise BadInput("the demonstration has three honest players; for more, use open seats")
+    return cheaters | {"victim": victim, "honest": spared}, honest
+
+
+def _refuse_futile_run(
+    creation: Creation, attack: Attack | None, pace: str | None, out: Path | None
+) -> None:
+    """Refuse whatever a container would fail on later, since the rest would wait for it."""
+    check_pace(milliseconds("pace", pace or 0), creation.parameters)
+    if out:
+        OutFolder(out)
     with evaluating(creation.game) as game:
         if attack is not None:
             plot = plot_of(attack, game, creation.parameters)

@@ -18,7 +18,8 @@ def evaluator(
 ) -> None:
     """Serve the evaluator, which verifies one ledger's runs, and the web page.
 
-    A game of code or data needs its --utility, or its --game and --test, unless it has a custodian.
+    A game of code needs its --utility, and a game of data its --game and --test. A run with a
+    custodian is always served on the custodian's word: `fairdraw verify` checks that against files.
 
     Example: fairdraw evaluator --ledger http://127.0.0.1:8400
     """

@@ -23,8 +23,8 @@ ADVICE = {
         for game in EXAMPLES
         if b'"python"' in (ROOT / "examples" / game).read_bytes()
     },
-    "electoral-college.json": "--protocol seeded",
-    "lower-bound-100.json": "--protocol seeded",
+    "electoral-college.json": "--protocol binding --within",
+    "lower-bound-100.json": "--protocol binding --within",
 }
 
 
@@ -88,6 +88,7 @@ def test_the_demonstration_seats_the_victim_and_those_who_are_named(organise):
         ("--victim p9", "there is no player"),
         ("--honest p2,p3,p4", "open seats"),
         ("--out /dev/null/out", "cannot write"),
+        ("--pace 1h", "round timeout"),
         ("--token-file missing", "token"),
     ],
 )
