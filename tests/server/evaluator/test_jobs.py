@@ -102,7 +102,7 @@ def test_an_upload_is_limited_by_the_time_that_it_takes(trio, monkeypatch):
     monkeypatch.setattr(uploads, "MAX_CPU_SECONDS", 0.1)
     run = MemoryRun(trio, protocol="seeded", samples=66_000_000).finish()
     with pytest.raises(Refused, match="takes too long"):
-        asyncio.run(uploads.Uploads().verify(sender(run.transcript), None))
+        asyncio.run(uploads.Uploads(verify_folder=None).verify(sender(run.transcript), None))
 
 
 def test_the_largest_arrival_makes_room_on_disk(monkeypatch):
