@@ -8,6 +8,9 @@ from fairdraw_common.games.kinds.pair import Pair
 from tests.support.manual import Reader
 from tests.support.network import EvaluatorService, LedgerService
 
+# These need a Docker engine, and run only when they are named.
+collect_ignore = ["engine"]
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_environment(tmp_path_factory):
