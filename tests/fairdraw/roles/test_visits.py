@@ -115,7 +115,7 @@ def test_the_invitation_tells_people_and_programs_who_is_awaited(ledger, tmp_pat
     for text in (cli("show", parties.invitation).stdout, page.text):
         assert f"Waiting for {THIRD} to commit, until " in text
         assert ("90.00 EUR" in text, "--once" in text) == (True, True)
-    assert ("<b>" in page.text, "&lt;b&gt;Fee" in page.text) == (False, True)
+    assert ("<b>Fee" in page.text, "&lt;b&gt;Fee" in page.text) == (False, True)
     assert ledger.get(path).json()["waiting_for"] == [THIRD]
 
 

@@ -36,7 +36,7 @@ def test_every_json_answer_is_typed_and_has_a_valid_example(service):
         for methods in schema["paths"].values()
         for route in methods.values()
         for answer in route["responses"].values()
-        if "application/json" in answer["content"]
+        if "application/json" in answer.get("content", ())
     }
     assert len(references) > 5
     for path in (path for path in schema["paths"] if "{id}" in path):
