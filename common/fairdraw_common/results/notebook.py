@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FigureRows = Sequence[Mapping[str, Any]]
-Rows = FigureRows
 
 
 def as_frame(rows: FigureRows) -> "pandas.DataFrame":
