@@ -14,7 +14,7 @@ from fairdraw_common.results.report import Fact, Grounds, PlayerReport, Report
 WHY_LEFT_OUT = {
     "absent": "did not commit before the close, or the ledger did not take the commitment",
     "withheld": "committed, but did not open in time, or the ledger did not take the opening",
-    "mismatched": "opened other predictions than were sealed in the commitment",
+    "mismatched": "opened other predictions than were sealed, or something else in their place",
     "malformed": "opened predictions that are not allowed, such as NaN or infinity",
     "copied": "posted a copy of another party's commitment, and could not open it",
 }

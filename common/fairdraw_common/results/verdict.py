@@ -11,7 +11,7 @@ Each piece of advice names a command, and following it leads to "you can pay".
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Decimal
+from decimal import ROUND_FLOOR, Decimal
 from fractions import Fraction
 
 from fairdraw_common.limits import SAFE_GRINDING_BITS
@@ -27,7 +27,7 @@ from fairdraw_common.sampling.protocols import protocol_named
 WIDE_MARGIN = Fraction(1, 10)
 """A margin is wide if it is above this part of the mean payout, and above `USUAL_MARGIN`."""
 USUAL_MARGIN = Fraction(1, 100)
-"""The part of the pot that the advice asks for."""
+"""A margin of this part of the pot is never wide, however many players share it."""
 _UNSPOILABLE = "binding"
 
 
@@ -62,12 +62,17 @@ def verdict_on(report: Report, grounds: Grounds) -> Verdict:
     )
 
 
+def widest_to_pay(players: int) -> Fraction:
+    """The widest margin that is not wide, as a part of the pot or else of the total."""
+    return max(WIDE_MARGIN / players, USUAL_MARGIN)
+
+
 def wide_margin_warning(
     margin: Decimal, pot: Decimal, players: int, currency: str | None
 ) -> str | None:
     """Describes a run's widest margin, foreseen or known, if that is wide."""
     part = Fraction(margin) / Fraction(pot)
-    if part <= max(WIDE_MARGIN / players, USUAL_MARGIN):
+    if part <= widest_to_pay(players):
         return None
     percent = math.ceil(100 * part * players)
     return f"{amount(margin, currency)}, which is {percent:,}% of the mean payout"
@@ -234,8 +239,7 @@ def _is_wide(report: Report) -> bool:
     if report.pot:
         return _wide_margin(report) is not None
     losses = [p.margin or (p.epsilon or 0) * abs(p.share or 0) for p in report.players]
-    most = max(WIDE_MARGIN / len(report.in_game), USUAL_MARGIN)
-    return max(losses) > most * abs(report.total) > 0
+    return max(losses) > widest_to_pay(len(report.in_game)) * abs(report.total) > 0
 
 
 def _margin_was_agreed(report: Report, grounds: Grounds) -> bool:
@@ -268,8 +272,8 @@ def _new_run(report: Report, grounds: Grounds) -> str:
     parameters, within = grounds.parameters, _advised_margin(report, grounds)
     if report.referee:
         return (
-            f"Agree on a new run, by the same `fairdraw create` with --within {within} and no "
-            "--evaluations. If any prediction was opened, it needs new questions."
+            f"Agree on a new run, by the same `fairdraw create` or `fairdraw run` with --within "
+            f"{within} and no --evaluations. If any prediction was opened, it needs new questions."
         )
     flags, worth = f"--protocol {_UNSPOILABLE} --within {within}", ""
     if not grounds.bounded:
@@ -286,22 +290,20 @@ def _new_run(report: Report, grounds: Grounds) -> str:
 
 
 def _advised_margin(report: Report, grounds: Grounds) -> str:
-    """A value for `within`: the agreed one if it can be reached, and otherwise the usual one."""
+    """A value for `within`: the agreed one if it can be reached, or else the widest to pay on."""
     parameters = grounds.parameters
     within = parameters.within
     affordable = protocol_named(_UNSPOILABLE).default_evaluations
     if report.status != "complete" and (parameters.evaluations or 0) >= affordable:
-        reached = max(_margin_of(player) for player in report.players)
         # A draw that is not clean has margins up to three times as wide for the same work.
-        within = 4 * reached or within
-    if within is None and report.total > 0:
-        return f"{float(USUAL_MARGIN):.0%}"
+        within = 4 * max(_margin_of(player) for player in report.players) or within
     if within is None:
-        largest = max(abs(player.share or 0) for player in report.players)
-        within = USUAL_MARGIN * Fraction(largest or 1)
-    if parameters.pot:
-        return f"{in_coins(parameters, within):f}"
-    return f"{to_decimal(within, 3, ROUND_CEILING).normalize():f}"
+        whole = Fraction(report.pot or repr(abs(report.total) or 1))
+        within = Fraction(to_decimal(whole * widest_to_pay(len(report.players)), 3, ROUND_FLOOR))
+    if parameters.coin:
+        # Rounding a payout takes up one coin of the margin.
+        return f"{in_coins(parameters, max(within, 2 * parameters.coin), up=False):f}"
+    return f"{to_decimal(within, 12, ROUND_FLOOR).normalize():f}"
 
 
 def _margin_of(player: PlayerReport) -> Fraction:

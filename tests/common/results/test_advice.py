@@ -60,6 +60,11 @@ def followed(report, game, edit=None):
 CASES = {
     "withheld samples": (CHANNELS, withholds, {"samples": 20, "pot": "100.00"}),
     "withheld a seed": (COAUTHORS, withholds, {"within": "2%", "pot": "900.00"}),
+    "a small pot for many": (
+        example("coauthors-100.json"),
+        withholds,
+        {"protocol": "seeded", "samples": 20, "pot": "100.00", "negative": "zero"},
+    ),
     "never came": (CHANNELS, never_comes, {"protocol": "seeded"}),
     "too few samples": (CHANNELS, None, {"samples": 2}),
     "too few evaluations": (COAUTHORS, None, {"within": "0.05", "evaluations": 200}),

@@ -83,7 +83,7 @@ def test_a_party_whose_predictions_were_not_opened_is_named_in_amber(script, why
 def test_after_too_few_evaluations_the_advised_terms_can_be_paid_on():
     short = Settlement(evaluations=14, within=Fraction(10)).report().verdict
     assert not short.pay
-    within = re.search(r"`fairdraw create` with --within (\S+) and no --evaluations", short.advice)
+    within = re.search(r"`fairdraw run` with --within (\S+) and no --evaluations", short.advice)
     again = Settlement(within=Fraction(within[1])).report().verdict
     assert (again.tone, again.headline.endswith("you can pay on these figures.")) == ("good", True)
 
