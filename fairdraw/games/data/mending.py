@@ -27,15 +27,14 @@ def summary_labels(records: Records) -> dict[int, str]:
     labels: dict[int, str] = {}
     for column in range(len(records.header)):
         cells = records.glance(column)
-        words = {found[0] for found in _SUMMARY.finditer("\n".join(filter(_is_word, cells)))}
+        text = "\n".join(cells)
+        if not text.strip("0123456789.,-\n"):
+            continue  # Searching plain numbers would take a tenth of the whole reading.
+        words = {found[0] for found in _SUMMARY.finditer(text)}
         rows = {row: cell for row, cell in enumerate(cells) if cell in words} if words else {}
         if 4 * len(rows) <= len(cells):
             labels |= rows
     return labels
-
-
-def _is_word(cell: str) -> bool:
-    return cell[:1].isalpha()
 
 
 def summary_rows(numbers: Floats, labels: Mapping[int, str]) -> list[int]:

@@ -26,6 +26,7 @@ Respell = Callable[[str, Collection[str]], dict[str, str]]
 
 _ROW_NUMBERS = re.compile(r"|Unnamed: \d+")
 _CELLS_TO_JUDGE_BY = 200
+_YES_OR_NO_CELLS = {cell for word in YES_OR_NO for cell in (word, word.title(), word.upper())}
 
 
 def folded(text: str) -> str:
@@ -186,7 +187,7 @@ class DataSheet:
         column = part.find(name)
         cells = part.column(column)
         distinct = set(cells)
-        words = {cell for cell in distinct if cell.lower() in YES_OR_NO}
+        words = distinct & _YES_OR_NO_CELLS
         blanks = MISSING_NUMBERS | labels | self._marked(name, cells)
         if words and not all(
             cell in blanks or _as_mark(cell) in (0, 1) for cell in distinct - words
