@@ -16,6 +16,7 @@ from fairdraw.options.terms import TERMS_PANELS
 
 F = TypeVar("F", bound=Callable[..., None])
 
+_EXAMPLE_WIDTH = 76
 _FIRST, _LAST = "To begin with", "Other options"
 _PANELS = (_FIRST, None, *TERMS_PANELS, "Cheaters")
 """The panels that come first. None holds a command's own options, unless it leads with a few."""
@@ -58,6 +59,7 @@ class Group(TyperGroup):
 def lay_out(command: Any, context: Any) -> None:
     """Ready a command's help for reading: whole paragraphs, and a newcomer's options first."""
     command.help = re.sub(r"(?<!\n)\n(?!\n|Example:)", " ", command.help or "")
+    command.help = re.sub("Example: .*", lambda found: _folded(found[0]), command.help)
     first: tuple[str, ...] = getattr(command.callback, "leading", ())
     for option in command.get_params(context):
         if option.param_type_name != "option":
@@ -77,6 +79,18 @@ def lay_out(command: Any, context: Any) -> None:
         return (_PANELS.index(panel), 0) if panel in _PANELS else (len(_PANELS), panel == _LAST)
 
     command.params = sorted(command.params, key=place)
+
+
+def _folded(example: str) -> str:
+    """A command in lines that fit a narrow terminal, and that can still be pasted into a shell."""
+    first, *flags = re.split(" (?=--)", example)
+    lines = [first]
+    for flag in flags:
+        if len(lines[-1]) + len(flag) < _EXAMPLE_WIDTH:
+            lines[-1] += f" {flag}"
+        else:
+            lines.append(f"    {flag}")
+    return " \\\n".join(lines)
 
 
 def _word_plainly(option: TyperOption) -> None:

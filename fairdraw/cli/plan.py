@@ -76,7 +76,7 @@ def _time(planned: "Plan", computing: Computing) -> list[str]:
     jobs = min(computing.get("jobs", 1) or cores(), cores())
     return [
         f"A coalition takes {_roughly(planned.seconds_per_evaluation)} to value here, so expect "
-        f"these options to take {_roughly(planned.expected_seconds / jobs)} on "
+        f"this run's values to take {_roughly(planned.expected_seconds / jobs)} on "
         f"{counted(jobs, 'core')}."
     ]
 

@@ -45,10 +45,14 @@ def recommendation(game: Game, options: Options, found: Sequence[Choice]) -> str
         )
     if advised is None:
         return "No run within the limits gives this game a margin that is narrow enough to pay on."
-    excess = "several times" if parameters.negative else "about twice"
+    if likely_evaluations(advised.choice.evaluations, parameters, players) >= 1 << players:
+        cost = f"Expect it to value all {1 << players:,} coalitions, and so to be exact."
+    else:
+        excess = "several times" if parameters.negative else "about twice"
+        cost = f"It takes {_both_costs(advised)}. Expect {excess} that."
     return (
         f"Use {advised.flags}: no cheater can spoil it, and its margins hold on both sides and for "
-        f"all players at once. It takes {_both_costs(advised)}. Expect {excess} that."
+        f"all players at once. {cost}"
     )
 
 

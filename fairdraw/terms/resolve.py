@@ -132,7 +132,7 @@ def _for_predictions(options: Options) -> Options:
     """The options with what sealed predictions need: `binding`, and that nobody pays in."""
     if not options.draws_coalitions:
         raise BadInput(
-            f"a game of predictions needs a margin, such as {option('within', '1%')}, or "
+            f"a game of predictions needs a margin, such as {option('within', '5%')}, or "
             f"{option('evaluations')}"
         )
     if options.protocol not in (None, "binding"):

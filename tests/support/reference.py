@@ -69,7 +69,7 @@ def _section(name, command, panels, shared):
         if _row(option) not in elsewhere and not (option.hidden or option.opts[0] in _EVERYWHERE)
     ]
     text = "\n\n".join(filter(None, [command.help, command.epilog]))
-    text = re.sub(r"\n*Example: (.*)", r"\n\n```text\n\1\n```", text)
+    text = re.sub(r"\n*Example: ((?:.*\\\n)*.*)", r"\n\n```text\n\1\n```", text)
     parts = [f"## {name}\n", f"{text}\n", _table("Option", "Meaning", own)]
     if links := [f"[{panel}](#{_anchor(panel)})" for panel in shared if panel in panels]:
         parts.append(f"It also takes: {', '.join(links)}.\n")

@@ -1,11 +1,11 @@
 """`--config FILE`: a command's options from TOML, under their flags' names.
 
 Keys at the top are for whichever command reads the file. Those in a table such as `[create]` are
-for that command alone, so one file can serve `plan`, `run` and `create`. A path starts from the
-file's own folder.
+for that command alone, and a path starts from the file's own folder.
 """
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from datetime import date, time
 from decimal import Decimal
@@ -14,9 +14,14 @@ from typing import Any, get_args, get_type_hints
 
 import typer
 
+from fairdraw.cli import shell
 from fairdraw_common.errors import BadInput
 
 _MOST_BYTES = 1 << 20
+_SETTLING = ("game", "plan", "run", "create")
+"""These commands share one file of terms, so each passes over the keys of the others."""
+_OF_CODE = ("utility", "adversary")
+_CODE_FILE = re.compile(r"\.py(:|\Z)")
 
 
 def take_defaults_from(context: typer.Context, file: Path | None) -> None:
@@ -25,7 +30,11 @@ def take_defaults_from(context: typer.Context, file: Path | None) -> None:
         return
     commands, name = dict(_commands(context.find_root().command)), str(context.info_name)
     document = _read(file)
+    if isinstance(document.get("lab"), dict):
+        document |= document.pop("lab")
     sections = {key: document.pop(key) for key in commands if isinstance(document.get(key), dict)}
+    passed_over = _of_other_steps(document, name, commands)
+    document = {key: value for key, value in document.items() if key not in passed_over}
     # Another command's section is checked too: its misspelling is best found before the day.
     for command, settings in [(name, document), *sections.items()]:
         known = _by_key(commands[command])
@@ -33,16 +42,19 @@ def take_defaults_from(context: typer.Context, file: Path | None) -> None:
             is_table = isinstance(settings[unknown[0]], dict)
             raise BadInput(f"{file}: {_no_such(unknown[0], is_table, command, commands)}")
 
+    settings = document | sections.get(name, {})
     parameters, paths, defaults = _by_key(context.command), _paths_of(context.command), {}
-    for key, value in (document | sections.get(name, {})).items():
+    for key, value in settings.items():
         parameter = parameters[key]
-        folder = file.parent if parameter.name in paths else None
         try:
-            defaults[parameter.name] = _default(parameter, value, folder)
+            is_path = parameter.name in paths
+            defaults[parameter.name] = _default(parameter, value, file.parent, is_path=is_path)
             parameter.process_value(context, defaults[parameter.name])
         except (ValueError, typer.BadParameter) as error:
             raise BadInput(f"{file}: {key}: {str(error).removeprefix('Value error, ')}") from None
     context.default_map = defaults
+    unused = f" `{name}` has no use for {', '.join(passed_over)}." if passed_over else ""
+    shell.tell(f"{file} sets {', '.join(settings) or 'nothing'}.{unused}")
 
 
 def key_of(parameter: Any) -> str:
@@ -85,6 +97,15 @@ def _by_key(command: Any) -> dict[str, Any]:
     return {name: each for name, each in names if not name.startswith("-")}
 
 
+def _of_other_steps(
+    document: Mapping[str, Any], name: str, commands: Mapping[str, Any]
+) -> list[str]:
+    """The keys that this command lacks, but that another step of a settlement takes."""
+    steps = [commands[step] for step in _SETTLING if step in commands and name in _SETTLING]
+    theirs = {key for step in steps for key in _by_key(step)}
+    return [key for key in document if key in theirs and key not in _by_key(commands[name])]
+
+
 def _paths_of(command: Any) -> set[str]:
     """The names of the parameters that take a path, or several."""
 
@@ -106,8 +127,8 @@ def _no_such(key: str, is_table: bool, command: str, commands: Mapping[str, Any]
     return f"there is no {what} called {key!r}. The nearest is {nearest!r}"
 
 
-def _default(parameter: Any, value: object, folder: Path | None) -> object:
-    """The value as it would be typed. A path, and only a path, has a `folder` to start from."""
+def _default(parameter: Any, value: object, folder: Path, *, is_path: bool) -> object:
+    """The value as it would be typed. A path, or code in a .py file, starts from `folder`."""
     if getattr(parameter, "is_flag", False):
         if not isinstance(value, bool):
             raise ValueError("must be true or false, with no quotes")
@@ -115,8 +136,11 @@ def _default(parameter: Any, value: object, folder: Path | None) -> object:
     if isinstance(value, list) and not parameter.multiple:
         raise ValueError("takes one value, not a list")
     texts = [_as_text(each) for each in (value if isinstance(value, list) else [value])]
-    if folder:
-        texts = [str(folder / text) for text in texts]
+    names_code = key_of(parameter) in _OF_CODE
+    texts = [
+        str(folder / text) if is_path or (names_code and _CODE_FILE.search(text)) else text
+        for text in texts
+    ]
     return texts if parameter.multiple else texts[0]
 
 

@@ -49,7 +49,9 @@ class _Group:
 
     def take_from(self, arguments: dict[str, Any]) -> object:
         values = {name: arguments.pop(flag.name) for name, flag in self.parameters.items()}
-        return self.build(**{name: value for name, value in values.items() if value is not None})
+        # A switch is False if a variable or a file turns it off, which is as good as not given.
+        unset = {name for name, value in values.items() if value is None or value is False}
+        return self.build(**{name: value for name, value in values.items() if name not in unset})
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

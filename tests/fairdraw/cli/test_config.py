@@ -45,6 +45,25 @@ def test_one_file_serves_several_commands(configured):
     assert configured(text, "plan", CHANNELS)["samples"] == 6
 
 
+def test_game_passes_over_the_terms_of_a_run_and_says_so(tmp_path):
+    (file := tmp_path / "terms.toml").write_text('pot = 3.60\nwithin = "1%"\nroster = "keys"')
+    shown = CliRunner().invoke(app, ["game", str(CHANNELS), "--config", str(file)])
+    assert "1.74" in shown.stdout
+    assert "terms.toml sets pot. `game` has no use for within, roster." in shown.stderr
+
+
+def test_a_variable_turns_off_a_switch(configured):
+    assert configured("async = true", "plan", CHANNELS)["protocol"] == "seeded"
+    off = {"FAIRDRAW_ASYNC": "0"}
+    assert configured("async = true", "plan", CHANNELS, env=off)["protocol"] == "naive"
+
+
+def test_a_file_of_code_is_found_beside_the_file(configured, tmp_path):
+    (tmp_path / "game.json").write_text('{"kind": "python", "players": ["a", "b"]}')
+    (tmp_path / "beside.py").write_text("def worth(members):\n    return 7 * len(members)\n")
+    assert configured('game = "game.json"\nutility = "beside.py:worth"', "game")["total"] == 14
+
+
 def test_a_path_starts_from_the_files_folder(configured, tmp_path):
     shutil.copy(CHANNELS, tmp_path / "ours.csv")
     assert configured('game = "ours.csv"\nout = "paid"', "game")["total"] == 360
@@ -66,7 +85,8 @@ def test_a_pot_keeps_its_decimal_places(configured, encoding):
         ("[plan]\nsmaples = 3", "The nearest is 'samples'"),
         ("[craete]\npot = 3", "no command called 'craete'. The nearest is 'create'"),
         ('[create]\nrooster = "keys"', "no option of `create` called 'rooster'.*'roster'"),
-        ('roster = "keys"', r"`plan` takes no roster. Put it under a heading such as \[create\]"),
+        ("port = 100", r"`plan` takes no port. Put it under a heading such as \[ledger\]"),
+        ("[lab.simulate]\nrnus = 3", "no option of `simulate` called 'rnus'.*'runs'"),
         ('config = "terms.toml"', "no option of `plan` called 'config'"),
         ('async = "no"', "async: must be true or false"),
         ("label = true", "label: takes text or a number, not true"),

@@ -32,7 +32,7 @@ def help_of(*words):
 @pytest.mark.parametrize("words", COMMANDS, ids=" ".join)
 def test_each_help_has_an_example_that_parses(words):
     shown = help_of(*words)
-    examples = re.findall(r"Example: fairdraw (.*)", shown)
+    examples = re.findall(r"Example: fairdraw (.*)", re.sub(r"\\ *\n", "", shown))
     assert examples
     for example in (shlex.split(line, comments=True) for line in examples):
         assert example[: len(words)] == list(words)
