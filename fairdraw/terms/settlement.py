@@ -24,7 +24,7 @@ from fairdraw.terms.resolve import options_of_orders, sized_parameters
 from fairdraw_common import limits
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.game import Game
-from fairdraw_common.results.verdict import USUAL_MARGIN, WIDE_MARGIN
+from fairdraw_common.results.verdict import widest_to_pay
 from fairdraw_common.sampling.bounds import to_decimal
 from fairdraw_common.sampling.parameters import Parameters
 from fairdraw_common.sampling.protocols import protocol_named
@@ -60,7 +60,7 @@ def settlement(
         margin = added["within"] = max(margin, _reach(game, parameters, most))
         if most > usual:
             added["evaluations"] = most
-    if not margin or (parameters.pot is not None and margin > _widest_to_pay(game, parameters)):
+    if not margin or (parameters.pot is not None and margin > _widest_margin(game, parameters)):
         return None
     added["within"] = f"{margin.normalize():f}"
     dropped = options_of_orders(options)
@@ -78,17 +78,17 @@ def likely_evaluations(least: int, parameters: Parameters, players: int) -> int:
 
 def _nearest_margin(game: Game, parameters: Parameters) -> Decimal:
     """The terms' own margin as `within` would give it, narrowed if it is too wide to pay on."""
-    widest, wanted = _widest_to_pay(game, parameters), wanted_margin(game, parameters)
+    widest, wanted = _widest_margin(game, parameters), wanted_margin(game, parameters)
     margin = parameters.within or (as_stated(wanted, game, parameters) if wanted else widest)
     if parameters.coin is not None:
         margin = max(min(margin, widest), 2 * parameters.coin)
     return to_decimal(margin, 12 if margin == parameters.within else 3, ROUND_FLOOR)
 
 
-def _widest_to_pay(game: Game, parameters: Parameters) -> Fraction:
+def _widest_margin(game: Game, parameters: Parameters) -> Fraction:
     """The widest margin on which the verdict has no reservation, in the units of `within`."""
     whole = abs(best_total(game)) if parameters.pot is None else Fraction(parameters.pot)
-    return max(WIDE_MARGIN / len(game.players), USUAL_MARGIN) * whole
+    return widest_to_pay(len(game.players)) * whole
 
 
 def _reach(game: Game, parameters: Parameters, budget: int) -> Decimal:
