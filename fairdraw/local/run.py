@@ -15,7 +15,7 @@ from fairdraw.local.network import LocalNetwork, local_network
 from fairdraw.options.attack import Attack
 from fairdraw.options.computing import Computing
 from fairdraw.options.quantities import Number, milliseconds
-from fairdraw.options.terms import Options
+from fairdraw.options.terms import DEFAULT_HOUR, Options
 from fairdraw.roles.auditor import copy_run, result_of
 from fairdraw.roles.organiser import as_in_terms, refuse_if_closed
 from fairdraw.terms.resolve import resolve, sealed_shape
@@ -76,7 +76,7 @@ def started_run(
 
 def local_parameters(options: Options, game: Game) -> Parameters:
     """The terms, with a shorter wait: here a player that is a minute late will never join."""
-    if options.join_timeout == Options.join_timeout:
+    if isinstance(options.join_timeout, float) and options.join_timeout == DEFAULT_HOUR:
         options = replace(options, join_timeout=_JOIN_SECONDS)
     return resolve(options, game)
 

@@ -22,6 +22,10 @@ class _DefaultNumber(int):
 
 
 NAIVE, SEEDED, TENTH, PAPER, PAY = map(_DefaultText, ("naive", "seeded", "0.1", "paper", "pay"))
+AUTO = _DefaultText("auto")
+"""What an option reads if it does not apply, or if the game decides it."""
+DEFAULT_HOUR = 3600.0
+"""The default join timeout. Its spelling tells it from a 3600 that was given, in JSON too."""
 TEN_SECONDS, TWO_DAYS = _DefaultNumber(10), _DefaultNumber(2 * 24 * 3600)
 
 TERMS_PANELS = ("Money and margins", "The draw", "Deadlines", "The paper's orders")
@@ -34,7 +38,7 @@ class Options:
 
     Equal options give equal terms. So a default that depends on other options is settled here:
     with `asynchronous` the round timeout reads two days, and with `within` or `evaluations` the
-    options of orders read None, as do `protocol` and `negative`, which the game then decides.
+    options of orders read "auto", as do `protocol` and `negative`, which the game then decides.
     """
 
     pot: Annotated[Number | None, _money("Money to split, such as 10000.00.", "AMOUNT")] = None
@@ -55,7 +59,7 @@ class Options:
         _money("A range that holds every coalition's value.", "LO:HI", default="derived"),
     ] = None
     negative: Annotated[
-        str | None,
+        str,
         _money(
             "A negative share pays in (pay), or gets nothing (zero).",
             "RULE",
@@ -68,7 +72,7 @@ class Options:
     currency: Annotated[str | None, _money("Shown beside amounts, such as EUR.", "TEXT")] = None
 
     protocol: Annotated[
-        str | None,
+        str,
         _draw(
             "How the players draw. To settle money take binding, which no cheater can spoil. The "
             "others are seeded, and the paper's naive (NaivePerm) and seq (SeqPerm).",
@@ -89,7 +93,7 @@ class Options:
     private: Annotated[bool, _draw("Only the roster and the operator may read the run.")] = False
 
     epsilon: Annotated[
-        Number | None, _orders("The part of its fair share that a player may lose.", "ε")
+        Number, _orders("The part of its fair share that a player may lose.", "ε")
     ] = TENTH
     rule: Annotated[
         str | None,
@@ -118,7 +122,7 @@ class Options:
     punish: Annotated[
         str, _orders("A violator loses one sample (transient) or all later (perpetual).", "HOW")
     ] = "transient"
-    bound: Annotated[str | None, _orders("paper, or tight for fewer samples.", "NAME")] = PAPER
+    bound: Annotated[str, _orders("paper, or tight for fewer samples.", "NAME")] = PAPER
 
     asynchronous: Annotated[
         bool, _time("The parties need not be online together.", name="--async")
@@ -142,13 +146,14 @@ class Options:
             "TIME",
             default="1h, or 1m on one machine",
         ),
-    ] = 3600
+    ] = DEFAULT_HOUR
     patience: Annotated[int, _time("Rounds that wait for a disconnected player.", "ROUNDS")] = 6
 
     def __post_init__(self) -> None:
         check_fields(Options, vars(self))
         for name, default in self._dependent_defaults().items():
-            if isinstance(getattr(self, name), _DefaultText | _DefaultNumber | None):
+            value = getattr(self, name)
+            if isinstance(value, _DefaultText | _DefaultNumber) or value == AUTO:
                 object.__setattr__(self, name, default)
         if self.worth is not None and not isinstance(self.worth, str):
             object.__setattr__(self, "worth", tuple(self.worth))  # JSON makes a list of it.
@@ -177,5 +182,5 @@ class Options:
             "bound": PAPER,
             "negative": PAY,
         }
-        defaults = dict.fromkeys(of_orders) if self.draws_coalitions else of_orders
+        defaults = dict.fromkeys(of_orders, AUTO) if self.draws_coalitions else of_orders
         return {**defaults, "round_timeout": TWO_DAYS if self.asynchronous else TEN_SECONDS}

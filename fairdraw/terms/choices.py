@@ -222,7 +222,7 @@ def _as_orders(game: Game, options: Options, parameters: Parameters) -> Options 
 def _adapted(options: Options, protocol: str, bound: str) -> Options:
     """The options under another protocol and bound, without what only their own protocol takes."""
     options = replace(options, bound=bound)
-    if PROTOCOLS[protocol].rules == PROTOCOLS[str(options.protocol)].rules:
+    if PROTOCOLS[protocol].rules == PROTOCOLS[options.protocol].rules:
         return replace(options, protocol=protocol)
     return replace(
         options,

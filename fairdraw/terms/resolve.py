@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from fairdraw.options.flags import given
 from fairdraw.options.quantities import exact, milliseconds, moment, span
-from fairdraw.options.terms import PAPER, TENTH, Options
+from fairdraw.options.terms import AUTO, PAPER, TENTH, Options
 from fairdraw_common import limits
 from fairdraw_common.encoding.models import first_problem
 from fairdraw_common.encoding.sealed import SealedShape
@@ -82,7 +82,7 @@ def with_defaults(options: Options, game: Game) -> Options:
     """The options with the defaults that depend on the game, the protocol and the estimator."""
     if sealed_shape(game):
         options = _for_predictions(options)
-    name = "seeded" if options.protocol is None else str(options.protocol)
+    name = "seeded" if options.protocol == AUTO else str(options.protocol)
     name = _PAPERS_NAMES.get(name.lower(), name)
     protocol = protocol_named(name)
     if options.grinding_bits is None:
@@ -109,7 +109,11 @@ def options_of_orders(options: Options) -> list[str]:
     """The names of the given options that mean nothing in a draw of coalitions."""
     drawing = options if options.draws_coalitions else replace(options, within=1)
     rule = _rule_for_coalitions(drawing)
-    names = [name for name in estimator_of_rule(rule).ignores if getattr(drawing, name) is not None]
+    names = [
+        name
+        for name in estimator_of_rule(rule).ignores
+        if getattr(drawing, name) not in (None, AUTO)
+    ]
     names += [name for name in ("budget", "punish") if name in given(drawing)]
     if drawing.batch not in (None, 1):  # A batch of one is what a seed's draw has anyway.
         names.append("batch")
@@ -135,10 +139,11 @@ def _for_predictions(options: Options) -> Options:
             f"a game of predictions needs a margin, such as {option('within', '5%')}, or "
             f"{option('evaluations')}"
         )
-    if options.protocol not in (None, "binding"):
+    if options.protocol not in (AUTO, "binding"):
         raise BadInput(f"only binding can seal predictions; leave out {option('protocol')}")
-    negative = options.negative or (None if options.pot is None else "zero")
-    return replace(options, protocol="binding", negative=negative)
+    if options.negative == AUTO and options.pot is not None:
+        options = replace(options, negative="zero")
+    return replace(options, protocol="binding")
 
 
 def _rule_for_coalitions(options: Options) -> str:
@@ -160,15 +165,15 @@ def _draft(options: Options, game: Game) -> Parameters:
             f"{option('within')} or {option('evaluations')}. Add a margin, such as "
             f"{option('within', '5%')}"
         )
-    if options.negative not in (None, "pay", "zero"):
+    if options.negative not in (AUTO, "pay", "zero"):
         raise BadInput(f"{option('negative')} must be pay or zero, not {options.negative!r}")
     gamma, width = _scale(options, game) if "gamma" in takes else (None, None)
     pot = _pot(options, game)
     fields: dict[str, Any] = _copied(options) | {
         "rule": rule,
-        "bound": str(PAPER if options.bound is None else options.bound),
+        "bound": str(PAPER if options.bound == AUTO else options.bound),
         "sense": game.sense,
-        "epsilon": exact("epsilon", TENTH if options.epsilon is None else options.epsilon),
+        "epsilon": exact("epsilon", TENTH if options.epsilon == AUTO else options.epsilon),
         "delta": exact("delta", options.delta),
         "gamma": gamma,
         "range": width,
@@ -178,6 +183,7 @@ def _draft(options: Options, game: Game) -> Parameters:
         "round_timeout_ms": milliseconds("round_timeout", options.round_timeout),
         "join_timeout_ms": milliseconds("join_timeout", options.join_timeout),
         "closes": None if options.closes is None else moment("closes", options.closes),
+        "negative": "zero" if options.negative == "zero" else None,
         "sealed": sealed_shape(game),
         "pot": pot,
         "within": _in_whole_coins(_within(options, game, pot), pot),
@@ -203,7 +209,7 @@ def _copied(options: Options) -> dict[str, Any]:
 
 def _rule_name(options: Options) -> str:
     """The rule that is named, or that `samples` implies, or else the protocol's default."""
-    rules = protocol_named(str(options.protocol)).rules
+    rules = protocol_named(options.protocol).rules
     is_fixed = options.samples is not None and "fixed" in rules
     rule = options.rule or ("fixed" if is_fixed else rules[0])
     rule_named(rule)
