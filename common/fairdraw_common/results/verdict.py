@@ -28,6 +28,7 @@ WIDE_MARGIN = Fraction(1, 10)
 """A margin is wide if it is above this part of the mean payout, and above `USUAL_MARGIN`."""
 USUAL_MARGIN = Fraction(1, 100)
 """A margin of this part of the pot is never wide, however many players share it."""
+_MANY_PLAYERS = 50
 _UNSPOILABLE = "binding"
 
 
@@ -275,17 +276,19 @@ def _new_run(report: Report, grounds: Grounds) -> str:
             f"Agree on a new run, by the same `fairdraw create` or `fairdraw run` with --within "
             f"{within} and no --evaluations. If any prediction was opened, it needs new questions."
         )
-    flags, worth = f"--protocol {_UNSPOILABLE} --within {within}", ""
+    flags, more = f"--protocol {_UNSPOILABLE} --within {within}", ""
     if not grounds.bounded:
         flags += " --worth LO:HI"
-        worth = " LO and HI must enclose the value of every coalition."
+        more = " LO and HI must enclose the value of every coalition."
+    if len(report.players) > _MANY_PLAYERS:
+        more += " Try `fairdraw plan` with them first: so many players may need a wider margin."
     if parameters.pot:
         flags += f" --pot {parameters.pot}"
     if parameters.negative:
         flags += f" --negative {parameters.negative}"
     return (
         f"Agree on a new run that no cheater can spoil: `fairdraw run GAME {flags}`, or the same "
-        f"with `fairdraw create`. GAME stands for the game and any options that read it.{worth}"
+        f"with `fairdraw create`. GAME stands for the game and any options that read it.{more}"
     )
 
 

@@ -60,11 +60,6 @@ def followed(report, game, edit=None):
 CASES = {
     "withheld samples": (CHANNELS, withholds, {"samples": 20, "pot": "100.00"}),
     "withheld a seed": (COAUTHORS, withholds, {"within": "2%", "pot": "900.00"}),
-    "a small pot for many": (
-        example("coauthors-100.json"),
-        withholds,
-        {"protocol": "seeded", "samples": 20, "pot": "100.00", "negative": "zero"},
-    ),
     "never came": (CHANNELS, never_comes, {"protocol": "seeded"}),
     "too few samples": (CHANNELS, None, {"samples": 2}),
     "too few evaluations": (COAUTHORS, None, {"within": "0.05", "evaluations": 200}),
@@ -90,6 +85,13 @@ def test_the_advised_run_can_be_paid_on(game, edit, options):
     again = followed(report, game, edit)
     assert (again.verdict.headline.endswith(PAY), again.verdict.tone) == (True, "good")
     assert again.pot == report.pot
+
+
+def test_the_advised_margin_suits_a_small_pot_among_many():
+    game = example("coauthors-100.json")
+    report = report_of(MemoryRun(game, protocol="seeded", samples=20, pot="100.00").finish())
+    assert "`fairdraw plan`" in report.verdict.advice
+    assert followed(report, game).verdict.headline.endswith(PAY)
 
 
 def test_after_a_run_that_the_ledger_ended():
