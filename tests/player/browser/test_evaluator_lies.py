@@ -72,7 +72,9 @@ def true_reports():
         (Pair(3), binding, lambda run, entries: entries.clear()),
         (Pair(12), binding | {"within": "4000.00"}, None),
         (Pair(3), binding | {"grinding_bits": 8}, None),
-        (Pair(3), binding | {"grinding_bits": 8}, without_the_first),
+        (Pair(8), binding | {"grinding_bits": 8}, without_the_first),
+        (Pair(8), {"within": "200.00", **money}, without_the_first),
+        (fourteen, binding | {"grinding_bits": 8}, without_the_first),
     ):
         run = MemoryRun(game, **options).finish(edit)
         yield run, run.report()

@@ -55,6 +55,15 @@ export class Chain {
     return !this.cutShort && needed.length > 0;
   }
 
+  /**
+   * Whether the terms leave the estimator no choice but to value every coalition, so that the seed plays no part.
+   * Its plan always enumerates 256 coalitions or fewer, if the evaluations allow it.
+   */
+  get isSurelyExact() {
+    const { rule, evaluations } = this.terms.parameters;
+    return rule === "stratified" && 2 ** this.inGame.length <= Math.min(256, evaluations);
+  }
+
   /** Whether this player is in the game, and the others could not have steered the draw against it. */
   protects(player) {
     const allowsForSteering = this.terms.parameters.grinding_bits !== null;

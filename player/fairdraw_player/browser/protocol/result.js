@@ -67,7 +67,8 @@ const REPORT = having({
  *
  * - `inGame`: the names of the players of its game.
  * - `covered`: the names that its guarantee covers.
- * - `unprotected`: those of them whom the draw does not protect, and who are covered only if the shares are exact.
+ * - `unprotected`: those of them whom the draw does not protect, and who are covered only if the evaluator is right
+ *   that the shares are exact.
  * - `dissenters`: the names whose `receipts` sign something else.
  * - `tone`, `warnings` and `objections`, as `judged` gives them.
  */
@@ -80,7 +81,7 @@ export async function checkedResult(report, chain, game, receipts = []) {
   const { terms } = chain;
   const certified = players.filter(({ epsilon }) => epsilon !== null).map(({ name }) => name);
   const covered = terms.parameters.rule === "fixed" ? certified : guarantee.covers;
-  const unprotected = covered.filter((name) => !chain.protects(namesOf(terms).indexOf(name)));
+  const unprotected = covered.filter((name) => !chain.isSurelyExact && !chain.protects(namesOf(terms).indexOf(name)));
   const inGame = chain.inGame.map((player) => terms.roster[player].name);
   const result = { ...report, inGame, covered, unprotected };
   for (const check of [checkParties, checkSources, checkShares, checkPayouts, checkCover, checkMargins])

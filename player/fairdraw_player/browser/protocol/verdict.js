@@ -47,10 +47,14 @@ function faultsIn({ inGame, covered, total }, { terms: { parameters } }) {
 }
 
 /** The reasons for care, as sentences. */
-function reservationsOn({ players, inGame, unprotected, dissenters, verdict }, { terms, contributors }, warnings) {
+function reservationsOn(
+  { players, inGame, unprotected, dissenters, verdict },
+  { terms, contributors, isSurelyExact },
+  warnings,
+) {
   const { rule, pot, negative, grinding_bits: bits } = terms.parameters;
   const widest = Math.max(...players.map((player) => Number(player.payout_margin ?? 0)));
-  const isClean = contributors.length === players.length;
+  const couldBeSteered = contributors.length < players.length && !isSurelyExact;
   return [
     !verdict.pay && "The evaluator itself does not say to pay.",
     warnings.length > 0 && "There are warnings.",
@@ -61,7 +65,7 @@ function reservationsOn({ players, inGame, unprotected, dissenters, verdict }, {
     players.some(({ payout }) => payout?.startsWith("-")) && "An amount is below zero.",
     pot && widest > Number(pot) * Math.max(0.1 / inGame.length, 0.01) && "A margin is over a tenth of the mean amount.",
     negative && rule !== "stratified" && "Under these terms no margin in money holds.",
-    !isClean &&
+    couldBeSteered &&
       bits !== null &&
       bits < SAFE_GRINDING_BITS &&
       `The margins hold only if nobody made 2 to the power of ${bits} tries.`,
