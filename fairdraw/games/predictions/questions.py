@@ -28,6 +28,7 @@ from fairdraw_common.games.predictions.metrics import METRICS
 from fairdraw_common.names import listed
 
 _ROW_NUMBERS = re.compile(r"|Unnamed: \d+")
+_CELLS_TO_JUDGE_BY = 200
 
 
 def read_contest(
@@ -122,10 +123,16 @@ def _default_metric(contest: Contest, options: PredictionOptions, truth: Records
         return "brier"
     if truth is None:
         return "squared"
-    cells = [cell for cell in truth.column(truth.find(contest.target)) if cell]
-    numbers = set(filter(is_number, set(cells)))
-    mostly_numbers = 2 * sum(cell in numbers for cell in cells) >= len(cells)
-    return "squared" if mostly_numbers and set(map(cell_key, numbers)) != {0, 1} else "brier"
+    cells = truth.column(truth.find(contest.target))
+    zero_or_one = set(map(cell_key, set(cells) - MISSING_NUMBERS)) == {0, 1}
+    return "squared" if _mostly_numbers(cells) and not zero_or_one else "brier"
+
+
+def _mostly_numbers(cells: Sequence[str]) -> bool:
+    """Whether at least half of a sample are numbers. It is sorted, so row order does not matter."""
+    filled = sorted(cell for cell in cells if cell not in MISSING_NUMBERS)
+    sample = filled[:: 1 + len(filled) // _CELLS_TO_JUDGE_BY]
+    return 2 * sum(map(is_number, sample)) >= len(sample)
 
 
 def _levels(
@@ -177,7 +184,7 @@ def _classes(
 def _classes_among(truth: Records, column: int) -> list[str]:
     """The outcomes' cells. A blank is no class, and nor is NA among numbers."""
     cells = truth.column(column)
-    numeric = all(map(is_number, set(cells) - MISSING_NUMBERS - {""}))
+    numeric = _mostly_numbers(cells)
     for row, cell in enumerate(cells):
         if not cell or (numeric and cell in MISSING_NUMBERS):
             raise bad_cell(truth, row, column, "is no outcome, and every question needs one")

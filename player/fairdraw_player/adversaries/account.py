@@ -3,6 +3,7 @@
 import numpy as np
 
 from fairdraw_common.attacks.strategy import Plot
+from fairdraw_common.games.kinds.costly import is_costly
 from fairdraw_common.names import listed
 from fairdraw_common.sampling.protocols import protocol_named
 from fairdraw_common.sampling.protocols.batch import Batch, Mask, PlainReveal
@@ -26,7 +27,8 @@ def _effect(plot: Plot, batch: Batch, reveal: PlainReveal, withheld: Mask) -> st
     """What the target adds in those samples, with and without the withholding, if that is known."""
     opened = reveal.opened | (withheld & batch.well_formed(reveal.values))
     ends = batch.after(PlainReveal(reveal.committed, opened, reveal.values)), batch.after(reveal)
-    if not all(end.finished for end in ends):
+    # A costly game's values could take the coalition past its deadline.
+    if is_costly(plot.game) or not all(end.finished for end in ends):
         return ""
     game, target = plot.game, plot.victim if plot.favour is None else plot.favour
     touched = withheld.any(axis=0)
