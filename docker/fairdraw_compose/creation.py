@@ -18,7 +18,7 @@ from fairdraw.terms.advice import foreseen_warnings
 from fairdraw.terms.resolve import resolve
 from fairdraw_compose.seat import EXAMPLES, Seat, by_flag
 
-_READING = ("decimal", "sheet", "encoding")
+_OF_SEALED_RUNS = ("truth", "decimal", "sheet", "encoding")
 
 
 class Creation:
@@ -63,7 +63,7 @@ class Creation:
         for warning in foreseen_warnings(self.game, self.options):
             shell.tell(warning)
         for seat in seats:
-            seat.invite({**self._flags(seat == referee), **flags, "invitation": invitation})
+            seat.invite({**self._flags(), **flags, "invitation": invitation})
         return invitation
 
     def _sealed(
@@ -78,12 +78,11 @@ class Creation:
         questions = load_questions(**settings)
         return propose(questions, roster, self.options, self._custodian, referee.make_referee())
 
-    def _flags(self, is_referee: bool) -> dict[str, object]:
-        """What a seat needs to value the game. In a sealed run only the referee has outcomes."""
+    def _flags(self) -> dict[str, object]:
+        """What a seat needs to value the game. `play` takes no outcomes, but `attack` does."""
         settings = given(self._source)
         if self.parameters.sealed:
-            wanted = (*_READING, "truth") if is_referee else _READING
-            settings = {name: settings[name] for name in wanted if name in settings}
+            settings = {name: settings[name] for name in _OF_SEALED_RUNS if name in settings}
         flags = by_flag(GameOptions, settings) | by_flag(Computing, self._computing)
         flags.pop("cache", None)  # Parties who distrust each other share no values.
         return flags

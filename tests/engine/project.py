@@ -57,7 +57,7 @@ def told(project, command):
 
 
 def fetched(project, log, what):
-    return project.enter(re.search(f"The {what}: (curl .*)", log)[1])
+    return project.enter(re.search(f"The {what}: +(curl .*)", log)[1])
 
 
 def give_to_owner(folder):
