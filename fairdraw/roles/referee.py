@@ -24,6 +24,7 @@ from fairdraw_common.terms.terms import Terms
 from fairdraw_common.values.refereed import opened_answers
 from fairdraw_common.verifier import Verification, read_header
 
+_RECORD_TAG = "fairdraw-refereed-1"
 _log = logging.getLogger("fairdraw.referee")
 
 
@@ -70,12 +71,21 @@ def _refuse_before_closing_time(terms: Terms, left_out: Sequence[str]) -> None:
 
 
 def _sign_only_once(record: Path, statement: Attestation) -> None:
-    """Note a run's first attestation in a line of `record`, and refuse any that differs from it."""
-    fields = [statement.run, statement.head, statement.values]
+    """Note a run's first attestation in `record`, and refuse any that differs from it.
+
+    A line holds the format's tag, the run id, the closing block's hash and the outcomes' digest.
+    """
+    fields = [_RECORD_TAG, statement.run, statement.head, statement.values]
     try:
         with record.open("a+", encoding="ascii", errors="replace") as file:
             file.seek(0)
-            first = next((row for row in map(str.split, file) if row[:1] == fields[:1]), None)
+            rows = [row for row in map(str.split, file) if row]
+            if any(row[0] != _RECORD_TAG for row in rows):
+                raise BadInput(
+                    f"{record} has a line that does not start with {_RECORD_TAG}, so nothing was "
+                    "sent. It is damaged, or a later release wrote it: use that release, or mend it"
+                )
+            first = next((row for row in rows if row[:2] == fields[:2]), None)
             if first is None:
                 print(*fields, file=file)
     except OSError as error:

@@ -1,5 +1,6 @@
 """A referee shows its outcomes only once they can no longer help anyone."""
 
+import shutil
 import time
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from tests.support.errors import refused
 from tests.support.network import cli
 from tests.support.refereed import RefereedRun
 from tests.support.scripted import REFEREE
+
+SAMPLE = Path(__file__).with_name("samples") / "refereed-v1.txt"
 
 
 def sign(run, folder, transcript=None, confirm=None):
@@ -30,6 +33,17 @@ def test_a_ledger_that_forks_gets_only_one_chain_attested(tmp_path):
     with pytest.raises(LedgerFault, match="may have passed the outcomes to a party"):
         sign(late, tmp_path)
     assert sign(other := RefereedRun(sealed=False), tmp_path) == other.attestation()
+
+
+def test_version_1_of_the_record_stays_readable_and_a_later_one_is_refused(tmp_path):
+    record = shutil.copy(SAMPLE, tmp_path / "payer.refereed")
+    assert sign(RefereedRun(), tmp_path)
+    assert record.read_bytes() == SAMPLE.read_bytes()
+    with pytest.raises(LedgerFault, match="attested another chain"):
+        sign(RefereedRun({(1, 0): "absent"}), tmp_path)
+    record.write_text(SAMPLE.read_text().replace("refereed-1", "refereed-2"))
+    with refused("does not start with fairdraw-refereed-1.*a later release"):
+        sign(RefereedRun(), tmp_path)
 
 
 def test_a_second_set_of_outcomes_is_not_signed(tmp_path):
