@@ -15,6 +15,8 @@ _GZIP_START = b"\x1f\x8b"
 _OLD_EXCEL_START = b"\xd0\xcf\x11\xe0"
 # Left to choose among all encodings, charset-normalizer garbles short Western files.
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+# Its default of 0.2 refuses short tables that are full of currency signs and no-break spaces.
+_MOST_CHAOS = 0.5
 _CODE_FENCE = re.compile(r"\s*```\w*(\n.*\n)```\s*", re.DOTALL)
 
 
@@ -30,14 +32,16 @@ def content(path: Path) -> bytes:
 
 def encoding_of(data: bytes) -> str:
     """The name of the encoding that the bytes are in: a kind of Unicode, or Windows-1252."""
-    # UTF-8 is no guess. The library would take it for Windows-1252 where it has many symbols.
+    # The library takes UTF-8 such as "Email→TV" for Windows-1252, which would change the players.
     if b"\0" not in data:
         with suppress(UnicodeDecodeError):
             data.decode("utf-8")
             return "utf-8"
     from charset_normalizer import from_bytes
 
-    found = from_bytes(data, cp_isolation=_ENCODINGS, preemptive_behaviour=False).best()
+    found = from_bytes(
+        data, cp_isolation=_ENCODINGS, threshold=_MOST_CHAOS, preemptive_behaviour=False
+    ).best()
     if found is None:
         raise BadInput(
             "cannot tell what its characters are; save the file as UTF-8, or name its encoding, "

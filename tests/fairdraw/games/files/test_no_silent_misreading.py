@@ -248,6 +248,22 @@ def test_utf_8_that_is_dense_with_symbols_is_still_utf_8(read):
     assert read("name,cost\n€1→∅,4\nÉÉÉ,2\n").players == ("€1→∅", "ÉÉÉ")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize(
+    ("text", "shares"),
+    [
+        ("S\tv\nBob\t€\xa040\nMüller\t€\xa081\nBob+Müller\t€\xa01\n", {"Bob": -20, "Müller": 21}),
+        (
+            "coalition\tv\nNorth\t€ 62\xa0401\nSøren\t€ 563\nNorth+Søren\t€ 62\xa0964\n",
+            {"North": 62401, "Søren": 563},
+        ),
+    ],
+)
+def test_a_short_table_of_money_reads_alike_in_every_encoding(read, text, shares, encoding):
+    game = read(text.encode(encoding))
+    assert dict(zip(game.players, game.shapley, strict=True)) == shares
+
+
 def test_every_column_and_row_is_accounted_for(read):
     game = read(
         "Haulage,,\n\nFirms,Hours,Net cost (EUR)\nX,1,10\nY,2,20\nX+Y,3,40\nTotal,6,70\n",
