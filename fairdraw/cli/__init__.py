@@ -1,5 +1,7 @@
 """The `fairdraw` command. One file a command; each imports what it needs only when it runs."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Callable, Container
@@ -108,6 +110,8 @@ app = application()
 
 def main() -> None:
     """Run the command line, and exit with its status."""
+    # Collecting garbage on the way out would take a fifth of a short command's time.
+    atexit.register(gc.freeze)
     # Completion reads its words from the environment, and a file may have options of any command.
     needs_all = "_FAIRDRAW_COMPLETE" in os.environ or any("--config" in word for word in sys.argv)
     program = app if needs_all else application(sys.argv[1:])
