@@ -12,7 +12,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import fairdraw
-from fairdraw_common.terms.pins import flags_of
+from fairdraw.valuing.evaluation import REPEATS
 from tests.support.network import LedgerService
 from tests.support.relay import Relay
 
@@ -108,17 +108,14 @@ def trial(folder: Path) -> str:
         )
         for name in (*PARTIES, PARTIES[0]):
             visit(name)
-        pinned = {pin.coalition for pin in ledger.rest.header(run).terms.pins}
         report = fairdraw.verify(home / PARTIES[0], run=invitation)
     assert (report.verdict.pay, report.violations) == (True, 0), report
     assert report.signatures.agreed["attested"] == PARTIES, report.signatures
-    # Each try checks the custodian's function against the terms' pins.
-    again = [members for members, count in calls.items() if count > 1]
-    masks = (sum(1 << PARTIES.index(name) for name in members) for members in again)
-    assert {flags_of(mask, len(PARTIES)) for mask in masks} <= pinned, calls
-    assert len(pinned) < len(calls), calls
+    # Even without an outage, a few values are computed twice to see that the function repeats them.
+    again = calls.total() - len(calls)
+    assert again <= REPEATS < len(calls), calls
     return (
         f"{len(PARTIES)} parties and a custodian met {outages.cuts} cuts and {outages.kills} kills "
         f"of the ledger. All signed, nothing signed was lost, and of {len(calls)} values "
-        f"only the {len(again)} that the terms pin were computed more than once."
+        f"only the {again} that test the function were computed twice."
     )
