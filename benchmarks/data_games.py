@@ -73,7 +73,7 @@ def growth(folder: Path) -> None:
 
 
 def against_pydvl(folder: Path, python: str, ours: fairdraw.Report, seconds: float) -> None:
-    """pyDVL would need hours, so its time is carried on by the law that error² ∝ 1/orders."""
+    """pyDVL would need hours, so its time is extrapolated by the law that error² ∝ 1/orders."""
     truth = shares(fairdraw.run(load(folder), REFERENCE))
     script = ROOT / "benchmarks/peers/pydvl_permutations.py"
     one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
