@@ -22,8 +22,11 @@ class LiveConductor(Conductor):
     def __init__(self, run: ArchivedRun, key: SigningKey, metrics: Metrics) -> None:
         self.timekeeper = Timekeeper(run.terms.parameters, len(run.terms.roster))
         self._pause_is_logged = False
+        self._no_pause_stored = asyncio.Event()
         super().__init__(run, key, metrics)
         self._kept_silence = run.kept_seconds("idle", self.round.height)
+        if self._kept_silence:
+            self._no_pause_stored.clear()
         self.timekeeper.presence.resume_silence(self._kept_silence)
 
     @property
@@ -51,6 +54,10 @@ class LiveConductor(Conductor):
             self._wake_if_over()
 
     async def post(self, link: Link, post: Post, message: str) -> None:
+        # Otherwise an operator could see an opening, restart, and cancel on the old pause.
+        if not self._no_pause_stored.is_set():
+            self._news.set()
+            await self._no_pause_stored.wait()
         if self._is_new(post):
             self._take(post, message)
             self.timekeeper.accept_entry(post.entry.player)
@@ -94,8 +101,11 @@ class LiveConductor(Conductor):
         silence = presence.silence if presence.paused else 0.0
         has_ended = silence < self._kept_silence
         if has_ended or (interval and silence >= self._kept_silence + interval):
+            self._no_pause_stored.clear()
             await asyncio.to_thread(self.run.keep_seconds, "idle", self.round.height, silence)
             self._kept_silence = silence
+            if not silence:
+                self._no_pause_stored.set()
 
     def _call_roll(self) -> float:
         """Ping everyone if it is time to, and return the seconds until the next call."""
@@ -114,6 +124,7 @@ class LiveConductor(Conductor):
     def _open_round(self) -> None:
         super()._open_round()
         self._kept_silence = 0.0
+        self._no_pause_stored.set()
         self.timekeeper.open_round(self.round.due, joining=self.round.phase == "start")
 
     def _note_closed(self, closed: Round) -> None:

@@ -1,7 +1,9 @@
 """The operator's answers to an outage, and what a restart must not forget."""
 
 import resource
+import sqlite3
 import time
+from contextlib import closing
 from datetime import timedelta
 
 import pytest
@@ -85,8 +87,13 @@ def test_a_pause_that_has_ended_does_not_count_after_a_restart(trio, tmp_path):
         play_round(first, others)
         first.socket.close(), others.socket.close()
         time.sleep(1.3 * SHORT_ROUND)
-        first.connect()
-        first.post()
+        # While the disk is slow to forget the pause, the opening stays unseen.
+        with closing(sqlite3.connect(tmp_path / "ledger.db")) as database:
+            database.execute("BEGIN IMMEDIATE")
+            first.connect()
+            first.post()
+            time.sleep(0.5)
+            assert "p1" in run.status.waiting_for
         until(lambda: "p1" not in run.status.waiting_for)
         ledger.kill()
         ledger.start()
