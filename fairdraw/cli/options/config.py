@@ -4,13 +4,14 @@ Keys at the top are for whichever command reads the file. Those in a table such 
 for that command alone, and a path starts from the file's own folder.
 """
 
+import inspect
 import json
 import re
 from collections.abc import Iterator, Mapping
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, get_args, get_type_hints
+from typing import Any, get_args
 
 import typer
 
@@ -112,7 +113,9 @@ def _paths_of(command: Any) -> set[str]:
     def is_path(hint: Any) -> bool:
         return hint is Path or any(map(is_path, get_args(hint)))
 
-    return {name for name, hint in get_type_hints(command.callback).items() if is_path(hint)}
+    # From Python 3.14 on, Typer's wrapper keeps the signature but loses the annotations.
+    parameters = inspect.signature(command.callback).parameters
+    return {name for name, parameter in parameters.items() if is_path(parameter.annotation)}
 
 
 def _no_such(key: str, is_table: bool, command: str, commands: Mapping[str, Any]) -> str:
