@@ -163,7 +163,10 @@ class NetworkRun:
     async def playing(self, *parties, through=None):
         """`through` is a relay to dial in place of the ledger."""
         invitation = through.invitation(self) if through else self.invitation
-        clients = [Client(party, invitation) for party in parties or self.parties()]
+        # A test that fails leaves its players without a ledger, and must wait for their threads.
+        clients = [
+            Client(party, invitation, give_up_after=PATIENCE) for party in parties or self.parties()
+        ]
         await asyncio.gather(*(client.play() for client in clients))
 
     def play(self, *parties, through=None):

@@ -1,8 +1,10 @@
 """A real ledger with nobody there, and an operator who wants to end a run."""
 
 import json
+import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
 
@@ -46,10 +48,11 @@ def test_players_who_are_all_cut_off_are_not_charged(failure, ledger, trio):
         ]
         until(lambda: run.status.round > 2)
         failure(first), failure(others)
-        until(lambda: run.status.paused)
-        height = run.status.round
+        paused = until(lambda: (status := run.status).paused and status)
+        # A round that awaits nobody may have closed already, with its block still being stored.
+        open_round = paused.round if paused.waiting_for else paused.round + 1
         time.sleep(1.2 * SHORT_ROUND)
-        assert run.status.round == height
+        assert run.status.round <= open_round
         first.mend()
         until(lambda: not run.status.paused)
         time.sleep(1.2 * SHORT_ROUND)
@@ -57,6 +60,26 @@ def test_players_who_are_all_cut_off_are_not_charged(failure, ledger, trio):
         for party in playing:
             party.result(PATIENCE)
     run.assert_nobody_charged()
+
+
+def test_a_block_that_is_being_stored_when_all_leave_is_the_last_of_the_pause(trio, tmp_path):
+    with LedgerService(tmp_path) as ledger:
+        run = NetworkRun(ledger, trio, samples=2, batch=1, round_timeout=SHORT_ROUND)
+        (seat,) = seated(run, (0, 1, 2))
+        with closing(sqlite3.connect(tmp_path / "ledger.db")) as database:
+            database.execute("BEGIN IMMEDIATE")
+            seat.post()
+            until(lambda: not run.status.waiting_for)
+            seat.socket.close()
+            until(lambda: run.status.paused)
+            assert run.status.round == 1
+        until(lambda: run.status.round > 1)
+        time.sleep(1.2 * SHORT_ROUND)
+        assert (run.status.round, run.status.paused) == (2, True)
+        seat.connect()
+        seat.next_block()
+        play_out(seat)
+        run.assert_nobody_charged()
 
 
 def test_a_restart_waits_for_those_still_playing_and_not_for_the_others(trio, tmp_path):
