@@ -67,7 +67,7 @@ class Hints:
     ] = None
     sheet: Annotated[str | None, _of_file("The sheet of a workbook.", "NAME")] = None
     encoding: Annotated[
-        str | None, _of_file("The text encoding, if not Unicode or Windows-1252.", "NAME")
+        str | None, _of_file("The text encoding, where it is not recognised.", "NAME")
     ] = None
 
     @property

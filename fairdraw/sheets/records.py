@@ -18,7 +18,7 @@ from fairdraw.sheets.frame import frame_grid, is_frame
 from fairdraw.sheets.grid import Grid
 from fairdraw.sheets.header import delimiter_of, header_row, lacks_first_heading
 from fairdraw.sheets.numbers import is_number, read_numbers
-from fairdraw.sheets.text import content, decode, encoding_of
+from fairdraw.sheets.text import content, decode, encoding_of, read_as
 from fairdraw.sheets.workbook import is_workbook, workbook_grid
 from fairdraw_common.errors import BadInput
 from fairdraw_common.games.fields import at
@@ -164,8 +164,10 @@ def read_records(
         encoding = encoding or encoding_of(data)
         delimiter, text = delimited.stated_delimiter(decode(data, encoding))
         del data  # A large file would be held three times over.
-        delimiter = delimiter or delimiter_of(text)
-        records = _below_header(name, delimited.grid_of(text, delimiter, usable_columns), heading)
+        with read_as(encoding):
+            delimiter = delimiter or delimiter_of(text)
+            grid = delimited.grid_of(text, delimiter, usable_columns)
+            records = _below_header(name, grid, heading)
         return replace(
             records, decimal=decimal, encoding=encoding, _comma_separated=delimiter == ","
         )

@@ -4,10 +4,11 @@ import gzip
 import io
 import re
 import zlib
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from pathlib import Path
 
 from fairdraw_common.errors import BadInput, option
+from fairdraw_common.games.fields import at
 
 MAX_FILE_BYTES = 256 * 2**20
 
@@ -18,6 +19,11 @@ _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 # Its default of 0.2 refuses short tables that are full of currency signs and no-break spaces.
 _MOST_CHAOS = 0.5
 _CODE_FENCE = re.compile(r"\s*```\w*(\n.*\n)```\s*", re.DOTALL)
+_SAVE_AGAIN = "save the file as UTF-8"
+_SAVE_OR_NAME = (
+    f"{_SAVE_AGAIN}, or name its encoding, as in {option('encoding', 'cp1252')} for Western "
+    f"European or {option('encoding', 'cp1251')} for Cyrillic"
+)
 
 
 def content(path: Path) -> bytes:
@@ -30,7 +36,7 @@ def content(path: Path) -> bytes:
     return data
 
 
-def encoding_of(data: bytes) -> str:
+def encoding_of(data: bytes, advice: str = _SAVE_OR_NAME) -> str:
     """The name of the encoding that the bytes are in: a kind of Unicode, or Windows-1252."""
     # The library takes UTF-8 such as "Email→TV" for Windows-1252, which would change the players.
     if b"\0" not in data:
@@ -43,16 +49,14 @@ def encoding_of(data: bytes) -> str:
         data, cp_isolation=_ENCODINGS, threshold=_MOST_CHAOS, preemptive_behaviour=False
     ).best()
     if found is None:
-        raise BadInput(
-            "cannot tell what its characters are; save the file as UTF-8, or name its encoding, "
-            f"as in {option('encoding', 'cp1251')}"
-        )
+        raise BadInput(f"cannot tell what its characters are; {advice}")
     return found.encoding.replace("_", "-")
 
 
 def decode(data: bytes, encoding: str | None) -> str:
     """The text of the bytes, with plain line ends and every line where it was."""
-    encoding = encoding or encoding_of(data)
+    # Only files that no option can name an encoding for, such as a roster, come without one.
+    encoding = encoding or encoding_of(data, _SAVE_AGAIN)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -65,6 +69,13 @@ def decode(data: bytes, encoding: str | None) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     fenced = _CODE_FENCE.fullmatch(text)
     return fenced[1] if fenced else text
+
+
+def read_as(encoding: str) -> AbstractContextManager[None]:
+    """Name unmarked UTF-16 in any complaint, since a short file can be mistaken for it."""
+    if encoding not in ("utf-16-le", "utf-16-be"):
+        return nullcontext()
+    return at(f"read as {encoding} (if that is wrong, {_SAVE_OR_NAME})")
 
 
 def encoding_note(encoding: str | None) -> str | None:

@@ -29,7 +29,7 @@ from fairdraw.options.reading import Hints
 from fairdraw.sheets.delimited import check_lines
 from fairdraw.sheets.frame import frame_grid, is_frame
 from fairdraw.sheets.grid import HEAD, Grid
-from fairdraw.sheets.text import content, decode, encoding_of
+from fairdraw.sheets.text import content, decode, encoding_of, read_as
 from fairdraw.sheets.workbook import is_workbook, workbook_grid
 from fairdraw_common.errors import BadInput, option
 from fairdraw_common.games.fields import at, tidy_name
@@ -88,14 +88,15 @@ def _read(source: Any, hints: Hints) -> tuple[Game, Account]:
     text = decode(data, encoding)
     del data  # A large table would be held three times over.
     ends = text if len(text) < 10_000 else text[:5_000] + text[-5_000:]
-    if _JSON.match(text) and not hints.says_vector:
-        game, account = read_json(text, hints)
-    elif hints.says_vector or (hints.kind is None and looks_like_vector(vector_cells(ends)[0])):
-        game, account = read_vector(*vector_cells(text), hints)
-    else:
-        grid, comma_separated = text_grid(text, hints)
-        del text
-        game, account = _read_sheet(sheet_of(grid, hints, comma_separated))
+    with read_as(encoding):
+        if _JSON.match(text) and not hints.says_vector:
+            game, account = read_json(text, hints)
+        elif hints.says_vector or (hints.kind is None and looks_like_vector(vector_cells(ends)[0])):
+            game, account = read_vector(*vector_cells(text), hints)
+        else:
+            grid, comma_separated = text_grid(text, hints)
+            del text
+            game, account = _read_sheet(sheet_of(grid, hints, comma_separated))
     account.encoding = encoding
     return game, account
 

@@ -104,6 +104,11 @@ def test_a_bad_file_is_refused_with_its_cause(configured, text, message):
         configured(text, "plan", CHANNELS)
 
 
+def test_a_file_in_another_encoding_is_not_told_of_an_option_that_cannot_help(configured):
+    with refused("terms.toml: cannot tell what its characters are; save the file as UTF-8$"):
+        configured('label = "Третий квартал"', "plan", CHANNELS, encoding="cp1251")
+
+
 def test_a_missing_file_is_named():
     with refused("nowhere.toml: No such file"):
         CliRunner().invoke(app, "plan --config nowhere.toml", catch_exceptions=False)

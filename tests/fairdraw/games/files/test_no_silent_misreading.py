@@ -1,10 +1,12 @@
 """Files that invite a wrong guess. Each gives the right shares, or names the way to them."""
 
 import gzip
+import re
 from fractions import Fraction
 
 import pytest
 
+from fairdraw import BadInput
 from tests.support.errors import refused
 
 # The shares are written as "name=share", and a player that is left out has 0.
@@ -262,6 +264,23 @@ def test_utf_8_that_is_dense_with_symbols_is_still_utf_8(read):
 def test_a_short_table_of_money_reads_alike_in_every_encoding(read, text, shares, encoding):
     game = read(text.encode(encoding))
     assert dict(zip(game.players, game.shapley, strict=True)) == shares
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S\tv\nc\t€915\nb\t€349\nc+b\t€95\xa0749\n",  # No encoding seems to fit.
+        "S\tv\nb\t969\xa0€\na\t980\xa0€\nb+a\t932\xa0€\n",  # UTF-16 seems to.
+    ],
+)
+def test_a_table_in_windows_1252_is_read_or_refused_with_advice_that_works(read, text):
+    saved = text.encode("cp1252")
+    try:
+        game = read(saved)
+    except BadInput as error:
+        (advised,) = re.findall(r"encoding='(\w+)' for Western European", str(error))
+        game = read(saved, encoding=advised)
+    assert game.digest == read(text).digest
 
 
 def test_every_column_and_row_is_accounted_for(read):
