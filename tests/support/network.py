@@ -3,11 +3,12 @@
 import asyncio
 import os
 import secrets
+import sqlite3
 import ssl
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import httpx
 import numpy as np
@@ -124,6 +125,13 @@ class LedgerService(Service):
     def rest(self):
         """As the operator."""
         return Rest(self.address, self.token)
+
+    @contextmanager
+    def stalled_disk(self):
+        """Hold up every write to the ledger's own SQLite database."""
+        with closing(sqlite3.connect(self.folder / "ledger.db")) as database:
+            database.execute("BEGIN IMMEDIATE")
+            yield
 
 
 class EvaluatorService(Service):

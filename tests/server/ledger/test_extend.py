@@ -1,9 +1,7 @@
 """The operator's answers to an outage, and what a restart must not forget."""
 
 import resource
-import sqlite3
 import time
-from contextlib import closing
 from datetime import timedelta
 
 import pytest
@@ -88,8 +86,7 @@ def test_a_pause_that_has_ended_does_not_count_after_a_restart(trio, tmp_path):
         first.socket.close(), others.socket.close()
         time.sleep(1.3 * SHORT_ROUND)
         # While the disk is slow to forget the pause, the opening stays unseen.
-        with closing(sqlite3.connect(tmp_path / "ledger.db")) as database:
-            database.execute("BEGIN IMMEDIATE")
+        with ledger.stalled_disk():
             first.connect()
             first.post()
             time.sleep(0.5)

@@ -1,10 +1,8 @@
 """A real ledger with nobody there, and an operator who wants to end a run."""
 
 import json
-import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 
 import pytest
 
@@ -66,8 +64,7 @@ def test_a_block_that_is_being_stored_when_all_leave_is_the_last_of_the_pause(tr
     with LedgerService(tmp_path) as ledger:
         run = NetworkRun(ledger, trio, samples=2, batch=1, round_timeout=SHORT_ROUND)
         (seat,) = seated(run, (0, 1, 2))
-        with closing(sqlite3.connect(tmp_path / "ledger.db")) as database:
-            database.execute("BEGIN IMMEDIATE")
+        with ledger.stalled_disk():
             seat.post()
             until(lambda: not run.status.waiting_for)
             seat.socket.close()
